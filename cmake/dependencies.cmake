@@ -1,0 +1,47 @@
+# Finds the libraries other than ns-3. Sets rare_event_dependencies_found and rare_event_libraries.
+find_path(RARE_EVENT_PCAP_INCLUDE_DIR pcap/pcap.h)
+find_library(RARE_EVENT_PCAP_LIBRARY pcap)
+find_path(RARE_EVENT_JSON_INCLUDE_DIR nlohmann/json.hpp)
+find_path(RARE_EVENT_BOOST_INCLUDE_DIR boost/math/tools/roots.hpp)
+
+set(missing)
+if(NOT RARE_EVENT_PCAP_INCLUDE_DIR OR NOT RARE_EVENT_PCAP_LIBRARY)
+  list(APPEND missing "libpcap (libpcap-dev)")
+endif()
+if(NOT RARE_EVENT_JSON_INCLUDE_DIR)
+  list(APPEND missing "nlohmann-json (nlohmann-json3-dev)")
+endif()
+if(NOT RARE_EVENT_BOOST_INCLUDE_DIR)
+  list(APPEND missing "the Boost headers (libboost-dev)")
+endif()
+
+if(missing)
+  list(JOIN missing ", " missing)
+  # Inside a tree, the rest of ns-3 still builds.
+  set(severity WARNING)
+  if(RARE_EVENT_STANDALONE)
+    set(severity FATAL_ERROR)
+  endif()
+  message(${severity} "rare-event is not built: install ${missing}, then configure again.")
+  set(rare_event_dependencies_found FALSE)
+  return()
+endif()
+
+set(rare_event_dependencies_found TRUE)
+set(rare_event_libraries ${RARE_EVENT_PCAP_LIBRARY})
+include_directories(
+  SYSTEM ${RARE_EVENT_PCAP_INCLUDE_DIR} ${RARE_EVENT_JSON_INCLUDE_DIR}
+  ${RARE_EVENT_BOOST_INCLUDE_DIR}
+)
+
+# Reports record both versions, and rare-event-compat.h branches on ns-3's.
+file(STRINGS VERSION rare_event_version)
+if(NS3_VER MATCHES "^3\\.([0-9]+)")
+  set(ns3_minor ${CMAKE_MATCH_1})
+else()
+  set(ns3_minor 999) # ns-3-dev
+endif()
+add_compile_definitions(
+  RARE_EVENT_VERSION="${rare_event_version}" RARE_EVENT_NS3_VERSION="${NS3_VER}"
+  RARE_EVENT_NS3_MINOR=${ns3_minor}
+)
