@@ -5,8 +5,8 @@ build=${RARE_EVENT_BUILD:-$root/build}
 cache=${RARE_EVENT_CACHE:-${XDG_CACHE_HOME:-$HOME/.cache}/rare-event}
 jobs=$(getconf _NPROCESSORS_ONLN)
 
-# ns-3's CMake package links GSL and SQLite without depending on their packages.
-build_packages=(g++ cmake ninja-build libns3-dev libgsl-dev libsqlite3-dev libpcap-dev
+# ns-3's CMake package needs ns3, GSL and SQLite without depending on their packages.
+build_packages=(g++ cmake ninja-build ns3 libns3-dev libgsl-dev libsqlite3-dev libpcap-dev
   nlohmann-json3-dev libboost-dev)
 
 die() {
