@@ -53,8 +53,8 @@ test_in_tree() {
     -DNS3_FILTER_MODULE_EXAMPLES_AND_TESTS=rare-event || die "ns-3 did not configure in $tree"
   cmake --build cmake-cache -j "$jobs"
   for suite in "$copy"/test/*-test-suite.cc; do
-    ./test.py --no-build --verbose-failed -s "rare-event-$(basename "$suite" -test-suite.cc)"
+    ./test.py --no-build -s "rare-event-$(basename "$suite" -test-suite.cc)"
   done
-  ./test.py --no-build --verbose-failed -e 'rare-event-*'
+  ./test.py --no-build -e 'rare-event-*'
   "$(find build -name rare-event-unit-tests -type f -print -quit)" --gtest_brief=1
 }

@@ -1,0 +1,135 @@
+// SPDX-License-Identifier: GPL-2.0-only
+
+#include "watched-link.h"
+
+#include "ns3/channel.h"
+#include "ns3/csma-net-device.h"
+#include "ns3/ipv4-queue-disc-item.h"
+#include "ns3/ipv6-queue-disc-item.h"
+#include "ns3/net-device-queue-interface.h"
+#include "ns3/node-list.h"
+#include "ns3/node.h"
+#include "ns3/point-to-point-net-device.h"
+#include "ns3/pointer.h"
+#include "ns3/simple-net-device.h"
+#include "ns3/traffic-control-layer.h"
+
+#include <array>
+
+namespace ns3::rare
+{
+namespace
+{
+
+constexpr uint8_t TCP_PROTOCOL = 6; //!< In IPv4 and IPv6 headers
+
+/// @return the first device of the simulation for which `matches` holds, or null
+template <typename Predicate>
+Ptr<NetDevice>
+FindDevice(Predicate matches)
+{
+    for (auto node = NodeList::Begin(); node != NodeList::End(); ++node)
+    {
+        for (uint32_t i = 0; i < (*node)->GetNDevices(); ++i)
+        {
+            if (matches((*node)->GetDevice(i)))
+            {
+                return (*node)->GetDevice(i);
+            }
+        }
+    }
+    return nullptr;
+}
+
+} // namespace
+
+WatchedLink::WatchedLink(Ptr<NetDevice> device)
+{
+    if (!device)
+    {
+        return;
+    }
+    deviceType = device->GetInstanceTypeId().GetName();
+    rate = RateOf(*device);
+    if (DynamicCast<PointToPointNetDevice>(device))
+    {
+        TimeValue value;
+        device->GetAttribute("InterframeGap", value);
+        gap = value.Get();
+        headerBytes = 2;
+        ownsMedium = true;
+    }
+    else if (DynamicCast<SimpleNetDevice>(device))
+    {
+        ownsMedium = true;
+    }
+    else if (DynamicCast<CsmaNetDevice>(device) && rate.GetBitRate() > 0)
+    {
+        headerBytes = 18;
+        gap = rate.CalculateBytesTxTime(12);
+    }
+}
+
+DataRate
+RateOf(const NetDevice& device)
+{
+    DataRateValue rate(DataRate(0));
+    if (!device.GetAttributeFailSafe("DataRate", rate) && device.GetChannel())
+    {
+        device.GetChannel()->GetAttributeFailSafe("DataRate", rate);
+    }
+    return rate.Get();
+}
+
+Ptr<Queue<Packet>>
+TransmitQueueOf(Ptr<NetDevice> device)
+{
+    PointerValue queue;
+    return device && device->GetAttributeFailSafe("TxQueue", queue) ? queue.Get<Queue<Packet>>()
+                                                                    : nullptr;
+}
+
+Ptr<NetDevice>
+DeviceOf(Ptr<QueueDisc> disc)
+{
+    if (const auto interface = disc->GetNetDeviceQueueInterface())
+    {
+        return interface->GetObject<NetDevice>();
+    }
+    return FindDevice([&](Ptr<NetDevice> device) {
+        const auto layer = device->GetNode()->GetObject<TrafficControlLayer>();
+        return layer && layer->GetRootQueueDiscOnDevice(device) == disc;
+    });
+}
+
+Ptr<NetDevice>
+DeviceOf(Ptr<Queue<Packet>> queue)
+{
+    return FindDevice([&](Ptr<NetDevice> device) { return TransmitQueueOf(device) == queue; });
+}
+
+bool
+IsTcp(const QueueDiscItem& item)
+{
+    if (typeid(item) == typeid(Ipv4QueueDiscItem))
+    {
+        return static_cast<const Ipv4QueueDiscItem&>(item).GetHeader().GetProtocol() ==
+               TCP_PROTOCOL;
+    }
+    const auto* ipv6 = dynamic_cast<const Ipv6QueueDiscItem*>(&item);
+    return ipv6 && ipv6->GetHeader().GetNextHeader() == TCP_PROTOCOL;
+}
+
+bool
+IsTcp(const Packet& packet, uint32_t headerBytes)
+{
+    // Of Ethernet's 18 bytes, the checksum trails the packet.
+    const uint32_t start = std::min(headerBytes, 14U);
+    std::array<uint8_t, 24> bytes{};
+    packet.CopyData(bytes.data(), start + 10);
+    const int version = bytes[start] >> 4;
+    return (version == 4 && bytes[start + 9] == TCP_PROTOCOL) ||
+           (version == 6 && bytes[start + 6] == TCP_PROTOCOL);
+}
+
+} // namespace ns3::rare

@@ -1,0 +1,34 @@
+// SPDX-License-Identifier: GPL-2.0-only
+
+#include "number-text.h"
+
+#include "ns3/rare-event-error.h"
+
+#include <cmath>
+#include <iomanip>
+
+namespace ns3::rare
+{
+
+std::string
+Amount(double number)
+{
+    if (!(number >= 1000 && number < 1e15))
+    {
+        return Text(std::setprecision(4), number);
+    }
+    std::string digits = std::to_string(std::llround(number));
+    for (std::size_t end = digits.size(); end > 3; end -= 3)
+    {
+        digits.insert(end - 3, ",");
+    }
+    return digits;
+}
+
+std::string
+Percent(double share)
+{
+    return (share < 9 ? Text(std::setprecision(3), 100 * share) : Amount(100 * share)) + "%";
+}
+
+} // namespace ns3::rare

@@ -1,0 +1,26 @@
+// SPDX-License-Identifier: GPL-2.0-only
+
+#ifndef OUTPUT_FILE_H
+#define OUTPUT_FILE_H
+
+#include <string>
+
+namespace ns3::rare
+{
+
+/**
+ * Refuse a path that plainly cannot be written, before any time is spent on its content.
+ * @param path a file, which is left as it is
+ */
+void CheckWritable(const std::string& path);
+
+/**
+ * Write a file, so that a failure leaves its earlier content whole.
+ * @param path a file, a device or a pipe
+ * @param content its new content
+ */
+void WriteFile(const std::string& path, const std::string& content);
+
+} // namespace ns3::rare
+
+#endif // OUTPUT_FILE_H

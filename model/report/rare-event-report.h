@@ -1,0 +1,106 @@
+// SPDX-License-Identifier: GPL-2.0-only
+
+#ifndef RARE_EVENT_REPORT_H
+#define RARE_EVENT_REPORT_H
+
+#include <cstdint>
+#include <iosfwd>
+#include <optional>
+#include <string>
+#include <variant>
+#include <vector>
+
+/**
+ * @defgroup rare-event Rare Events
+ * Loss, backlog and delay probabilities that are too small to count.
+ */
+
+namespace ns3
+{
+
+/**
+ * @ingroup rare-event
+ * One measure at one level, with its confidence interval.
+ */
+struct RareEventEstimate
+{
+    std::string measure;         //!< What is estimated, such as "backlog-tail"
+    std::optional<double> level; //!< Where, if the measure has a level
+    std::string unit;            //!< Of the level: "B", "p", "s", or empty for a pure number
+    std::optional<double> value; //!< The estimate, where one can be given
+    std::optional<double> lower; //!< The interval's lower end
+    std::optional<double> upper; //!< The interval's upper end
+    bool trusted{false};         //!< If false, neither value nor interval may be relied on
+    std::string estimator;       //!< What gave the value
+    std::string reason;          //!< The warning code that withholds trust; empty if trusted
+    std::string note;            //!< Why that estimator was used, or why there is no trust
+};
+
+/**
+ * @ingroup rare-event
+ * Something that the reader of a report must know.
+ */
+struct RareEventWarning
+{
+    std::string code;    //!< A fixed name, such as "not-poisson"
+    std::string message; //!< What was found, and what to do
+};
+
+/**
+ * @ingroup rare-event
+ * The estimates of a run, and what is needed to repeat it.
+ */
+struct RareEventReport
+{
+    /// A setting or a learned value.
+    struct Parameter
+    {
+        std::string name;                        //!< Its key in JSON
+        std::variant<double, std::string> value; //!< A number or a text
+    };
+
+    std::string method;                       //!< How the estimates were made
+    double cpuSeconds{0};                     //!< CPU time of all processes
+    uint64_t packets{0};                      //!< Packets offered to the measured queue
+    double confidence{0.95};                  //!< Of the intervals
+    uint32_t seed{0};                         //!< ns-3's RngSeed
+    uint64_t run{0};                          //!< ns-3's RngRun
+    std::vector<std::string> summary;         //!< What was studied, in sentences
+    std::vector<RareEventEstimate> estimates; //!< One for each measure and level
+    std::vector<RareEventWarning> warnings;   //!< At most one for each code
+    std::vector<Parameter> parameters;        //!< Settings and learned values
+
+    /**
+     * Add a warning, unless there is one with its code.
+     * @param warning the warning
+     */
+    void Warn(const RareEventWarning& warning);
+
+    /**
+     * Add an estimate, and its reason as a warning if it is not trusted.
+     * @param estimate the estimate
+     */
+    void Add(const RareEventEstimate& estimate);
+
+    /// @param out receives the report as JSON
+    void WriteJson(std::ostream& out) const;
+
+    /**
+     * @param file receives the report as JSON
+     * @throws RareEventError if it cannot be written; an earlier file is then left whole
+     */
+    void WriteJson(const std::string& file) const;
+};
+
+/**
+ * @ingroup rare-event
+ * Print a report as a table.
+ * @param out the stream
+ * @param report the report
+ * @return the stream
+ */
+std::ostream& operator<<(std::ostream& out, const RareEventReport& report);
+
+} // namespace ns3
+
+#endif // RARE_EVENT_REPORT_H

@@ -1,0 +1,30 @@
+// SPDX-License-Identifier: GPL-2.0-only
+
+#ifndef NUMBER_LIST_H
+#define NUMBER_LIST_H
+
+#include <string>
+#include <vector>
+
+namespace ns3::rare
+{
+
+/**
+ * @param name the flag or attribute, for messages
+ * @param text finite numbers with commas between them; may be empty
+ * @return the numbers
+ */
+std::vector<double> ParseNumbers(const std::string& name, const std::string& text);
+
+/**
+ * @param name the flag or attribute, for messages
+ * @param number its value
+ * @param least the lowest value allowed
+ * @param greatest the highest
+ * @return the number, if it is whole and in that range
+ */
+uint64_t WholeNumber(const std::string& name, double number, uint64_t least, uint64_t greatest);
+
+} // namespace ns3::rare
+
+#endif // NUMBER_LIST_H
