@@ -1,0 +1,20 @@
+build_lib_example(
+  NAME rare-event-online
+  SOURCE_FILES rare-event-online.cc
+  LIBRARIES_TO_LINK ${librare-event}
+)
+
+build_lib_example(
+  NAME rare-event-admission
+  SOURCE_FILES rare-event-admission.cc
+  LIBRARIES_TO_LINK ${librare-event}
+)
+
+# The benchmarks read glibc's heap statistics.
+if(CMAKE_SYSTEM_NAME STREQUAL "Linux")
+  build_lib_example(
+    NAME rare-event-bench-online
+    SOURCE_FILES rare-event-bench-online.cc
+    LIBRARIES_TO_LINK ${librare-event}
+  )
+endif()

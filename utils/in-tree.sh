@@ -27,7 +27,7 @@ fetch_ns3() {
 test_in_tree() {
   need_packages g++ cmake ninja-build dpkg-dev bzip2 rsync python3 libpcap-dev nlohmann-json3-dev \
     libboost-dev libgtest-dev
-  local tree=${RARE_EVENT_NS3_TREE:-$cache/ns-3} suite example
+  local tree=${RARE_EVENT_NS3_TREE:-$cache/ns-3} suite
   mkdir -p "$cache"
   exec 9>"$cache/lock"
   if command -v flock >/dev/null; then flock 9; fi
@@ -55,6 +55,6 @@ test_in_tree() {
   for suite in "$copy"/test/*-test-suite.cc; do
     ./test.py --no-build -s "rare-event-$(basename "$suite" -test-suite.cc)"
   done
-  ./test.py --no-build -e 'rare-event-*'
+  ./test.py --no-build --constrain=example
   "$(find build -name rare-event-unit-tests -type f -print -quit)" --gtest_brief=1
 }

@@ -1,0 +1,231 @@
+// SPDX-License-Identifier: GPL-2.0-only
+
+#ifndef EXAMPLE_FLAGS_H
+#define EXAMPLE_FLAGS_H
+
+#include "ns3/command-line.h"
+#include "ns3/data-rate.h"
+#include "ns3/number-list.h"
+#include "ns3/output-file.h"
+#include "ns3/queue-size.h"
+#include "ns3/rare-event-error.h"
+#include "ns3/rare-event-report.h"
+
+#include <algorithm>
+#include <iostream>
+#include <map>
+
+namespace ns3::rare
+{
+
+/// ns-3's CommandLine, with values that are read strictly: "1x" is an error, not 1.
+class Flags
+{
+  public:
+    /**
+     * @param program its name
+     * @param usage what it does
+     */
+    Flags(const std::string& program, const std::string& usage)
+        : m_line(program)
+    {
+        m_line.Usage(usage);
+    }
+
+    /**
+     * @param name a flag
+     * @param help what it means
+     * @param initial its default
+     */
+    void Add(const std::string& name, const std::string& help, const std::string& initial = "")
+    {
+        m_values[name].text = initial;
+        m_line.AddValue(name, help, MakeBoundCallback(&Store, &m_values[name]), initial);
+    }
+
+    /// Add the flag --json, which Print() obeys.
+    void AddJson()
+    {
+        Add("json", "Also write the report to this file");
+    }
+
+    /**
+     * @param argc as main() got it
+     * @param argv as main() got it
+     */
+    void Parse(int argc, char* argv[])
+    {
+        m_line.Parse(argc, argv);
+        if (m_line.GetNExtraNonOptions() > 0)
+        {
+            Refuse("'",
+                   m_line.GetExtraNonOption(0),
+                   "' is not a flag; write each as --name=value, without blanks");
+        }
+        for (const auto& [name, value] : m_values)
+        {
+            if (value.given && value.text.empty())
+            {
+                Refuse("--", name, " has no value; write --", name, "=VALUE");
+            }
+        }
+        if (m_values.count("json") > 0 && Given("json"))
+        {
+            CheckWritable(Get("json"));
+        }
+    }
+
+    /// @return whether the flag was on the command line
+    bool Given(const std::string& name) const
+    {
+        return m_values.at(name).given;
+    }
+
+    /// @return the flag's text
+    const std::string& Get(const std::string& name) const
+    {
+        return m_values.at(name).text;
+    }
+
+    /// @return the flag's numbers
+    std::vector<double> List(const std::string& name) const
+    {
+        return ParseNumbers("--" + name, Get(name));
+    }
+
+    /// @return the flag's number, which must lie from least to greatest
+    double Number(const std::string& name, double least, double greatest) const
+    {
+        const std::vector<double> list = List(name);
+        if (list.size() != 1 || list[0] < least || list[0] > greatest)
+        {
+            Refuse("--",
+                   name,
+                   " is ",
+                   Get(name),
+                   "; give one number from ",
+                   least,
+                   " to ",
+                   greatest);
+        }
+        return list[0];
+    }
+
+    /// @return the flag's whole number, which must lie from least to greatest
+    template <typename Integer = uint32_t>
+    Integer Whole(const std::string& name, uint64_t least, uint64_t greatest) const
+    {
+        const double number =
+            Number(name, static_cast<double>(least), static_cast<double>(greatest));
+        return static_cast<Integer>(WholeNumber("--" + name, number, least, greatest));
+    }
+
+    /// @return the flag's text, which must be one of the choices
+    const std::string& Choice(const std::string& name,
+                              const std::vector<std::string>& choices) const
+    {
+        if (std::find(choices.begin(), choices.end(), Get(name)) == choices.end())
+        {
+            std::string list;
+            for (const std::string& choice : choices)
+            {
+                list += (list.empty() ? "" : ", ") + choice;
+            }
+            Refuse("--", name, " is '", Get(name), "'; choose one of: ", list);
+        }
+        return Get(name);
+    }
+
+    /// @return the flag's data rate
+    DataRate Rate(const std::string& name) const
+    {
+        DataRate rate(0);
+        if (!Read(name, rate) || rate < DataRate("100bps") || rate > DataRate("1000Gbps"))
+        {
+            Refuse("--",
+                   name,
+                   " is '",
+                   Get(name),
+                   "'; give a rate from 100bps to 1000Gbps, like 1Mbps");
+        }
+        return rate;
+    }
+
+    /// @return the flag's queue size
+    QueueSize Size(const std::string& name) const
+    {
+        QueueSize size;
+        if (!Read(name, size) || size.GetValue() == 0)
+        {
+            Refuse("--",
+                   name,
+                   " is '",
+                   Get(name),
+                   "'; give a positive size with its unit, like 100p or 64000B");
+        }
+        return size;
+    }
+
+    /// @param report goes to standard output, and to the file of --json
+    void Print(const RareEventReport& report) const
+    {
+        std::cout << report << std::flush;
+        if (Given("json"))
+        {
+            report.WriteJson(Get("json"));
+        }
+    }
+
+  private:
+    /// The value of a flag.
+    struct Value
+    {
+        std::string text;  //!< As given, or the default
+        bool given{false}; //!< Whether it was given
+    };
+
+    /// Keeps the text whole, where CommandLine would cut a string at its first blank.
+    static bool Store(Value* value, std::string text)
+    {
+        *value = {std::move(text), true};
+        return true;
+    }
+
+    /// @return whether all of the flag's text could be read as a quantity with a unit
+    template <typename Quantity>
+    bool Read(const std::string& name, Quantity& quantity) const
+    {
+        std::istringstream text(Get(name));
+        return std::count(Get(name).begin(), Get(name).end(), '.') <= 1 && text >> quantity &&
+               text.eof();
+    }
+
+    CommandLine m_line;                    //!< Parses, and prints the help
+    std::map<std::string, Value> m_values; //!< By flag
+};
+
+/**
+ * Run a program, and turn bad input into one message.
+ * @param program its body
+ * @param argc as main() got it
+ * @param argv as main() got it
+ * @return the exit status
+ */
+inline int
+RunProgram(void (*program)(int, char*[]), int argc, char* argv[])
+{
+    try
+    {
+        program(argc, argv);
+        return 0;
+    }
+    catch (const RareEventError& error)
+    {
+        std::cerr << "error: " << error.what() << std::endl;
+        return 1;
+    }
+}
+
+} // namespace ns3::rare
+
+#endif // EXAMPLE_FLAGS_H

@@ -1,0 +1,33 @@
+// SPDX-License-Identifier: GPL-2.0-only
+
+#ifndef DATAGRAM_PATH_H
+#define DATAGRAM_PATH_H
+
+#include "ns3/address.h"
+#include "ns3/node.h"
+
+#include <optional>
+
+namespace ns3::rare
+{
+
+/** What the way to a destination adds to a datagram, and how large it lets one be. */
+struct DatagramPath
+{
+    uint32_t ipHeaders;   //!< Bytes of UDP and IP; 0 for a packet socket
+    uint32_t linkHeaders; //!< Bytes that the first device adds; 0 if it is of an unknown type
+    uint32_t mtu;         //!< The smallest MTU on the way
+    uint32_t mtuNode;     //!< The node that sends with that MTU
+};
+
+/**
+ * Follow the present routes as far as they can be seen.
+ * @param node the sender
+ * @param remote an IPv4, IPv6 or packet socket address
+ * @return the path, or nothing if the sender has no route
+ */
+std::optional<DatagramPath> FindDatagramPath(Ptr<Node> node, const Address& remote);
+
+} // namespace ns3::rare
+
+#endif // DATAGRAM_PATH_H
