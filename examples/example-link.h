@@ -3,6 +3,7 @@
 #ifndef EXAMPLE_LINK_H
 #define EXAMPLE_LINK_H
 
+#include "ns3/data-rate.h"
 #include "ns3/double.h"
 #include "ns3/inet-socket-address.h"
 #include "ns3/internet-stack-helper.h"

@@ -1,5 +1,7 @@
 // SPDX-License-Identifier: GPL-2.0-only
 
+#include "estimate-checks.h"
+
 #include "ns3/csma-helper.h"
 #include "ns3/inet-socket-address.h"
 #include "ns3/inet6-socket-address.h"
@@ -317,15 +319,7 @@ class SourcesTestCase : public TestCase
     void ExpectRefusal(const std::string& phrase,
                        const std::function<void()>& action = Simulator::Run)
     {
-        std::string message = "none";
-        try
-        {
-            action();
-        }
-        catch (const RareEventError& error)
-        {
-            message = error.what();
-        }
+        const std::string message = rare::test::RefusalOf(action);
         NS_TEST_EXPECT_MSG_NE(message.find(phrase),
                               std::string::npos,
                               "expected \"" << phrase << "\"; the error was " << message);

@@ -68,6 +68,13 @@ OnlineAnswers::OnlineAnswers(const TrafficRecord& record,
         if (m_deep != Isql::EXACT || !Exact(ExactCounter::Quantity::BACKLOG, m_handover).trusted)
         {
             m_handover = record.history.LevelReachedBy(ENOUGH_PERIODS);
+            // Sizes without a bound, such as exponential ones, keep the exact counter from ever
+            // being ready.
+            if (Exact(ExactCounter::Quantity::BACKLOG, m_handover).reason == "not-ready" &&
+                Fitted(m_handover).trusted)
+            {
+                m_deep = Isql::PEAK_FIT;
+            }
         }
     }
     else if (estimator == Isql::PEAK_FIT && m_checks.fit)

@@ -187,7 +187,8 @@ CheckRates(const TrafficRecord& record,
 Finding
 CheckFit(const TrafficRecord& record, const std::optional<PeakFit>& fit)
 {
-    if (fit && std::abs(fit->ShapeScore()) > 4)
+    // A heavy tail that passes gives a value that is too low, so that side is the stricter.
+    if (fit && (fit->ShapeScore() > 3 || fit->ShapeScore() < -4))
     {
         return Found("not-exponential",
                      "The highest backlogs thin out ",

@@ -134,7 +134,7 @@ FindHeader(const std::vector<std::string>& preamble,
     TraceFields names;
     for (auto line = preamble.rbegin(); line != preamble.rend(); ++line)
     {
-        for (const char other : std::string(1, separator).append(TRACE_SEPARATORS))
+        for (const char other : separator + std::string(TRACE_SEPARATORS))
         {
             SplitFields(*line, other, names);
             if (other == ' ' && names.size() != width)

@@ -30,7 +30,8 @@ FindClosingQuote(std::string_view text, std::string_view separators)
     return NONE;
 }
 
-/// Whether a blank lies inside one field: "Time (s)", or a date and its time of day.
+/// Whether a blank lies inside one field: "Time (s)", or a date, its time of day and its UTC
+/// offset.
 bool
 Continues(std::string_view previous, std::string_view field)
 {
@@ -41,6 +42,10 @@ Continues(std::string_view previous, std::string_view field)
     if (field[0] == '(' || field[0] == '[')
     {
         return !LooksNumeric(previous);
+    }
+    if (field[0] == '+' || field[0] == '-')
+    {
+        return field.size() >= 5 && previous.find(':') != NONE && previous.size() > 10;
     }
     return field.find(':') != NONE && previous.size() <= 10 &&
            previous.find_first_not_of("0123456789-/") == NONE &&

@@ -19,7 +19,8 @@ file(STRINGS ${example_list} examples REGEX "\"rare-event-")
 foreach(line ${examples})
   string(REGEX MATCH "rare-event-[^\"]*" command "${line}")
   separate_arguments(words UNIX_COMMAND "${command}")
-  add_test(NAME "${command}" COMMAND ${words})
+  string(REPLACE " " "" name "example:${command}")
+  add_test(NAME ${name} COMMAND ${words})
 endforeach()
 
 # test/programs/test_NAME.py uses the programs as their users do.

@@ -38,7 +38,8 @@ TEST(TraceNumbers, ReadsClocksAndDates)
     EXPECT_EQ(Gap("2024-02-28 23:59:59", "2024-03-01 00:00:00"), 86401000000000);
     EXPECT_EQ(Gap("2024-01-01T00:00:00Z", "2024-01-01T05:30:01+05:30"), 1000000000);
     EXPECT_EQ(Gap("2024/01/01 01:00:00", "2024-01-01 00:00:02 -0100"), 2000000000);
-    EXPECT_TRUE(Refuses("2023-02-29 00:00:00,100\n", "not a valid"));
+    EXPECT_TRUE(Refuses("2023-02-28 00:00:00,100\n2023-02-29 00:00:00,100\n", "not a valid"));
+    EXPECT_TRUE(Refuses("2023-02-29 00:00:00,100\n2023-03-01 00:00:00,100\n", "no time"));
     EXPECT_TRUE(Refuses("time,size\n01/02/2024 00:00:00,100\n", "export the times as seconds"));
 }
 

@@ -1,0 +1,61 @@
+# SPDX-License-Identifier: GPL-2.0-only
+"""Runs the example programs as their users do."""
+
+import json
+import math
+import os
+import pathlib
+import re
+import subprocess
+import tempfile
+import unittest
+
+BIN = pathlib.Path(os.environ["RARE_EVENT_BIN"])
+REFERENCE = {
+    name: float(value)
+    for name, value in re.findall(
+        r'\{"(.+)", (.+)\}', (pathlib.Path(__file__).parent.parent / "reference-values.h").read_text()
+    )
+}
+
+
+def log_half_width(estimate):
+    return math.log(estimate["upper"] / estimate["lower"]) / 2
+
+
+class ProgramTest(unittest.TestCase):
+    def setUp(self):
+        folder = tempfile.TemporaryDirectory()
+        self.addCleanup(folder.cleanup)
+        self.folder = pathlib.Path(folder.name)
+
+    def command(self, program, *flags):
+        return [BIN / f"rare-event-{program}", *flags]
+
+    def run_program(self, program, *flags):
+        return subprocess.run(
+            self.command(program, *flags), cwd=self.folder, capture_output=True, text=True, check=False
+        )
+
+    def report(self, program, *flags):
+        done = self.run_program(program, "--json=the report.json", *flags)
+        self.assertEqual(done.returncode, 0, done.stderr)
+        self.assertNotRegex(done.stdout, r"\b(nan|inf)\b")
+        return json.loads((self.folder / "the report.json").read_text())
+
+    def assert_refused(self, phrase, program, *flags):
+        done = self.run_program(program, *flags)
+        self.assertEqual((done.returncode, done.stdout), (1, ""), flags)
+        self.assertEqual(done.stderr.count("\n"), 1, done.stderr)
+        self.assertIn(phrase, done.stderr)
+
+    def assert_warns(self, report, code):
+        self.assertIn(code, [warning["code"] for warning in report["warnings"]])
+
+    def assert_agrees(self, estimate, exact, widest, exact_error=0):
+        """Trusted, no wider than that, and within four standard errors."""
+        self.assertTrue(estimate["trusted"], estimate)
+        width = log_half_width(estimate)
+        self.assertLessEqual(width, widest, estimate)
+        error = abs(math.log(estimate["value"] / exact))
+        self.assertLessEqual(error, 4 * math.hypot(width / 1.96, exact_error), (estimate, exact))
