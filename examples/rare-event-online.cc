@@ -104,7 +104,7 @@ Run(int argc, char* argv[])
     flags.Add("maxSize", "Room in the queue disc; it should never fill", "100000p");
     flags.Add("backlog", "work, waiting or departure", "work");
     flags.Add("levels", "Backlogs in bytes; by default a curve down to 1e-12");
-    flags.Add("packets", "Packets to watch; of a trace, all by default", "1000000");
+    flags.Add("packets", "Packets to watch; of a trace, all by default", "400000");
     flags.Add("estimator", "auto, measured, exact-counter, peak-fit or published", "auto");
     flags.Add("confidence", "The confidence of the intervals", "0.95");
     flags.AddJson();

@@ -81,16 +81,20 @@ OnlineAnswers::OnlineAnswers(const TrafficRecord& record,
     {
         m_handover = m_checks.fit->Threshold();
     }
+    if (m_handover > 0)
+    {
+        m_ceiling = Measured(m_handover - 1).value.value_or(1);
+    }
 }
 
 RareEventEstimate
 OnlineAnswers::Tail(double level) const
 {
     RareEventEstimate estimate = TailFrom(level < m_handover ? Isql::MEASURED : m_deep, level);
-    if (level >= m_handover && m_handover > 0 && estimate.value)
+    if (level >= m_handover && estimate.value)
     {
         // Noise must not make the curve rise where its estimator changes.
-        estimate.value = std::min(*estimate.value, Measured(m_handover - 1).value.value_or(1));
+        estimate.value = std::min(*estimate.value, m_ceiling);
         estimate.lower = std::min(estimate.lower, estimate.value);
     }
     if (!estimate.value && m_estimator == Isql::AUTO)

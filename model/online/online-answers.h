@@ -106,6 +106,7 @@ class OnlineAnswers
     Finding m_unfit;               //!< Why the queue is unfit
     Isql::Estimator m_deep;        //!< The estimator for levels seldom reached
     double m_handover;             //!< The level from which it takes over from the measured share
+    double m_ceiling{1};           //!< The measured share just below that level
 };
 
 } // namespace ns3::rare

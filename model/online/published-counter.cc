@@ -4,6 +4,7 @@
 
 #include "byte-fifo.h"
 
+#include <algorithm>
 #include <cmath>
 
 namespace ns3::rare
@@ -46,14 +47,19 @@ PublishedCounter::Dequeue(uint32_t size)
         slow.count -= slow.threshold;
     }
 
-    m_samples.push_back({m_length, m_largest.size() == SAMPLES ? m_largest.top() : 0});
-    m_largest.push(m_length);
+    m_samples.push_back({m_length, m_largest.size() == SAMPLES ? m_largest.front() : 0});
+    // Q* mostly rises, so its place is near the end.
+    m_largest.insert(std::find_if(m_largest.rbegin(),
+                                  m_largest.rend(),
+                                  [this](uint64_t other) { return other <= m_length; })
+                         .base(),
+                     m_length);
     if (m_largest.size() > SAMPLES)
     {
-        m_largest.pop();
+        m_largest.erase(m_largest.begin());
     }
     const bool aborted =
-        m_largest.size() == SAMPLES && static_cast<double>(m_largest.top()) > m_top;
+        m_largest.size() == SAMPLES && static_cast<double>(m_largest.front()) > m_top;
     if (m_length == 0 || aborted || m_samples.size() == ByteFifo::MAX_PACKETS)
     {
         CloseCycle();
@@ -63,18 +69,22 @@ PublishedCounter::Dequeue(uint32_t size)
 void
 PublishedCounter::CloseCycle()
 {
-    std::vector<Bin>& bins = m_batches[m_cycles++ % BATCHES];
+    // Later cycles are dealt out in runs, so that one batch at a time fills the processor's cache.
+    std::vector<Bin>& bins = m_batches[(m_cycles < 1024 ? m_cycles : m_cycles / 64) % BATCHES];
+    ++m_cycles;
     bins.resize(BINS + 1);
     for (const Sample& sample : m_samples)
     {
         const double weight = std::exp(-m_theta * static_cast<double>(sample.length));
-        bins[BinOf(sample.length)].reached += weight;
-        bins[BinOf(sample.cutoff)].aborted += weight;
-        bins[BinOf(std::min(sample.length, sample.cutoff))].both += weight;
-        m_extents[BinOf(sample.length)].Add(sample.length);
+        const std::size_t reached = BinOf(sample.length);
+        const std::size_t cutoff = BinOf(sample.cutoff);
+        bins[reached].reached += weight;
+        bins[cutoff].aborted += weight;
+        bins[std::min(reached, cutoff)].both += weight;
+        m_extents[reached].Add(sample.length);
     }
     m_samples.clear();
-    m_largest = {};
+    m_largest.clear();
     m_length = 0;
 }
 

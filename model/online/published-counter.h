@@ -9,8 +9,8 @@
 
 #include <array>
 #include <optional>
-#include <queue>
 #include <unordered_map>
+#include <vector>
 
 namespace ns3::rare
 {
@@ -92,12 +92,11 @@ class PublishedCounter
     uint64_t m_width;                                 //!< Bytes in a bin
     uint64_t m_length{0};                             //!< Q*; zero between cycles
     std::unordered_map<uint32_t, SlowService> m_slow; //!< By size
-    /// The cycle's largest samples, least on top
-    std::priority_queue<uint64_t, std::vector<uint64_t>, std::greater<>> m_largest;
-    std::vector<Sample> m_samples;                   //!< The cycle's samples
-    uint64_t m_cycles{0};                            //!< Finished cycles
-    std::array<std::vector<Bin>, BATCHES> m_batches; //!< Their weights
-    std::vector<BinExtent> m_extents;                //!< Values of Q* in each bin
+    std::vector<uint64_t> m_largest;                  //!< The cycle's largest samples, least first
+    std::vector<Sample> m_samples;                    //!< The cycle's samples
+    uint64_t m_cycles{0};                             //!< Finished cycles
+    std::array<std::vector<Bin>, BATCHES> m_batches;  //!< Their weights
+    std::vector<BinExtent> m_extents;                 //!< Values of Q* in each bin
 };
 
 } // namespace ns3::rare

@@ -12,7 +12,8 @@ namespace ns3::rare
 double
 LogEstimate::LogHalfWidth(double confidence) const
 {
-    const boost::math::students_t law(freedom);
+    using InDoubles = boost::math::policies::policy<boost::math::policies::promote_double<false>>;
+    const boost::math::students_t_distribution<double, InDoubles> law(freedom);
     return quantile(complement(law, (1 - confidence) / 2)) * std::sqrt(logVariance);
 }
 
