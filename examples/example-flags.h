@@ -40,7 +40,12 @@ class Flags
     void Add(const std::string& name, const std::string& help, const std::string& initial = "")
     {
         m_values[name].text = initial;
-        m_line.AddValue(name, help, MakeBoundCallback(&Store, &m_values[name]), initial);
+        // A callback gets the whole text, where CommandLine would cut a string at its first blank.
+        const auto store = [value = &m_values[name]](const std::string& text) {
+            *value = {text, true};
+            return true;
+        };
+        m_line.AddValue(name, help, store, initial);
     }
 
     /// Add the flag --json, which Print() obeys.
@@ -183,13 +188,6 @@ class Flags
         std::string text;  //!< As given, or the default
         bool given{false}; //!< Whether it was given
     };
-
-    /// Keeps the text whole, where CommandLine would cut a string at its first blank.
-    static bool Store(Value* value, std::string text)
-    {
-        *value = {std::move(text), true};
-        return true;
-    }
 
     /// @return whether all of the flag's text could be read as a quantity with a unit
     template <typename Quantity>
