@@ -135,6 +135,7 @@ OnlineAnswers::Measured(double level) const
         m_confidence);
     Withhold(estimate, m_unfit);
     Distrust(estimate, m_checks.overloaded);
+    Distrust(estimate, m_checks.overflowed);
 
     // The interval takes the batches as independent and alike, which long bursts prevent.
     const std::vector<double> hits = history.Hits(level);

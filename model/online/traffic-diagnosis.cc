@@ -42,6 +42,22 @@ CheckLoad(const TrafficRecord& record, const PoissonMix& mix)
                  "Lower the load or raise the link rate.");
 }
 
+/// @return a finding if the buffer was ever too small
+Finding
+CheckBuffer(const TrafficRecord& record)
+{
+    if (record.overflows > 0)
+    {
+        return Found("closed-loop",
+                     "The buffer was full ",
+                     Amount(static_cast<double>(record.overflows)),
+                     " times, so it cut off the backlog and may have slowed the senders. Watch "
+                     "with a buffer that never fills; if a queue disc holds packets back from a "
+                     "watched device queue, watch the queue disc.");
+    }
+    return std::nullopt;
+}
+
 /// @return a finding if the traffic may depend on the queue, or has barely been seen
 Finding
 CheckSettled(const TrafficRecord& record, const PoissonMix& mix, bool poisson)
@@ -55,15 +71,11 @@ CheckSettled(const TrafficRecord& record, const PoissonMix& mix, bool poisson)
                      " of the bytes are TCP, which reacts to the queue, so backlogs that were not "
                      "seen cannot be inferred. That takes a split run, which simulates them.");
     }
-    if (record.overflows > 0)
+    if (Finding overflowed = CheckBuffer(record))
     {
-        return Found("closed-loop",
-                     "The buffer was full ",
-                     Amount(static_cast<double>(record.overflows)),
-                     " times, so it cut off the backlog and may have slowed the senders. Watch "
-                     "with a buffer that never fills; if a queue disc holds packets back from a "
-                     "watched device queue, watch the queue disc.");
+        return overflowed;
     }
+
     if (record.packets < TrafficRecord::FIRST_TUNING)
     {
         return Found("not-ready",
@@ -82,7 +94,7 @@ CheckSettled(const TrafficRecord& record, const PoissonMix& mix, bool poisson)
                      "Watch until that is under 1%, or lower the load.");
     }
     return std::nullopt;
-}
+} // namespace
 
 /// @return a finding if the traffic or its backlog is not what Poisson arrivals give
 Finding
@@ -221,6 +233,7 @@ TrafficDiagnosis::TrafficDiagnosis(const TrafficRecord& record)
     }
     fit = PeakFit::Of(record.history, std::max(lattice, 1U));
     overloaded = CheckLoad(record, mix);
+    overflowed = CheckBuffer(record);
     notPoisson = CheckPoisson(record, mix);
     unsettled = CheckSettled(record, mix, !notPoisson);
     unknownRates = CheckRates(record, mix, rates);

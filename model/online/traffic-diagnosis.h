@@ -24,6 +24,7 @@ struct TrafficDiagnosis
     std::optional<PeakFit> fit;               //!< The peak fit, if there are enough peaks
 
     Finding overloaded;   //!< Rules out everything
+    Finding overflowed;   //!< So does a buffer that cut the backlog off
     Finding unsettled;    //!< Feedback, saturation or too short a run: rules out extrapolation
     Finding notPoisson;   //!< Rules out the exact counter
     Finding unknownRates; //!< So does this: the rates are wrongly given or not yet learned
