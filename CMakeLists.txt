@@ -13,7 +13,39 @@ endif()
 set(source_files
     helper/isql-helper.cc
     helper/poisson-helper.cc
+    helper/rare-event-helper.cc
     helper/trace-replay-helper.cc
+    model/checkpoint/event-stepper.cc
+    model/checkpoint/fork-checkpoints.cc
+    model/checkpoint/process-memory.cc
+    model/checkpoint/random-streams.cc
+    model/checkpoint/rewind-checkpoints.cc
+    model/checkpoint/worker-isolation.cc
+    model/checkpoint/worker-pool.cc
+    model/elements/bare-server.cc
+    model/measures/backlog-probe.cc
+    model/measures/cycle-probe.cc
+    model/measures/delay-probe.cc
+    model/measures/event-probe.cc
+    model/measures/guide-values.cc
+    model/measures/loss-probe.cc
+    model/measures/measure-probe.cc
+    model/measures/queue-site.cc
+    model/measures/rare-event-measure.cc
+    model/measures/site-packet.cc
+    model/measures/site-watch.cc
+    model/measures/watched-link.cc
+    model/methods/global-step.cc
+    model/methods/measure-study.cc
+    model/methods/pilot-states.cc
+    model/methods/plain-survey.cc
+    model/methods/split-tuner.cc
+    model/methods/step-by-step.cc
+    model/methods/study-ledger.cc
+    model/methods/study-results.cc
+    model/methods/study-runner.cc
+    model/methods/trial-walker.cc
+    model/methods/whole-study.cc
     model/online/backlog-history.cc
     model/online/cycle-sums.cc
     model/online/dispersion-check.cc
@@ -30,7 +62,6 @@ set(source_files
     model/online/traffic-diagnosis.cc
     model/online/traffic-record.cc
     model/online/traffic-watch.cc
-    model/online/watched-link.cc
     model/report/number-text.cc
     model/report/output-file.cc
     model/report/rare-event-report.cc
@@ -59,7 +90,12 @@ set(source_files
 set(header_files
     helper/isql-helper.h
     helper/poisson-helper.h
+    helper/rare-event-helper.h
     helper/trace-replay-helper.h
+    model/checkpoint/pending-draw.h
+    model/elements/bare-server.h
+    model/measures/rare-event-measure.h
+    model/methods/rare-event-choices.h
     model/online/isql-choices.h
     model/online/isql-monitor.h
     model/online/isql-queue-disc.h
@@ -72,6 +108,32 @@ set(header_files
 )
 
 set(private_header_files
+    model/checkpoint/checkpoints.h
+    model/checkpoint/event-stepper.h
+    model/checkpoint/process-memory.h
+    model/checkpoint/random-streams.h
+    model/checkpoint/shared-memory.h
+    model/checkpoint/worker-isolation.h
+    model/checkpoint/worker-pool.h
+    model/measures/guide-values.h
+    model/measures/measure-probe.h
+    model/measures/measure-spec.h
+    model/measures/queue-site.h
+    model/measures/site-packet.h
+    model/measures/site-watch.h
+    model/measures/watched-link.h
+    model/methods/measure-study.h
+    model/methods/pilot-states.h
+    model/methods/plain-survey.h
+    model/methods/replication.h
+    model/methods/split-tuner.h
+    model/methods/study-ledger.h
+    model/methods/study-plan.h
+    model/methods/study-results.h
+    model/methods/study-runner.h
+    model/methods/study-settings.h
+    model/methods/trial-walker.h
+    model/methods/whole-study.h
     model/online/backlog-history.h
     model/online/bin-extent.h
     model/online/byte-fifo.h
@@ -88,7 +150,6 @@ set(private_header_files
     model/online/traffic-diagnosis.h
     model/online/traffic-record.h
     model/online/traffic-watch.h
-    model/online/watched-link.h
     model/rare-event-compat.h
     model/report/estimate-making.h
     model/report/number-text.h
@@ -104,8 +165,11 @@ set(private_header_files
     model/sources/trace-quote.h
     model/sources/trace-reader.h
     model/sources/trace-text-parser.h
+    model/statistics/local-correlation.h
     model/statistics/log-estimate.h
     model/statistics/number-list.h
+    model/statistics/split-mix.h
+    model/statistics/warm-up-rule.h
     model/theory/poisson-backlog.h
     model/theory/poisson-mix.h
 )

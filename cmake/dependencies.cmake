@@ -5,6 +5,9 @@ find_path(RARE_EVENT_JSON_INCLUDE_DIR nlohmann/json.hpp)
 find_path(RARE_EVENT_BOOST_INCLUDE_DIR boost/math/tools/roots.hpp)
 
 set(missing)
+if(NOT CMAKE_SYSTEM_NAME STREQUAL "Linux")
+  list(APPEND missing "it on Linux")
+endif()
 if(NOT RARE_EVENT_PCAP_INCLUDE_DIR OR NOT RARE_EVENT_PCAP_LIBRARY)
   list(APPEND missing "libpcap (libpcap-dev)")
 endif()
@@ -33,6 +36,12 @@ include_directories(
   SYSTEM ${RARE_EVENT_PCAP_INCLUDE_DIR} ${RARE_EVENT_JSON_INCLUDE_DIR}
   ${RARE_EVENT_BOOST_INCLUDE_DIR}
 )
+
+# Wi-Fi's queues can be measured where that module is built.
+if((RARE_EVENT_STANDALONE AND libwifi) OR wifi IN_LIST libs_to_build)
+  list(APPEND rare_event_libraries ${libwifi})
+  add_compile_definitions(RARE_EVENT_WIFI)
+endif()
 
 # Reports record both versions, and rare-event-compat.h branches on ns-3's.
 file(STRINGS VERSION rare_event_version)

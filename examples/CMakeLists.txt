@@ -10,11 +10,20 @@ build_lib_example(
   LIBRARIES_TO_LINK ${librare-event}
 )
 
-# The benchmarks read glibc's heap statistics.
-if(CMAKE_SYSTEM_NAME STREQUAL "Linux")
-  build_lib_example(
-    NAME rare-event-bench-online
-    SOURCE_FILES rare-event-bench-online.cc
-    LIBRARIES_TO_LINK ${librare-event}
-  )
-endif()
+build_lib_example(
+  NAME rare-event-bottleneck
+  SOURCE_FILES rare-event-bottleneck.cc
+  LIBRARIES_TO_LINK ${librare-event}
+)
+
+build_lib_example(
+  NAME rare-event-tandem
+  SOURCE_FILES rare-event-tandem.cc
+  LIBRARIES_TO_LINK ${librare-event}
+)
+
+build_lib_example(
+  NAME rare-event-bench-online
+  SOURCE_FILES rare-event-bench-online.cc
+  LIBRARIES_TO_LINK ${librare-event}
+)

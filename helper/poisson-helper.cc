@@ -3,6 +3,7 @@
 #include "poisson-helper.h"
 
 #include "ns3/double.h"
+#include "ns3/pointer.h"
 #include "ns3/poisson-application.h"
 
 namespace ns3
@@ -14,6 +15,12 @@ PoissonHelper::PoissonHelper(const Address& remote, double packetRate)
     // The attribute system would abort on NaN without naming the value.
     PoissonApplication::CheckPacketRate(packetRate);
     SetAttribute("PacketRate", DoubleValue(packetRate));
+}
+
+PoissonHelper::PoissonHelper(Ptr<BareServer> server, double packetRate)
+    : PoissonHelper(Address(), packetRate)
+{
+    SetAttribute("Server", PointerValue(server));
 }
 
 } // namespace ns3

@@ -3,6 +3,7 @@
 #ifndef POISSON_HELPER_H
 #define POISSON_HELPER_H
 
+#include "ns3/bare-server.h"
 #include "ns3/datagram-source-helper.h"
 
 namespace ns3
@@ -21,6 +22,12 @@ class PoissonHelper : public DatagramSourceHelper
      * @throws RareEventError if the rate is not a positive number that the clock can resolve
      */
     PoissonHelper(const Address& remote, double packetRate);
+
+    /**
+     * @param server gets the packets directly
+     * @param packetRate packets per second, for each application
+     */
+    PoissonHelper(Ptr<BareServer> server, double packetRate);
 };
 
 } // namespace ns3

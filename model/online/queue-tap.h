@@ -4,9 +4,9 @@
 #define QUEUE_TAP_H
 
 #include "traffic-watch.h"
-#include "watched-link.h"
 
 #include "ns3/rare-event-report.h"
+#include "ns3/watched-link.h"
 
 namespace ns3::rare
 {

@@ -68,7 +68,15 @@ RareEventReport::WriteJson(std::ostream& out) const
                                      {"trusted", estimate.trusted},
                                      {"estimator", text(estimate.estimator)},
                                      {"reason", text(estimate.reason)},
-                                     {"note", estimate.note}});
+                                     {"note", estimate.note},
+                                     {"subject", text(estimate.subject)},
+                                     {"lre", nullptr}});
+        if (const auto& lre = estimate.lre)
+        {
+            json["estimates"].back()["lre"] = {{"correlation", lre->correlation},
+                                               {"relativeError", lre->relativeError},
+                                               {"largeSample", lre->largeSample}};
+        }
     }
     for (const RareEventWarning& warning : warnings)
     {

@@ -20,20 +20,33 @@ namespace ns3
 
 /**
  * @ingroup rare-event
+ * What the LRE (limited relative error) algorithm finds at one level.
+ */
+struct RareEventLre
+{
+    double correlation{0};   //!< Of exceeding the level, from one packet to the next
+    double relativeError{0}; //!< The relative standard error that follows from it
+    bool largeSample{false}; //!< Whether the large-sample conditions of that formula hold
+};
+
+/**
+ * @ingroup rare-event
  * One measure at one level, with its confidence interval.
  */
 struct RareEventEstimate
 {
-    std::string measure;         //!< What is estimated, such as "backlog-tail"
-    std::optional<double> level; //!< Where, if the measure has a level
-    std::string unit;            //!< Of the level: "B", "p", "s", or empty for a pure number
-    std::optional<double> value; //!< The estimate, where one can be given
-    std::optional<double> lower; //!< The interval's lower end
-    std::optional<double> upper; //!< The interval's upper end
-    bool trusted{false};         //!< If false, neither value nor interval may be relied on
-    std::string estimator;       //!< What gave the value
-    std::string reason;          //!< The warning code that withholds trust; empty if trusted
-    std::string note;            //!< Why that estimator was used, or why there is no trust
+    std::string measure;             //!< What is estimated, such as "backlog-tail"
+    std::optional<double> level;     //!< Where, if the measure has a level
+    std::string unit;                //!< Of the level: "B", "p", "s", or empty for a pure number
+    std::optional<double> value;     //!< The estimate, where one can be given
+    std::optional<double> lower;     //!< The interval's lower end
+    std::optional<double> upper;     //!< The interval's upper end
+    bool trusted{false};             //!< If false, neither value nor interval may be relied on
+    std::string estimator;           //!< What gave the value
+    std::string reason;              //!< The warning code that withholds trust; empty if trusted
+    std::string note;                //!< Why that estimator was used, or why there is no trust
+    std::string subject;             //!< The queue or flow, in a study
+    std::optional<RareEventLre> lre; //!< In a study of a sequence of packets
 };
 
 /**

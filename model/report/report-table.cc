@@ -32,7 +32,11 @@ WordingOf(const std::string& measure)
 {
     static const std::map<std::string, Wording> known{
         {"backlog-tail", {"Chance that the backlog exceeds a level", "level", "chance"}},
-        {"backlog-quantile", {"Backlog that is exceeded with a given chance", "chance", "bytes"}},
+        {"backlog-quantile", {"Backlog that is exceeded with a given chance", "chance", "backlog"}},
+        {"cycle-overflow", {"Chance that a busy cycle reaches a level", "level", "chance"}},
+        {"delay-tail", {"Chance that the delay exceeds a level", "level", "chance"}},
+        {"delay-quantile", {"Delay that is exceeded with a given chance", "chance", "seconds"}},
+        {"delay-variation", {"That delay less the shortest", "chance", "seconds"}},
         {"loss-ratio", {"Share of packets lost", "capacity", "share"}},
     };
     const auto found = known.find(measure);
@@ -44,7 +48,7 @@ Row
 RowOf(const RareEventEstimate& estimate)
 {
     const auto number = [&](double x) {
-        if (estimate.measure == "backlog-quantile")
+        if (WordingOf(estimate.measure).level == "chance")
         {
             return rare::Amount(x);
         }
@@ -97,6 +101,7 @@ PrintParagraph(std::ostream& out, const std::string& label, std::string text)
 void
 PrintRows(std::ostream& out, const std::vector<Row>& rows)
 {
+    const bool levels = rows.back()[0] != "-";
     std::array<std::size_t, 5> widths{};
     for (const Row& row : rows)
     {
@@ -107,7 +112,7 @@ PrintRows(std::ostream& out, const std::vector<Row>& rows)
     }
     for (const Row& row : rows)
     {
-        for (std::size_t i = 0; i + 1 < row.size(); ++i)
+        for (std::size_t i = levels ? 0 : 1; i + 1 < row.size(); ++i)
         {
             const std::string padding(widths[i] - row[i].size(), ' ');
             out << "  " << (i < 2 ? padding + row[i] : row[i] + padding);
@@ -130,13 +135,16 @@ operator<<(std::ostream& out, const RareEventReport& report)
     for (auto next = report.estimates.begin(); next != report.estimates.end();)
     {
         const std::string& measure = next->measure;
+        const std::string& subject = next->subject;
         const Wording wording = WordingOf(measure);
         std::vector<Row> rows{{wording.level,
                                wording.value,
                                rare::Percent(report.confidence) + " interval",
                                "from",
                                "trusted"}};
-        for (; next != report.estimates.end() && next->measure == measure; ++next)
+        for (;
+             next != report.estimates.end() && next->measure == measure && next->subject == subject;
+             ++next)
         {
             rows.push_back(RowOf(*next));
             const auto sameEstimator = [&](const auto& e) { return e.first == next->estimator; };
@@ -145,7 +153,8 @@ operator<<(std::ostream& out, const RareEventReport& report)
                 legend.emplace_back(next->estimator, next->note);
             }
         }
-        out << '\n' << wording.title << '\n';
+        out << '\n';
+        PrintParagraph(out, "", wording.title + (subject.empty() ? "" : " (" + subject + ")"));
         PrintRows(out, rows);
     }
 

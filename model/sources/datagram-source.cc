@@ -2,9 +2,11 @@
 
 #include "datagram-source.h"
 
+#include "ns3/bare-server.h"
 #include "ns3/inet6-socket-address.h"
 #include "ns3/log.h"
 #include "ns3/packet.h"
+#include "ns3/pointer.h"
 #include "ns3/rare-event-error.h"
 #include "ns3/simulator.h"
 #include "ns3/socket.h"
@@ -29,6 +31,11 @@ DatagramSource::GetTypeId()
                           AddressValue(),
                           MakeAddressAccessor(&DatagramSource::m_remote),
                           MakeAddressChecker())
+            .AddAttribute("Server",
+                          "A server that gets the packets directly, with no socket or headers.",
+                          PointerValue(),
+                          MakePointerAccessor(&DatagramSource::m_server),
+                          MakePointerChecker<BareServer>())
             .AddAttribute("Protocol",
                           "The socket factory: ns3::UdpSocketFactory or ns3::PacketSocketFactory.",
                           TypeIdValue(UdpSocketFactory::GetTypeId()),
@@ -75,6 +82,12 @@ DatagramSource::GetRejectedPackets() const
     return m_rejected;
 }
 
+EventId&
+DatagramSource::GetSendEvent()
+{
+    return m_sendEvent;
+}
+
 const Address&
 DatagramSource::GetRemote() const
 {
@@ -93,6 +106,7 @@ DatagramSource::DoDispose()
     NS_LOG_FUNCTION(this);
     m_sendEvent.Cancel();
     m_socket = nullptr;
+    m_server = nullptr;
     Application::DoDispose();
 }
 
@@ -100,6 +114,16 @@ void
 DatagramSource::StartApplication()
 {
     NS_LOG_FUNCTION(this);
+    if (!m_server)
+    {
+        Connect();
+    }
+    StartSending();
+}
+
+void
+DatagramSource::Connect()
+{
     const Ptr<Node> node = GetNode();
     const auto refuse = [&](const auto&... parts) {
         rare::Refuse(GetInstanceTypeId().GetName(), " on node ", node->GetId(), ": ", parts...);
@@ -127,7 +151,6 @@ DatagramSource::StartApplication()
     }
     m_socket->SetAllowBroadcast(true);
     m_socket->ShutdownRecv();
-    StartSending();
 }
 
 void
@@ -155,7 +178,11 @@ DatagramSource::Send(uint32_t payload)
     ++m_sent;
     // Traced first: a packet socket lets the device add its header to this very packet.
     m_txTrace(packet);
-    if (m_socket->Send(packet, 0) < 0)
+    if (m_server)
+    {
+        m_server->Receive(packet);
+    }
+    else if (m_socket->Send(packet, 0) < 0)
     {
         if (m_socket->GetErrno() == Socket::ERROR_MSGSIZE)
         {

@@ -11,6 +11,7 @@
 namespace ns3
 {
 
+class BareServer;
 class Packet;
 class Socket;
 
@@ -58,6 +59,9 @@ class DatagramSource : public Application
      */
     bool Send(uint32_t payload);
 
+    /** @return the event of the next packet */
+    EventId& GetSendEvent();
+
     /** @return the Remote attribute */
     const Address& GetRemote() const;
 
@@ -67,6 +71,9 @@ class DatagramSource : public Application
   private:
     void StartApplication() override;
     void StopApplication() override;
+
+    /** Open and connect the socket. */
+    void Connect();
 
     /** Called at the start time, with the socket connected, to schedule the first packet. */
     virtual void StartSending() = 0;
@@ -78,6 +85,7 @@ class DatagramSource : public Application
     virtual int64_t DoAssignStreams(int64_t stream);
 
     Address m_remote;                            //!< Destination
+    Ptr<BareServer> m_server;                    //!< Takes the place of the socket, if set
     TypeId m_protocol;                           //!< Socket factory
     uint64_t m_maxPackets{0};                    //!< Packet limit, or 0
     uint64_t m_sent{0};                          //!< Packets handed to the socket

@@ -89,7 +89,18 @@ double
 PoissonApplication::DrawGap()
 {
     // Both parameters are passed, so that a script's defaults for the variable change nothing.
-    return m_gap->GetValue(1 / m_rate, 0);
+    return m_gap->GetValue(1 / m_gapRate, 0);
+}
+
+EventId*
+PoissonApplication::DrawAgain(double& ticks)
+{
+    if (GetSendEvent().IsExpired())
+    {
+        return nullptr;
+    }
+    ticks = DrawGap() * m_ticksPerSecond;
+    return &GetSendEvent();
 }
 
 uint32_t
@@ -128,6 +139,7 @@ PoissonApplication::SendPacket()
 void
 PoissonApplication::ScheduleNext()
 {
+    m_gapRate = m_rate;
     const double ticks = m_remainder + DrawGap() * m_ticksPerSecond;
     // A packet beyond the end of ns-3's time is never due.
     if (ticks < (Time::Max() - Simulator::Now()).GetDouble())

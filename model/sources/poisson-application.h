@@ -5,6 +5,7 @@
 
 #include "datagram-source.h"
 
+#include "ns3/pending-draw.h"
 #include "ns3/random-variable-stream.h"
 
 namespace ns3
@@ -17,7 +18,7 @@ namespace ns3
  * The first packet follows the start time by an exponential gap, like every other.
  * AssignStreams() uses two indices: one for the gaps, then one for the sizes.
  */
-class PoissonApplication : public DatagramSource
+class PoissonApplication : public DatagramSource, public rare::PendingDraw
 {
   public:
     /** @return the object TypeId */
@@ -34,6 +35,7 @@ class PoissonApplication : public DatagramSource
   private:
     void StartSending() override;
     void SendPacket() override;
+    EventId* DrawAgain(double& ticks) override;
     int64_t DoAssignStreams(int64_t stream) override;
 
     /** @param rate packets per second, from the next gap that is drawn */
@@ -55,6 +57,7 @@ class PoissonApplication : public DatagramSource
     Ptr<ExponentialRandomVariable> m_gap; //!< Source of gaps
     Ptr<RandomVariableStream> m_size;     //!< Source of payload sizes
     double m_ticksPerSecond{0};           //!< The clock's resolution
+    double m_gapRate{0};                  //!< The rate at which the present gap was drawn
     double m_remainder{0};                //!< Part of a tick by which the last packet was early
 };
 

@@ -1,0 +1,331 @@
+// SPDX-License-Identifier: GPL-2.0-only
+
+#include "rare-event-helper.h"
+
+#include "ns3/attribute-construction-list.h"
+#include "ns3/default-simulator-impl.h"
+#include "ns3/double.h"
+#include "ns3/log.h"
+#include "ns3/number-list.h"
+#include "ns3/rare-event-compat.h"
+#include "ns3/rare-event-error.h"
+#include "ns3/simulator.h"
+#include "ns3/string.h"
+#include "ns3/study-plan.h"
+#include "ns3/uinteger.h"
+#include "ns3/whole-study.h"
+
+#include <cmath>
+
+namespace ns3
+{
+
+NS_LOG_COMPONENT_DEFINE("RareEventHelper");
+
+NS_OBJECT_ENSURE_REGISTERED(RareEventHelper);
+
+using rare::MeasureSpec;
+using rare::Refuse;
+
+namespace
+{
+
+/// @return a measure of some queues
+MeasureSpec
+SpecOf(MeasureSpec::Kind kind,
+       const char* name,
+       const std::vector<Ptr<Object>>& queues,
+       const char* unit)
+{
+    if (queues.empty() ||
+        std::any_of(queues.begin(), queues.end(), [](const auto& queue) { return !queue; }))
+    {
+        Refuse("the measure ",
+               name,
+               " was given ",
+               queues.empty() ? "no queue" : "a null pointer",
+               "; give a queue disc, device, device queue or BareServer");
+    }
+    MeasureSpec spec;
+    spec.kind = kind;
+    spec.name = name;
+    spec.queues = queues;
+    spec.unit = unit;
+    return spec;
+}
+
+/// Parse and check the thresholds and their factors.
+void
+ReadLadder(const std::string& thresholds, const std::string& factors, rare::StudySettings& settings)
+{
+    settings.thresholds = rare::ParseNumbers("Thresholds", thresholds);
+    settings.factors = rare::ParseNumbers("SplittingFactors", factors);
+    const std::size_t count = settings.thresholds.size();
+    if (count >= rare::Ladder::MAX_REGIONS ||
+        std::adjacent_find(settings.thresholds.begin(),
+                           settings.thresholds.end(),
+                           std::greater_equal<>()) != settings.thresholds.end())
+    {
+        Refuse("Thresholds is '",
+               thresholds,
+               "'; give fewer than ",
+               rare::Ladder::MAX_REGIONS,
+               ", each above the one before");
+    }
+    if (count == 0 ? settings.strategy == RareEvent::GLOBAL_STEP
+                   : settings.method == RareEvent::PLAIN)
+    {
+        Refuse(count == 0
+                   ? "the Strategy 'global-step' needs Thresholds; give them, or use 'combined' to "
+                     "have them found"
+                   : "the Method 'plain' takes no Thresholds; leave them out, or use 'split'");
+    }
+    if (settings.factors.size() == 1
+            ? count == 0
+            : !settings.factors.empty() && settings.factors.size() != count)
+    {
+        Refuse("SplittingFactors is '",
+               factors,
+               "' but Thresholds is '",
+               thresholds,
+               "'; give one factor for each threshold, or one for all");
+    }
+    settings.factors.resize(count, settings.factors.empty() ? std::exp(2) : settings.factors[0]);
+    for (const double factor : settings.factors)
+    {
+        if (factor < 1 || factor > 100)
+        {
+            Refuse("SplittingFactors has ", factor, "; give factors from 1 to 100");
+        }
+    }
+}
+
+} // namespace
+
+TypeId
+RareEventHelper::GetTypeId()
+{
+    using rare::MakeEnumMemberAccessor;
+    using Self = RareEventHelper;
+    static TypeId tid =
+        TypeId("ns3::RareEventHelper")
+            .SetParent<ObjectBase>()
+            .SetGroupName("RareEvent")
+            .AddAttribute("Method",
+                          "How the estimates are made.",
+                          EnumValue(RareEvent::AUTO),
+                          MakeEnumMemberAccessor<RareEvent::Method>(&Self::m_method),
+                          MakeEnumChecker(RareEvent::AUTO,
+                                          "auto",
+                                          RareEvent::PLAIN,
+                                          "plain",
+                                          RareEvent::SPLIT,
+                                          "split"))
+            .AddAttribute("Precision",
+                          "The relative error at which the study stops.",
+                          DoubleValue(0.1),
+                          MakeDoubleAccessor(&Self::m_precision),
+                          MakeDoubleChecker<double>(1e-4, 1))
+            .AddAttribute("Confidence",
+                          "The confidence of the intervals.",
+                          DoubleValue(0.95),
+                          MakeDoubleAccessor(&Self::m_confidence),
+                          MakeDoubleChecker<double>(0.5, 0.999999))
+            .AddAttribute("MaxSeconds",
+                          "The wall-clock seconds after which the study stops in any case.",
+                          DoubleValue(600),
+                          MakeDoubleAccessor(&Self::m_maxSeconds),
+                          MakeDoubleChecker<double>(1e-3))
+            .AddAttribute("Jobs",
+                          "The most worker processes at once; 0 for one on each processor.",
+                          UintegerValue(0),
+                          MakeUintegerAccessor(&Self::m_jobs),
+                          MakeUintegerChecker<uint32_t>(0, 4096))
+            .AddAttribute("MinProbability",
+                          "How far down a whole distribution is followed.",
+                          DoubleValue(1e-9),
+                          MakeDoubleAccessor(&Self::m_minProbability),
+                          MakeDoubleChecker<double>(1e-35, 0.5))
+            .AddAttribute(
+                "WarmUp",
+                "The simulated time before the steady state; found by itself if negative.",
+                TimeValue(Seconds(-1)),
+                MakeTimeAccessor(&Self::m_warmUp),
+                MakeTimeChecker())
+            .AddAttribute("StoppingRule",
+                          "Which error must be within Precision.",
+                          EnumValue(RareEvent::INTERVAL),
+                          MakeEnumMemberAccessor<RareEvent::StoppingRule>(&Self::m_stoppingRule),
+                          MakeEnumChecker(RareEvent::INTERVAL, "interval", RareEvent::LRE, "lre"))
+            .AddAttribute("Strategy",
+                          "How RESTART orders its trials.",
+                          EnumValue(RareEvent::COMBINED),
+                          MakeEnumMemberAccessor<RareEvent::Strategy>(&Self::m_strategy),
+                          MakeEnumChecker(RareEvent::COMBINED,
+                                          "combined",
+                                          RareEvent::STEP_BY_STEP,
+                                          "step-by-step",
+                                          RareEvent::GLOBAL_STEP,
+                                          "global-step"))
+            .AddAttribute("Thresholds",
+                          "The levels at which trials split, such as '4,6,8'. Empty finds them.",
+                          StringValue(""),
+                          MakeStringAccessor(&Self::m_thresholds),
+                          MakeStringChecker())
+            .AddAttribute("SplittingFactors",
+                          "The factor of each of Thresholds, or one for all. Empty is e squared.",
+                          StringValue(""),
+                          MakeStringAccessor(&Self::m_factors),
+                          MakeStringChecker())
+            .AddAttribute("Checkpoints",
+                          "How the simulation is saved. Both kinds give the same numbers.",
+                          EnumValue(RareEvent::REWIND),
+                          MakeEnumMemberAccessor<RareEvent::Checkpoints>(&Self::m_checkpoints),
+                          MakeEnumChecker(RareEvent::REWIND, "rewind", RareEvent::FORK, "fork"));
+    return tid;
+}
+
+RareEventHelper::RareEventHelper()
+{
+    NS_LOG_FUNCTION(this);
+    ConstructSelf(AttributeConstructionList());
+}
+
+TypeId
+RareEventHelper::GetInstanceTypeId() const
+{
+    return GetTypeId();
+}
+
+void
+RareEventHelper::SetAttribute(const std::string& name, const AttributeValue& value)
+{
+    NS_LOG_FUNCTION(this << name);
+    TypeId::AttributeInformation attribute;
+    if (!GetTypeId().LookupAttributeByName(name, &attribute))
+    {
+        std::string names;
+        for (std::size_t i = 0; i < GetTypeId().GetAttributeN(); ++i)
+        {
+            names += " " + GetTypeId().GetAttribute(i).name;
+        }
+        Refuse("RareEventHelper has no attribute '", name, "'; it has", names);
+    }
+    // ns-3 aborts on a name that an enum does not have.
+    const auto* text = dynamic_cast<const StringValue*>(&value);
+    const std::string allowed = attribute.checker->GetUnderlyingTypeInformation();
+    const bool unknownName =
+        text && DynamicCast<const EnumChecker>(attribute.checker) &&
+        ("|" + allowed + "|").find("|" + text->Get() + "|") == std::string::npos;
+    if (unknownName || !SetAttributeFailSafe(name, value))
+    {
+        const auto* number = dynamic_cast<const DoubleValue*>(&value);
+        Refuse("the attribute ",
+               name,
+               " cannot be ",
+               text     ? "'" + text->Get() + "'"
+               : number ? rare::Text(number->Get())
+                        : "that value",
+               "; it takes ",
+               allowed);
+    }
+}
+
+RareEventMeasure
+RareEventHelper::Add(MeasureSpec spec)
+{
+    return RareEventMeasure(
+        m_measures.emplace_back(std::make_shared<MeasureSpec>(std::move(spec))));
+}
+
+RareEventMeasure
+RareEventHelper::MeasureLoss(Ptr<Object> queue)
+{
+    return Add(SpecOf(MeasureSpec::LOSS, "loss-ratio", {queue}, "p"));
+}
+
+RareEventMeasure
+RareEventHelper::MeasureBacklog(Ptr<Object> queue)
+{
+    return Add(SpecOf(MeasureSpec::BACKLOG, "backlog-tail", {queue}, "p"));
+}
+
+RareEventMeasure
+RareEventHelper::MeasureCycleOverflow(const std::vector<Ptr<Object>>& queues)
+{
+    return Add(SpecOf(MeasureSpec::CYCLE, "cycle-overflow", queues, "p"));
+}
+
+RareEventMeasure
+RareEventHelper::MeasureDelay(const std::vector<Ptr<Object>>& path)
+{
+    return Add(SpecOf(MeasureSpec::DELAY, "delay-tail", path, "s"));
+}
+
+RareEventMeasure
+RareEventHelper::MeasureEvent(const std::string& name,
+                              std::function<double()> level,
+                              std::function<bool()> event)
+{
+    if (!level || !event)
+    {
+        Refuse("the measure ", name, " has an empty function; give both a level and an event");
+    }
+    MeasureSpec spec;
+    spec.kind = MeasureSpec::EVENT;
+    spec.name = name;
+    spec.level = std::move(level);
+    spec.event = std::move(event);
+    return Add(std::move(spec));
+}
+
+void
+RareEventHelper::AddGuide(const std::string& name, std::function<double()> value)
+{
+    if (!value || m_guides.size() == rare::GuideChoice::MAX_USERS)
+    {
+        Refuse("the guide ",
+               name,
+               value ? " is one too many; give at most 8"
+                     : " is an empty function; give one that returns a number");
+    }
+    m_guides.emplace_back(name, std::move(value));
+}
+
+RareEventReport
+RareEventHelper::Run()
+{
+    NS_LOG_FUNCTION(this);
+    if (m_measures.empty())
+    {
+        Refuse("there is nothing to measure; call MeasureLoss() or its like before Run()");
+    }
+    if (const auto simulator = Simulator::GetImplementation();
+        !DynamicCast<DefaultSimulatorImpl>(simulator))
+    {
+        Refuse("the simulator is a ",
+               simulator->GetInstanceTypeId().GetName(),
+               "; a study needs ns3::DefaultSimulatorImpl");
+    }
+    rare::StudySettings settings{m_method,
+                                 m_strategy,
+                                 m_checkpoints,
+                                 m_stoppingRule,
+                                 m_precision,
+                                 m_confidence,
+                                 m_maxSeconds,
+                                 m_minProbability,
+                                 m_jobs,
+                                 m_warmUp,
+                                 {},
+                                 {},
+                                 {}};
+    ReadLadder(m_thresholds, m_factors, settings);
+    for (const auto& [name, value] : m_guides)
+    {
+        settings.guides.push_back({name, value});
+    }
+    return rare::RunStudy(m_measures, settings);
+}
+
+} // namespace ns3

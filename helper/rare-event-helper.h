@@ -1,0 +1,121 @@
+// SPDX-License-Identifier: GPL-2.0-only
+
+#ifndef RARE_EVENT_HELPER_H
+#define RARE_EVENT_HELPER_H
+
+#include "ns3/object.h"
+#include "ns3/rare-event-choices.h"
+#include "ns3/rare-event-measure.h"
+#include "ns3/rare-event-report.h"
+
+namespace ns3
+{
+
+/**
+ * @ingroup rare-event
+ * Estimates rare events on a network that is built as usual. Name what to measure, and call Run()
+ * in place of Simulator::Run().
+ *
+ * A queue is named by any of its parts: a queue disc, a device, its transmit queue or a
+ * BareServer. The measure counts the whole bottleneck, except that a child of a classful queue
+ * disc stands for itself alone. Bad input throws RareEventError.
+ */
+class RareEventHelper : public ObjectBase
+{
+  public:
+    /// @return the object TypeId
+    static TypeId GetTypeId();
+
+    RareEventHelper();
+
+    TypeId GetInstanceTypeId() const override;
+
+    /**
+     * Set an attribute.
+     * @param name its name
+     * @param value its value
+     */
+    void SetAttribute(const std::string& name, const AttributeValue& value);
+
+    /**
+     * Measure "loss-ratio": the share of the offered packets that are dropped.
+     * @param queue where
+     * @return the measure
+     */
+    RareEventMeasure MeasureLoss(Ptr<Object> queue);
+
+    /**
+     * Measure "backlog-tail": the share of arrivals that find more than each level.
+     * @param queue where
+     * @return the measure
+     */
+    RareEventMeasure MeasureBacklog(Ptr<Object> queue);
+
+    /**
+     * Measure "cycle-overflow": the share of busy cycles in which the backlog reaches each level.
+     * @param queues one or more, whose backlogs are added up
+     * @return the measure
+     */
+    RareEventMeasure MeasureCycleOverflow(const std::vector<Ptr<Object>>& queues);
+
+    /**
+     * Measure "delay-tail": the share of delivered packets that take longer than each level, from
+     * their arrival at the first queue until the last has sent them.
+     * @param path one queue or more, in the order in which packets pass them
+     * @return the measure
+     */
+    RareEventMeasure MeasureDelay(const std::vector<Ptr<Object>>& path);
+
+    /**
+     * Measure an event of your own: the chance that it happens before the simulation ends or,
+     * if that has no end, the share of the time in which it holds. Both functions are called
+     * after each of the simulator's events, and must change nothing.
+     * @param name the measure's name in the report
+     * @param level grows as the event comes nearer
+     * @param event whether it holds now
+     * @return the measure
+     */
+    RareEventMeasure MeasureEvent(const std::string& name,
+                                  std::function<double()> level,
+                                  std::function<bool()> event);
+
+    /**
+     * Offer a further sign of how near the event is, such as the number of active sources. The
+     * pilot learns its weight, so a useless one does no harm.
+     * @param name its name in the report
+     * @param value gives its present value, and must change nothing
+     */
+    void AddGuide(const std::string& name, std::function<double()> value);
+
+    /**
+     * Study the simulation in other processes. It stays as it is, and can be studied again or run.
+     * @return the report; after Ctrl-C or at the time limit, the report so far
+     */
+    RareEventReport Run();
+
+  private:
+    /**
+     * @param spec a further measure
+     * @return its handle
+     */
+    RareEventMeasure Add(rare::MeasureSpec spec);
+
+    RareEvent::Method m_method{};                               //!< Attribute Method
+    RareEvent::Strategy m_strategy{};                           //!< Attribute Strategy
+    RareEvent::Checkpoints m_checkpoints{};                     //!< Attribute Checkpoints
+    RareEvent::StoppingRule m_stoppingRule{};                   //!< Attribute StoppingRule
+    double m_precision{0};                                      //!< Attribute Precision
+    double m_confidence{0};                                     //!< Attribute Confidence
+    double m_maxSeconds{0};                                     //!< Attribute MaxSeconds
+    double m_minProbability{0};                                 //!< Attribute MinProbability
+    uint32_t m_jobs{0};                                         //!< Attribute Jobs
+    Time m_warmUp;                                              //!< Attribute WarmUp
+    std::string m_thresholds;                                   //!< Attribute Thresholds
+    std::string m_factors;                                      //!< Attribute SplittingFactors
+    std::vector<std::shared_ptr<rare::MeasureSpec>> m_measures; //!< In the report's order
+    std::vector<std::pair<std::string, std::function<double()>>> m_guides; //!< From AddGuide()
+};
+
+} // namespace ns3
+
+#endif // RARE_EVENT_HELPER_H

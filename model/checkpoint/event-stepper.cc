@@ -1,0 +1,179 @@
+// SPDX-License-Identifier: GPL-2.0-only
+
+#include "event-stepper.h"
+
+#include "worker-isolation.h"
+
+#include "ns3/simulator.h"
+
+#include <algorithm>
+#include <cmath>
+#include <sys/wait.h>
+#include <unistd.h>
+
+namespace ns3::rare
+{
+namespace
+{
+
+EventStepper* g_latest = nullptr; //!< The simulator makes its scheduler, and does not hand it out
+
+} // namespace
+
+TypeId
+EventStepper::GetTypeId()
+{
+    static TypeId tid = TypeId("ns3::rare::EventStepper")
+                            .SetParent<Scheduler>()
+                            .SetGroupName("RareEvent")
+                            .HideFromDocumentation()
+                            .AddConstructor<EventStepper>();
+    return tid;
+}
+
+EventStepper::EventStepper()
+    : m_pause(Create<Pause>()),
+      m_now(Simulator::Now().GetTimeStep())
+{
+    m_pause->simulator = PeekPointer(Simulator::GetImplementation());
+    g_latest = this;
+}
+
+EventStepper&
+EventStepper::Install()
+{
+    ObjectFactory factory;
+    factory.SetTypeId(GetTypeId());
+    Simulator::SetScheduler(factory);
+    EventStepper& stepper = *g_latest;
+    if (Simulator::GetEventCount() == 0)
+    {
+        // The first Simulator::Run() ends ns-3's tracking of Time objects. An empty event that
+        // sorts before all others lets that happen now.
+        stepper.PutFirst(Simulator::ScheduleNow([] {}));
+        Simulator::Run();
+    }
+    return stepper;
+}
+
+void
+EventStepper::PutFirst(const EventId& event)
+{
+    auto node = m_events.extract({event.GetTs(), event.GetUid(), event.GetContext()});
+    node.key().m_uid = 0;
+    m_events.insert(std::move(node));
+}
+
+void
+EventStepper::Pause::Notify()
+{
+    inner->Invoke();
+    inner->Unref();
+    finished = simulator->IsFinished();
+    simulator->Stop();
+}
+
+bool
+EventStepper::Step()
+{
+    m_pause->finished = true;
+    m_pause->simulator->Run();
+    return !m_pause->finished;
+}
+
+void
+EventStepper::Move(EventId& event, double ticks)
+{
+    auto node = m_events.extract({event.GetTs(), event.GetUid(), event.GetContext()});
+    // At the present tick, ns-3 would take an event with an older number for expired.
+    node.key().m_ts = static_cast<uint64_t>(m_now) +
+                      static_cast<uint64_t>(std::clamp(std::round(ticks), 1.0, 0x1p62));
+    event = EventId(event.PeekEventImpl(), node.key().m_ts, event.GetContext(), event.GetUid());
+    m_events.insert(std::move(node));
+}
+
+int64_t
+EventStepper::LongestWait() const
+{
+    return m_longestWait;
+}
+
+std::pair<int64_t, int64_t>
+EventStepper::OldestPending() const
+{
+    std::pair<int64_t, int64_t> oldest{m_now, m_now};
+    for (const auto& [key, pending] : m_events)
+    {
+        if (!pending.impl->IsCancelled() && pending.since <= oldest.first)
+        {
+            oldest = {pending.since, static_cast<int64_t>(key.m_ts)};
+        }
+    }
+    return oldest;
+}
+
+bool
+EventStepper::StopIsPending()
+{
+    constexpr int STOPPED = 42;
+    int tried = 0;
+    for (auto event = m_events.rbegin(); event != m_events.rend() && tried < 4; ++event, ++tried)
+    {
+        const pid_t child = ForkChild();
+        if (child == 0)
+        {
+            // Out of its turn the event may crash or complain, which only says that it is no stop.
+            close(STDERR_FILENO);
+            PutFirst(Simulator::ScheduleNow(Ptr<EventImpl>(event->second.impl)));
+            [this]() noexcept { _exit(Step() ? 0 : STOPPED); }();
+        }
+        int status = 0;
+        if (waitpid(child, &status, 0) == child && WIFEXITED(status) &&
+            WEXITSTATUS(status) == STOPPED)
+        {
+            return true;
+        }
+    }
+    return false;
+}
+
+void
+EventStepper::Insert(const Event& event)
+{
+    m_events.emplace(event.key, Pending{event.impl, m_now});
+}
+
+bool
+EventStepper::IsEmpty() const
+{
+    return m_events.empty();
+}
+
+Scheduler::Event
+EventStepper::PeekNext() const
+{
+    return {m_events.begin()->second.impl, m_events.begin()->first};
+}
+
+Scheduler::Event
+EventStepper::RemoveNext()
+{
+    const auto [key, pending] = *m_events.begin();
+    m_events.erase(m_events.begin());
+    m_now = static_cast<int64_t>(key.m_ts);
+    if (m_now - pending.since > m_longestWait && !pending.impl->IsCancelled())
+    {
+        m_longestWait = m_now - pending.since;
+    }
+    m_pause->inner = pending.impl;
+    m_pause->Ref(); // The simulator releases what it is given.
+    return {PeekPointer(m_pause), key};
+}
+
+void
+EventStepper::Remove(const Event& event)
+{
+    m_events.erase(event.key);
+}
+
+} // namespace ns3::rare

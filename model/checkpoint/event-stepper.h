@@ -1,0 +1,98 @@
+// SPDX-License-Identifier: GPL-2.0-only
+
+#ifndef EVENT_STEPPER_H
+#define EVENT_STEPPER_H
+
+#include "ns3/event-impl.h"
+#include "ns3/nstime.h"
+#include "ns3/scheduler.h"
+#include "ns3/simulator-impl.h"
+
+#include <map>
+
+namespace ns3::rare
+{
+
+/**
+ * A scheduler that lets the simulator run one event at a time. Between two events no frame of
+ * ns-3 is on the stack, so the simulation can be saved or restored there.
+ */
+class EventStepper : public Scheduler
+{
+  public:
+    /// @return the object TypeId
+    static TypeId GetTypeId();
+
+    /// @return a stepper that has taken over the simulator's events
+    static EventStepper& Install();
+
+    EventStepper();
+
+    /// @return whether, after one more event, the simulation goes on
+    bool Step();
+
+    /// @return the time of the latest event, in ticks
+    int64_t Now() const
+    {
+        return m_now;
+    }
+
+    /// @return the time of the next event, in ticks; there must be one
+    int64_t NextTime() const
+    {
+        return static_cast<int64_t>(m_events.begin()->first.m_ts);
+    }
+
+    /**
+     * @param event a pending event, which is moved
+     * @param ticks its new delay
+     */
+    void Move(EventId& event, double ticks);
+
+    /// @return the longest time, in ticks, from the scheduling of an event to its firing so far
+    int64_t LongestWait() const;
+
+    /// @return when the oldest of the pending events was scheduled, and when it is due
+    std::pair<int64_t, int64_t> OldestPending() const;
+
+    /// @return whether one of the last pending events stops the simulator; each is tried in a fork
+    bool StopIsPending();
+
+    void Insert(const Event& event) override;
+    bool IsEmpty() const override;
+    Event PeekNext() const override;
+    Event RemoveNext() override;
+    void Remove(const Event& event) override;
+
+  private:
+    /// A pending event.
+    struct Pending
+    {
+        EventImpl* impl; //!< What it does
+        int64_t since;   //!< When it was scheduled
+    };
+
+    /// Stands in for each event: runs it, and then stops the simulator.
+    class Pause : public EventImpl
+    {
+      public:
+        EventImpl* inner{nullptr};         //!< The real event
+        SimulatorImpl* simulator{nullptr}; //!< What runs it
+        bool finished{false};              //!< Whether the simulation ended with it
+
+      private:
+        void Notify() override;
+    };
+
+    /// @param event one that is due now, and is put before all others
+    void PutFirst(const EventId& event);
+
+    std::map<EventKey, Pending> m_events; //!< In the order of their firing
+    Ptr<Pause> m_pause;                   //!< The stand-in
+    int64_t m_now;                        //!< See Now()
+    int64_t m_longestWait{0};             //!< See LongestWait()
+};
+
+} // namespace ns3::rare
+
+#endif // EVENT_STEPPER_H

@@ -1,0 +1,83 @@
+// SPDX-License-Identifier: GPL-2.0-only
+
+#include "process-memory.h"
+
+#include <climits>
+#include <cstdio>
+#include <fstream>
+#include <link.h>
+#include <malloc.h>
+#include <string>
+#include <unistd.h>
+
+namespace ns3::rare
+{
+
+void
+SettleHeap()
+{
+    mallopt(M_MMAP_MAX, 0);
+    mallopt(M_TRIM_THRESHOLD, -1);
+    malloc_trim(0);
+    // The least requests use up every hole before they reach the top. Large holes are as good
+    // as the top, so the work is bounded.
+    const char* top = static_cast<char*>(sbrk(0)) - mallinfo2().keepcost;
+    for (int i = 0; i < 100000; ++i)
+    {
+        char* volatile filler = static_cast<char*>(malloc(1));
+        if (filler >= top)
+        {
+            break;
+        }
+    }
+    void* volatile reserve = malloc(std::size_t{1} << 30);
+    free(reserve);
+}
+
+std::vector<MemoryRange>
+WritableMemory()
+{
+    std::vector<MemoryRange> ranges;
+    std::ifstream maps("/proc/self/maps");
+    for (std::string line; std::getline(maps, line);)
+    {
+        void* begin = nullptr;
+        void* end = nullptr;
+        if (std::sscanf(line.c_str(), "%p-%p", &begin, &end) == 2 &&
+            line.compare(line.find(' '), 5, " rw-p") == 0)
+        {
+            ranges.push_back({static_cast<char*>(begin), static_cast<char*>(end)});
+        }
+    }
+    return ranges;
+}
+
+std::vector<MemoryRange>
+LazyBindings()
+{
+    std::vector<MemoryRange> tables;
+#if defined(__x86_64__) || defined(__aarch64__)
+    for (const link_map* library = _r_debug.r_map; library; library = library->l_next)
+    {
+        char* table = nullptr;
+        std::size_t entries = 0;
+        for (const ElfW(Dyn)* entry = library->l_ld; entry && entry->d_tag != DT_NULL; ++entry)
+        {
+            if (entry->d_tag == DT_PLTGOT)
+            {
+                table =
+                    reinterpret_cast<char*>(entry->d_un.d_ptr); // NOLINT(performance-no-int-to-ptr)
+            }
+            entries += entry->d_tag == DT_PLTRELSZ ? entry->d_un.d_val / sizeof(ElfW(Rela)) : 0;
+        }
+        if (table)
+        {
+            // Three entries are the loader's own.
+            tables.push_back({table, table + (3 + entries) * sizeof(void*)});
+        }
+    }
+#endif
+    return tables;
+}
+
+} // namespace ns3::rare

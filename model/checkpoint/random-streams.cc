@@ -1,0 +1,190 @@
+// SPDX-License-Identifier: GPL-2.0-only
+
+#include "random-streams.h"
+
+#include "ns3/boolean.h"
+#include "ns3/global-value.h"
+#include "ns3/rng-stream.h"
+#include "ns3/split-mix.h"
+#include "ns3/uinteger.h"
+
+#include <algorithm>
+#include <functional>
+#include <optional>
+
+namespace ns3::rare
+{
+namespace
+{
+
+/// The six numbers of an MRG32k3a generator, which are all that an RngStream holds.
+double*
+StateOf(const RandomVariableStream& stream)
+{
+    // Peek() is open to subclasses.
+    struct Subclass : RandomVariableStream
+    {
+        using RandomVariableStream::Peek;
+    };
+
+    static_assert(std::is_standard_layout_v<RngStream> && sizeof(RngStream) == 6 * sizeof(double));
+    return reinterpret_cast<double*>((stream.*&Subclass::Peek)());
+}
+
+/// A stream that ns-3 has made.
+struct Known
+{
+    explicit Known(RandomVariableStream* made)
+        : stream(made),
+          caches(dynamic_cast<NormalRandomVariable*>(made) ||
+                 dynamic_cast<LogNormalRandomVariable*>(made) ||
+                 dynamic_cast<GammaRandomVariable*>(made))
+    {
+    }
+
+    /// @return whether nobody else holds it
+    bool Abandoned() const
+    {
+        return stream->GetReferenceCount() == 1;
+    }
+
+    /// Start it at a random point of the generator's period of 2^191.
+    void Seed(SplitMix& random) const
+    {
+        double* state = StateOf(*stream);
+        for (int i = 0; i < 6; i += 2)
+        {
+            // Positive, and under both moduli.
+            const uint64_t bits = random.Next();
+            state[i] = static_cast<uint32_t>(1 + (((bits >> 32) * 4294944442) >> 32));
+            state[i + 1] = static_cast<uint32_t>(1 + (((bits & UINT32_MAX) * 4294944442) >> 32));
+        }
+    }
+
+    Ptr<RandomVariableStream> stream; //!< The stream
+    bool caches;                      //!< Whether it keeps the second of a pair of normal variates
+};
+
+/// All streams of the process. ns-3 keeps no such list.
+struct Registry
+{
+    /// @return the only one; never destroyed, as its streams would log after the log is gone
+    static Registry& Get()
+    {
+        static auto* registry = new Registry;
+        return *registry;
+    }
+
+    /// @param stream one that is being constructed
+    void Add(RandomVariableStream* stream)
+    {
+        if (streams.size() >= nextPurge)
+        {
+            // Destroying a stream may release others, but adds none.
+            streams.erase(
+                std::remove_if(streams.begin(), streams.end(), std::mem_fn(&Known::Abandoned)),
+                streams.end());
+            nextPurge = 2 * streams.size() + 16;
+        }
+        streams.emplace_back(stream);
+        if (late)
+        {
+            streams.back().Seed(*late);
+        }
+    }
+
+    std::vector<Known> streams;   //!< Oldest first
+    std::size_t nextPurge{0};     //!< The length at which abandoned ones are dropped
+    std::optional<SplitMix> late; //!< Seeds those made in a trial
+};
+
+/// ns-3 sets every attribute of a new object, and so hands each new stream to this accessor.
+class Enlister : public AttributeAccessor
+{
+  public:
+    bool Set(ObjectBase* object, const AttributeValue& /* value */) const override
+    {
+        Registry::Get().Add(static_cast<RandomVariableStream*>(object));
+        return true;
+    }
+
+    bool Get(const ObjectBase* /* object */, AttributeValue& /* value */) const override
+    {
+        return false;
+    }
+
+    bool HasGetter() const override
+    {
+        return false;
+    }
+
+    bool HasSetter() const override
+    {
+        return true;
+    }
+};
+
+/// Added when the library loads, before any script runs.
+const TypeId g_enlisting = RandomVariableStream::GetTypeId().AddAttribute(
+    "RareEventEnlist",
+    "Internal to the rare-event module, which lists the streams through it.",
+    TypeId::ATTR_CONSTRUCT,
+    BooleanValue(true),
+    Create<Enlister>(),
+    MakeBooleanChecker());
+
+} // namespace
+
+void
+ReseedStreams(uint64_t seed)
+{
+    static GlobalValue* const run =
+        *std::find_if(GlobalValue::Begin(), GlobalValue::End(), [](const GlobalValue* value) {
+            return value->GetName() == "RngRun";
+        });
+
+    SplitMix random{seed};
+    // For streams that are given a fixed number later on. A stream has 2^51 runs.
+    run->SetValue(UintegerValue(random.Next() >> 13));
+    Registry& registry = Registry::Get();
+    registry.late = SplitMix{random.Next()};
+    // Newest first, so that streams left over from an earlier simulation change nothing.
+    for (auto known = registry.streams.rbegin(); known != registry.streams.rend(); ++known)
+    {
+        if (known->Abandoned())
+        {
+            continue;
+        }
+        known->Seed(random);
+        if (known->caches)
+        {
+            known->stream->GetValue(); // uses up the old variate
+        }
+    }
+}
+
+bool
+HeavyStream::WasUsed() const
+{
+    return *StateOf(*stream) != state;
+}
+
+std::vector<HeavyStream>
+ListHeavyStreams()
+{
+    std::vector<HeavyStream> heavy;
+    for (const Known& known : Registry::Get().streams)
+    {
+        const Ptr<RandomVariableStream>& stream = known.stream;
+        const auto weibull = DynamicCast<WeibullRandomVariable>(stream);
+        if (DynamicCast<ParetoRandomVariable>(stream) ||
+            DynamicCast<LogNormalRandomVariable>(stream) ||
+            DynamicCast<ZetaRandomVariable>(stream) || (weibull && weibull->GetShape() < 1))
+        {
+            heavy.push_back({stream, *StateOf(*stream)});
+        }
+    }
+    return heavy;
+}
+
+} // namespace ns3::rare

@@ -1,0 +1,144 @@
+// SPDX-License-Identifier: GPL-2.0-only
+
+#include "guide-values.h"
+
+#include "ns3/application.h"
+#include "ns3/node-list.h"
+#include "ns3/node.h"
+#include "ns3/rare-event-error.h"
+
+#include <cmath>
+
+namespace ns3::rare
+{
+namespace
+{
+
+/// The built-in observables, in their order.
+enum BuiltIn
+{
+    ARRIVALS = 0, //!< Three decaying sums of the bytes offered
+    SENDING = 3,  //!< Two of the bytes that applications send, which show the sources' state
+    AVERAGE = 5,  //!< Two averages of the progress, as active queue management keeps
+    SERVICE = 7,  //!< The time since the last departure, while there is a packet
+};
+
+/// The memory of each of those that decay, in mean gaps between arrivals
+constexpr std::array<int, SERVICE> MEMORY{4, 16, 64, 16, 64, 32, 256};
+
+/// Trace sink of an application's Tx.
+void
+CountSent(double* bytes, Ptr<const Packet> packet)
+{
+    *bytes += packet->GetSize();
+}
+
+} // namespace
+
+std::size_t
+GuideChoice::Count() const
+{
+    return BUILT_IN + sites.size() + users.size();
+}
+
+std::vector<std::string>
+GuideChoice::Names() const
+{
+    std::vector<std::string> names;
+    for (std::size_t i = 0; i < MEMORY.size(); ++i)
+    {
+        const std::string what = i < SENDING   ? "bytes offered"
+                                 : i < AVERAGE ? "bytes sent by applications"
+                                               : "mean level";
+        names.push_back(what + " in the last " + std::to_string(MEMORY[i]) + " gaps");
+    }
+    names.emplace_back("seconds since a departure");
+    const std::vector<QueueSite> all = QueueSite::All();
+    for (const std::size_t site : sites)
+    {
+        names.push_back("bytes at " + all[site].name);
+    }
+    for (const UserGuide& guide : users)
+    {
+        names.push_back(guide.name);
+    }
+    return names;
+}
+
+GuideValues::GuideValues(const GuideChoice& choice, const MeasureProbe& probe)
+    : m_choice(choice),
+      m_probe(probe)
+{
+    const std::vector<QueueSite> all =
+        choice.sites.empty() ? std::vector<QueueSite>() : QueueSite::All();
+    for (const std::size_t site : choice.sites)
+    {
+        m_sites.push_back(all[site]);
+    }
+    for (auto node = NodeList::Begin(); node != NodeList::End(); ++node)
+    {
+        for (uint32_t i = 0; i < (*node)->GetNApplications(); ++i)
+        {
+            const Ptr<Application> application = (*node)->GetApplication(i);
+            TypeId::TraceSourceInformation source;
+            if (application->GetInstanceTypeId().LookupTraceSourceByName("Tx", &source) &&
+                source.callback == "ns3::Packet::TracedCallback")
+            {
+                application->TraceConnectWithoutContext(
+                    "Tx",
+                    MakeBoundCallback(&CountSent, &m_sentBytes));
+            }
+        }
+    }
+}
+
+void
+GuideValues::Update(double seconds)
+{
+    double offered = 0;
+    if (const auto& sites = m_probe.Sites(); !sites.empty())
+    {
+        offered = static_cast<double>(sites.front().offeredBytes - m_offeredBytes);
+        m_offeredBytes = sites.front().offeredBytes;
+        m_values[SERVICE] =
+            m_busy && sites.back().sent == m_departures ? m_values[SERVICE] + seconds : 0;
+        m_departures = sites.back().sent;
+        m_busy = sites.back().Packets() > 0;
+    }
+    const double gaps = seconds / m_choice.gap;
+    for (std::size_t i = 0; i < MEMORY.size(); ++i)
+    {
+        const double z = gaps / MEMORY[i];
+        const double kept = 1 / (1 + z + z * z / 2); // near enough to exp(-z)
+        m_values[i] = kept * m_values[i] + (i < SENDING   ? offered
+                                            : i < AVERAGE ? m_sentBytes
+                                                          : (1 - kept) * m_progress);
+        m_values[i] = std::abs(m_values[i]) < 1e-30 ? 0 : m_values[i]; // denormals are slow
+    }
+    m_sentBytes = 0;
+    m_progress = m_probe.Progress();
+}
+
+double
+GuideValues::Value(std::size_t index) const
+{
+    if (index < m_values.size())
+    {
+        return m_values[index];
+    }
+    index -= m_values.size();
+    if (index < m_sites.size())
+    {
+        // Empty packets count too.
+        return m_sites[index].Bytes() + m_sites[index].Packets();
+    }
+    const UserGuide& guide = m_choice.users[index - m_sites.size()];
+    const double value = guide.value();
+    if (!(std::abs(value) < 1e30))
+    {
+        Refuse("the guide ", guide.name, " returned ", value, "; keep it finite");
+    }
+    return value;
+}
+
+} // namespace ns3::rare

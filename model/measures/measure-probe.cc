@@ -1,0 +1,93 @@
+// SPDX-License-Identifier: GPL-2.0-only
+
+#include "measure-probe.h"
+
+namespace ns3::rare
+{
+
+MeasureProbe::MeasureProbe(const Setup& setup)
+    : m_spec(setup.spec),
+      m_recorder(setup.recorder),
+      m_inBytes(m_spec.unit == "B")
+{
+    for (const Ptr<Object>& queue : m_spec.queues)
+    {
+        m_sites.emplace_back(QueueSite::Of(queue), m_sites.size(), *this);
+    }
+}
+
+void
+MeasureProbe::BeginRun()
+{
+}
+
+bool
+MeasureProbe::AfterEvent(int64_t now, double seconds)
+{
+    for (SiteWatch& site : m_sites)
+    {
+        site.Settle();
+    }
+    return Update(now, seconds);
+}
+
+bool
+MeasureProbe::Update(int64_t /* now */, double /* seconds */)
+{
+    return true;
+}
+
+double
+MeasureProbe::Progress() const
+{
+    return Backlog();
+}
+
+Lead
+MeasureProbe::LeadAt(double /* secondsPerByte */) const
+{
+    return {static_cast<float>(Progress()), 0};
+}
+
+const std::deque<SiteWatch>&
+MeasureProbe::Sites() const
+{
+    return m_sites;
+}
+
+double
+MeasureProbe::Backlog() const
+{
+    double backlog = 0;
+    for (const SiteWatch& site : m_sites)
+    {
+        backlog += m_inBytes ? site.Bytes() : site.Packets();
+    }
+    return backlog;
+}
+
+bool
+MeasureProbe::InFlow(const SitePacket& packet) const
+{
+    return !m_spec.flow || m_spec.flow(packet.Parse());
+}
+
+std::unique_ptr<MeasureProbe>
+MakeProbe(const MeasureProbe::Setup& setup)
+{
+    switch (setup.spec.kind)
+    {
+    case MeasureSpec::LOSS:
+        return MakeLossProbe(setup);
+    case MeasureSpec::BACKLOG:
+        return MakeBacklogProbe(setup);
+    case MeasureSpec::CYCLE:
+        return MakeCycleProbe(setup);
+    case MeasureSpec::DELAY:
+        return MakeDelayProbe(setup);
+    default:
+        return MakeEventProbe(setup);
+    }
+}
+
+} // namespace ns3::rare

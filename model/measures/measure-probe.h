@@ -1,0 +1,121 @@
+// SPDX-License-Identifier: GPL-2.0-only
+
+#ifndef MEASURE_PROBE_H
+#define MEASURE_PROBE_H
+
+#include "measure-spec.h"
+#include "site-watch.h"
+
+#include <deque>
+
+namespace ns3::rare
+{
+
+/**
+ * Takes what a probe counts. Every measure is a ratio: at each level, the amount whose value
+ * exceeds the level, over the base.
+ */
+class Recorder
+{
+  public:
+    virtual ~Recorder() = default;
+
+    /**
+     * One of a sequence of packets.
+     * @param value its backlog or delay, or 1 if it was lost
+     * @param base 1, or 0 if it has been counted before
+     */
+    virtual void Sample(double value, double base) = 0;
+
+    /**
+     * @param floor the least level at which the amount counts
+     * @param value the least at which it does not
+     * @param amount seconds or cycles
+     * @param base seconds, cycles or runs
+     */
+    virtual void Add(double floor, double value, double amount, double base) = 0;
+};
+
+/// The packet or state that is nearest to the rare event.
+struct Lead
+{
+    float value; //!< The level that it has reached
+    float ahead; //!< For a packet, the bytes to be sent up to its end
+};
+
+/// A measure inside a running simulation: what is counted, and what is progress toward it.
+class MeasureProbe : public SiteListener
+{
+  public:
+    /// What every probe is made from.
+    struct Setup
+    {
+        const MeasureSpec& spec; //!< The measure
+        Recorder& recorder;      //!< Takes the counts
+        bool horizon;            //!< Whether the simulation has an end
+    };
+
+    /// @param setup what it is for
+    explicit MeasureProbe(const Setup& setup);
+
+    /// Called at the start of a run over a horizon.
+    virtual void BeginRun();
+
+    /**
+     * @param now the time of the event that has just run, in ticks
+     * @param seconds since the one before
+     * @return whether the rest of a run over a horizon can still count
+     */
+    bool AfterEvent(int64_t now, double seconds);
+
+    /// @return how high the simulation is, in the unit of the measure's levels
+    virtual double Progress() const;
+
+    /**
+     * @param secondsPerByte the worth of a byte ahead
+     * @return the lead for which value + secondsPerByte * ahead is greatest
+     */
+    virtual Lead LeadAt(double secondsPerByte) const;
+
+    /// @return the measured sites, in the packets' order
+    const std::deque<SiteWatch>& Sites() const;
+
+  protected:
+    /// @copydoc AfterEvent
+    virtual bool Update(int64_t now, double seconds);
+
+    /// @return the backlog of all sites, in the measure's unit
+    double Backlog() const;
+
+    /**
+     * @param packet a packet
+     * @return whether it is of the measured flow
+     */
+    bool InFlow(const SitePacket& packet) const;
+
+    const MeasureSpec& m_spec;     //!< The measure
+    Recorder& m_recorder;          //!< Takes the counts
+    const bool m_inBytes;          //!< Whether backlogs are in bytes
+    std::deque<SiteWatch> m_sites; //!< See Sites()
+};
+
+/**
+ * @param setup a measure; each kind has a maker below
+ * @return its probe, connected to the simulation
+ */
+std::unique_ptr<MeasureProbe> MakeProbe(const MeasureProbe::Setup& setup);
+
+/// @copydoc MakeProbe
+std::unique_ptr<MeasureProbe> MakeLossProbe(const MeasureProbe::Setup& setup);
+/// @copydoc MakeProbe
+std::unique_ptr<MeasureProbe> MakeBacklogProbe(const MeasureProbe::Setup& setup);
+/// @copydoc MakeProbe
+std::unique_ptr<MeasureProbe> MakeCycleProbe(const MeasureProbe::Setup& setup);
+/// @copydoc MakeProbe
+std::unique_ptr<MeasureProbe> MakeDelayProbe(const MeasureProbe::Setup& setup);
+/// @copydoc MakeProbe
+std::unique_ptr<MeasureProbe> MakeEventProbe(const MeasureProbe::Setup& setup);
+
+} // namespace ns3::rare
+
+#endif // MEASURE_PROBE_H

@@ -1,0 +1,60 @@
+// SPDX-License-Identifier: GPL-2.0-only
+
+#ifndef MEASURE_SPEC_H
+#define MEASURE_SPEC_H
+
+#include "rare-event-measure.h"
+
+#include "ns3/object.h"
+
+namespace ns3::rare
+{
+
+/// What a user asked to have measured.
+struct MeasureSpec
+{
+    /// The kinds of measure.
+    enum Kind
+    {
+        LOSS = 1,    //!< Drops over arrivals
+        BACKLOG = 2, //!< The tail of the backlog
+        CYCLE = 4,   //!< Busy cycles that reach a level
+        DELAY = 8,   //!< The tail of the delay
+        EVENT = 16,  //!< A user's own event
+    };
+
+    /// @return whether it is a probability at each of several levels
+    bool HasLevels() const
+    {
+        return kind != LOSS && kind != EVENT;
+    }
+
+    Kind kind{LOSS};                                  //!< Its kind
+    std::string name;                                 //!< Its name in reports
+    std::string subject;                              //!< The user's name for what is measured
+    std::vector<Ptr<Object>> queues;                  //!< Where, in the packets' order
+    std::function<bool(const RareEventPacket&)> flow; //!< The packets that count, if not all
+    std::string reason;                               //!< Of the drops that count
+    std::vector<double> levels;                       //!< Ascending; none for the distribution
+    std::string unit;                                 //!< Theirs: "p", "B" or "s"
+    std::vector<double> quantiles;                    //!< Probabilities whose levels are wanted
+    bool overTime{false};                             //!< Whether time is counted, not arrivals
+    bool untilService{false};                         //!< Whether a delay ends there
+    std::function<double()> level;                    //!< Progress toward a user's event
+    std::function<bool()> event;                      //!< That event
+};
+
+/**
+ * @param ticks a time in the clock's steps
+ * @return it in seconds. Delays and their levels both pass through here, so that ties are exact.
+ */
+inline double
+SecondsOf(int64_t ticks)
+{
+    static const double perSecond = Seconds(1).GetDouble();
+    return static_cast<double>(ticks) / perSecond;
+}
+
+} // namespace ns3::rare
+
+#endif // MEASURE_SPEC_H

@@ -1,0 +1,104 @@
+// SPDX-License-Identifier: GPL-2.0-only
+
+#ifndef RARE_EVENT_MEASURE_H
+#define RARE_EVENT_MEASURE_H
+
+#include "ns3/address.h"
+#include "ns3/nstime.h"
+#include "ns3/packet.h"
+#include "ns3/queue-size.h"
+
+#include <functional>
+#include <memory>
+
+namespace ns3
+{
+
+namespace rare
+{
+struct MeasureSpec;
+} // namespace rare
+
+/**
+ * @ingroup rare-event
+ * A packet as a flow filter sees it. Fields that its headers do not have are empty or zero.
+ */
+struct RareEventPacket
+{
+    Ptr<const Packet> packet;    //!< With its tags; which headers it has depends on the queue
+    Address source;              //!< An Ipv4Address or Ipv6Address
+    Address destination;         //!< Likewise
+    uint8_t protocol{0};         //!< 6 for TCP, 17 for UDP
+    uint16_t sourcePort{0};      //!< Of TCP or UDP
+    uint16_t destinationPort{0}; //!< Likewise
+};
+
+/**
+ * @ingroup rare-event
+ * A handle on a measure of a RareEventHelper, through which to refine it. A refinement that does
+ * not apply to the measure throws RareEventError.
+ */
+class RareEventMeasure
+{
+  public:
+    /**
+     * @param subject what the report calls the queue or flow
+     * @return this measure
+     */
+    RareEventMeasure Named(const std::string& subject);
+
+    /**
+     * Count only some packets. For loss, delay and the backlog that arrivals see.
+     * @param filter true for those packets
+     * @return this measure
+     */
+    RareEventMeasure ForFlow(std::function<bool(const RareEventPacket&)> filter);
+
+    /**
+     * Count only some drops.
+     * @param reason part of the queue disc's drop reason, such as RedQueueDisc::UNFORCED_DROP
+     * @return this measure
+     */
+    RareEventMeasure ForReason(const std::string& reason);
+
+    /**
+     * @param levels backlogs, all in packets or all in bytes, in place of the whole distribution
+     * @return this measure
+     */
+    RareEventMeasure AtLevels(const std::vector<QueueSize>& levels);
+
+    /**
+     * @param levels delays, in place of the whole distribution
+     * @return this measure
+     */
+    RareEventMeasure AtLevels(const std::vector<Time>& levels);
+
+    /**
+     * Report also the backlog or delay that is exceeded with each of some probabilities, and for
+     * a delay its variation: that quantile less the shortest delay.
+     * @param probabilities between 0 and 1
+     * @return this measure
+     */
+    RareEventMeasure WithQuantiles(const std::vector<double>& probabilities);
+
+    /// @return this measure of a backlog, now in bytes on the link
+    RareEventMeasure InBytes();
+
+    /// @return this measure of a backlog, now as a share of the time and not of the arrivals
+    RareEventMeasure OverTime();
+
+    /// @return this measure of a delay, now ending when the last queue begins to send the packet
+    RareEventMeasure UntilService();
+
+  private:
+    friend class RareEventHelper;
+
+    /// @param spec the measure
+    explicit RareEventMeasure(std::shared_ptr<rare::MeasureSpec> spec);
+
+    std::shared_ptr<rare::MeasureSpec> m_spec; //!< Shared with the helper
+};
+
+} // namespace ns3
+
+#endif // RARE_EVENT_MEASURE_H

@@ -1,0 +1,460 @@
+// SPDX-License-Identifier: GPL-2.0-only
+
+#include "measure-study.h"
+
+#include "split-tuner.h"
+
+#include "ns3/estimate-making.h"
+#include "ns3/number-text.h"
+
+#include <iomanip>
+
+namespace ns3::rare
+{
+namespace
+{
+
+constexpr std::size_t ENOUGH_REPLICATIONS = 24; //!< Before the precision may end a study
+
+/// @return the greatest of 1, 2 or 5 times a power of ten that is at most a positive number
+double
+RoundDown(double number)
+{
+    const double decade = std::pow(10, std::floor(std::log10(number)));
+    return decade * (number >= 5 * decade ? 5 : number >= 2 * decade ? 2 : 1);
+}
+
+/// @return why the surveys rule out any estimate, if they do
+std::optional<RareEventWarning>
+ObstacleIn(const std::vector<Survey>& surveys)
+{
+    if (!surveys[0].counted && !surveys[1].counted && surveys[0].outcome != Survey::WAITING)
+    {
+        return {{"no-traffic",
+                 surveys[0].packets == 0
+                     ? "No packet reached the measured queue. Check the routes, the applications' "
+                       "start times, and that the queue is on the sending side of its link."
+                     : "Packets reached the measured queue, but none was counted. Check the flow "
+                       "filter, and that packets pass the queues of a path in the order given."}};
+    }
+    for (const Survey& survey : surveys)
+    {
+        switch (survey.outcome)
+        {
+        case Survey::OVERLOADED:
+            return {{"overloaded",
+                     Text("The offered load is ",
+                          Percent(survey.load),
+                          " of what the queue can send. Its buffer fills and stays full, which is "
+                          "no rare event. Lower the load or raise the rate.")}};
+        case Survey::DRIFTING:
+            return {
+                {"not-stationary",
+                 "The backlogs did not settle: some queue may be overloaded, or the traffic "
+                 "changes slowly. Stop the simulator at a horizon, or set WarmUp if you know it."}};
+        case Survey::WAITING:
+            return {{"not-stationary",
+                     Text("The model has timers, such as one due at ",
+                          Amount(SecondsOf(survey.due)),
+                          " s, that are too slow to wait out, and may change the traffic. Stop the "
+                          "simulator at a horizon, or set WarmUp if they do not matter.")}};
+        default:
+            break;
+        }
+    }
+    if (surveys[0].hash == surveys[1].hash)
+    {
+        return {{"no-randomness",
+                 "Two runs with different random numbers did exactly the same at the measured "
+                 "queue, so trials never diverge and one ordinary run tells all. Draw from ns-3 "
+                 "random variables while the simulation runs; draws made while it is built are the "
+                 "same in every trial."}};
+    }
+    return std::nullopt;
+}
+
+/// @return the numbers, with commas between them
+std::string
+ListOf(const std::vector<double>& numbers)
+{
+    std::string list;
+    for (const double number : numbers)
+    {
+        list += Text(list.empty() ? "" : ",", number);
+    }
+    return list;
+}
+
+} // namespace
+
+MeasureStudy::MeasureStudy(const MeasureSpec& spec,
+                           const StudySettings& settings,
+                           StudyRunner& runner)
+    : m_spec(spec),
+      m_settings(settings),
+      m_runner(runner),
+      m_capacity(spec.unit == "p" ? std::optional(0.0) : std::nullopt)
+{
+    for (const Ptr<Object>& queue : spec.queues)
+    {
+        const auto capacity = m_sites.emplace_back(QueueSite::Of(queue)).Capacity();
+        m_capacity = m_capacity && capacity ? std::optional(*m_capacity + *capacity) : std::nullopt;
+    }
+    m_plan.measure = &spec;
+    ListRows();
+}
+
+void
+MeasureStudy::ListRows()
+{
+    if (!m_spec.HasLevels())
+    {
+        m_rows.push_back({std::nullopt, true, std::nullopt});
+    }
+    for (const double level : m_spec.levels)
+    {
+        Row& row = m_rows.emplace_back(Row{level, true, std::nullopt});
+        if (m_capacity && (m_spec.kind == MeasureSpec::CYCLE ? level : level + 1) > *m_capacity)
+        {
+            row.obstacle = {"unreachable",
+                            Text("The level ",
+                                 Amount(level),
+                                 " cannot be passed: there is room for only ",
+                                 Amount(*m_capacity),
+                                 " packets. Ask for a lower level, or measure the loss.")};
+        }
+    }
+}
+
+void
+MeasureStudy::Run(bool horizon)
+{
+    m_plan.horizon = horizon;
+    if (!Survey() || !Prepare())
+    {
+        return;
+    }
+    m_plan.stepByStep = m_settings.strategy == RareEvent::STEP_BY_STEP;
+    m_results.emplace(m_plan, m_settings.confidence, m_heavyTails);
+    m_runner.status = "running the first replications";
+    // Replications grow, so that a study of any size has some dozens of them.
+    const auto lengthOf = [](uint64_t number) {
+        return std::exp2(std::min<uint64_t>(std::max<uint64_t>(number / 16, 1) - 1, 12));
+    };
+    m_runner.Replicate(m_plan, lengthOf, UINT64_MAX, [&](const Ledger& ledger) {
+        m_results->Add(ledger.tally);
+        const double error = WorstError();
+        m_runner.status = Text("at ",
+                               m_results->Count(),
+                               " replications",
+                               error < 1 ? " and within " + Percent(error) : "");
+        return m_results->Count() < ENOUGH_REPLICATIONS || error > m_settings.precision;
+    });
+}
+
+bool
+MeasureStudy::Survey()
+{
+    m_plan.warmUp = m_plan.horizon ? 0 : m_settings.warmUp.GetTimeStep();
+    const auto surveys = m_runner.RunSurveys(m_plan);
+    m_obstacle = m_runner.Stop() ? m_runner.Stop() : ObstacleIn(surveys);
+    if (m_obstacle)
+    {
+        return false;
+    }
+    const rare::Survey& survey = surveys[surveys[0].counted ? 0 : 1];
+    m_heavyTails = surveys[0].heavyTails || surveys[1].heavyTails;
+    m_plan.warmUp = std::max(surveys[0].warmUp, surveys[1].warmUp);
+    m_plan.typical = survey.typical;
+    m_plan.guides = {survey.gap,
+                     {survey.sites.begin(), survey.sites.begin() + survey.siteCount},
+                     m_settings.guides};
+    m_plan.importance.secondsPerByte =
+        m_spec.kind == MeasureSpec::DELAY ? survey.secondsPerByte : 0;
+    m_plan.length = m_plan.horizon ? survey.runs
+                                   : std::max(static_cast<double>(m_plan.warmUp),
+                                              3000 * survey.gap / SecondsOf(1));
+    for (std::size_t i = 0; i < m_settings.thresholds.size(); ++i)
+    {
+        m_plan.ladder.Add(m_settings.thresholds[i], m_settings.factors[i]);
+    }
+    return true;
+}
+
+bool
+MeasureStudy::Prepare()
+{
+    for (const Row& row : m_rows)
+    {
+        if (!row.obstacle)
+        {
+            m_plan.grid.push_back(row.level.value_or(0.5));
+        }
+    }
+    TuningAim aim;
+    aim.split = m_settings.method != RareEvent::PLAIN && m_settings.thresholds.empty();
+    aim.onlyIfRare = m_settings.method == RareEvent::AUTO;
+    aim.bound = m_capacity;
+    if (!m_plan.grid.empty())
+    {
+        m_plan.goal = m_plan.grid.size() - 1;
+        const auto tuned = aim.split ? Tune(m_plan, aim, m_runner)
+                                     : TuningResult{0, false, m_plan.grid.size(), {}};
+        for (std::size_t i = tuned ? tuned->reached : m_plan.grid.size(); i < m_plan.grid.size();
+             ++i)
+        {
+            m_rows[i].obstacle = tuned->obstacle;
+        }
+    }
+    if (!m_runner.Stop() && (m_rows.empty() || !m_spec.quantiles.empty()))
+    {
+        // The states' tail is not quite the measure's, so the aim lies somewhat deeper.
+        aim.probability =
+            std::min(m_rows.empty() && m_spec.quantiles.empty() ? m_settings.minProbability : 1,
+                     m_spec.quantiles.empty() ? 1 : m_spec.quantiles[0]) /
+            3;
+        StudyPlan deeper = m_plan;
+        deeper.grid.clear();
+        if (const auto tuned = Tune(deeper, aim, m_runner))
+        {
+            if (m_plan.grid.empty() || tuned->level > m_plan.grid.back())
+            {
+                m_plan = deeper;
+            }
+            SpanGrid(tuned->level, tuned->bounded);
+        }
+    }
+    m_obstacle = m_runner.Stop();
+    return !m_obstacle && (!m_spec.quantiles.empty() ||
+                           std::any_of(m_rows.begin(), m_rows.end(), [](const Row& row) {
+                               return !row.obstacle;
+                           }));
+}
+
+void
+MeasureStudy::SpanGrid(double top, bool bounded)
+{
+    const bool whole = m_spec.unit != "s";
+    const double finest = whole ? 1 : SecondsOf(1);
+    const double fine = std::max(RoundDown(std::max(top, finest) / 100), finest);
+    const double coarse = std::max(RoundDown(std::max(top, finest) / 8), finest);
+    const auto level = [&](double step, double count) {
+        return whole ? step * count : SecondsOf(std::llround(step * count / finest));
+    };
+    if (m_rows.empty())
+    {
+        // Rows beyond the top are shown as far as they turn out to be trusted.
+        const double last = level(fine, bounded ? std::floor(top / fine) : std::ceil(top / fine));
+        for (int i = m_spec.kind == MeasureSpec::CYCLE ? 1 : 0; i * coarse <= 4 * top + coarse; ++i)
+        {
+            const double next = level(coarse, i);
+            if (next > last && !m_rows.empty() && m_rows.back().level < last)
+            {
+                m_rows.push_back({last, true, std::nullopt});
+            }
+            m_rows.push_back({next, next <= last, std::nullopt});
+        }
+    }
+    std::vector<double>& grid = m_plan.grid;
+    for (int i = 0; i * fine <= 4 * top + fine && !m_spec.quantiles.empty(); ++i)
+    {
+        grid.push_back(level(fine, i));
+    }
+    for (const Row& row : m_rows)
+    {
+        grid.push_back(row.level.value_or(0));
+    }
+    std::sort(grid.begin(), grid.end());
+    grid.erase(std::unique(grid.begin(), grid.end()), grid.end());
+}
+
+std::size_t
+MeasureStudy::IndexOf(const Row& row) const
+{
+    return static_cast<std::size_t>(
+        std::lower_bound(m_plan.grid.begin(), m_plan.grid.end(), row.level.value_or(0)) -
+        m_plan.grid.begin());
+}
+
+double
+MeasureStudy::WorstError() const
+{
+    double worst = 0;
+    const auto consider = [&](const RareEventEstimate& tail, const RareEventEstimate& answer) {
+        const bool byLre = m_settings.stoppingRule == RareEvent::LRE && tail.lre;
+        // More time mends every other doubt.
+        const bool sound =
+            answer.trusted || answer.reason == "heavy-tail" || answer.reason == "out-of-range";
+        const double error = !sound || !tail.value || (byLre && !tail.lre->largeSample) ? INFINITY
+                             : byLre ? tail.lre->relativeError
+                                     : *tail.value / tail.lower.value_or(0) - 1;
+        worst = std::max(worst, error);
+    };
+    for (const Row& row : m_rows)
+    {
+        // Of a whole distribution, levels that the pilot passed but no sample does are left out.
+        if (row.required && !row.obstacle &&
+            (!m_spec.HasLevels() || !m_spec.levels.empty() ||
+             m_results->Total().above[IndexOf(row)].sum > 0))
+        {
+            const RareEventEstimate tail = m_results->At(IndexOf(row));
+            consider(tail, tail);
+        }
+    }
+    for (const double probability : m_spec.quantiles)
+    {
+        if (const std::size_t index = m_results->IndexOf(probability); index > 0)
+        {
+            consider(m_results->At(index - 1), m_results->Quantile(probability));
+        }
+    }
+    return worst;
+}
+
+std::vector<RareEventEstimate>
+MeasureStudy::Estimates() const
+{
+    std::vector<RareEventEstimate> estimates;
+    const auto add = [&](RareEventEstimate estimate,
+                         const std::optional<RareEventWarning>& obstacle,
+                         const std::string& name,
+                         std::optional<double> level,
+                         const std::string& unit) {
+        const auto& stop = m_runner.Stop();
+        // The cause comes before its symptoms.
+        if (obstacle || (stop && (stop->code == "worker-crashed" || !estimate.value)))
+        {
+            estimate.trusted = true;
+        }
+        Withhold(estimate, obstacle);
+        Distrust(estimate,
+                 stop && (stop->code == "worker-crashed" || !estimate.value) ? stop : std::nullopt);
+        estimates.push_back(Labelled(estimate, name, level, level ? unit : ""));
+    };
+    for (const Row& row : m_rows)
+    {
+        const auto obstacle = row.obstacle ? row.obstacle : m_obstacle;
+        const RareEventEstimate estimate =
+            obstacle || !m_results ? RareEventEstimate() : m_results->At(IndexOf(row));
+        const bool asked = !m_spec.HasLevels() || !m_spec.levels.empty();
+        if (!asked && !estimates.empty() &&
+            (row.required
+                 ? !estimate.value
+                 : !estimate.trusted || estimates.back().value < m_settings.minProbability))
+        {
+            break;
+        }
+        add(estimate, obstacle, m_spec.name, row.level, m_spec.unit);
+    }
+    if (m_rows.empty())
+    {
+        add({}, m_obstacle, m_spec.name, std::nullopt, "");
+    }
+    const bool delay = m_spec.kind == MeasureSpec::DELAY;
+    for (const bool variation : {false, true})
+    {
+        for (auto chance = m_spec.quantiles.rbegin();
+             chance != m_spec.quantiles.rend() && (delay || !variation);
+             ++chance)
+        {
+            RareEventEstimate estimate =
+                m_results ? m_results->Quantile(*chance) : RareEventEstimate();
+            for (auto* end : {&estimate.value, &estimate.lower, &estimate.upper})
+            {
+                *end = *end && variation ? std::max(**end - m_results->Total().lowest, 0.0) : *end;
+            }
+            add(estimate,
+                m_obstacle,
+                variation ? "delay-variation"
+                : delay   ? "delay-quantile"
+                          : "backlog-quantile",
+                *chance,
+                "");
+        }
+    }
+    return estimates;
+}
+
+bool
+MeasureStudy::WasSplit() const
+{
+    return !m_plan.ladder.thresholds.empty();
+}
+
+void
+MeasureStudy::AddTo(RareEventReport& report, const std::string& prefix) const
+{
+    std::string place;
+    for (const QueueSite& site : m_sites)
+    {
+        place += (place.empty() ? "" : "; ") + site.name;
+        const std::string sentence = "The queue at " + site.name + " holds " + site.Room() + ".";
+        if (std::find(report.summary.begin(), report.summary.end(), sentence) ==
+            report.summary.end())
+        {
+            report.summary.push_back(sentence);
+        }
+    }
+    const std::string subject = !m_spec.subject.empty()
+                                    ? m_spec.subject
+                                    : Text(place,
+                                           m_spec.flow ? ", one flow" : "",
+                                           m_spec.reason.empty() ? "" : ", ",
+                                           m_spec.reason,
+                                           m_spec.overTime                       ? ", over time"
+                                           : m_spec.kind == MeasureSpec::BACKLOG ? ", at arrivals"
+                                                                                 : "",
+                                           m_spec.untilService ? ", until service" : "");
+    if (const auto& stop = m_runner.Stop())
+    {
+        report.Warn(*stop);
+    }
+    for (RareEventEstimate estimate : Estimates())
+    {
+        estimate.subject = subject;
+        report.Add(estimate);
+    }
+
+    const auto add = [&](const std::string& name, std::variant<double, std::string> value) {
+        report.parameters.push_back({prefix + name, std::move(value)});
+    };
+    if (m_sites.size() == 1 && m_sites[0].Capacity())
+    {
+        add("capacityPackets", static_cast<double>(m_sites[0].Capacity().value_or(0)));
+    }
+    if (!m_results)
+    {
+        return;
+    }
+    add("replications", static_cast<double>(m_results->Count()));
+    add("warmUpSeconds", SecondsOf(m_plan.warmUp));
+    if (m_spec.kind == MeasureSpec::DELAY && m_results->Total().sampled)
+    {
+        add("shortestDelaySeconds", m_results->Total().lowest);
+    }
+    if (WasSplit())
+    {
+        std::string function =
+            m_spec.kind == MeasureSpec::DELAY
+                ? Text("age + ", m_plan.importance.secondsPerByte, " * bytes ahead")
+                : "level";
+        const std::vector<std::string> names = m_plan.guides.Names();
+        std::vector<double> factors;
+        for (std::size_t i = 0; i < names.size(); ++i)
+        {
+            const double weight = m_plan.importance.weights[i];
+            function += weight == 0
+                            ? ""
+                            : Text(weight < 0 ? " - " : " + ", std::abs(weight), " * ", names[i]);
+        }
+        for (std::size_t i = 1; i < m_plan.ladder.density.size(); ++i)
+        {
+            factors.push_back(m_plan.ladder.density[i] / m_plan.ladder.density[i - 1]);
+        }
+        add("importance", function);
+        add("thresholds", ListOf(m_plan.ladder.thresholds));
+        add("splittingFactors", ListOf(factors));
+    }
+}
+
+} // namespace ns3::rare

@@ -1,0 +1,86 @@
+// SPDX-License-Identifier: GPL-2.0-only
+
+#ifndef MEASURE_STUDY_H
+#define MEASURE_STUDY_H
+
+#include "study-results.h"
+#include "study-runner.h"
+#include "study-settings.h"
+
+namespace ns3::rare
+{
+
+/// The study of one measure: a survey, the tuning, and replications until they are precise.
+class MeasureStudy
+{
+  public:
+    /**
+     * @param spec the measure
+     * @param settings how to study it
+     * @param runner runs its jobs
+     */
+    MeasureStudy(const MeasureSpec& spec, const StudySettings& settings, StudyRunner& runner);
+
+    /**
+     * @param horizon whether the simulation has an end; if not, HorizonFound may be thrown
+     */
+    void Run(bool horizon);
+
+    /**
+     * @param report gets the estimates, the warnings, a summary and the tuned parameters
+     * @param prefix of the parameters' names
+     */
+    void AddTo(RareEventReport& report, const std::string& prefix) const;
+
+    /// @return whether trials were split
+    bool WasSplit() const;
+
+  private:
+    /// A line of the report.
+    struct Row
+    {
+        std::optional<double> level;              //!< If the measure has levels
+        bool required;                            //!< Whether the study waits for its precision
+        std::optional<RareEventWarning> obstacle; //!< Why it cannot be estimated
+    };
+
+    /// Survey the simulation and start the plan. @return whether the study can go on
+    bool Survey();
+
+    /// Make the rows of the levels that were asked for, and rule out those above the capacity.
+    void ListRows();
+
+    /// Tune the plan, and make its grid and the remaining rows. @return whether the study can go on
+    bool Prepare();
+
+    /**
+     * Tally a whole distribution.
+     * @param top the highest level to wait for
+     * @param bounded whether no higher one was reached
+     */
+    void SpanGrid(double top, bool bounded);
+
+    /// @return the index of a row in the grid
+    std::size_t IndexOf(const Row& row) const;
+
+    /// @return the greatest relative error that the study waits for; infinite while one is in doubt
+    double WorstError() const;
+
+    /// @return the estimates of the rows and the quantiles
+    std::vector<RareEventEstimate> Estimates() const;
+
+    const MeasureSpec& m_spec;                  //!< The measure
+    const StudySettings& m_settings;            //!< How to study it
+    StudyRunner& m_runner;                      //!< Runs its jobs
+    std::vector<QueueSite> m_sites;             //!< The measured sites
+    std::optional<double> m_capacity;           //!< Theirs, if the backlog is in packets
+    StudyPlan m_plan;                           //!< As tuned so far
+    bool m_heavyTails{false};                   //!< Whether the model draws from such a law
+    std::vector<Row> m_rows;                    //!< By level
+    std::optional<RareEventWarning> m_obstacle; //!< Why nothing can be estimated
+    std::optional<StudyResults> m_results;      //!< Once the replications have begun
+};
+
+} // namespace ns3::rare
+
+#endif // MEASURE_STUDY_H

@@ -1,0 +1,48 @@
+// SPDX-License-Identifier: GPL-2.0-only
+
+#ifndef RARE_EVENT_CHOICES_H
+#define RARE_EVENT_CHOICES_H
+
+namespace ns3
+{
+
+/**
+ * @ingroup rare-event
+ * The values of the enumerated attributes of RareEventHelper.
+ */
+struct RareEvent
+{
+    /// How the estimates are made.
+    enum Method
+    {
+        AUTO,  //!< Plain where the event is not rare, and otherwise split
+        PLAIN, //!< Independent replications of the simulation as it is
+        SPLIT, //!< RESTART
+    };
+
+    /// How RESTART orders its trials.
+    enum Strategy
+    {
+        COMBINED,     //!< Thresholds are found step by step, and then used in global steps
+        STEP_BY_STEP, //!< One region after another, with the same number of trials in each
+        GLOBAL_STEP,  //!< All regions at once, with the thresholds that were given
+    };
+
+    /// How a simulation is saved.
+    enum Checkpoints
+    {
+        REWIND, //!< By copying the pages that change; falls back to FORK where it must
+        FORK,   //!< By a process for each trial
+    };
+
+    /// What must be within the precision.
+    enum StoppingRule
+    {
+        INTERVAL, //!< The confidence interval's relative half-width
+        LRE,      //!< The relative standard error of the LRE algorithm
+    };
+};
+
+} // namespace ns3
+
+#endif // RARE_EVENT_CHOICES_H

@@ -1,0 +1,56 @@
+// SPDX-License-Identifier: GPL-2.0-only
+
+#include "study-ledger.h"
+
+namespace ns3::rare
+{
+
+void
+Tally::Add(const Tally& other)
+{
+    events += other.events;
+    packets += other.packets;
+    topRoots += other.topRoots;
+    base += other.base;
+    if (other.sampled)
+    {
+        lowest = sampled ? std::min(lowest, other.lowest) : other.lowest;
+        sampled = true;
+    }
+    for (std::size_t i = 0; i < above.size(); ++i)
+    {
+        above[i].Add(other.above[i]);
+        stayed[i + 1] += other.stayed[i + 1];
+    }
+    for (std::size_t i = 0; i < regions.size(); ++i)
+    {
+        regions[i].count += other.regions[i].count;
+        regions[i].weight += other.regions[i].weight;
+        regions[i].stayed += other.regions[i].stayed;
+        regions[i].hits += other.regions[i].hits;
+    }
+}
+
+void
+Ledger::CloseExcursion()
+{
+    // From the top down, so that small weights are not lost in large ones.
+    double sum = 0;
+    double scale = 0;
+    for (; openTop > 0; --openTop)
+    {
+        sum += open[openTop];
+        scale = std::max(scale, sum);
+        open[openTop] = 0;
+        // Below its floor an amount cancels, but for rounding.
+        if (sum > 1e-12 * scale)
+        {
+            tally.above[openTop - 1].Add({sum, sum * sum, sum});
+        }
+    }
+    tally.topRoots += openReachedTop ? 1 : 0;
+    openReachedTop = false;
+    ++roots;
+}
+
+} // namespace ns3::rare

@@ -1,0 +1,201 @@
+// SPDX-License-Identifier: GPL-2.0-only
+
+#include "study-results.h"
+
+#include "ns3/estimate-making.h"
+#include "ns3/local-correlation.h"
+#include "ns3/rare-event-error.h"
+
+#include <numeric>
+
+namespace ns3::rare
+{
+
+StudyResults::StudyResults(const StudyPlan& plan, double confidence, bool heavyTails)
+    : m_plan(plan),
+      m_confidence(confidence),
+      m_heavyTails(heavyTails),
+      m_total(std::make_unique<Tally>()),
+      m_numerators(plan.grid.size())
+{
+}
+
+void
+StudyResults::Add(const Tally& tally)
+{
+    m_total->Add(tally);
+    m_bases.push_back(tally.base);
+    for (std::size_t i = 0; i < m_numerators.size(); ++i)
+    {
+        m_numerators[i].push_back(tally.above[i].sum);
+    }
+}
+
+std::size_t
+StudyResults::Count() const
+{
+    return m_bases.size();
+}
+
+const Tally&
+StudyResults::Total() const
+{
+    return *m_total;
+}
+
+RareEventEstimate
+StudyResults::At(std::size_t index) const
+{
+    const bool split = !m_plan.ladder.thresholds.empty();
+    const Contributions& parts = m_total->above[index];
+    std::optional<LogEstimate> ratio;
+    if (parts.sum > 0 && m_total->base > 0 && Count() >= 2)
+    {
+        ratio = RatioOfBatches(m_numerators[index], m_bases);
+        // Satterthwaite's degrees of freedom, as the replications differ in length.
+        const double squares =
+            std::inner_product(m_bases.begin(), m_bases.end(), m_bases.begin(), 0.0);
+        ratio->freedom = std::max(m_total->base * m_total->base / squares - 1, 1.0);
+    }
+    RareEventEstimate estimate = ProbabilityEstimate(
+        split ? "split" : "plain",
+        split ? "Whenever the simulation nears the event, it is copied and each copy goes on with "
+                "fresh random numbers and a share of the weight (RESTART). The interval comes from "
+                "independent repeats."
+              : "Counted in independent repeats of the simulation.",
+        ratio,
+        m_confidence);
+    if (!ratio)
+    {
+        Distrust(estimate,
+                 {{"no-hit",
+                   "The event was not seen before the study ended, which does not show that it "
+                   "cannot happen. Allow more time, or ask for a lower level."}});
+        return estimate;
+    }
+    estimate.lre = LreAt(index);
+    if (Count() < LEAST_REPLICATIONS)
+    {
+        Distrust(
+            estimate,
+            {{"not-ready",
+              Text("Only ",
+                   Count(),
+                   " replications were finished, too few for an interval. Allow more time.")}});
+    }
+    // Where a variance exists, the largest square is a vanishing part of their sum.
+    if (parts.Effective() < 20 || parts.largest * parts.largest > 0.25 * parts.squares)
+    {
+        Distrust(estimate,
+                 {{"few-trials",
+                   "A few trials carry most of the estimate or of its variance, so the true value "
+                   "may lie far outside the interval, most likely above it. Allow more time. If "
+                   "that does not help, the event has a cause that the splitting cannot see "
+                   "coming, such as one long burst: name it with AddGuide()."}});
+    }
+    if (split && m_heavyTails && m_total->base * ratio->value < 100)
+    {
+        Distrust(estimate,
+                 {{"heavy-tail",
+                   "The model draws from a heavy-tailed law, such as Pareto or log-normal. One "
+                   "huge draw may then cause the event, and splitting does not make such draws "
+                   "more common, so values too small for a plain run may be far too low."}});
+    }
+    return estimate;
+}
+
+std::optional<RareEventLre>
+StudyResults::LreAt(std::size_t index) const
+{
+    if (!m_total->sampled)
+    {
+        return std::nullopt;
+    }
+    const double above = m_total->above[index].sum;
+    const double crossings =
+        above - std::accumulate(m_total->stayed.begin() + static_cast<std::ptrdiff_t>(index) + 1,
+                                m_total->stayed.end(),
+                                0.0);
+    const std::size_t regions = m_plan.ladder.density.size();
+    std::vector<double> from(regions + 1);
+    std::vector<double> stayed(regions + 1);
+    for (std::size_t i = regions; i-- > 0;)
+    {
+        from[i] = from[i + 1] + m_total->regions[i].weight;
+        stayed[i] = stayed[i + 1] + m_total->regions[i].stayed;
+    }
+    if (!(crossings > 1e-9 * above))
+    {
+        return std::nullopt;
+    }
+
+    // The squared errors of the steps add up (Goerg et al., eq. 17). Each step is a sequence of
+    // its own, whose length follows from the samples taken in its region.
+    RareEventLre lre{LocalCorrelation{from[0], above, crossings}.Correlation(), 0, true};
+    double variance = 0;
+    double density = 1;
+    for (std::size_t i = 0;; ++i)
+    {
+        const Tally::Region& region = m_total->regions[i];
+        density = region.count > 0 ? region.count / region.weight : density;
+        const double entrances = from[i + 1] - stayed[i + 1];
+        if (from[i + 1] < 2 * above || !(entrances > 0))
+        {
+            const LocalCorrelation last{from[i] * density, above * density, crossings * density};
+            lre.relativeError = std::sqrt(variance + last.RelativeVariance());
+            lre.largeSample = lre.largeSample && last.IsLargeSample();
+            return lre;
+        }
+        const LocalCorrelation step{from[i] * density, from[i + 1] * density, entrances * density};
+        variance += step.RelativeVariance();
+        lre.largeSample = lre.largeSample && step.crossings >= 10;
+    }
+}
+
+std::size_t
+StudyResults::IndexOf(double probability) const
+{
+    std::size_t index = 0;
+    while (index < m_plan.grid.size() && m_total->above[index].sum > probability * m_total->base)
+    {
+        ++index;
+    }
+    return index;
+}
+
+RareEventEstimate
+StudyResults::Quantile(double probability) const
+{
+    const std::vector<double>& grid = m_plan.grid;
+    const std::size_t index = IndexOf(probability);
+    // The tail just below the quantile decides where it lies, and is the last that is sure to be
+    // hit.
+    RareEventEstimate estimate = At(std::max<std::size_t>(index, 1) - 1);
+    estimate.lre.reset();
+    if (!estimate.value || index == grid.size())
+    {
+        Withhold(
+            estimate,
+            {{"out-of-range",
+              "The quantile lies beyond the levels that were tallied. Use the method 'split'."}});
+        return estimate;
+    }
+    // Each end is where that end of the tail's interval crosses, rounded outward to the grid.
+    const double factor = estimate.upper.value_or(0) / *estimate.value;
+    const std::size_t low = IndexOf(probability * *estimate.value / estimate.lower.value_or(0));
+    const std::size_t high = IndexOf(probability / factor);
+    const bool whole = m_plan.measure->unit != "s";
+    estimate.value = grid[index];
+    estimate.lower = low == 0 ? 0 : grid[low - 1] + (whole ? 1 : 0);
+    estimate.upper = grid[std::min(high, grid.size() - 1)];
+    // A tail that was not seen is not known to be small, unless hits that rare would have been.
+    const double lightest = 1 / m_plan.ladder.density.back() / m_total->base;
+    if (high == grid.size() ||
+        (m_total->above[high].sum == 0 && 100 * lightest > probability && m_total->sampled))
+    {
+        Distrust(estimate, {{"no-hit", "Too few trials got near the quantile. Allow more time."}});
+    }
+    return estimate;
+}
+
+} // namespace ns3::rare

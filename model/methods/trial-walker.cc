@@ -1,0 +1,257 @@
+// SPDX-License-Identifier: GPL-2.0-only
+
+#include "trial-walker.h"
+
+#include "ns3/application.h"
+#include "ns3/node-list.h"
+#include "ns3/node.h"
+#include "ns3/random-streams.h"
+#include "ns3/simulator.h"
+#include "ns3/worker-isolation.h"
+
+#include <tuple>
+#include <unistd.h>
+
+namespace ns3::rare
+{
+
+TrialWalker::TrialWalker(const StudyPlan& plan, Ledger& ledger, uint64_t seed)
+    : m_plan(plan),
+      m_ledger(ledger),
+      m_stepper(EventStepper::Install()),
+      m_probe(MakeProbe({*plan.measure, *this, plan.horizon}))
+{
+    for (std::size_t i = 0; i < plan.guides.Count(); ++i)
+    {
+        if (plan.importance.weights[i] != 0)
+        {
+            m_activeGuides.push_back(i);
+        }
+    }
+    if (plan.stride > 0 || !m_activeGuides.empty())
+    {
+        m_guides.emplace(plan.guides, *m_probe);
+    }
+    for (auto node = NodeList::Begin(); node != NodeList::End(); ++node)
+    {
+        for (uint32_t i = 0; i < (*node)->GetNApplications(); ++i)
+        {
+            if (auto* wait = dynamic_cast<PendingDraw*>(PeekPointer((*node)->GetApplication(i))))
+            {
+                m_waits.push_back(wait);
+            }
+        }
+    }
+    for (const auto& server : BareServer::GetAll())
+    {
+        m_waits.push_back(PeekPointer(server));
+    }
+    ledger.random.state = seed;
+    Reseed(ledger.random.Next());
+}
+
+bool
+TrialWalker::WarmUp()
+{
+    while (!m_stepper.IsEmpty() && m_stepper.NextTime() < m_plan.warmUp && Step(0, 0))
+    {
+    }
+    return !m_ledger.ended;
+}
+
+void
+TrialWalker::WithCheckpoints(const Checkpoints::User& user)
+{
+    if (m_plan.fork)
+    {
+        WithForkCheckpoints(user);
+        return;
+    }
+    WithRewindCheckpoints([&](Checkpoints& checkpoints) {
+        // These trials leave no mark, so that both kinds of checkpoint give the same numbers.
+        const auto marks =
+            std::tuple(m_ledger.tally.events, m_ledger.tally.packets, m_ledger.ended);
+        std::array<uint64_t, 2> hashes{};
+        checkpoints.Push();
+        for (uint64_t& hash : hashes)
+        {
+            checkpoints.Try([&] {
+                for (int i = 0; i < 200 && Step(0, 0); ++i)
+                {
+                    hash = Mixed(hash,
+                                 static_cast<uint64_t>(m_stepper.Now()) + Simulator::GetContext());
+                }
+            });
+        }
+        checkpoints.Pop();
+        if (hashes[0] != hashes[1])
+        {
+            _exit(CANNOT_REWIND);
+        }
+        std::tie(m_ledger.tally.events, m_ledger.tally.packets, m_ledger.ended) = marks;
+        user(checkpoints);
+    });
+}
+
+void
+TrialWalker::Reseed(uint64_t seed)
+{
+    ReseedStreams(seed);
+    for (PendingDraw* wait : m_waits)
+    {
+        double ticks = 0;
+        if (EventId* event = wait->DrawAgain(ticks))
+        {
+            m_stepper.Move(*event, ticks);
+        }
+    }
+}
+
+void
+TrialWalker::BeginRun(double weight)
+{
+    m_region = 0;
+    m_weight = weight;
+    m_probe->BeginRun();
+}
+
+bool
+TrialWalker::Step(std::size_t region, double weight)
+{
+    m_region = region;
+    m_weight = weight;
+    m_ledger.openReachedTop |= weight > 0 && region == m_plan.ladder.thresholds.size();
+    if (m_plan.stride > 0 && weight > 0 && m_ledger.tally.events >= m_ledger.nextSample)
+    {
+        TakePilotSample();
+    }
+    const auto& sites = m_probe->Sites();
+    const uint64_t offered = sites.empty() ? 0 : sites.front().offered;
+    const int64_t before = m_stepper.Now();
+    const bool goesOn = m_stepper.Step();
+    const double seconds = SecondsOf(m_stepper.Now() - before);
+    const bool matters = m_probe->AfterEvent(m_stepper.Now(), seconds);
+    if (m_guides)
+    {
+        m_guides->Update(seconds);
+    }
+    ++m_ledger.tally.events;
+    m_ledger.tally.packets += sites.empty() ? 0 : sites.front().offered - offered;
+    m_ledger.ended |= !goesOn && !m_plan.horizon;
+    return goesOn && matters;
+}
+
+std::size_t
+TrialWalker::Region() const
+{
+    if (m_plan.ladder.thresholds.empty())
+    {
+        return 0;
+    }
+    const Importance& function = m_plan.importance;
+    const Lead lead = m_probe->LeadAt(function.secondsPerByte);
+    double importance = lead.value + function.secondsPerByte * lead.ahead;
+    for (const std::size_t guide : m_activeGuides)
+    {
+        importance += function.weights[guide] * m_guides->Value(guide);
+    }
+    return m_plan.ladder.RegionOf(importance);
+}
+
+const MeasureProbe&
+TrialWalker::Probe() const
+{
+    return *m_probe;
+}
+
+EventStepper&
+TrialWalker::Stepper() const
+{
+    return m_stepper;
+}
+
+std::size_t
+TrialWalker::BinOf(double value) const
+{
+    const auto& grid = m_plan.grid;
+    return static_cast<std::size_t>(std::lower_bound(grid.begin(), grid.end(), value) -
+                                    grid.begin());
+}
+
+void
+TrialWalker::Enter(std::size_t bin, double weighted)
+{
+    m_ledger.open[bin] += weighted;
+    m_ledger.openTop = std::max(m_ledger.openTop, bin);
+    if (bin > m_plan.goal)
+    {
+        m_ledger.tally.regions[m_region].hits += weighted;
+        if (m_lastPilotSample >= 0)
+        {
+            m_ledger.samples[static_cast<std::size_t>(m_lastPilotSample)].hits += weighted;
+        }
+    }
+}
+
+void
+TrialWalker::Sample(double value, double base)
+{
+    const std::size_t bin = BinOf(value);
+    if (m_weight > 0)
+    {
+        Tally& tally = m_ledger.tally;
+        Enter(bin, m_weight);
+        tally.base += m_weight * base;
+        tally.lowest = tally.sampled ? std::min(tally.lowest, value) : value;
+        tally.sampled = true;
+        tally.stayed[std::min(bin, m_lastBin)] += m_weight;
+        tally.regions[m_region].count += 1;
+        tally.regions[m_region].weight += m_weight;
+        tally.regions[std::min(m_region, m_lastRegion)].stayed += m_weight;
+    }
+    m_lastBin = bin;
+    m_lastRegion = m_region;
+}
+
+void
+TrialWalker::Add(double floor, double value, double amount, double base)
+{
+    m_ledger.tally.base += m_weight * base;
+    const std::size_t low = BinOf(floor);
+    const std::size_t high = BinOf(value);
+    if (low < high && m_weight * amount > 0)
+    {
+        Enter(high, m_weight * amount);
+        Enter(low, -m_weight * amount);
+    }
+}
+
+void
+TrialWalker::TakePilotSample()
+{
+    // A random stride keeps step with no pattern of the simulation.
+    m_ledger.nextSample =
+        m_ledger.tally.events + 1 + m_ledger.random.Next() % (2 * m_plan.stride - 1);
+    if (m_ledger.sampleCount == Ledger::MAX_SAMPLES)
+    {
+        return;
+    }
+    PilotSample& sample = m_ledger.samples[m_ledger.sampleCount];
+    sample.weight = m_weight;
+    sample.root = m_ledger.roots;
+    sample.progress = static_cast<float>(m_probe->Progress());
+    // What came before an ordinary state tells nothing of what follows it.
+    sample.parent = m_region == 0 && sample.progress <= m_plan.typical ? -1 : m_lastPilotSample;
+    for (std::size_t i = 0; i < sample.leads.size(); ++i)
+    {
+        sample.leads[i] =
+            m_probe->LeadAt(m_plan.importance.secondsPerByte * PilotSample::LEAD_SCALES[i]);
+    }
+    for (std::size_t i = 0; i < m_plan.guides.Count(); ++i)
+    {
+        sample.guides[i] = static_cast<float>(m_guides->Value(i));
+    }
+    m_lastPilotSample = static_cast<int32_t>(m_ledger.sampleCount++);
+}
+
+} // namespace ns3::rare

@@ -1,0 +1,92 @@
+// SPDX-License-Identifier: GPL-2.0-only
+
+#ifndef TRIAL_WALKER_H
+#define TRIAL_WALKER_H
+
+#include "study-ledger.h"
+
+#include "ns3/checkpoints.h"
+#include "ns3/event-stepper.h"
+
+namespace ns3::rare
+{
+
+/**
+ * Moves the simulation of a worker on, event by event, and enters what its measure counts in a
+ * ledger. It is part of the simulation's state: make it before any checkpoint, which restores it.
+ */
+class TrialWalker : private Recorder
+{
+  public:
+    /**
+     * @param plan the study
+     * @param ledger takes the counts
+     * @param seed of the replication
+     */
+    TrialWalker(const StudyPlan& plan, Ledger& ledger, uint64_t seed);
+
+    /// Run the plan's warm-up. @return whether the simulation goes on
+    bool WarmUp();
+
+    /// @param user gets checkpoints of the plan's kind, which have been seen to replay faithfully
+    void WithCheckpoints(const Checkpoints::User& user);
+
+    /// @param seed gives the future fresh random numbers
+    void Reseed(uint64_t seed);
+
+    /// Begin a run over a horizon. @param weight as for Step()
+    void BeginRun(double weight);
+
+    /**
+     * Run one event.
+     * @param region that of the state before it
+     * @param weight of what it counts; 0 to count nothing
+     * @return whether the trial goes on
+     */
+    bool Step(std::size_t region, double weight);
+
+    /// @return the region of the present state
+    std::size_t Region() const;
+
+    /// @return the measure
+    const MeasureProbe& Probe() const;
+
+    /// @return the simulator's events
+    EventStepper& Stepper() const;
+
+  private:
+    void Sample(double value, double base) override;
+    void Add(double floor, double value, double amount, double base) override;
+
+    /**
+     * @param value a value
+     * @return how many levels of the grid it exceeds
+     */
+    std::size_t BinOf(double value) const;
+
+    /**
+     * @param bin the levels that an amount exceeds
+     * @param weighted the amount, with its weight
+     */
+    void Enter(std::size_t bin, double weighted);
+
+    /// Keep the present state for the tuning.
+    void TakePilotSample();
+
+    const StudyPlan& m_plan;                 //!< The study
+    Ledger& m_ledger;                        //!< Takes the counts
+    EventStepper& m_stepper;                 //!< The simulator's events
+    std::unique_ptr<MeasureProbe> m_probe;   //!< The measure
+    std::optional<GuideValues> m_guides;     //!< If any is needed
+    std::vector<std::size_t> m_activeGuides; //!< Those with a weight
+    std::vector<PendingDraw*> m_waits;       //!< What can be drawn again
+    std::size_t m_region{0};                 //!< Of the present step
+    double m_weight{0};                      //!< Likewise
+    std::size_t m_lastBin{0};                //!< Of the latest sample of the measure
+    std::size_t m_lastRegion{0};             //!< Likewise
+    int32_t m_lastPilotSample{-1};           //!< The latest on this trial's path
+};
+
+} // namespace ns3::rare
+
+#endif // TRIAL_WALKER_H
