@@ -69,7 +69,9 @@ set(source_files
     model/sources/datagram-path.cc
     model/sources/datagram-source-helper.cc
     model/sources/datagram-source.cc
+    model/sources/on-off-adapter.cc
     model/sources/poisson-application.cc
+    model/sources/source-list.cc
     model/sources/trace-columns.cc
     model/sources/trace-fields.cc
     model/sources/trace-input.cc
@@ -103,6 +105,7 @@ set(header_files
     model/sources/datagram-source-helper.h
     model/sources/datagram-source.h
     model/sources/poisson-application.h
+    model/sources/rate-source.h
     model/sources/trace-replay-application.h
     model/statistics/rare-event-error.h
 )
@@ -155,6 +158,8 @@ set(private_header_files
     model/report/number-text.h
     model/report/output-file.h
     model/sources/datagram-path.h
+    model/sources/on-off-adapter.h
+    model/sources/source-list.h
     model/sources/trace-columns.h
     model/sources/trace-fields.h
     model/sources/trace-input.h
@@ -175,8 +180,11 @@ set(private_header_files
 )
 
 set(test_sources
+    test/networks-test-suite.cc
     test/online-test-suite.cc
     test/sources-test-suite.cc
+    test/split-test-suite.cc
+    test/study-test-suite.cc
 )
 
 build_lib(

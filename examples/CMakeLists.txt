@@ -27,3 +27,21 @@ build_lib_example(
   SOURCE_FILES rare-event-bench-online.cc
   LIBRARIES_TO_LINK ${librare-event}
 )
+
+build_lib_example(
+  NAME rare-event-dumbbell
+  SOURCE_FILES rare-event-dumbbell.cc
+  LIBRARIES_TO_LINK ${librare-event}
+)
+
+build_lib_example(
+  NAME rare-event-atm-connection
+  SOURCE_FILES rare-event-atm-connection.cc
+  LIBRARIES_TO_LINK ${librare-event}
+)
+
+build_lib_example(
+  NAME rare-event-bench-split
+  SOURCE_FILES rare-event-bench-split.cc
+  LIBRARIES_TO_LINK ${librare-event}
+)

@@ -101,6 +101,23 @@ struct ExampleLink
     Address sink;               //!< Where to send
 };
 
+/**
+ * Build an M/D/1/k queue: Poisson packets of 1,000 bytes on a link of 10 Mb/s.
+ * @param load the offered share of the link
+ * @param capacity k, at least 3: the device queue and the wire hold one packet each
+ * @return the queue disc
+ */
+inline Ptr<QueueDisc>
+MakeBottleneck(double load, uint32_t capacity)
+{
+    const ExampleLink link(DataRate("10Mbps"),
+                           "ns3::FifoQueueDisc",
+                           QueueSize(QueueSizeUnit::PACKETS, capacity - 2),
+                           QueueSize("1p"));
+    link.AddPoisson({{1000, load * 10e6 / 8}});
+    return link.disc;
+}
+
 } // namespace ns3::rare
 
 #endif // EXAMPLE_LINK_H

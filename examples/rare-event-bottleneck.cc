@@ -20,16 +20,10 @@ Run(int argc, char* argv[])
     flags.Add("capacity", "Packets in the queue disc, the device queue and on the wire", "19");
     flags.Parse(argc, argv);
 
-    // The device queue and the wire hold one packet each.
-    const QueueSize discSize(QueueSizeUnit::PACKETS, flags.Whole("capacity", 3, 1000000) - 2);
-    const rare::ExampleLink link(DataRate("10Mbps"),
-                                 "ns3::FifoQueueDisc",
-                                 discSize,
-                                 QueueSize("1p"));
-    link.AddPoisson({{1000, flags.Number("load", 1e-3, 100) * 10e6 / 8}});
+    const double load = flags.Number("load", 1e-3, 100);
 
     RareEventHelper study;
-    study.MeasureLoss(link.disc);
+    study.MeasureLoss(rare::MakeBottleneck(load, flags.Whole("capacity", 3, 1000000)));
     flags.Run(study);
 }
 

@@ -21,6 +21,7 @@ enum BuiltIn
     SENDING = 3,  //!< Two of the bytes that applications send, which show the sources' state
     AVERAGE = 5,  //!< Two averages of the progress, as active queue management keeps
     SERVICE = 7,  //!< The time since the last departure, while there is a packet
+    SOURCES = 8,  //!< The rate that the sources' states give
 };
 
 /// The memory of each of those that decay, in mean gaps between arrivals
@@ -53,6 +54,7 @@ GuideChoice::Names() const
         names.push_back(what + " in the last " + std::to_string(MEMORY[i]) + " gaps");
     }
     names.emplace_back("seconds since a departure");
+    names.emplace_back("bytes per second of the sources that are on");
     const std::vector<QueueSite> all = QueueSite::All();
     for (const std::size_t site : sites)
     {
@@ -65,9 +67,12 @@ GuideChoice::Names() const
     return names;
 }
 
-GuideValues::GuideValues(const GuideChoice& choice, const MeasureProbe& probe)
+GuideValues::GuideValues(const GuideChoice& choice,
+                         const MeasureProbe& probe,
+                         const std::vector<ListedSource>& sources)
     : m_choice(choice),
-      m_probe(probe)
+      m_probe(probe),
+      m_sources(sources)
 {
     const std::vector<QueueSite> all =
         choice.sites.empty() ? std::vector<QueueSite>() : QueueSite::All();
@@ -122,6 +127,15 @@ GuideValues::Update(double seconds)
 double
 GuideValues::Value(std::size_t index) const
 {
+    if (index == SOURCES)
+    {
+        double rate = 0;
+        for (const ListedSource& listed : m_sources)
+        {
+            rate += listed.source->PresentRate();
+        }
+        return rate;
+    }
     if (index < m_values.size())
     {
         return m_values[index];

@@ -5,6 +5,8 @@
 
 #include "measure-probe.h"
 
+#include "ns3/source-list.h"
+
 #include <array>
 
 namespace ns3::rare
@@ -20,7 +22,7 @@ struct UserGuide
 /// Which observables may guide the splitting, beside the measure's own progress.
 struct GuideChoice
 {
-    static constexpr std::size_t BUILT_IN = 8;                           //!< Those of every study
+    static constexpr std::size_t BUILT_IN = 9;                           //!< Those of every study
     static constexpr std::size_t MAX_SITES = 8;                          //!< Backlogs
     static constexpr std::size_t MAX_USERS = 8;                          //!< The user's
     static constexpr std::size_t MAX = BUILT_IN + MAX_SITES + MAX_USERS; //!< All together
@@ -43,8 +45,11 @@ class GuideValues
     /**
      * @param choice the observables
      * @param probe the measure
+     * @param sources of the simulation
      */
-    GuideValues(const GuideChoice& choice, const MeasureProbe& probe);
+    GuideValues(const GuideChoice& choice,
+                const MeasureProbe& probe,
+                const std::vector<ListedSource>& sources);
     GuideValues(const GuideValues&) = delete;
     GuideValues& operator=(const GuideValues&) = delete;
 
@@ -60,6 +65,7 @@ class GuideValues
   private:
     const GuideChoice& m_choice;                          //!< The observables
     const MeasureProbe& m_probe;                          //!< The measure
+    const std::vector<ListedSource>& m_sources;           //!< Of the simulation
     std::vector<QueueSite> m_sites;                       //!< The chosen sites
     std::array<double, GuideChoice::BUILT_IN> m_values{}; //!< Of the built-in ones
     double m_sentBytes{0};                                //!< By all applications in this event

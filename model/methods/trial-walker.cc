@@ -2,9 +2,6 @@
 
 #include "trial-walker.h"
 
-#include "ns3/application.h"
-#include "ns3/node-list.h"
-#include "ns3/node.h"
 #include "ns3/random-streams.h"
 #include "ns3/simulator.h"
 #include "ns3/worker-isolation.h"
@@ -19,7 +16,8 @@ TrialWalker::TrialWalker(const StudyPlan& plan, Ledger& ledger, uint64_t seed)
     : m_plan(plan),
       m_ledger(ledger),
       m_stepper(EventStepper::Install()),
-      m_probe(MakeProbe({*plan.measure, *this, plan.horizon}))
+      m_probe(MakeProbe({*plan.measure, *this, plan.horizon})),
+      m_sources(ListSources())
 {
     for (std::size_t i = 0; i < plan.guides.Count(); ++i)
     {
@@ -30,17 +28,11 @@ TrialWalker::TrialWalker(const StudyPlan& plan, Ledger& ledger, uint64_t seed)
     }
     if (plan.stride > 0 || !m_activeGuides.empty())
     {
-        m_guides.emplace(plan.guides, *m_probe);
+        m_guides.emplace(plan.guides, *m_probe, m_sources);
     }
-    for (auto node = NodeList::Begin(); node != NodeList::End(); ++node)
+    for (const ListedSource& listed : m_sources)
     {
-        for (uint32_t i = 0; i < (*node)->GetNApplications(); ++i)
-        {
-            if (auto* wait = dynamic_cast<PendingDraw*>(PeekPointer((*node)->GetApplication(i))))
-            {
-                m_waits.push_back(wait);
-            }
-        }
+        m_waits.push_back(listed.source.get());
     }
     for (const auto& server : BareServer::GetAll())
     {

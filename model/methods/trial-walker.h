@@ -77,6 +77,7 @@ class TrialWalker : private Recorder
     Ledger& m_ledger;                        //!< Takes the counts
     EventStepper& m_stepper;                 //!< The simulator's events
     std::unique_ptr<MeasureProbe> m_probe;   //!< The measure
+    std::vector<ListedSource> m_sources;     //!< Those that can be seen into
     std::optional<GuideValues> m_guides;     //!< If any is needed
     std::vector<std::size_t> m_activeGuides; //!< Those with a weight
     std::vector<PendingDraw*> m_waits;       //!< What can be drawn again

@@ -94,6 +94,12 @@ DatagramSource::GetRemote() const
     return m_remote;
 }
 
+bool
+DatagramSource::HasServer() const
+{
+    return bool(m_server);
+}
+
 uint64_t
 DatagramSource::GetMaxPackets() const
 {

@@ -65,6 +65,9 @@ class DatagramSource : public Application
     /** @return the Remote attribute */
     const Address& GetRemote() const;
 
+    /** @return whether packets go to a server, with no socket */
+    bool HasServer() const;
+
     /** @return the MaxPackets attribute */
     uint64_t GetMaxPackets() const;
 

@@ -5,8 +5,8 @@
 
 #include "datagram-source.h"
 
-#include "ns3/pending-draw.h"
 #include "ns3/random-variable-stream.h"
+#include "ns3/rate-source.h"
 
 namespace ns3
 {
@@ -18,7 +18,7 @@ namespace ns3
  * The first packet follows the start time by an exponential gap, like every other.
  * AssignStreams() uses two indices: one for the gaps, then one for the sizes.
  */
-class PoissonApplication : public DatagramSource, public rare::PendingDraw
+class PoissonApplication : public DatagramSource, public rare::RateSource
 {
   public:
     /** @return the object TypeId */

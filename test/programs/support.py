@@ -17,6 +17,8 @@ REFERENCE = {
         r'\{"(.+)", (.+)\}', (pathlib.Path(__file__).parent.parent / "reference-values.h").read_text()
     )
 }
+THOROUGH = "RARE_EVENT_THOROUGH" in os.environ
+PRECISION = 0.1 if THOROUGH else 0.25
 
 
 def log_half_width(estimate):
@@ -59,3 +61,14 @@ class ProgramTest(unittest.TestCase):
         self.assertLessEqual(width, widest, estimate)
         error = abs(math.log(estimate["value"] / exact))
         self.assertLessEqual(error, 4 * math.hypot(width / 1.96, exact_error), (estimate, exact))
+
+    def assert_rows(self, rows, program, *flags):
+        """The program's estimates agree with those reference values, in order; None skips one."""
+        with self.subTest(rows=rows):
+            report = self.report(program, f"--precision={PRECISION}", "--maxSeconds=3000", *flags)
+            self.assertEqual(len(report["estimates"]), len(rows))
+            for row, estimate in zip(rows, report["estimates"]):
+                if row:
+                    if THOROUGH:
+                        print(row, REFERENCE[row], *(estimate[k] for k in ("lower", "upper")), report["cpuSeconds"], flush=True)
+                    self.assert_agrees(estimate, REFERENCE[row], PRECISION)

@@ -1,0 +1,149 @@
+// SPDX-License-Identifier: GPL-2.0-only
+
+// What splitting costs, in the CPU time of one plain packet on the same network in the same run.
+
+#include "example-benchmark.h"
+#include "example-dumbbell.h"
+
+#include "ns3/study-ledger.h"
+#include "ns3/trial-walker.h"
+#include "ns3/worker-pool.h"
+
+#include <iomanip>
+#include <sys/resource.h>
+
+using namespace ns3;
+
+namespace
+{
+
+/// Print the cost of studies of ever rarer losses.
+void
+CompareRarity()
+{
+    double firstCost = 0;
+    double firstDepth = 0;
+    for (const uint32_t capacity : {9U, 19U, 38U})
+    {
+        const auto [probability, cost] = rare::BottleneckCost("split", capacity);
+        firstCost = firstCost > 0 ? firstCost : cost;
+        firstDepth = firstDepth > 0 ? firstDepth : -std::log(probability);
+        std::cout << "capacity " << capacity << ", loss " << probability << ": " << cost
+                  << " plain packets; " << cost / firstCost
+                  << " times the first, where the cube of log(1/p) gives "
+                  << std::pow(-std::log(probability) / firstDepth, 3) << std::endl;
+    }
+}
+
+/// @return the CPU seconds of a restore with reseeding, once the pages of long trials are hot
+double
+RestoreSeconds(Ptr<QueueDisc> disc)
+{
+    constexpr uint64_t RESTORES = 5000;
+    rare::MeasureSpec spec;
+    spec.queues = {disc};
+    rare::StudyPlan plan;
+    plan.measure = &spec;
+    plan.warmUp = Seconds(3).GetTimeStep();
+    const auto work = [&](uint64_t, double& seconds) {
+        auto& walker = *new rare::TrialWalker(plan, **new rare::Shared<rare::Ledger>, 1);
+        walker.WarmUp();
+        walker.WithCheckpoints([&](rare::Checkpoints& checkpoints) {
+            checkpoints.Push();
+            const auto run = [&](uint64_t trials, int events) {
+                for (uint64_t trial = 0; trial < trials; ++trial)
+                {
+                    checkpoints.Try([&] {
+                        walker.Reseed(trial);
+                        for (int i = 0; i < events; ++i)
+                        {
+                            walker.Step(0, 0);
+                        }
+                    });
+                }
+            };
+            run(50, 200);
+            const std::clock_t start = std::clock();
+            run(RESTORES, 0);
+            seconds = static_cast<double>(std::clock() - start) / CLOCKS_PER_SEC / RESTORES;
+        });
+    };
+    double result = NAN;
+    uint64_t next = 0;
+    rare::WorkerPool(1).Run<double>(next, 1, work, [&](double seconds) {
+        result = seconds;
+        return false;
+    });
+    return result;
+}
+
+/// Print the cost of a restore on a small network and on a large one.
+void
+CompareRestores()
+{
+    const Ptr<QueueDisc> link = rare::MakeBottleneck(0.5, 19);
+    const double small = RestoreSeconds(link);
+    const double packet = rare::PlainPacketSeconds(link);
+    const double large =
+        RestoreSeconds(rare::ExampleDumbbell(64, "ns3::FifoQueueDisc", 30, 0.4).disc);
+    Simulator::Destroy();
+    std::cout << "a restore with reseeding: " << small / packet
+              << " plain packets on two nodes, and " << large / small
+              << " times that with 64 TCP hosts" << std::endl;
+}
+
+/// Print the peak memory of a worker with 64 hosts, in a study and in one ten times as long.
+void
+CompareMemory(double seconds)
+{
+    const rare::ExampleDumbbell dumbbell(64, "ns3::FifoQueueDisc", 30, 0.4);
+    for (const double limit : {seconds, 10 * seconds})
+    {
+        RareEventHelper study;
+        study.SetAttribute("Method", StringValue("split"));
+        study.SetAttribute("Precision", DoubleValue(1e-4));
+        study.SetAttribute("MaxSeconds", DoubleValue(limit));
+        study.MeasureLoss(dumbbell.disc);
+        study.Run();
+        rusage workers{};
+        rusage caller{};
+        getrusage(RUSAGE_CHILDREN, &workers);
+        getrusage(RUSAGE_SELF, &caller);
+        std::cout << "peak memory with 64 TCP hosts, " << limit
+                  << " s: " << workers.ru_maxrss / 1000 << " MB in a worker, "
+                  << caller.ru_maxrss / 1000 << " MB in the caller" << std::endl;
+    }
+    Simulator::Destroy();
+}
+
+/// The program.
+void
+Run(int argc, char* argv[])
+{
+    rare::Flags flags("rare-event-bench-split", "Measures the time and memory of split runs.");
+    flags.Add("part", "rarity, restore, memory or all", "all");
+    flags.Add("seconds", "Of the shorter study whose memory is measured", "30");
+    flags.Parse(argc, argv);
+    const std::string part = flags.Choice("part", {"rarity", "restore", "memory", "all"});
+    std::cout << std::setprecision(3);
+    if (part == "memory" || part == "all")
+    {
+        CompareMemory(flags.Number("seconds", 0.1, 1e6));
+    }
+    if (part == "restore" || part == "all")
+    {
+        CompareRestores();
+    }
+    if (part == "rarity" || part == "all")
+    {
+        CompareRarity();
+    }
+}
+
+} // namespace
+
+int
+main(int argc, char* argv[])
+{
+    return rare::RunProgram(&Run, argc, argv);
+}

@@ -1,0 +1,37 @@
+// SPDX-License-Identifier: GPL-2.0-only
+
+#include "ns3/source-list.h"
+
+#include "ns3/node-list.h"
+#include "ns3/node.h"
+#include "ns3/on-off-adapter.h"
+
+namespace ns3::rare
+{
+
+std::vector<ListedSource>
+ListSources()
+{
+    std::vector<ListedSource> sources;
+    for (auto node = NodeList::Begin(); node != NodeList::End(); ++node)
+    {
+        for (uint32_t i = 0; i < (*node)->GetNApplications(); ++i)
+        {
+            const Ptr<Application> application = (*node)->GetApplication(i);
+            Application& object = *application;
+            if (auto* own = dynamic_cast<RateSource*>(&object))
+            {
+                sources.push_back({{std::shared_ptr<void>(), own}, application});
+            }
+            else if (typeid(object) == typeid(OnOffApplication))
+            {
+                sources.push_back(
+                    {std::make_shared<OnOffAdapter>(StaticCast<OnOffApplication>(application)),
+                     application});
+            }
+        }
+    }
+    return sources;
+}
+
+} // namespace ns3::rare

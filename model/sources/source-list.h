@@ -1,0 +1,27 @@
+// SPDX-License-Identifier: GPL-2.0-only
+
+#ifndef SOURCE_LIST_H
+#define SOURCE_LIST_H
+
+#include "ns3/application.h"
+#include "ns3/rate-source.h"
+
+#include <memory>
+#include <vector>
+
+namespace ns3::rare
+{
+
+/// A source of the simulation.
+struct ListedSource
+{
+    std::shared_ptr<RateSource> source; //!< Owned only if it is an adapter
+    Ptr<Application> application;       //!< Its application
+};
+
+/// @return the sources that a study can see into, in an order that depends only on the script
+std::vector<ListedSource> ListSources();
+
+} // namespace ns3::rare
+
+#endif // SOURCE_LIST_H

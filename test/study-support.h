@@ -1,0 +1,127 @@
+// SPDX-License-Identifier: GPL-2.0-only
+
+#ifndef STUDY_SUPPORT_H
+#define STUDY_SUPPORT_H
+
+#include "reference-values.h"
+#include "suite-support.h"
+
+#include "ns3/core-module.h"
+#include "ns3/network-module.h"
+#include "ns3/rare-event-module.h"
+
+#include <cstdlib>
+#include <iomanip>
+
+namespace ns3::rare::test
+{
+
+/// @return whether the slow, deep cases run too, as with utils/test --thorough
+inline bool
+Thorough()
+{
+    return std::getenv("RARE_EVENT_THOROUGH") != nullptr;
+}
+
+inline QueueSize
+Packets(uint32_t count)
+{
+    return {QueueSizeUnit::PACKETS, count};
+}
+
+inline std::string
+Exponential(double mean)
+{
+    return Text("ns3::ExponentialRandomVariable[Mean=", std::setprecision(17), mean, "]");
+}
+
+inline std::string
+Constant(double value)
+{
+    return Text("ns3::ConstantRandomVariable[Constant=", value, "]");
+}
+
+inline Ptr<BareServer>
+Server(const std::string& serviceTime, uint32_t capacity = 0)
+{
+    return CreateObjectWithAttributes<BareServer>("ServiceTime",
+                                                  StringValue(serviceTime),
+                                                  "Capacity",
+                                                  UintegerValue(capacity));
+}
+
+inline Ptr<Application>
+Feed(Ptr<BareServer> server, double rate, uint32_t size = 100)
+{
+    PoissonHelper source(server, rate);
+    source.SetAttribute("PacketSize", StringValue(Constant(size)));
+    return source.Install(CreateObject<Node>()).Get(0);
+}
+
+/// @return an M/M/1 queue with a mean service of one second
+inline Ptr<BareServer>
+Mm1(double load, uint32_t capacity = 0)
+{
+    const auto server = Server(Exponential(1), capacity);
+    Feed(server, load);
+    return server;
+}
+
+/// @return the loss ratio of that queue
+inline double
+Mm1Loss(double load, uint32_t capacity)
+{
+    return (1 - load) * std::pow(load, capacity) / (1 - std::pow(load, capacity + 1));
+}
+
+/// A helper with a method and a precision, and further attributes.
+struct Study : RareEventHelper
+{
+    explicit Study(const std::string& method,
+                   double precision = 0.2,
+                   const std::map<std::string, std::string>& attributes = {})
+    {
+        SetAttribute("Method", StringValue(method));
+        SetAttribute("Precision", DoubleValue(precision));
+        for (const auto& [name, value] : attributes)
+        {
+            SetAttribute(name, StringValue(value));
+        }
+    }
+
+    RareEventEstimate First()
+    {
+        return Run().estimates.at(0);
+    }
+
+    RareEventEstimate Loss(Ptr<Object> queue)
+    {
+        MeasureLoss(queue);
+        return First();
+    }
+};
+
+/// @return the relative standard error of an estimate with a 95% interval
+inline double
+StandardError(const RareEventEstimate& estimate)
+{
+    return LogHalfWidth(estimate) / 1.96;
+}
+
+template <typename Value>
+Value
+Parameter(const RareEventReport& report, const std::string& name)
+{
+    for (const auto& parameter : report.parameters)
+    {
+        if (parameter.name == name)
+        {
+            return std::get<Value>(parameter.value);
+        }
+    }
+    return {};
+}
+
+} // namespace ns3::rare::test
+
+#endif // STUDY_SUPPORT_H
