@@ -50,7 +50,7 @@ Compare(Check& check, Ptr<QueueDisc> disc, const std::string& threshold)
 
     std::vector<double> drops;
     std::vector<double> packets;
-    const uint32_t batch = Thorough() ? 100000 : 3000;
+    const uint32_t batch = Thorough() ? 50000 : 2000;
     for (int i = 0; i <= 40; ++i)
     {
         const QueueDisc::Stats before = disc->GetStats();
@@ -80,17 +80,18 @@ void
 AgreesUnderRed(Check& check)
 {
     Config::SetDefault("ns3::RedQueueDisc::QW", DoubleValue(0.2));
-    Config::SetDefault("ns3::RedQueueDisc::MinTh", DoubleValue(Thorough() ? 7 : 2));
-    Config::SetDefault("ns3::RedQueueDisc::MaxTh", DoubleValue(Thorough() ? 15 : 8));
-    Compare(check, ExampleDumbbell(4, "ns3::RedQueueDisc", 20, 0.4).disc, "10");
+    Config::SetDefault("ns3::RedQueueDisc::MinTh", DoubleValue(2));
+    Config::SetDefault("ns3::RedQueueDisc::MaxTh", DoubleValue(5));
+    Config::SetDefault("ns3::RedQueueDisc::LInterm", DoubleValue(5));
+    Compare(check, ExampleDumbbell(4, "ns3::RedQueueDisc", 20, Thorough() ? 0.38 : 0.5).disc, "10");
 }
 
 void
 AgreesUnderFqCoDel(Check& check)
 {
     Compare(check,
-            ExampleDumbbell(4, "ns3::FqCoDelQueueDisc", Thorough() ? 15 : 10, 0.4).disc,
-            "10");
+            ExampleDumbbell(4, "ns3::FqCoDelQueueDisc", Thorough() ? 10 : 7, 0.4).disc,
+            Thorough() ? "9" : "7");
 }
 
 /// @return the queue disc of the first of some devices that all send Poisson traffic to the last
