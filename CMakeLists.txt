@@ -11,6 +11,7 @@ if(NOT rare_event_dependencies_found)
 endif()
 
 set(source_files
+    helper/burst-source-helpers.cc
     helper/isql-helper.cc
     helper/poisson-helper.cc
     helper/rare-event-helper.cc
@@ -23,10 +24,15 @@ set(source_files
     model/checkpoint/worker-isolation.cc
     model/checkpoint/worker-pool.cc
     model/elements/bare-server.cc
+    model/elements/fluid-buffer.cc
+    model/elements/leaky-bucket-queue-disc.cc
     model/measures/backlog-probe.cc
+    model/measures/burst-probe.cc
     model/measures/cycle-probe.cc
     model/measures/delay-probe.cc
     model/measures/event-probe.cc
+    model/measures/fluid-check.cc
+    model/measures/fluid-probe.cc
     model/measures/guide-values.cc
     model/measures/loss-probe.cc
     model/measures/measure-probe.cc
@@ -35,6 +41,7 @@ set(source_files
     model/measures/site-packet.cc
     model/measures/site-watch.cc
     model/measures/watched-link.cc
+    model/methods/feed-survey.cc
     model/methods/global-step.cc
     model/methods/measure-study.cc
     model/methods/pilot-states.cc
@@ -44,6 +51,10 @@ set(source_files
     model/methods/study-ledger.cc
     model/methods/study-results.cc
     model/methods/study-runner.cc
+    model/methods/tilt-choice.cc
+    model/methods/tilt-tuner.cc
+    model/methods/tilted-cycles.cc
+    model/methods/tilted-trial.cc
     model/methods/trial-walker.cc
     model/methods/whole-study.cc
     model/online/backlog-history.cc
@@ -69,9 +80,16 @@ set(source_files
     model/sources/datagram-path.cc
     model/sources/datagram-source-helper.cc
     model/sources/datagram-source.cc
+    model/sources/markov-chain-source.cc
+    model/sources/markov-fluid-application.cc
+    model/sources/markov-slotted-application.cc
     model/sources/on-off-adapter.cc
     model/sources/poisson-application.cc
+    model/sources/renewal-adapter.cc
     model/sources/source-list.cc
+    model/sources/tilt-account.cc
+    model/sources/tiltable-random-variable.cc
+    model/sources/tpbs-application.cc
     model/sources/trace-columns.cc
     model/sources/trace-fields.cc
     model/sources/trace-input.cc
@@ -82,20 +100,26 @@ set(source_files
     model/sources/trace-reader.cc
     model/sources/trace-replay-application.cc
     model/sources/trace-text-parser.cc
+    model/sources/variable-tilt.cc
     model/statistics/log-estimate.cc
     model/statistics/number-list.cc
+    model/theory/markov-source.cc
     model/theory/poisson-backlog.cc
     model/theory/poisson-mix.cc
+    model/theory/tiltable-law.cc
 )
 
 # What programs may rely on; rare-event-module.h includes these.
 set(header_files
+    helper/burst-source-helpers.h
     helper/isql-helper.h
     helper/poisson-helper.h
     helper/rare-event-helper.h
     helper/trace-replay-helper.h
     model/checkpoint/pending-draw.h
     model/elements/bare-server.h
+    model/elements/fluid-buffer.h
+    model/elements/leaky-bucket-queue-disc.h
     model/measures/rare-event-measure.h
     model/methods/rare-event-choices.h
     model/online/isql-choices.h
@@ -104,10 +128,18 @@ set(header_files
     model/report/rare-event-report.h
     model/sources/datagram-source-helper.h
     model/sources/datagram-source.h
+    model/sources/markov-chain-source.h
+    model/sources/markov-fluid-application.h
+    model/sources/markov-slotted-application.h
     model/sources/poisson-application.h
     model/sources/rate-source.h
+    model/sources/tilt-account.h
+    model/sources/tiltable-random-variable.h
+    model/sources/tpbs-application.h
     model/sources/trace-replay-application.h
     model/statistics/rare-event-error.h
+    model/theory/markov-source.h
+    model/theory/tiltable-law.h
 )
 
 set(private_header_files
@@ -118,6 +150,7 @@ set(private_header_files
     model/checkpoint/shared-memory.h
     model/checkpoint/worker-isolation.h
     model/checkpoint/worker-pool.h
+    model/measures/fluid-check.h
     model/measures/guide-values.h
     model/measures/measure-probe.h
     model/measures/measure-spec.h
@@ -125,6 +158,7 @@ set(private_header_files
     model/measures/site-packet.h
     model/measures/site-watch.h
     model/measures/watched-link.h
+    model/methods/feed-survey.h
     model/methods/measure-study.h
     model/methods/pilot-states.h
     model/methods/plain-survey.h
@@ -135,6 +169,10 @@ set(private_header_files
     model/methods/study-results.h
     model/methods/study-runner.h
     model/methods/study-settings.h
+    model/methods/tilt-choice.h
+    model/methods/tilt-plan.h
+    model/methods/tilt-tuner.h
+    model/methods/tilted-trial.h
     model/methods/trial-walker.h
     model/methods/whole-study.h
     model/online/backlog-history.h
@@ -159,6 +197,7 @@ set(private_header_files
     model/report/output-file.h
     model/sources/datagram-path.h
     model/sources/on-off-adapter.h
+    model/sources/renewal-adapter.h
     model/sources/source-list.h
     model/sources/trace-columns.h
     model/sources/trace-fields.h
@@ -170,6 +209,8 @@ set(private_header_files
     model/sources/trace-quote.h
     model/sources/trace-reader.h
     model/sources/trace-text-parser.h
+    model/sources/variable-tilt.h
+    model/statistics/largest-values.h
     model/statistics/local-correlation.h
     model/statistics/log-estimate.h
     model/statistics/number-list.h
@@ -177,14 +218,17 @@ set(private_header_files
     model/statistics/warm-up-rule.h
     model/theory/poisson-backlog.h
     model/theory/poisson-mix.h
+    model/theory/positive-root.h
 )
 
 set(test_sources
+    test/elements-test-suite.cc
     test/networks-test-suite.cc
     test/online-test-suite.cc
     test/sources-test-suite.cc
     test/split-test-suite.cc
     test/study-test-suite.cc
+    test/tilt-test-suite.cc
 )
 
 build_lib(

@@ -3,6 +3,7 @@ find_path(RARE_EVENT_PCAP_INCLUDE_DIR pcap/pcap.h)
 find_library(RARE_EVENT_PCAP_LIBRARY pcap)
 find_path(RARE_EVENT_JSON_INCLUDE_DIR nlohmann/json.hpp)
 find_path(RARE_EVENT_BOOST_INCLUDE_DIR boost/math/tools/roots.hpp)
+find_path(RARE_EVENT_EIGEN_INCLUDE_DIR Eigen/Eigenvalues PATH_SUFFIXES eigen3)
 
 set(missing)
 if(NOT CMAKE_SYSTEM_NAME STREQUAL "Linux")
@@ -13,6 +14,9 @@ if(NOT RARE_EVENT_PCAP_INCLUDE_DIR OR NOT RARE_EVENT_PCAP_LIBRARY)
 endif()
 if(NOT RARE_EVENT_JSON_INCLUDE_DIR)
   list(APPEND missing "nlohmann-json (nlohmann-json3-dev)")
+endif()
+if(NOT RARE_EVENT_EIGEN_INCLUDE_DIR)
+  list(APPEND missing "Eigen (libeigen3-dev)")
 endif()
 if(NOT RARE_EVENT_BOOST_INCLUDE_DIR)
   list(APPEND missing "the Boost headers (libboost-dev)")
@@ -34,7 +38,7 @@ set(rare_event_dependencies_found TRUE)
 set(rare_event_libraries ${RARE_EVENT_PCAP_LIBRARY})
 include_directories(
   SYSTEM ${RARE_EVENT_PCAP_INCLUDE_DIR} ${RARE_EVENT_JSON_INCLUDE_DIR}
-  ${RARE_EVENT_BOOST_INCLUDE_DIR}
+  ${RARE_EVENT_BOOST_INCLUDE_DIR} ${RARE_EVENT_EIGEN_INCLUDE_DIR}
 )
 
 # Wi-Fi's queues can be measured where that module is built.

@@ -45,3 +45,21 @@ build_lib_example(
   SOURCE_FILES rare-event-bench-split.cc
   LIBRARIES_TO_LINK ${librare-event}
 )
+
+build_lib_example(
+  NAME rare-event-leaky-bucket
+  SOURCE_FILES rare-event-leaky-bucket.cc
+  LIBRARIES_TO_LINK ${librare-event}
+)
+
+build_lib_example(
+  NAME rare-event-fluid
+  SOURCE_FILES rare-event-fluid.cc
+  LIBRARIES_TO_LINK ${librare-event}
+)
+
+build_lib_example(
+  NAME rare-event-bench-tilt
+  SOURCE_FILES rare-event-bench-tilt.cc
+  LIBRARIES_TO_LINK ${librare-event}
+)

@@ -18,13 +18,19 @@ namespace ns3::rare
 class StudyFlags : public Flags
 {
   public:
-    /// @copydoc Flags::Flags
-    StudyFlags(const std::string& program, const std::string& usage)
+    /**
+     * @param program its name
+     * @param usage what it does
+     * @param method its default
+     */
+    StudyFlags(const std::string& program,
+               const std::string& usage,
+               const std::string& method = "auto")
         : Flags(program,
                 usage + "\nOther settings take flags such as "
                         "--ns3::RareEventHelper::Strategy=step-by-step.")
     {
-        Add("method", "auto, plain or split", "auto");
+        Add("method", "auto, plain, split or tilt", method);
         Add("precision", "The relative half-width at which to stop", "0.1");
         Add("confidence", "The confidence of the intervals", "0.95");
         Add("maxSeconds", "The wall-clock seconds after which to stop in any case", "600");
@@ -35,14 +41,21 @@ class StudyFlags : public Flags
     /// @param study is run as the flags say, and its report printed
     void Run(RareEventHelper& study) const
     {
-        study.SetAttribute("Method", StringValue(Choice("method", {"auto", "plain", "split"})));
+        Print(Study(study));
+    }
+
+    /// @param study is run as the flags say @return its report
+    RareEventReport Study(RareEventHelper& study) const
+    {
+        study.SetAttribute("Method",
+                           StringValue(Choice("method", {"auto", "plain", "split", "tilt"})));
         study.SetAttribute("Precision", DoubleValue(Number("precision", 1e-4, 1)));
         study.SetAttribute("Confidence", DoubleValue(Number("confidence", 0.5, 0.999999)));
         study.SetAttribute("MaxSeconds", DoubleValue(Number("maxSeconds", 1e-3, 1e9)));
         study.SetAttribute("Jobs", UintegerValue(Whole("jobs", 0, 4096)));
-        const RareEventReport report = study.Run();
+        RareEventReport report = study.Run();
         Simulator::Destroy();
-        Print(report);
+        return report;
     }
 
     /// @return the flag's numbers, as times in seconds

@@ -51,7 +51,48 @@ SpecOf(MeasureSpec::Kind kind,
     spec.name = name;
     spec.queues = queues;
     spec.unit = unit;
+    for (const Ptr<Object>& queue : queues)
+    {
+        spec.fluid = spec.fluid ? spec.fluid : DynamicCast<FluidBuffer>(queue);
+    }
+    if (spec.fluid)
+    {
+        if (queues.size() > 1 || kind == MeasureSpec::DELAY || kind == MeasureSpec::BURST)
+        {
+            Refuse("the measure ",
+                   name,
+                   " does not apply to a FluidBuffer",
+                   queues.size() > 1 ? " among other queues" : "",
+                   "; measure its own loss, cycles or backlog");
+        }
+        spec.queues.clear();
+        spec.unit = "B";
+        spec.overTime = kind == MeasureSpec::BACKLOG;
+    }
     return spec;
+}
+
+/// @return the measures, with the three of consecutive loss each on its own
+std::vector<std::shared_ptr<MeasureSpec>>
+OneRatioEach(const std::vector<std::shared_ptr<MeasureSpec>>& measures)
+{
+    std::vector<std::shared_ptr<MeasureSpec>> all;
+    for (const auto& measure : measures)
+    {
+        all.push_back(measure);
+        if (measure->kind != MeasureSpec::BURST)
+        {
+            continue;
+        }
+        for (const auto ratio : {MeasureSpec::PER_CYCLE, MeasureSpec::PER_PACKET})
+        {
+            MeasureSpec& other = *all.emplace_back(std::make_shared<MeasureSpec>(*measure));
+            other.ratio = ratio;
+            other.name =
+                ratio == MeasureSpec::PER_CYCLE ? "burst-loss-mean" : "burst-loss-frequency";
+        }
+    }
+    return all;
 }
 
 /// Parse and check the thresholds and their factors.
@@ -73,12 +114,13 @@ ReadLadder(const std::string& thresholds, const std::string& factors, rare::Stud
                ", each above the one before");
     }
     if (count == 0 ? settings.strategy == RareEvent::GLOBAL_STEP
-                   : settings.method == RareEvent::PLAIN)
+                   : settings.method == RareEvent::PLAIN || settings.method == RareEvent::TILT)
     {
         Refuse(count == 0
                    ? "the Strategy 'global-step' needs Thresholds; give them, or use 'combined' to "
                      "have them found"
-                   : "the Method 'plain' takes no Thresholds; leave them out, or use 'split'");
+                   : "the Methods 'plain' and 'tilt' take no Thresholds; leave them out, or use "
+                     "'split'");
     }
     if (settings.factors.size() == 1
             ? count == 0
@@ -120,7 +162,9 @@ RareEventHelper::GetTypeId()
                                           RareEvent::PLAIN,
                                           "plain",
                                           RareEvent::SPLIT,
-                                          "split"))
+                                          "split",
+                                          RareEvent::TILT,
+                                          "tilt"))
             .AddAttribute("Precision",
                           "The relative error at which the study stops.",
                           DoubleValue(0.1),
@@ -263,6 +307,14 @@ RareEventHelper::MeasureDelay(const std::vector<Ptr<Object>>& path)
 }
 
 RareEventMeasure
+RareEventHelper::MeasureConsecutiveLoss(Ptr<Object> queue, uint32_t losses)
+{
+    MeasureSpec spec = SpecOf(MeasureSpec::BURST, "burst-loss-probability", {queue}, "p");
+    spec.losses = losses;
+    return Add(std::move(spec));
+}
+
+RareEventMeasure
 RareEventHelper::MeasureEvent(const std::string& name,
                               std::function<double()> level,
                               std::function<bool()> event)
@@ -325,7 +377,7 @@ RareEventHelper::Run()
     {
         settings.guides.push_back({name, value});
     }
-    return rare::RunStudy(m_measures, settings);
+    return rare::RunStudy(OneRatioEach(m_measures), settings);
 }
 
 } // namespace ns3

@@ -18,7 +18,8 @@ namespace ns3
  *
  * A queue is named by any of its parts: a queue disc, a device, its transmit queue or a
  * BareServer. The measure counts the whole bottleneck, except that a child of a classful queue
- * disc stands for itself alone. Bad input throws RareEventError.
+ * disc stands for itself alone. A LeakyBucketQueueDisc stands for its counter. A FluidBuffer has a
+ * loss, cycles and a backlog over time. Bad input throws RareEventError.
  */
 class RareEventHelper : public ObjectBase
 {
@@ -65,6 +66,16 @@ class RareEventHelper : public ObjectBase
      * @return the measure
      */
     RareEventMeasure MeasureDelay(const std::vector<Ptr<Object>>& path);
+
+    /**
+     * Measure runs of packets that are refused with none accepted between them:
+     * "burst-loss-probability", the share of busy cycles that have such a run; "burst-loss-mean",
+     * the runs in a busy cycle; and "burst-loss-frequency", the runs for each offered packet.
+     * @param queue where
+     * @param losses the least length of a run; 0 counts each time that the buffer fills
+     * @return the three measures
+     */
+    RareEventMeasure MeasureConsecutiveLoss(Ptr<Object> queue, uint32_t losses);
 
     /**
      * Measure an event of your own: the chance that it happens before the simulation ends or,

@@ -5,6 +5,14 @@ cpp_examples = [
     ("rare-event-online --packets=20000", "True", "True"),
     ("rare-event-admission --flowRate=200kbps --packets=10000", "True", "True"),
     ("rare-event-bench-online --packets=5000", "True", "False"),
+    ("rare-event-bottleneck --capacity=5 --precision=0.5", "True", "False"),
+    ("rare-event-dumbbell --hosts=2 --capacity=4 --maxSeconds=3", "True", "False"),
+    ("rare-event-tandem --level=6 --precision=0.5", "True", "False"),
+    ("rare-event-atm-connection --buffer=8 --quantile=0.01 --maxSeconds=3", "True", "False"),
+    ("rare-event-leaky-bucket --precision=0.5", "True", "False"),
+    ("rare-event-fluid --precision=0.5", "True", "False"),
+    ("rare-event-bench-split --part=memory --seconds=0.1", "True", "False"),
+    ("rare-event-bench-tilt --part=sources --sources=5", "True", "False"),
 ]
 
 python_examples = []

@@ -105,10 +105,9 @@ Contend(const NodeContainer& nodes, const NetDeviceContainer& devices, uint32_t 
     control.SetRootQueueDisc("ns3::FifoQueueDisc", "MaxSize", QueueSizeValue(Packets(room)));
     const Ptr<QueueDisc> disc = control.Install(devices).Get(0);
     const uint32_t last = nodes.GetN() - 1;
-    const InetSocketAddress sink(
-        Ipv4AddressHelper("10.1.1.0", "255.255.255.0").Assign(devices).GetAddress(last),
-        9);
-    NeighborCacheHelper().PopulateNeighborCache();
+    const auto interfaces = Ipv4AddressHelper("10.1.1.0", "255.255.255.0").Assign(devices);
+    const InetSocketAddress sink(interfaces.GetAddress(last), 9);
+    NeighborCacheHelper().PopulateNeighborCache(interfaces);
     PacketSinkHelper("ns3::UdpSocketFactory", sink).Install(nodes.Get(last));
     for (uint32_t i = 0; i < last; ++i)
     {

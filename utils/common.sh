@@ -7,7 +7,7 @@ jobs=$(getconf _NPROCESSORS_ONLN)
 
 # ns-3's CMake package needs ns3, GSL and SQLite without depending on their packages.
 build_packages=(g++ cmake ninja-build ns3 libns3-dev libgsl-dev libsqlite3-dev libpcap-dev
-  nlohmann-json3-dev libboost-dev)
+  nlohmann-json3-dev libboost-dev libeigen3-dev)
 
 die() {
   echo "$(basename "$0"): $*" >&2

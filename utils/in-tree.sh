@@ -26,7 +26,7 @@ fetch_ns3() {
 
 test_in_tree() {
   need_packages g++ cmake ninja-build dpkg-dev bzip2 rsync python3 libpcap-dev nlohmann-json3-dev \
-    libboost-dev libgtest-dev
+    libboost-dev libeigen3-dev libgtest-dev
   local tree=${RARE_EVENT_NS3_TREE:-$cache/ns-3} suite
   mkdir -p "$cache"
   exec 9>"$cache/lock"

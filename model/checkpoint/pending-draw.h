@@ -4,7 +4,6 @@
 #define PENDING_DRAW_H
 
 #include "ns3/event-id.h"
-#include "ns3/nstime.h"
 
 namespace ns3::rare
 {
@@ -16,13 +15,17 @@ namespace ns3::rare
 class PendingDraw
 {
   public:
+    /// Such a wait.
+    struct Wait
+    {
+        EventId* event{nullptr}; //!< Ends it, and may be moved; null if there is no wait
+        double rate{0};          //!< At which it ends, per second
+    };
+
     virtual ~PendingDraw() = default;
 
-    /**
-     * @param[out] ticks a new draw of the rest of the wait, in the clock's steps
-     * @return the event that ends the wait, for the caller to move; null if there is none
-     */
-    virtual EventId* DrawAgain(double& ticks) = 0;
+    /// @return the present wait
+    virtual Wait GetWait() = 0;
 };
 
 } // namespace ns3::rare

@@ -163,6 +163,20 @@ ReseedStreams(uint64_t seed)
     }
 }
 
+std::vector<Ptr<RandomVariableStream>>
+ListStreams()
+{
+    std::vector<Ptr<RandomVariableStream>> streams;
+    for (const Known& known : Registry::Get().streams)
+    {
+        if (!known.Abandoned())
+        {
+            streams.push_back(known.stream);
+        }
+    }
+    return streams;
+}
+
 bool
 HeavyStream::WasUsed() const
 {
@@ -173,9 +187,8 @@ std::vector<HeavyStream>
 ListHeavyStreams()
 {
     std::vector<HeavyStream> heavy;
-    for (const Known& known : Registry::Get().streams)
+    for (const auto& stream : ListStreams())
     {
-        const Ptr<RandomVariableStream>& stream = known.stream;
         const auto weibull = DynamicCast<WeibullRandomVariable>(stream);
         if (DynamicCast<ParetoRandomVariable>(stream) ||
             DynamicCast<LogNormalRandomVariable>(stream) ||

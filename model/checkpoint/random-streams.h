@@ -15,6 +15,9 @@ namespace ns3::rare
  */
 void ReseedStreams(uint64_t seed);
 
+/// @return the streams that are in use, oldest first
+std::vector<Ptr<RandomVariableStream>> ListStreams();
+
 /// A stream whose law has a heavy tail.
 struct HeavyStream
 {

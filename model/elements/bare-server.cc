@@ -8,6 +8,7 @@
 #include "ns3/simulator.h"
 #include "ns3/string.h"
 #include "ns3/uinteger.h"
+#include "ns3/variable-tilt.h"
 
 #include <cmath>
 #include <utility>
@@ -202,20 +203,18 @@ BareServer::StartService()
     {
         m_ticksPerSecond = Seconds(1).GetDouble();
     }
-    const double seconds = m_serviceTime ? m_serviceTime->GetValue() : NAN;
+    double seconds = m_serviceTime ? m_serviceTime->GetValue() : NAN;
     if (!(seconds >= 0 && seconds * m_ticksPerSecond < 0x1p62))
     {
         rare::Refuse("ServiceTime drew ",
                      seconds,
                      " s; give a random variable that is never negative and fits ns-3's clock");
     }
-    const RandomVariableStream& law = *m_serviceTime;
-    m_memoryless = typeid(law) == typeid(ExponentialRandomVariable)
-                       ? StaticCast<ExponentialRandomVariable>(m_serviceTime)
-                       : nullptr;
-    m_meanTicks = m_memoryless && m_memoryless->GetBound() == 0
-                      ? m_memoryless->GetMean() * m_ticksPerSecond
-                      : 0;
+    if (const double mean = rare::VariableTilt::ExponentialMean(*m_serviceTime); mean > 0)
+    {
+        m_wait.Begin(1 / mean, 1 / mean - m_tilt);
+        seconds *= m_wait.PlainRate() / m_wait.Rate();
+    }
     m_busy = true;
     m_departure =
         Simulator::Schedule(TimeStep(static_cast<uint64_t>(std::round(seconds * m_ticksPerSecond))),
@@ -232,6 +231,7 @@ BareServer::Depart()
     m_held.pop_front();
     m_heldBytes -= packet->GetSize();
     m_busy = false;
+    m_wait.End();
     m_departureTrace(packet);
     StartService();
     if (m_next)
@@ -240,15 +240,28 @@ BareServer::Depart()
     }
 }
 
-EventId*
-BareServer::DrawAgain(double& ticks)
+rare::PendingDraw::Wait
+BareServer::GetWait()
 {
-    if (!m_busy || m_meanTicks == 0)
+    return m_wait.Rate() > 0 ? Wait{&m_departure, m_wait.Rate()} : Wait{};
+}
+
+Ptr<RandomVariableStream>
+rare::ServerTilt::ServiceTime(const BareServer& server)
+{
+    return server.m_serviceTime;
+}
+
+void
+rare::ServerTilt::Set(BareServer& server, double theta)
+{
+    server.m_tilt = theta;
+    if (const double rate = server.m_wait.PlainRate(); rate > 0)
     {
-        return nullptr;
+        server.m_wait.Begin(rate, rate - theta);
     }
-    ticks = m_memoryless->GetValue(m_meanTicks, 0);
-    return &m_departure;
+    const bool memoryless = VariableTilt::ExponentialMean(*server.m_serviceTime) > 0;
+    VariableTilt::Set(*server.m_serviceTime, memoryless ? 0 : theta, TiltAccount::Servers());
 }
 
 uint32_t

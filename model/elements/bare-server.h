@@ -7,12 +7,18 @@
 #include "ns3/pending-draw.h"
 #include "ns3/queue-disc.h"
 #include "ns3/random-variable-stream.h"
+#include "ns3/tilt-account.h"
 #include "ns3/traced-callback.h"
 
 #include <deque>
 
 namespace ns3
 {
+
+namespace rare
+{
+struct ServerTilt;
+} // namespace rare
 
 /**
  * @ingroup rare-event
@@ -53,9 +59,11 @@ class BareServer : public Object, public rare::PendingDraw
     int64_t AssignStreams(int64_t stream);
 
   private:
+    friend struct rare::ServerTilt;
+
     void NotifyConstructionCompleted() override;
     void DoDispose() override;
-    EventId* DrawAgain(double& ticks) override;
+    Wait GetWait() override;
 
     /// Dispose of all servers.
     static void DisposeAll();
@@ -69,21 +77,31 @@ class BareServer : public Object, public rare::PendingDraw
     /// End a service.
     void Depart();
 
-    Ptr<RandomVariableStream> m_serviceTime;          //!< Attribute ServiceTime
-    uint32_t m_capacity{0};                           //!< Attribute Capacity
-    Ptr<QueueDisc> m_disc;                            //!< Attribute QueueDisc
-    Ptr<BareServer> m_next;                           //!< Attribute Next
-    std::deque<Ptr<Packet>> m_held;                   //!< Not in the disc; the first is in service
-    uint32_t m_heldBytes{0};                          //!< Their bytes
-    bool m_busy{false};                               //!< Whether one is in service
-    EventId m_departure;                              //!< The end of that service
-    Ptr<ExponentialRandomVariable> m_memoryless;      //!< Its law, if that is exponential
-    double m_meanTicks{0};                            //!< And its mean
-    double m_ticksPerSecond{0};                       //!< The clock's resolution
-    TracedCallback<Ptr<const Packet>> m_enqueueTrace; //!< Trace source Enqueue
-    TracedCallback<Ptr<const Packet>> m_dropTrace;    //!< Trace source Drop
-    TracedCallback<Ptr<const Packet>> m_serviceTrace; //!< Trace source ServiceStart
+    Ptr<RandomVariableStream> m_serviceTime;           //!< Attribute ServiceTime
+    uint32_t m_capacity{0};                            //!< Attribute Capacity
+    Ptr<QueueDisc> m_disc;                             //!< Attribute QueueDisc
+    Ptr<BareServer> m_next;                            //!< Attribute Next
+    std::deque<Ptr<Packet>> m_held;                    //!< Not in the disc; the first is in service
+    uint32_t m_heldBytes{0};                           //!< Their bytes
+    bool m_busy{false};                                //!< Whether one is in service
+    EventId m_departure;                               //!< The end of that service
+    rare::Hazard m_wait{rare::TiltAccount::Servers()}; //!< That service, if it is exponential
+    double m_tilt{0};                                  //!< Of the service time
+    double m_ticksPerSecond{0};                        //!< The clock's resolution
+    TracedCallback<Ptr<const Packet>> m_enqueueTrace;  //!< Trace source Enqueue
+    TracedCallback<Ptr<const Packet>> m_dropTrace;     //!< Trace source Drop
+    TracedCallback<Ptr<const Packet>> m_serviceTrace;  //!< Trace source ServiceStart
     TracedCallback<Ptr<const Packet>> m_departureTrace; //!< Trace source Departure
+};
+
+/// What a tilted study may know of a server, and do to it.
+struct rare::ServerTilt
+{
+    /// @return its attribute ServiceTime
+    static Ptr<RandomVariableStream> ServiceTime(const BareServer& server);
+
+    /// Tilt its service time by theta, from now on, and that under way too if it is exponential.
+    static void Set(BareServer& server, double theta);
 };
 
 } // namespace ns3

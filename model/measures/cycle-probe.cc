@@ -18,6 +18,15 @@ class CycleProbe : public MeasureProbe
         Update(0, 0);
     }
 
+    void OnArrival(std::size_t hop, const SitePacket& /* packet */, bool accepted) override
+    {
+        // At once where that is final, so that the source's next draw is not yet in the weight.
+        if (accepted && !m_sites[hop].site.disc && m_sites[hop].site.server)
+        {
+            Update(0, 0);
+        }
+    }
+
     double Progress() const override
     {
         return m_backlog;

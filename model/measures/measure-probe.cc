@@ -2,6 +2,8 @@
 
 #include "measure-probe.h"
 
+#include "ns3/rare-event-error.h"
+
 namespace ns3::rare
 {
 
@@ -13,6 +15,12 @@ MeasureProbe::MeasureProbe(const Setup& setup)
     for (const Ptr<Object>& queue : m_spec.queues)
     {
         m_sites.emplace_back(QueueSite::Of(queue), m_sites.size(), *this);
+        if (m_sites.back().site.policer && (m_inBytes || m_spec.kind == MeasureSpec::DELAY))
+        {
+            Refuse("a leaky bucket counts packets and delays none; measure its ",
+                   m_spec.name,
+                   " in packets, or name the device behind it");
+        }
     }
 }
 
@@ -67,6 +75,12 @@ MeasureProbe::Backlog() const
 }
 
 bool
+MeasureProbe::IsBusy() const
+{
+    return Backlog() > 0;
+}
+
+bool
 MeasureProbe::InFlow(const SitePacket& packet) const
 {
     return !m_spec.flow || m_spec.flow(packet.Parse());
@@ -75,6 +89,10 @@ MeasureProbe::InFlow(const SitePacket& packet) const
 std::unique_ptr<MeasureProbe>
 MakeProbe(const MeasureProbe::Setup& setup)
 {
+    if (setup.spec.fluid)
+    {
+        return MakeFluidProbe(setup);
+    }
     switch (setup.spec.kind)
     {
     case MeasureSpec::LOSS:
@@ -85,6 +103,8 @@ MakeProbe(const MeasureProbe::Setup& setup)
         return MakeCycleProbe(setup);
     case MeasureSpec::DELAY:
         return MakeDelayProbe(setup);
+    case MeasureSpec::BURST:
+        return MakeBurstProbe(setup);
     default:
         return MakeEventProbe(setup);
     }

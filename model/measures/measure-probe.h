@@ -34,6 +34,14 @@ class Recorder
      * @param base seconds, cycles or runs
      */
     virtual void Add(double floor, double value, double amount, double base) = 0;
+
+    /**
+     * A value has moved at a constant speed, and the time above each level counts.
+     * @param low the lower of its ends
+     * @param high the higher
+     * @param seconds how long it took
+     */
+    virtual void Sweep(double low, double high, double seconds) = 0;
 };
 
 /// The packet or state that is nearest to the rare event.
@@ -68,6 +76,12 @@ class MeasureProbe : public SiteListener
      */
     bool AfterEvent(int64_t now, double seconds);
 
+    /// @return the backlog of all sites, in the measure's unit
+    virtual double Backlog() const;
+
+    /// @return whether a busy cycle is under way
+    virtual bool IsBusy() const;
+
     /// @return how high the simulation is, in the unit of the measure's levels
     virtual double Progress() const;
 
@@ -83,9 +97,6 @@ class MeasureProbe : public SiteListener
   protected:
     /// @copydoc AfterEvent
     virtual bool Update(int64_t now, double seconds);
-
-    /// @return the backlog of all sites, in the measure's unit
-    double Backlog() const;
 
     /**
      * @param packet a packet
@@ -115,6 +126,12 @@ std::unique_ptr<MeasureProbe> MakeCycleProbe(const MeasureProbe::Setup& setup);
 std::unique_ptr<MeasureProbe> MakeDelayProbe(const MeasureProbe::Setup& setup);
 /// @copydoc MakeProbe
 std::unique_ptr<MeasureProbe> MakeEventProbe(const MeasureProbe::Setup& setup);
+
+/// @copydoc MakeProbe
+std::unique_ptr<MeasureProbe> MakeBurstProbe(const MeasureProbe::Setup& setup);
+
+/// @copydoc MakeProbe
+std::unique_ptr<MeasureProbe> MakeFluidProbe(const MeasureProbe::Setup& setup);
 
 } // namespace ns3::rare
 

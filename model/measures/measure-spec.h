@@ -5,6 +5,7 @@
 
 #include "rare-event-measure.h"
 
+#include "ns3/fluid-buffer.h"
 #include "ns3/object.h"
 
 namespace ns3::rare
@@ -21,18 +22,28 @@ struct MeasureSpec
         CYCLE = 4,   //!< Busy cycles that reach a level
         DELAY = 8,   //!< The tail of the delay
         EVENT = 16,  //!< A user's own event
+        BURST = 32,  //!< Runs of losses
+    };
+
+    /// What is counted of runs of losses.
+    enum Ratio
+    {
+        CYCLES_WITH_ONE, //!< The share of the busy cycles that have one
+        PER_CYCLE,       //!< Their number in a busy cycle
+        PER_PACKET,      //!< Their number for each offered packet
     };
 
     /// @return whether it is a probability at each of several levels
     bool HasLevels() const
     {
-        return kind != LOSS && kind != EVENT;
+        return kind != LOSS && kind != EVENT && kind != BURST;
     }
 
     Kind kind{LOSS};                                  //!< Its kind
     std::string name;                                 //!< Its name in reports
     std::string subject;                              //!< The user's name for what is measured
     std::vector<Ptr<Object>> queues;                  //!< Where, in the packets' order
+    Ptr<FluidBuffer> fluid;                           //!< Or this, in their place
     std::function<bool(const RareEventPacket&)> flow; //!< The packets that count, if not all
     std::string reason;                               //!< Of the drops that count
     std::vector<double> levels;                       //!< Ascending; none for the distribution
@@ -40,6 +51,8 @@ struct MeasureSpec
     std::vector<double> quantiles;                    //!< Probabilities whose levels are wanted
     bool overTime{false};                             //!< Whether time is counted, not arrivals
     bool untilService{false};                         //!< Whether a delay ends there
+    uint32_t losses{0};                               //!< The least length of a run
+    Ratio ratio{CYCLES_WITH_ONE};                     //!< What is counted of such runs
     std::function<double()> level;                    //!< Progress toward a user's event
     std::function<bool()> event;                      //!< That event
 };

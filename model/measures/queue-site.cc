@@ -58,6 +58,12 @@ SiteOf(Ptr<NetDevice> device)
 void
 AddFamily(std::vector<QueueSite>& sites, const QueueSite& site)
 {
+    if (const auto policer = DynamicCast<LeakyBucketQueueDisc>(site.disc))
+    {
+        QueueSite& counter = sites.emplace_back();
+        counter.name = "the leaky bucket of " + site.name;
+        counter.policer = policer;
+    }
     sites.push_back(site);
     for (std::size_t i = 0; site.disc && i < site.disc->GetNQueueDiscClasses(); ++i)
     {
@@ -120,7 +126,7 @@ QueueSite::Of(Ptr<Object> part)
     const auto is = [&](const auto& other) { return PeekPointer(other) == PeekPointer(part); };
     for (const QueueSite& site : All())
     {
-        if (is(site.disc) || is(site.device) || is(site.server) ||
+        if (is(site.policer) || is(site.disc) || is(site.device) || is(site.server) ||
             std::any_of(site.queues.begin(), site.queues.end(), is))
         {
             return site;
@@ -129,8 +135,9 @@ QueueSite::Of(Ptr<Object> part)
     // A queue disc that the script drives by itself.
     QueueSite site;
     site.name = part->GetInstanceTypeId().GetName();
-    site.disc = DynamicCast<QueueDisc>(part);
-    if (!site.disc)
+    site.policer = DynamicCast<LeakyBucketQueueDisc>(part);
+    site.disc = site.policer ? nullptr : DynamicCast<QueueDisc>(part);
+    if (!site.disc && !site.policer)
     {
         Refuse("the ",
                site.name,
@@ -143,7 +150,10 @@ QueueSite::Of(Ptr<Object> part)
 uint32_t
 QueueSite::Packets() const
 {
-    uint32_t packets = server ? server->GetNPackets() : disc ? disc->GetNPackets() : 0;
+    uint32_t packets = policer  ? policer->GetCounter()
+                       : server ? server->GetNPackets()
+                       : disc   ? disc->GetNPackets()
+                                : 0;
     for (const auto& queue : queues)
     {
         packets += queue->GetNPackets();
@@ -167,10 +177,11 @@ QueueSite::Bytes() const
 std::optional<uint32_t>
 QueueSite::Capacity() const
 {
-    if (server && !disc)
+    if (policer || (server && !disc))
     {
         UintegerValue capacity;
-        server->GetAttribute("Capacity", capacity);
+        policer ? policer->GetAttribute("Limit", capacity)
+                : server->GetAttribute("Capacity", capacity);
         return capacity.Get() > 0 ? std::optional(static_cast<uint32_t>(capacity.Get()))
                                   : std::nullopt;
     }

@@ -4,6 +4,7 @@
 #define QUEUE_SITE_H
 
 #include "ns3/bare-server.h"
+#include "ns3/leaky-bucket-queue-disc.h"
 #include "ns3/net-device.h"
 #include "ns3/queue.h"
 
@@ -14,7 +15,8 @@ namespace ns3::rare
 
 /**
  * A whole bottleneck: a device with its root queue disc, its own queues and the packet on the
- * wire; or a bare server with its queue disc; or one child of a classful queue disc.
+ * wire; or a bare server with its queue disc; or one child of a classful queue disc; or a leaky
+ * bucket.
  */
 struct QueueSite
 {
@@ -43,6 +45,7 @@ struct QueueSite
     Ptr<QueueDisc> disc;                //!< Null if there is none
     Ptr<NetDevice> device;              //!< Null for a child or a server
     std::vector<Ptr<QueueBase>> queues; //!< The device's own
+    Ptr<LeakyBucketQueueDisc> policer;  //!< If set, the site is its counter and nothing else
     Ptr<BareServer> server;             //!< Null if there is none
     uint32_t headerBytes{0};            //!< Added between the queue disc and the device queue
     bool hasWire{false};                //!< Whether a packet leaves its queue before it is sent

@@ -58,7 +58,9 @@ RareEventMeasure
 RareEventMeasure::ForFlow(std::function<bool(const RareEventPacket&)> filter)
 {
     Require(*m_spec,
-            m_spec->overTime ? 0 : MeasureSpec::LOSS | MeasureSpec::BACKLOG | MeasureSpec::DELAY,
+            m_spec->overTime || m_spec->fluid
+                ? 0
+                : MeasureSpec::LOSS | MeasureSpec::BACKLOG | MeasureSpec::DELAY,
             "ForFlow()");
     m_spec->flow = std::move(filter);
     return *this;
@@ -67,7 +69,7 @@ RareEventMeasure::ForFlow(std::function<bool(const RareEventPacket&)> filter)
 RareEventMeasure
 RareEventMeasure::ForReason(const std::string& reason)
 {
-    Require(*m_spec, MeasureSpec::LOSS, "ForReason()");
+    Require(*m_spec, m_spec->fluid ? 0 : MeasureSpec::LOSS, "ForReason()");
     m_spec->reason = reason;
     return *this;
 }
@@ -86,6 +88,10 @@ RareEventMeasure::AtLevels(const std::vector<QueueSize>& levels)
                    " and ",
                    level,
                    " differ in unit; use one measure for each unit");
+        }
+        if (m_spec->fluid && level.GetUnit() != QueueSizeUnit::BYTES)
+        {
+            Refuse("a fluid has no level of ", level, "; give one in bytes");
         }
         if (m_spec->kind == MeasureSpec::CYCLE && level.GetValue() == 0)
         {

@@ -39,6 +39,11 @@ SiteWatch::SiteWatch(QueueSite watched, std::size_t hop, SiteListener& listener)
       m_hop(hop),
       m_listener(listener)
 {
+    if (site.policer)
+    {
+        WatchPolicer();
+        return;
+    }
     if (site.disc)
     {
         WatchDisc();
@@ -84,6 +89,16 @@ SiteWatch::WatchDisc()
         *site.disc,
         "DropAfterDequeue",
         [this](ItemPtr item, const char* why) { Discard(InDisc(item), why); });
+}
+
+void
+SiteWatch::WatchPolicer()
+{
+    Connect<ItemPtr, bool>(*site.policer, "Police", [this](ItemPtr item, bool conforms) {
+        Arrive(InDisc(item), conforms ? nullptr : LeakyBucketQueueDisc::VIOLATION);
+    });
+    const std::function<void()> leak = [this, token = Create<Packet>()] { Leave(*token); };
+    site.policer->TraceConnectWithoutContext("Leak", Callback<void>(leak));
 }
 
 void

@@ -85,6 +85,9 @@ class SiteWatch
     /// Connect to the queue disc.
     void WatchDisc();
 
+    /// Connect to the leaky bucket.
+    void WatchPolicer();
+
     /// Connect to the bare server.
     void WatchServer();
 

@@ -3,8 +3,10 @@
 #include "measure-study.h"
 
 #include "split-tuner.h"
+#include "tilt-tuner.h"
 
 #include "ns3/estimate-making.h"
+#include "ns3/fluid-check.h"
 #include "ns3/number-text.h"
 
 #include <iomanip>
@@ -100,6 +102,10 @@ MeasureStudy::MeasureStudy(const MeasureSpec& spec,
         const auto capacity = m_sites.emplace_back(QueueSite::Of(queue)).Capacity();
         m_capacity = m_capacity && capacity ? std::optional(*m_capacity + *capacity) : std::nullopt;
     }
+    if (spec.fluid && spec.fluid->GetSize() > 0)
+    {
+        m_capacity = spec.fluid->GetSize();
+    }
     m_plan.measure = &spec;
     ListRows();
 }
@@ -121,7 +127,8 @@ MeasureStudy::ListRows()
                                  Amount(level),
                                  " cannot be passed: there is room for only ",
                                  Amount(*m_capacity),
-                                 " packets. Ask for a lower level, or measure the loss.")};
+                                 m_spec.fluid ? " bytes" : " packets",
+                                 ". Ask for a lower level, or measure the loss.")};
         }
     }
 }
@@ -130,7 +137,7 @@ void
 MeasureStudy::Run(bool horizon)
 {
     m_plan.horizon = horizon;
-    if (!Survey() || !Prepare())
+    if (!Survey() || !(m_settings.method == RareEvent::TILT ? PrepareTilt() : Prepare()))
     {
         return;
     }
@@ -148,13 +155,19 @@ MeasureStudy::Run(bool horizon)
                                m_results->Count(),
                                " replications",
                                error < 1 ? " and within " + Percent(error) : "");
-        return m_results->Count() < ENOUGH_REPLICATIONS || error > m_settings.precision;
+        return m_results->Count() < ENOUGH_REPLICATIONS ||
+               (error > m_settings.precision && !m_results->IsHopeless());
     });
 }
 
 bool
 MeasureStudy::Survey()
 {
+    m_obstacle = m_spec.fluid ? FluidObstacle(m_spec) : std::nullopt;
+    if (m_obstacle)
+    {
+        return false;
+    }
     m_plan.warmUp = m_plan.horizon ? 0 : m_settings.warmUp.GetTimeStep();
     const auto surveys = m_runner.RunSurveys(m_plan);
     m_obstacle = m_runner.Stop() ? m_runner.Stop() : ObstacleIn(surveys);
@@ -206,13 +219,9 @@ MeasureStudy::Prepare()
             m_rows[i].obstacle = tuned->obstacle;
         }
     }
-    if (!m_runner.Stop() && (m_rows.empty() || !m_spec.quantiles.empty()))
+    if (!m_runner.Stop() && NeedsDistribution())
     {
-        // The states' tail is not quite the measure's, so the aim lies somewhat deeper.
-        aim.probability =
-            std::min(m_rows.empty() && m_spec.quantiles.empty() ? m_settings.minProbability : 1,
-                     m_spec.quantiles.empty() ? 1 : m_spec.quantiles[0]) /
-            3;
+        aim.probability = DistributionAim().probability;
         StudyPlan deeper = m_plan;
         deeper.grid.clear();
         if (const auto tuned = Tune(deeper, aim, m_runner))
@@ -225,6 +234,73 @@ MeasureStudy::Prepare()
         }
     }
     m_obstacle = m_runner.Stop();
+    return HasWork();
+}
+
+bool
+MeasureStudy::PrepareTilt()
+{
+    if (!NeedsDistribution() && !HasWork())
+    {
+        return false;
+    }
+    m_obstacle = FindTilt(m_plan, m_capacity, m_runner);
+    double top = 0;
+    for (const Row& row : m_rows)
+    {
+        if (!row.obstacle)
+        {
+            top = m_plan.grid.emplace_back(row.level.value_or(0.5));
+        }
+    }
+    if (!m_obstacle && NeedsDistribution())
+    {
+        if (const auto found = FindTiltedLevel(m_plan, DistributionAim(), m_runner))
+        {
+            SpanGrid(found->level, found->bounded);
+            top = std::max(top, found->level);
+        }
+    }
+    if (!m_obstacle && !m_runner.Stop())
+    {
+        m_plan.goal = std::min(IndexOf({top, true, std::nullopt}), m_plan.grid.size() - 1);
+        const auto tuned = TuneTilt(m_plan, m_runner);
+        for (Row& row : m_rows)
+        {
+            if (tuned && !row.obstacle && IndexOf(row) >= tuned->reached)
+            {
+                row.obstacle = tuned->obstacle;
+            }
+        }
+        if (tuned && tuned->reached == 0)
+        {
+            m_obstacle = tuned->obstacle;
+        }
+    }
+    m_obstacle = m_obstacle ? m_obstacle : m_runner.Stop();
+    return HasWork();
+}
+
+bool
+MeasureStudy::NeedsDistribution() const
+{
+    return m_rows.empty() || !m_spec.quantiles.empty();
+}
+
+TuningAim
+MeasureStudy::DistributionAim() const
+{
+    TuningAim aim;
+    // The states' tail is not quite the measure's, so the aim lies somewhat deeper.
+    aim.probability =
+        (m_spec.quantiles.empty() ? m_settings.minProbability : m_spec.quantiles[0]) / 3;
+    aim.bound = m_capacity;
+    return aim;
+}
+
+bool
+MeasureStudy::HasWork() const
+{
     return !m_obstacle && (!m_spec.quantiles.empty() ||
                            std::any_of(m_rows.begin(), m_rows.end(), [](const Row& row) {
                                return !row.obstacle;
@@ -344,7 +420,11 @@ MeasureStudy::Estimates() const
         {
             break;
         }
-        add(estimate, obstacle, m_spec.name, row.level, m_spec.unit);
+        add(estimate,
+            obstacle,
+            m_spec.name,
+            m_spec.kind == MeasureSpec::BURST ? m_spec.losses : row.level,
+            m_spec.unit);
     }
     if (m_rows.empty())
     {
@@ -384,7 +464,7 @@ MeasureStudy::WasSplit() const
 void
 MeasureStudy::AddTo(RareEventReport& report, const std::string& prefix) const
 {
-    std::string place;
+    std::string place = m_spec.fluid ? "the fluid buffer" : "";
     for (const QueueSite& site : m_sites)
     {
         place += (place.empty() ? "" : "; ") + site.name;
@@ -427,10 +507,21 @@ MeasureStudy::AddTo(RareEventReport& report, const std::string& prefix) const
         return;
     }
     add("replications", static_cast<double>(m_results->Count()));
+    add("events", static_cast<double>(m_results->Total().events));
     add("warmUpSeconds", SecondsOf(m_plan.warmUp));
     if (m_spec.kind == MeasureSpec::DELAY && m_results->Total().sampled)
     {
         add("shortestDelaySeconds", m_results->Total().lowest);
+    }
+    if (const auto& tilt = m_plan.tilt)
+    {
+        const Tally& total = m_results->Total();
+        add("decayPerSecondOfWork", tilt->decay);
+        add("tiltedSources", static_cast<double>(tilt->feeds.size()));
+        add("trialsStartAt", tilt->atCycles ? "busy cycles" : "any event");
+        add("tiltedTrials", total.climbs.count);
+        add("effectiveTrials", total.above[m_plan.goal].Effective());
+        add("tailIndex", std::min(total.largest.TailIndex(), 99.0));
     }
     if (WasSplit())
     {

@@ -3,6 +3,7 @@
 #ifndef MEASURE_STUDY_H
 #define MEASURE_STUDY_H
 
+#include "split-tuner.h"
 #include "study-results.h"
 #include "study-runner.h"
 #include "study-settings.h"
@@ -53,6 +54,18 @@ class MeasureStudy
     /// Tune the plan, and make its grid and the remaining rows. @return whether the study can go on
     bool Prepare();
 
+    /// The same for a tilted study. @return whether it can go on
+    bool PrepareTilt();
+
+    /// @return whether a whole distribution or a quantile is wanted
+    bool NeedsDistribution() const;
+
+    /// @return how far down that is followed
+    TuningAim DistributionAim() const;
+
+    /// @return whether there is anything left to estimate
+    bool HasWork() const;
+
     /**
      * Tally a whole distribution.
      * @param top the highest level to wait for
@@ -73,7 +86,7 @@ class MeasureStudy
     const StudySettings& m_settings;            //!< How to study it
     StudyRunner& m_runner;                      //!< Runs its jobs
     std::vector<QueueSite> m_sites;             //!< The measured sites
-    std::optional<double> m_capacity;           //!< Theirs, if the backlog is in packets
+    std::optional<double> m_capacity;           //!< Theirs, if known in the measure's unit
     StudyPlan m_plan;                           //!< As tuned so far
     bool m_heavyTails{false};                   //!< Whether the model draws from such a law
     std::vector<Row> m_rows;                    //!< By level

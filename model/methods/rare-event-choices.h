@@ -18,6 +18,7 @@ struct RareEvent
         AUTO,  //!< Plain where the event is not rare, and otherwise split
         PLAIN, //!< Independent replications of the simulation as it is
         SPLIT, //!< RESTART
+        TILT,  //!< Importance sampling of the sources
     };
 
     /// How RESTART orders its trials.

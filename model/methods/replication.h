@@ -26,6 +26,15 @@ void RunGlobalStep(const StudyPlan& plan, uint64_t seed, Ledger& ledger);
  */
 void RunStepByStep(const StudyPlan& plan, uint64_t seed, Ledger& ledger);
 
+/**
+ * Run one replication in a worker, by importance sampling: a plain run counts the denominator,
+ * and tilted copies of it, from the starts of its busy cycles, the numerator.
+ * @param plan the study
+ * @param seed of the replication
+ * @param ledger takes the counts
+ */
+void RunTiltedCycles(const StudyPlan& plan, uint64_t seed, Ledger& ledger);
+
 } // namespace ns3::rare
 
 #endif // REPLICATION_H

@@ -12,6 +12,17 @@ Tally::Add(const Tally& other)
     packets += other.packets;
     topRoots += other.topRoots;
     base += other.base;
+    largest.Add(other.largest);
+    for (const auto field : {&Climbs::starts,
+                             &Climbs::count,
+                             &Climbs::events,
+                             &Climbs::peaks,
+                             &Climbs::hits,
+                             &Climbs::heights,
+                             &Climbs::seconds})
+    {
+        climbs.*field += other.climbs.*field;
+    }
     if (other.sampled)
     {
         lowest = sampled ? std::min(lowest, other.lowest) : other.lowest;
@@ -32,7 +43,7 @@ Tally::Add(const Tally& other)
 }
 
 void
-Ledger::CloseExcursion()
+Ledger::CloseExcursion(std::size_t watched)
 {
     // From the top down, so that small weights are not lost in large ones.
     double sum = 0;
@@ -46,6 +57,10 @@ Ledger::CloseExcursion()
         if (sum > 1e-12 * scale)
         {
             tally.above[openTop - 1].Add({sum, sum * sum, sum});
+            if (openTop - 1 == watched)
+            {
+                tally.largest.Add(sum);
+            }
         }
     }
     tally.topRoots += openReachedTop ? 1 : 0;

@@ -5,6 +5,7 @@
 
 #include "study-plan.h"
 
+#include "ns3/largest-values.h"
 #include "ns3/split-mix.h"
 
 namespace ns3::rare
@@ -44,6 +45,18 @@ struct Tally
         double hits;   //!< The weighted amount above the goal
     };
 
+    /// Sums over the tilted trials.
+    struct Climbs
+    {
+        double starts;  //!< Places where one might have started
+        double count;   //!< How many did
+        double events;  //!< Theirs
+        double peaks;   //!< Their highest progress
+        double hits;    //!< Those that were tilted until the event
+        double heights; //!< The logarithms of their likelihood ratios there
+        double seconds; //!< The time that they took to get there
+    };
+
     /// @param other a further tally
     void Add(const Tally& other);
 
@@ -57,6 +70,8 @@ struct Tally
     /// By the number of levels that it and the sample before it both exceed, the samples' weight
     std::array<double, StudyPlan::MAX_LEVELS + 1> stayed;
     std::array<Region, Ladder::MAX_REGIONS> regions; //!< For the LRE algorithm and the tuning
+    Climbs climbs;                                   //!< Of a tilted study
+    LargestValues largest;                           //!< Of its contributions at the goal
 };
 
 /// A state that a pilot run passed through.
@@ -79,8 +94,11 @@ struct Ledger
 {
     static constexpr std::size_t MAX_SAMPLES = 1 << 14; //!< Of a pilot run
 
-    /// Enter the open contributions as one excursion of the root.
-    void CloseExcursion();
+    /**
+     * Enter the open contributions as one excursion of the root.
+     * @param watched a level whose largest contributions are kept
+     */
+    void CloseExcursion(std::size_t watched = SIZE_MAX);
 
     Tally tally;         //!< The result
     bool ended;          //!< Whether a simulation that was taken to be endless came to an end

@@ -3,9 +3,12 @@
 #ifndef STUDY_PLAN_H
 #define STUDY_PLAN_H
 
+#include "tilt-plan.h"
+
 #include "ns3/guide-values.h"
 
 #include <algorithm>
+#include <optional>
 
 namespace ns3::rare
 {
@@ -61,6 +64,7 @@ struct StudyPlan
     GuideChoice guides;                  //!< What the importance may rest on
     Importance importance;               //!< How it does
     Ladder ladder;                       //!< Where trials split
+    std::optional<TiltPlan> tilt;        //!< Or else how they are tilted
     double workBound{1e6};               //!< Events of one root's retrials, before they are thinned
     std::vector<double> grid;            //!< The levels that are tallied, ascending
     std::size_t goal{0};                 //!< The index of the one to tune for, if in the grid

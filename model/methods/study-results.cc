@@ -6,10 +6,37 @@
 #include "ns3/local-correlation.h"
 #include "ns3/rare-event-error.h"
 
+#include <iomanip>
 #include <numeric>
 
 namespace ns3::rare
 {
+
+namespace
+{
+
+/// @return the name of a plan's estimator, and how it works
+std::pair<const char*, const char*>
+EstimatorOf(const StudyPlan& plan)
+{
+    if (plan.tilt)
+    {
+        return {"tilt",
+                "Copies of the simulation run with sources that make the event common, and what "
+                "they count is weighted by how much less likely that is in truth (importance "
+                "sampling). The interval comes from independent repeats."};
+    }
+    if (plan.ladder.thresholds.empty())
+    {
+        return {"plain", "Counted in independent repeats of the simulation."};
+    }
+    return {"split",
+            "Whenever the simulation nears the event, it is copied and each copy goes on with "
+            "fresh random numbers and a share of the weight (RESTART). The interval comes from "
+            "independent repeats."};
+}
+
+} // namespace
 
 StudyResults::StudyResults(const StudyPlan& plan, double confidence, bool heavyTails)
     : m_plan(plan),
@@ -57,14 +84,10 @@ StudyResults::At(std::size_t index) const
             std::inner_product(m_bases.begin(), m_bases.end(), m_bases.begin(), 0.0);
         ratio->freedom = std::max(m_total->base * m_total->base / squares - 1, 1.0);
     }
-    RareEventEstimate estimate = ProbabilityEstimate(
-        split ? "split" : "plain",
-        split ? "Whenever the simulation nears the event, it is copied and each copy goes on with "
-                "fresh random numbers and a share of the weight (RESTART). The interval comes from "
-                "independent repeats."
-              : "Counted in independent repeats of the simulation.",
-        ratio,
-        m_confidence);
+    const auto [estimator, how] = EstimatorOf(m_plan);
+    const bool isCount = m_plan.measure && m_plan.measure->ratio == MeasureSpec::PER_CYCLE;
+    RareEventEstimate estimate =
+        ProbabilityEstimate(estimator, how, ratio, m_confidence, isCount ? INFINITY : 1);
     if (!ratio)
     {
         Distrust(estimate,
@@ -83,6 +106,12 @@ StudyResults::At(std::size_t index) const
                    Count(),
                    " replications were finished, too few for an interval. Allow more time.")}});
     }
+    // What a plain run of this length counts often enough needs no help from the method.
+    const bool rare = m_total->base * ratio->value < 100 || !m_total->sampled;
+    if (m_plan.tilt && rare)
+    {
+        Distrust(estimate, WeightsDoubt(index));
+    }
     // Where a variance exists, the largest square is a vanishing part of their sum.
     if (parts.Effective() < 20 || parts.largest * parts.largest > 0.25 * parts.squares)
     {
@@ -93,21 +122,66 @@ StudyResults::At(std::size_t index) const
                    "that does not help, the event has a cause that the splitting cannot see "
                    "coming, such as one long burst: name it with AddGuide()."}});
     }
-    if (split && m_heavyTails && m_total->base * ratio->value < 100)
+    if ((split || m_plan.tilt) && m_heavyTails && m_total->base * ratio->value < 100)
     {
         Distrust(estimate,
                  {{"heavy-tail",
                    "The model draws from a heavy-tailed law, such as Pareto or log-normal. One "
-                   "huge draw may then cause the event, and splitting does not make such draws "
+                   "huge draw may then cause the event, and the method does not make such draws "
                    "more common, so values too small for a plain run may be far too low."}});
     }
     return estimate;
 }
 
+bool
+StudyResults::HasRival(std::size_t index) const
+{
+    return m_plan.tilt &&
+           m_plan.tilt->rivalGap * std::max(m_plan.grid[index], 1e-300) < std::log(1000);
+}
+
+std::optional<RareEventWarning>
+StudyResults::WeightsDoubt(std::size_t index) const
+{
+    if (HasRival(index))
+    {
+        return {{"weights",
+                 "Two queues of the path are nearly equally likely to cause the event. A tilt "
+                 "favours one of them, and its weights then have no variance that can be believed: "
+                 "the value is most likely too low. Use the method 'split'."}};
+    }
+    const double tail = m_total->largest.TailIndex();
+    if (std::isinf(tail))
+    {
+        return {
+            {"not-ready",
+             "Too few tilted trials reached the event to judge their weights. Allow more time."}};
+    }
+    if (tail >= 0.5)
+    {
+        return {{"weights",
+                 Text("The weights of the tilted trials have a tail index of ",
+                      std::setprecision(2),
+                      tail,
+                      ", where a variance needs less than 0.5, so the true value may lie far "
+                      "outside the interval. Traffic that is not tilted, or a queue upstream, may "
+                      "have a part in the event. Use the method 'split'.")}};
+    }
+    return std::nullopt;
+}
+
+bool
+StudyResults::IsHopeless() const
+{
+    const double tail = m_plan.tilt ? m_total->largest.TailIndex() : 0;
+    return HasRival(m_plan.goal) ||
+           (tail >= 0.5 && m_total->largest.count > (tail >= 1 ? 20000 : 100000));
+}
+
 std::optional<RareEventLre>
 StudyResults::LreAt(std::size_t index) const
 {
-    if (!m_total->sampled)
+    if (!m_total->sampled || m_plan.tilt)
     {
         return std::nullopt;
     }
@@ -189,7 +263,7 @@ StudyResults::Quantile(double probability) const
     estimate.lower = low == 0 ? 0 : grid[low - 1] + (whole ? 1 : 0);
     estimate.upper = grid[std::min(high, grid.size() - 1)];
     // A tail that was not seen is not known to be small, unless hits that rare would have been.
-    const double lightest = 1 / m_plan.ladder.density.back() / m_total->base;
+    const double lightest = m_plan.tilt ? 1 : 1 / m_plan.ladder.density.back() / m_total->base;
     if (high == grid.size() ||
         (m_total->above[high].sum == 0 && 100 * lightest > probability && m_total->sampled))
     {

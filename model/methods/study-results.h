@@ -40,6 +40,9 @@ class StudyResults
      */
     RareEventEstimate At(std::size_t index) const;
 
+    /// @return whether the weights of a tilted study are such that more time will not bring trust
+    bool IsHopeless() const;
+
     /**
      * @param probability a tail
      * @return the first level of the grid whose tail is at most that; the grid's size if none
@@ -58,6 +61,18 @@ class StudyResults
      * @return what the LRE algorithm finds there, if the measure is of a sequence of packets
      */
     std::optional<RareEventLre> LreAt(std::size_t index) const;
+
+    /**
+     * @param index a level of the grid
+     * @return why the weights of a tilted study cannot be believed there, if they cannot
+     */
+    std::optional<RareEventWarning> WeightsDoubt(std::size_t index) const;
+
+    /**
+     * @param index a level of the grid
+     * @return whether a queue of the path other than the tilted one may well cause the event there
+     */
+    bool HasRival(std::size_t index) const;
 
     const StudyPlan& m_plan;                       //!< The study
     double m_confidence;                           //!< Of the intervals

@@ -84,6 +84,22 @@ StudyRunner::RunSurveys(const StudyPlan& plan)
     return surveys;
 }
 
+void
+StudyRunner::FindTilt(const StudyPlan& plan, const std::function<void(const TiltFinding&)>& take)
+{
+    status = "looking for the queue's sources";
+    RunJobs<TiltFinding>(
+        plan,
+        1,
+        [](StudyPlan& own, uint64_t, uint64_t seed, TiltFinding& finding) {
+            ChooseTilt(own, seed, finding);
+        },
+        [&](const TiltFinding& finding) {
+            take(finding);
+            return false;
+        });
+}
+
 bool
 StudyRunner::Replicate(const StudyPlan& plan,
                        const std::function<double(uint64_t)>& lengthOf,
@@ -97,8 +113,9 @@ StudyRunner::Replicate(const StudyPlan& plan,
             // A window stays well inside ns-3's clock.
             own.length = std::min(own.length * lengthOf(number), 0x1p61);
             own.workBound *= lengthOf(number);
-            (own.stepByStep && !own.ladder.thresholds.empty() ? RunStepByStep
-                                                              : RunGlobalStep)(own, seed, ledger);
+            (own.tilt                                           ? RunTiltedCycles
+             : own.stepByStep && !own.ladder.thresholds.empty() ? RunStepByStep
+                                                                : RunGlobalStep)(own, seed, ledger);
         },
         [&](const Ledger& ledger) {
             if (ledger.ended)

@@ -5,6 +5,7 @@
 
 #include "plain-survey.h"
 #include "study-ledger.h"
+#include "tilt-choice.h"
 
 #include "ns3/rare-event-report.h"
 #include "ns3/worker-pool.h"
@@ -33,6 +34,12 @@ class StudyRunner
      * @return two independent surveys; fewer if Stop() tells why
      */
     std::vector<Survey> RunSurveys(const StudyPlan& plan);
+
+    /**
+     * @param plan the measure
+     * @param take gets the tilt that theory gives, unless Stop() tells why not
+     */
+    void FindTilt(const StudyPlan& plan, const std::function<void(const TiltFinding&)>& take);
 
     /**
      * Run replications.

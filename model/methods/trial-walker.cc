@@ -38,6 +38,7 @@ TrialWalker::TrialWalker(const StudyPlan& plan, Ledger& ledger, uint64_t seed)
     {
         m_waits.push_back(PeekPointer(server));
     }
+    ListTiltableVariables();
     ledger.random.state = seed;
     Reseed(ledger.random.Next());
 }
@@ -89,14 +90,44 @@ void
 TrialWalker::Reseed(uint64_t seed)
 {
     ReseedStreams(seed);
+    RedrawWaits(Mixed(seed, 1));
+}
+
+void
+TrialWalker::RedrawWaits(uint64_t seed)
+{
+    SplitMix random{seed};
     for (PendingDraw* wait : m_waits)
     {
-        double ticks = 0;
-        if (EventId* event = wait->DrawAgain(ticks))
-        {
-            m_stepper.Move(*event, ticks);
-        }
+        Redraw(*wait, random);
     }
+}
+
+void
+TrialWalker::Redraw(PendingDraw& owner, SplitMix& random)
+{
+    if (const auto [event, rate] = owner.GetWait(); event)
+    {
+        m_stepper.Move(*event, -std::log(1 - random.Uniform()) / rate / SecondsOf(1));
+    }
+}
+
+void
+TrialWalker::SetWeigher(Weigher& weigher)
+{
+    m_weigher = &weigher;
+}
+
+bool
+TrialWalker::Hit() const
+{
+    return m_hit;
+}
+
+const std::vector<ListedSource>&
+TrialWalker::Sources() const
+{
+    return m_sources;
 }
 
 void
@@ -120,7 +151,12 @@ TrialWalker::Step(std::size_t region, double weight)
     const auto& sites = m_probe->Sites();
     const uint64_t offered = sites.empty() ? 0 : sites.front().offered;
     const int64_t before = m_stepper.Now();
+    m_hit = false;
     const bool goesOn = m_stepper.Step();
+    if (m_weigher)
+    {
+        m_weigher->AfterEvent();
+    }
     const double seconds = SecondsOf(m_stepper.Now() - before);
     const bool matters = m_probe->AfterEvent(m_stepper.Now(), seconds);
     if (m_guides)
@@ -171,8 +207,14 @@ TrialWalker::BinOf(double value) const
 }
 
 void
-TrialWalker::Enter(std::size_t bin, double weighted)
+TrialWalker::Enter(std::size_t bin, double amount)
 {
+    m_hit = m_hit || bin > m_plan.goal;
+    if (bin == 0 || m_weight == 0)
+    {
+        return;
+    }
+    const double weighted = amount * (m_weigher ? m_weigher->Weight() : m_weight);
     m_ledger.open[bin] += weighted;
     m_ledger.openTop = std::max(m_ledger.openTop, bin);
     if (bin > m_plan.goal)
@@ -186,14 +228,20 @@ TrialWalker::Enter(std::size_t bin, double weighted)
 }
 
 void
+TrialWalker::EnterBase(double base)
+{
+    m_ledger.tally.base += !m_weigher || m_weigher->CountsBase() ? m_weight * base : 0;
+}
+
+void
 TrialWalker::Sample(double value, double base)
 {
     const std::size_t bin = BinOf(value);
+    Enter(bin, 1);
+    EnterBase(base);
     if (m_weight > 0)
     {
         Tally& tally = m_ledger.tally;
-        Enter(bin, m_weight);
-        tally.base += m_weight * base;
         tally.lowest = tally.sampled ? std::min(tally.lowest, value) : value;
         tally.sampled = true;
         tally.stayed[std::min(bin, m_lastBin)] += m_weight;
@@ -208,13 +256,26 @@ TrialWalker::Sample(double value, double base)
 void
 TrialWalker::Add(double floor, double value, double amount, double base)
 {
-    m_ledger.tally.base += m_weight * base;
+    EnterBase(base);
     const std::size_t low = BinOf(floor);
     const std::size_t high = BinOf(value);
-    if (low < high && m_weight * amount > 0)
+    if (low < high && amount > 0)
     {
-        Enter(high, m_weight * amount);
-        Enter(low, -m_weight * amount);
+        Enter(high, amount);
+        Enter(low, -amount);
+    }
+}
+
+void
+TrialWalker::Sweep(double low, double high, double seconds)
+{
+    EnterBase(seconds);
+    double entered = 0;
+    for (std::size_t bin = BinOf(high); bin > 0 && entered < seconds; --bin)
+    {
+        const double level = m_plan.grid[bin - 1];
+        const double above = level <= low ? seconds : seconds * (high - level) / (high - low);
+        Enter(bin, above - std::exchange(entered, above));
     }
 }
 

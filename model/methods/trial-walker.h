@@ -18,6 +18,22 @@ namespace ns3::rare
 class TrialWalker : private Recorder
 {
   public:
+    /// Weighs what is counted, where the weight changes with every draw.
+    class Weigher
+    {
+      public:
+        virtual ~Weigher() = default;
+
+        /// An event has run, and the measure has yet to look at the new state.
+        virtual void AfterEvent() = 0;
+
+        /// @return the factor on an amount that is counted now
+        virtual double Weight() const = 0;
+
+        /// @return whether the trial counts the denominator
+        virtual bool CountsBase() const = 0;
+    };
+
     /**
      * @param plan the study
      * @param ledger takes the counts
@@ -34,6 +50,18 @@ class TrialWalker : private Recorder
     /// @param seed gives the future fresh random numbers
     void Reseed(uint64_t seed);
 
+    /// @param seed gives all exponential waits new ends
+    void RedrawWaits(uint64_t seed);
+
+    /**
+     * @param owner gets a new end for its exponential wait, if it has one
+     * @param random draws it
+     */
+    void Redraw(PendingDraw& owner, SplitMix& random);
+
+    /// @param weigher weighs all that is counted from now on
+    void SetWeigher(Weigher& weigher);
+
     /// Begin a run over a horizon. @param weight as for Step()
     void BeginRun(double weight);
 
@@ -48,6 +76,12 @@ class TrialWalker : private Recorder
     /// @return the region of the present state
     std::size_t Region() const;
 
+    /// @return whether the latest event counted something above the goal
+    bool Hit() const;
+
+    /// @return the sources that can be seen into
+    const std::vector<ListedSource>& Sources() const;
+
     /// @return the measure
     const MeasureProbe& Probe() const;
 
@@ -57,6 +91,7 @@ class TrialWalker : private Recorder
   private:
     void Sample(double value, double base) override;
     void Add(double floor, double value, double amount, double base) override;
+    void Sweep(double low, double high, double seconds) override;
 
     /**
      * @param value a value
@@ -66,9 +101,12 @@ class TrialWalker : private Recorder
 
     /**
      * @param bin the levels that an amount exceeds
-     * @param weighted the amount, with its weight
+     * @param amount the amount, without its weight
      */
-    void Enter(std::size_t bin, double weighted);
+    void Enter(std::size_t bin, double amount);
+
+    /// @param base is added to the denominator, with its weight
+    void EnterBase(double base);
 
     /// Keep the present state for the tuning.
     void TakePilotSample();
@@ -81,6 +119,8 @@ class TrialWalker : private Recorder
     std::optional<GuideValues> m_guides;     //!< If any is needed
     std::vector<std::size_t> m_activeGuides; //!< Those with a weight
     std::vector<PendingDraw*> m_waits;       //!< What can be drawn again
+    Weigher* m_weigher{nullptr};             //!< See SetWeigher()
+    bool m_hit{false};                       //!< See Hit()
     std::size_t m_region{0};                 //!< Of the present step
     double m_weight{0};                      //!< Likewise
     std::size_t m_lastBin{0};                //!< Of the latest sample of the measure

@@ -113,7 +113,7 @@ RunStudy(const std::vector<std::shared_ptr<MeasureSpec>>& measures, const StudyS
         split = split || study.WasSplit();
     }
 
-    report.method = split ? "split" : "plain";
+    report.method = settings.method == RareEvent::TILT ? "tilt" : split ? "split" : "plain";
     report.cpuSeconds =
         pool.CpuSeconds() + static_cast<double>(std::clock() - cpuBefore) / CLOCKS_PER_SEC;
     report.summary.push_back(

@@ -18,13 +18,15 @@ namespace ns3::rare
  * @param why why it is used
  * @param probability its result, if it has one
  * @param confidence of the interval
+ * @param most the greatest value that there can be
  * @return a trusted estimate, still without its measure and level
  */
 inline RareEventEstimate
 ProbabilityEstimate(const std::string& estimator,
                     const std::string& why,
                     const std::optional<LogEstimate>& probability,
-                    double confidence)
+                    double confidence,
+                    double most = 1)
 {
     RareEventEstimate estimate;
     estimate.estimator = estimator;
@@ -33,9 +35,9 @@ ProbabilityEstimate(const std::string& estimator,
     if (probability)
     {
         const double factor = std::exp(std::min(probability->LogHalfWidth(confidence), 700.0));
-        estimate.value = std::min(probability->value, 1.0);
-        estimate.lower = std::min(probability->value / factor, 1.0);
-        estimate.upper = std::min(probability->value * factor, 1.0);
+        estimate.value = std::min(probability->value, most);
+        estimate.lower = std::min(probability->value / factor, most);
+        estimate.upper = std::min(probability->value * factor, most);
     }
     return estimate;
 }

@@ -33,6 +33,10 @@ WordingOf(const std::string& measure)
     static const std::map<std::string, Wording> known{
         {"backlog-tail", {"Chance that the backlog exceeds a level", "level", "chance"}},
         {"backlog-quantile", {"Backlog that is exceeded with a given chance", "chance", "backlog"}},
+        {"burst-loss-probability",
+         {"Chance that a busy cycle has so many losses in a row", "losses", "chance"}},
+        {"burst-loss-mean", {"Such runs of losses in a busy cycle", "losses", "mean"}},
+        {"burst-loss-frequency", {"Such runs for each offered packet", "losses", "share"}},
         {"cycle-overflow", {"Chance that a busy cycle reaches a level", "level", "chance"}},
         {"delay-tail", {"Chance that the delay exceeds a level", "level", "chance"}},
         {"delay-quantile", {"Delay that is exceeded with a given chance", "chance", "seconds"}},

@@ -7,6 +7,7 @@
 #include "ns3/log.h"
 #include "ns3/packet.h"
 #include "ns3/pointer.h"
+#include "ns3/random-variable-stream.h"
 #include "ns3/rare-event-error.h"
 #include "ns3/simulator.h"
 #include "ns3/socket.h"
@@ -95,9 +96,22 @@ DatagramSource::GetRemote() const
 }
 
 bool
-DatagramSource::HasServer() const
+DatagramSource::NeedsSocket() const
 {
-    return bool(m_server);
+    return !m_server;
+}
+
+Time
+DatagramSource::ExponentialTime(UniformRandomVariable& uniform, double rate)
+{
+    const double ticks = -std::log(uniform.GetValue(0, 1)) / rate *
+                         static_cast<double>(Time::FromInteger(1, Time::S).GetTimeStep());
+    return TimeStep(static_cast<uint64_t>(std::round(std::min(ticks, 0x1p61))));
+}
+
+void
+DatagramSource::StopSending()
+{
 }
 
 uint64_t
@@ -120,7 +134,7 @@ void
 DatagramSource::StartApplication()
 {
     NS_LOG_FUNCTION(this);
-    if (!m_server)
+    if (NeedsSocket())
     {
         Connect();
     }
@@ -164,6 +178,7 @@ DatagramSource::StopApplication()
 {
     NS_LOG_FUNCTION(this);
     m_sendEvent.Cancel();
+    StopSending();
     if (m_socket)
     {
         m_socket->Close();

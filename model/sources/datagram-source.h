@@ -14,6 +14,7 @@ namespace ns3
 class BareServer;
 class Packet;
 class Socket;
+class UniformRandomVariable;
 
 /**
  * @ingroup rare-event
@@ -65,8 +66,15 @@ class DatagramSource : public Application
     /** @return the Remote attribute */
     const Address& GetRemote() const;
 
-    /** @return whether packets go to a server, with no socket */
-    bool HasServer() const;
+    /** @return whether packets go to a socket, and not straight to a server */
+    virtual bool NeedsSocket() const;
+
+    /**
+     * @param uniform a stream
+     * @param rate per second
+     * @return an exponential time, short of the end of ns-3's
+     */
+    static Time ExponentialTime(UniformRandomVariable& uniform, double rate);
 
     /** @return the MaxPackets attribute */
     uint64_t GetMaxPackets() const;
@@ -80,6 +88,9 @@ class DatagramSource : public Application
 
     /** Called at the start time, with the socket connected, to schedule the first packet. */
     virtual void StartSending() = 0;
+
+    /** Called at the stop time, with the next packet cancelled. */
+    virtual void StopSending();
 
     /** Send the packet that is due and schedule the next. */
     virtual void SendPacket() = 0;

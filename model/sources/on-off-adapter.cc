@@ -1,9 +1,12 @@
 // SPDX-License-Identifier: GPL-2.0-only
 
-#include "ns3/on-off-adapter.h"
+#include "on-off-adapter.h"
+
+#include "variable-tilt.h"
 
 #include "ns3/data-rate.h"
-#include "ns3/pointer.h"
+#include "ns3/positive-root.h"
+#include "ns3/uinteger.h"
 
 namespace ns3::rare
 {
@@ -12,9 +15,11 @@ namespace ns3::rare
 // member, and a release that renames one fails to compile here.
 EventId& SwitchEventOf(OnOffApplication& application);
 EventId& SendEventOf(OnOffApplication& application);
+Ptr<RandomVariableStream> OnTimeOf(OnOffApplication& application);
+Ptr<RandomVariableStream> OffTimeOf(OnOffApplication& application);
 
-/// Defines those two functions.
-template <auto Switch, auto Send>
+/// Defines those functions.
+template <auto Switch, auto Send, auto OnTime, auto OffTime>
 struct OnOffTimers
 {
     friend EventId& SwitchEventOf(OnOffApplication& application)
@@ -26,41 +31,46 @@ struct OnOffTimers
     {
         return application.*Send;
     }
+
+    friend Ptr<RandomVariableStream> OnTimeOf(OnOffApplication& application)
+    {
+        return application.*OnTime;
+    }
+
+    friend Ptr<RandomVariableStream> OffTimeOf(OnOffApplication& application)
+    {
+        return application.*OffTime;
+    }
 };
 
-template struct OnOffTimers<&OnOffApplication::m_startStopEvent, &OnOffApplication::m_sendEvent>;
-
-namespace
-{
-
-/// @return the mean of a variable that is exponential, or else 0
-double
-ExponentialMean(const RandomVariableStream& variable)
-{
-    if (typeid(variable) != typeid(ExponentialRandomVariable))
-    {
-        return 0;
-    }
-    const auto& exponential = static_cast<const ExponentialRandomVariable&>(variable);
-    return exponential.GetBound() == 0 ? exponential.GetMean() : 0;
-}
-
-} // namespace
+template struct OnOffTimers<&OnOffApplication::m_startStopEvent,
+                            &OnOffApplication::m_sendEvent,
+                            &OnOffApplication::m_onTime,
+                            &OnOffApplication::m_offTime>;
 
 OnOffAdapter::OnOffAdapter(Ptr<OnOffApplication> application)
-    : m_switch(SwitchEventOf(*application)),
+    : m_application(application),
+      m_switch(SwitchEventOf(*application)),
       m_send(SendEventOf(*application))
 {
     for (const bool on : {false, true})
     {
-        PointerValue time;
-        application->GetAttribute(on ? "OnTime" : "OffTime", time);
-        m_times[on] = time.Get<RandomVariableStream>();
-        m_means[on] = ExponentialMean(*m_times[on]);
+        m_times[on] = TimeOf(on);
+        m_laws[on] = VariableTilt::LawOf(*m_times[on]);
+        m_means[on] = VariableTilt::ExponentialMean(*m_times[on]);
     }
     DataRateValue rate;
+    UintegerValue size;
     application->GetAttribute("DataRate", rate);
+    application->GetAttribute("PacketSize", size);
     m_byteRate = static_cast<double>(rate.Get().GetBitRate()) / 8;
+    m_packetRate = m_byteRate / static_cast<double>(size.Get());
+}
+
+Ptr<RandomVariableStream>
+OnOffAdapter::TimeOf(bool on) const
+{
+    return on ? OnTimeOf(*m_application) : OffTimeOf(*m_application);
 }
 
 bool
@@ -75,16 +85,80 @@ OnOffAdapter::PresentRate() const
     return IsOn() ? m_byteRate : 0;
 }
 
-EventId*
-OnOffAdapter::DrawAgain(double& ticks)
+double
+OnOffAdapter::PlainRate() const
 {
     const bool on = IsOn();
-    if (m_switch.IsExpired() || m_means[on] == 0 || ExponentialMean(*m_times[on]) != m_means[on])
+    const bool asItWas =
+        TimeOf(on) == m_times[on] && VariableTilt::ExponentialMean(*m_times[on]) == m_means[on];
+    return asItWas && m_means[on] > 0 && !m_switch.IsExpired() ? 1 / m_means[on] : 0;
+}
+
+PendingDraw::Wait
+OnOffAdapter::GetWait()
+{
+    const double rate = m_followed ? m_wait.Rate() : PlainRate();
+    return rate > 0 ? Wait{&m_switch, rate} : Wait{};
+}
+
+bool
+OnOffAdapter::IsTiltable() const
+{
+    const auto& [off, on] = m_laws;
+    return off && on && !(off->IsConstant() && on->IsConstant()) && on->Mean() > 0;
+}
+
+double
+OnOffAdapter::Growth(const WorkGain& gain) const
+{
+    // A period on and one off are a renewal, which gains this much for each second on.
+    const double perSecond = gain.perPacket * m_packetRate;
+    const auto excess = [&](double growth) {
+        return -m_laws[1]->LogMgf(perSecond - growth) - m_laws[0]->LogMgf(-growth);
+    };
+    return perSecond == 0 ? 0 : PositiveRoot(excess, perSecond).value_or(INFINITY);
+}
+
+void
+OnOffAdapter::Tilt(const WorkGain& gain)
+{
+    const double growth = Growth(gain);
+    m_tilts = {-growth, gain.perPacket * m_packetRate - growth};
+    for (const bool on : {false, true})
     {
-        return nullptr;
+        VariableTilt::Set(*m_times[on], m_means[on] > 0 ? 0 : m_tilts[on], TiltAccount::Sources());
     }
-    ticks = m_times[on]->GetValue() * Seconds(1).GetDouble();
-    return &m_switch;
+    if (const double rate = m_wait.PlainRate(); rate > 0)
+    {
+        m_wait.Begin(rate, rate - m_tilts[IsOn()]);
+    }
+}
+
+std::vector<Ptr<RandomVariableStream>>
+OnOffAdapter::Variables() const
+{
+    return {m_times.begin(), m_times.end()};
+}
+
+bool
+OnOffAdapter::Follow()
+{
+    const uint32_t pending = m_switch.IsExpired() ? 0 : m_switch.GetUid();
+    if (m_followed == pending)
+    {
+        return false;
+    }
+    // An application that stops calls its wait off, and begins no other.
+    const bool switched = pending != 0 && IsOn() != m_wasOn;
+    switched ? m_wait.End() : m_wait.Abandon();
+    m_followed = pending;
+    m_wasOn = IsOn();
+    const double rate = PlainRate();
+    if (rate > 0)
+    {
+        m_wait.Begin(rate, rate - m_tilts[m_wasOn]);
+    }
+    return rate > 0;
 }
 
 } // namespace ns3::rare

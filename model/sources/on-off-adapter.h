@@ -3,11 +3,14 @@
 #ifndef ON_OFF_ADAPTER_H
 #define ON_OFF_ADAPTER_H
 
+#include "rate-source.h"
+#include "tilt-account.h"
+
 #include "ns3/onoff-application.h"
-#include "ns3/random-variable-stream.h"
-#include "ns3/rate-source.h"
+#include "ns3/tiltable-law.h"
 
 #include <array>
+#include <optional>
 
 namespace ns3::rare
 {
@@ -20,17 +23,40 @@ class OnOffAdapter : public RateSource
     explicit OnOffAdapter(Ptr<OnOffApplication> application);
 
     double PresentRate() const override;
-    EventId* DrawAgain(double& ticks) override;
+    Wait GetWait() override;
+    bool IsTiltable() const override;
+    double Growth(const WorkGain& gain) const override;
+    void Tilt(const WorkGain& gain) override;
+    std::vector<Ptr<RandomVariableStream>> Variables() const override;
+
+    /**
+     * The application tells nobody when it switches, so a tilted study calls this after each event.
+     * @return whether a wait has begun, which the application drew from the plain law
+     */
+    bool Follow();
 
   private:
     /// @return whether the source is on
     bool IsOn() const;
 
+    /// @return the rate at which the present state ends, if that is exponential; else 0
+    double PlainRate() const;
+
+    /// @return the variable of a state, as it is set now
+    Ptr<RandomVariableStream> TimeOf(bool on) const;
+
+    Ptr<OnOffApplication> m_application;              //!< The source
     EventId& m_switch;                                //!< Ends the present state
     const EventId& m_send;                            //!< The next packet, while it is on
-    std::array<Ptr<RandomVariableStream>, 2> m_times; //!< Off, then on
+    std::array<Ptr<RandomVariableStream>, 2> m_times; //!< Off and on, at the start
+    std::array<std::optional<TiltableLaw>, 2> m_laws; //!< Theirs
     std::array<double, 2> m_means{};                  //!< Theirs, if exponential; else 0
+    std::array<double, 2> m_tilts{};                  //!< Theirs
     double m_byteRate{0};                             //!< While it is on
+    double m_packetRate{0};                           //!< Likewise
+    std::optional<uint32_t> m_followed;               //!< The switch that Follow() saw; 0 if none
+    bool m_wasOn{false};                              //!< The state that it ends
+    Hazard m_wait;                                    //!< For that switch
 };
 
 } // namespace ns3::rare

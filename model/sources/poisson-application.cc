@@ -2,6 +2,8 @@
 
 #include "poisson-application.h"
 
+#include "variable-tilt.h"
+
 #include "ns3/double.h"
 #include "ns3/log.h"
 #include "ns3/pointer.h"
@@ -85,22 +87,43 @@ PoissonApplication::DoAssignStreams(int64_t stream)
     return 2;
 }
 
-double
-PoissonApplication::DrawGap()
+void
+PoissonApplication::StopSending()
 {
-    // Both parameters are passed, so that a script's defaults for the variable change nothing.
-    return m_gap->GetValue(1 / m_gapRate, 0);
+    m_wait.Abandon();
 }
 
-EventId*
-PoissonApplication::DrawAgain(double& ticks)
+rare::PendingDraw::Wait
+PoissonApplication::GetWait()
 {
-    if (GetSendEvent().IsExpired())
-    {
-        return nullptr;
-    }
-    ticks = DrawGap() * m_ticksPerSecond;
-    return &GetSendEvent();
+    return m_wait.Rate() > 0 ? Wait{&GetSendEvent(), m_wait.Rate()} : Wait{};
+}
+
+double
+PoissonApplication::RateGain(const rare::WorkGain& gain) const
+{
+    return std::expm1(gain.perPacket +
+                      rare::VariableTilt::SpreadGain(PeekPointer(m_size), gain.perByte));
+}
+
+double
+PoissonApplication::Growth(const rare::WorkGain& gain) const
+{
+    return m_rate * RateGain(gain);
+}
+
+void
+PoissonApplication::Tilt(const rare::WorkGain& gain)
+{
+    m_tiltFactor = 1 + RateGain(gain);
+    m_wait.Begin(m_wait.PlainRate(), m_wait.PlainRate() * m_tiltFactor);
+    rare::VariableTilt::Set(*m_size, gain.perByte, rare::TiltAccount::Sources());
+}
+
+std::vector<Ptr<RandomVariableStream>>
+PoissonApplication::Variables() const
+{
+    return {m_size};
 }
 
 uint32_t
@@ -130,6 +153,7 @@ PoissonApplication::StartSending()
 void
 PoissonApplication::SendPacket()
 {
+    m_wait.End();
     if (Send(DrawSize()))
     {
         ScheduleNext();
@@ -139,14 +163,19 @@ PoissonApplication::SendPacket()
 void
 PoissonApplication::ScheduleNext()
 {
-    m_gapRate = m_rate;
-    const double ticks = m_remainder + DrawGap() * m_ticksPerSecond;
+    m_wait.Begin(m_rate, m_rate * m_tiltFactor);
+    // Both parameters are passed, so that a script's defaults for the variable change nothing.
+    const double ticks = m_remainder + m_gap->GetValue(1 / m_wait.Rate(), 0) * m_ticksPerSecond;
     // A packet beyond the end of ns-3's time is never due.
     if (ticks < (Time::Max() - Simulator::Now()).GetDouble())
     {
         const auto whole = static_cast<uint64_t>(ticks);
         m_remainder = ticks - static_cast<double>(whole);
         SendAfter(TimeStep(whole));
+    }
+    else
+    {
+        m_wait.Abandon();
     }
 }
 

@@ -4,9 +4,10 @@
 #define POISSON_APPLICATION_H
 
 #include "datagram-source.h"
+#include "rate-source.h"
+#include "tilt-account.h"
 
 #include "ns3/random-variable-stream.h"
-#include "ns3/rate-source.h"
 
 namespace ns3
 {
@@ -35,7 +36,11 @@ class PoissonApplication : public DatagramSource, public rare::RateSource
   private:
     void StartSending() override;
     void SendPacket() override;
-    EventId* DrawAgain(double& ticks) override;
+    void StopSending() override;
+    Wait GetWait() override;
+    double Growth(const rare::WorkGain& gain) const override;
+    void Tilt(const rare::WorkGain& gain) override;
+    std::vector<Ptr<RandomVariableStream>> Variables() const override;
     int64_t DoAssignStreams(int64_t stream) override;
 
     /** @param rate packets per second, from the next gap that is drawn */
@@ -44,8 +49,8 @@ class PoissonApplication : public DatagramSource, public rare::RateSource
     /** @return packets per second */
     double GetPacketRate() const;
 
-    /** @return the time to the next packet, in seconds */
-    double DrawGap();
+    /** @return the factor by which a tilt raises the rate, less 1 */
+    double RateGain(const rare::WorkGain& gain) const;
 
     /** @return the payload of a packet, in bytes */
     uint32_t DrawSize();
@@ -57,7 +62,8 @@ class PoissonApplication : public DatagramSource, public rare::RateSource
     Ptr<ExponentialRandomVariable> m_gap; //!< Source of gaps
     Ptr<RandomVariableStream> m_size;     //!< Source of payload sizes
     double m_ticksPerSecond{0};           //!< The clock's resolution
-    double m_gapRate{0};                  //!< The rate at which the present gap was drawn
+    rare::Hazard m_wait;                  //!< The present gap
+    double m_tiltFactor{1};               //!< On the rate, under the tilt
     double m_remainder{0};                //!< Part of a tick by which the last packet was early
 };
 

@@ -4,11 +4,21 @@
 #define RATE_SOURCE_H
 
 #include "ns3/pending-draw.h"
+#include "ns3/random-variable-stream.h"
+
+#include <vector>
 
 namespace ns3::rare
 {
 
-/// A source of traffic whose state a study can see.
+/// A tilt of a source: the logarithm of the factor by which a path is favoured for what it sends.
+struct WorkGain
+{
+    double perPacket; //!< For a packet of the mean size
+    double perByte;   //!< For each byte more than that, or of fluid
+};
+
+/// A source of traffic whose state a study can see, and whose law it can tilt.
 class RateSource : public PendingDraw
 {
   public:
@@ -16,6 +26,27 @@ class RateSource : public PendingDraw
     virtual double PresentRate() const
     {
         return 0;
+    }
+
+    /// @return whether it has anything to tilt; the functions below need that
+    virtual bool IsTiltable() const
+    {
+        return true;
+    }
+
+    /**
+     * @param gain a tilt, not negative
+     * @return the growth per second of log E exp(the gain of what is sent); may be infinite
+     */
+    virtual double Growth(const WorkGain& gain) const = 0;
+
+    /// @param gain the tilt from now on, for the wait that is running too
+    virtual void Tilt(const WorkGain& gain) = 0;
+
+    /// @return the user's variables that it draws from
+    virtual std::vector<Ptr<RandomVariableStream>> Variables() const
+    {
+        return {};
     }
 };
 

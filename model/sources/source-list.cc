@@ -1,10 +1,12 @@
 // SPDX-License-Identifier: GPL-2.0-only
 
-#include "ns3/source-list.h"
+#include "source-list.h"
+
+#include "on-off-adapter.h"
 
 #include "ns3/node-list.h"
 #include "ns3/node.h"
-#include "ns3/on-off-adapter.h"
+#include "ns3/random-streams.h"
 
 namespace ns3::rare
 {
@@ -32,6 +34,23 @@ ListSources()
         }
     }
     return sources;
+}
+
+const std::vector<Ptr<TiltableRandomVariable>>&
+ListTiltableVariables()
+{
+    static const auto& variables = *[] {
+        auto* found = new std::vector<Ptr<TiltableRandomVariable>>;
+        for (const auto& stream : ListStreams())
+        {
+            if (const auto tiltable = DynamicCast<TiltableRandomVariable>(stream))
+            {
+                found->push_back(tiltable);
+            }
+        }
+        return found;
+    }();
+    return variables;
 }
 
 } // namespace ns3::rare

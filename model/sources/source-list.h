@@ -3,8 +3,10 @@
 #ifndef SOURCE_LIST_H
 #define SOURCE_LIST_H
 
+#include "rate-source.h"
+#include "tiltable-random-variable.h"
+
 #include "ns3/application.h"
-#include "ns3/rate-source.h"
 
 #include <memory>
 #include <vector>
@@ -21,6 +23,9 @@ struct ListedSource
 
 /// @return the sources that a study can see into, in an order that depends only on the script
 std::vector<ListedSource> ListSources();
+
+/// @return the tiltable variables that were in use at the first call, which a worker makes at once
+const std::vector<Ptr<TiltableRandomVariable>>& ListTiltableVariables();
 
 } // namespace ns3::rare
 

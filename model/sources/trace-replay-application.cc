@@ -191,8 +191,8 @@ void
 TraceReplayApplication::StartSending()
 {
     NS_LOG_FUNCTION(this);
-    const auto path = HasServer() ? rare::DatagramPath{0, 0, UINT32_MAX, 0}
-                                  : rare::FindDatagramPath(GetNode(), GetRemote());
+    const auto path = !NeedsSocket() ? rare::DatagramPath{0, 0, UINT32_MAX, 0}
+                                     : rare::FindDatagramPath(GetNode(), GetRemote());
     if (!path)
     {
         rare::Refuse("TraceReplayApplication on node ",

@@ -62,13 +62,14 @@ class ProgramTest(unittest.TestCase):
         error = abs(math.log(estimate["value"] / exact))
         self.assertLessEqual(error, 4 * math.hypot(width / 1.96, exact_error), (estimate, exact))
 
-    def assert_rows(self, rows, program, *flags):
-        """The program's estimates agree with those reference values, in order; None skips one."""
+    def assert_rows(self, rows, program, *flags, precision=PRECISION):
+        """The program's estimates agree with those reference values, in order; returns its report."""
+        report = None
         with self.subTest(rows=rows):
-            report = self.report(program, f"--precision={PRECISION}", "--maxSeconds=3000", *flags)
+            report = self.report(program, f"--precision={precision}", "--maxSeconds=3000", *flags)
             self.assertEqual(len(report["estimates"]), len(rows))
             for row, estimate in zip(rows, report["estimates"]):
-                if row:
-                    if THOROUGH:
-                        print(row, REFERENCE[row], *(estimate[k] for k in ("lower", "upper")), report["cpuSeconds"], flush=True)
-                    self.assert_agrees(estimate, REFERENCE[row], PRECISION)
+                if THOROUGH:
+                    print(row, REFERENCE[row], estimate["lower"], estimate["upper"], report["cpuSeconds"], flush=True)
+                self.assert_agrees(estimate, REFERENCE[row], precision)
+        return report

@@ -1,0 +1,227 @@
+// SPDX-License-Identifier: GPL-2.0-only
+
+#include "tilted-trial.h"
+
+#include "feed-survey.h"
+
+namespace ns3::rare
+{
+
+namespace
+{
+
+/// @return log(exp(a) + exp(b))
+double
+LogSum(double a, double b)
+{
+    const auto [low, high] = std::minmax(a, b);
+    return std::isinf(low) ? high : high + std::log1p(std::exp(low - high));
+}
+
+} // namespace
+
+TiltedTrial::TiltedTrial(const StudyPlan& plan, Ledger& ledger, TrialWalker& walker)
+    : m_plan(plan),
+      m_tilt(*plan.tilt),
+      m_ledger(ledger),
+      m_walker(walker),
+      m_busy(walker.Probe().IsBusy())
+{
+    for (const TiltedFeed& feed : m_tilt.feeds)
+    {
+        RateSource* source = m_sources.emplace_back(SourceOf(feed.key, walker.Sources())).get();
+        if (auto* onOff = dynamic_cast<OnOffAdapter*>(source))
+        {
+            m_followed.push_back(onOff);
+        }
+    }
+    SelectTilt(false);
+    AfterEvent();
+    walker.SetWeigher(*this);
+}
+
+void
+TiltedTrial::SelectTilt(bool burst)
+{
+    m_full = burst;
+    for (std::size_t i = 0; i < m_sources.size(); ++i)
+    {
+        m_sources[i]->Tilt(burst ? m_tilt.feeds[i].burst : m_tilt.feeds[i].climb);
+    }
+    const auto& sites = m_walker.Probe().Sites();
+    if (!sites.empty() && sites[m_tilt.site].site.server)
+    {
+        ServerTilt::Set(*sites[m_tilt.site].site.server, burst ? m_tilt.burstDecay : m_tilt.decay);
+    }
+}
+
+void
+TiltedTrial::Become(Phase phase)
+{
+    m_began = m_walker.Stepper().Now();
+    Enter(phase);
+    m_walker.Reseed(m_ledger.random.Next());
+}
+
+void
+TiltedTrial::Enter(Phase phase)
+{
+    m_phase = phase;
+    TiltAccount::Sources().inForce = phase == CLIMB || phase == BURST;
+    TiltAccount::Servers().inForce = phase == CLIMB || phase == BURST || phase == WAIT;
+    m_walker.RedrawWaits(m_ledger.random.Next());
+}
+
+void
+TiltedTrial::AfterEvent()
+{
+    for (OnOffAdapter* source : m_followed)
+    {
+        if (source->Follow() && TiltAccount::Sources().inForce)
+        {
+            m_walker.Redraw(*source, m_ledger.random);
+        }
+    }
+}
+
+double
+TiltedTrial::Weight() const
+{
+    const double served = TiltAccount::Servers().logRatio;
+    const double both = served + TiltAccount::Sources().logRatio;
+    const double tilted =
+        LogSum(LogSum(m_density[CLIMB], m_density[BURST]) + both, m_density[WAIT] + served);
+    return std::exp(-LogSum(tilted, LogSum(m_density[ROOT], m_density[COAST])));
+}
+
+bool
+TiltedTrial::CountsBase() const
+{
+    return m_phase == ROOT;
+}
+
+bool
+TiltedTrial::AtStart() const
+{
+    return m_atStart;
+}
+
+bool
+TiltedTrial::AtFull() const
+{
+    return m_atFull;
+}
+
+bool
+TiltedTrial::Step(bool counts)
+{
+    const EventStepper& stepper = m_walker.Stepper();
+    TiltAccount& sources = TiltAccount::Sources();
+    TiltAccount& servers = TiltAccount::Servers();
+    const double seconds = stepper.IsEmpty() ? 0 : SecondsOf(stepper.NextTime() - stepper.Now());
+    sources.logRatio -= sources.excessRate * seconds;
+    servers.logRatio -= servers.excessRate * seconds;
+    bool goesOn = m_walker.Step(0, counts ? 1 : 0);
+    const double served = std::exchange(servers.logRatio, 0);
+    const double both = served + std::exchange(sources.logRatio, 0);
+    m_density[CLIMB] += both;
+    m_density[BURST] += both;
+    m_density[WAIT] += served;
+
+    const MeasureSpec& spec = *m_plan.measure;
+    const bool wasBusy = std::exchange(m_busy, m_walker.Probe().IsBusy());
+    const bool full = std::isfinite(m_tilt.full) && m_walker.Probe().Backlog() >= m_tilt.full;
+    const double progress = m_walker.Probe().Progress();
+    // A delay or a time is counted only when it is over.
+    const bool hit =
+        m_walker.Hit() || ((spec.kind == MeasureSpec::DELAY || spec.overTime) &&
+                           !m_plan.grid.empty() && progress > m_plan.grid[m_plan.goal]);
+    const bool low = !m_busy || (!m_tilt.atCycles && progress <= m_plan.typical);
+    m_record = low ? std::min(m_record, m_density[CLIMB]) : m_record;
+    if (hit || full || std::max(m_density[CLIMB], m_density[WAIT]) > m_tilt.cap)
+    {
+        EndClimb(hit || full);
+    }
+    else if (m_density[CLIMB] > m_record)
+    {
+        EndEarly();
+    }
+    // Packets that were sent under the tilt may still be on their way.
+    if ((low && stepper.Now() - m_tiltEnded >= 2 * m_tilt.transit) ||
+        (hit && spec.kind == MeasureSpec::CYCLE))
+    {
+        m_density[WAIT] = m_density[COAST] = NONE;
+        goesOn = goesOn && m_phase != WAIT && m_phase != COAST;
+    }
+    goesOn = (!m_tilt.bursts || FollowFullBuffer(full, hit)) && goesOn;
+
+    m_atStart = !full && (!m_tilt.atCycles || (!wasBusy && m_busy));
+    if (m_atStart)
+    {
+        m_density[CLIMB] = LogSum(m_density[CLIMB], std::log(m_tilt.chance));
+    }
+    return goesOn;
+}
+
+void
+TiltedTrial::EndEarly()
+{
+    constexpr double EARLY_SHARE = 0.8;
+    const auto remaining = [&](double height) {
+        return 1 - EARLY_SHARE *
+                       std::clamp((height - m_tilt.earlyFrom) / (m_tilt.earlyTo - m_tilt.earlyFrom),
+                                  0.0,
+                                  1.0);
+    };
+    const double from = std::exchange(m_record, m_density[CLIMB]);
+    if (m_record <= m_tilt.earlyFrom || from >= m_tilt.earlyTo ||
+        m_tilt.earlyTo <= m_tilt.earlyFrom)
+    {
+        return;
+    }
+    const double kept = remaining(m_record) / remaining(from);
+    const Phase next = m_plan.measure->kind == MeasureSpec::DELAY ? WAIT : COAST;
+    m_density[next] = LogSum(m_density[next], m_density[CLIMB] + std::log1p(-kept));
+    m_density[CLIMB] += std::log(kept);
+    m_tiltEnded = m_walker.Stepper().Now();
+    if (m_phase == CLIMB && m_ledger.random.Uniform() >= kept)
+    {
+        Enter(next);
+    }
+}
+
+void
+TiltedTrial::EndClimb(bool hit)
+{
+    m_tiltEnded = m_walker.Stepper().Now();
+    if (m_phase == CLIMB && hit)
+    {
+        Tally::Climbs& climbs = m_ledger.tally.climbs;
+        climbs.hits += 1;
+        climbs.heights += m_density[CLIMB] - std::log(m_tilt.chance);
+        climbs.seconds += SecondsOf(m_tiltEnded - m_began);
+    }
+    m_density[COAST] = LogSum(m_density[COAST], LogSum(m_density[CLIMB], m_density[WAIT]));
+    m_density[CLIMB] = m_density[WAIT] = m_record = NONE;
+    if (m_phase == CLIMB || m_phase == WAIT)
+    {
+        Enter(COAST);
+    }
+}
+
+bool
+TiltedTrial::FollowFullBuffer(bool full, bool hit)
+{
+    m_atFull = full && !m_full;
+    if (full != m_full)
+    {
+        SelectTilt(full);
+    }
+    const bool over = hit || !full;
+    m_density[BURST] = m_atFull ? LogSum(m_density[ROOT], m_density[COAST]) + std::log(BURSTS)
+                       : over   ? NONE
+                                : m_density[BURST];
+    return !(over && m_phase == BURST);
+}
+
+} // namespace ns3::rare

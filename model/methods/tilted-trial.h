@@ -1,0 +1,106 @@
+// SPDX-License-Identifier: GPL-2.0-only
+
+#ifndef TILTED_TRIAL_H
+#define TILTED_TRIAL_H
+
+#include "trial-walker.h"
+
+#include "ns3/on-off-adapter.h"
+
+namespace ns3::rare
+{
+
+/**
+ * One trial of a tilted study: the plain root, or a copy of it that climbs under the tilt.
+ *
+ * A path could have been made by the root, or by a copy from any of its earlier starts, in any
+ * phase that a copy goes through. Each trial keeps the density of all those ways, relative to the
+ * plain law, and weighs what it counts by one over their sum (the balance heuristic of Veach and
+ * Guibas, 1995). That is unbiased, as every change of phase follows from the path or is drawn with
+ * a chance that does. It is part of the simulation's state: make it before any checkpoint.
+ */
+class TiltedTrial : private TrialWalker::Weigher
+{
+  public:
+    /// The phases of a trial.
+    enum Phase
+    {
+        ROOT,  //!< Plain for ever; it alone counts the denominator
+        CLIMB, //!< Sources and server are tilted
+        WAIT,  //!< Only the server is, while the packets that have come wait for it
+        COAST, //!< Plain again, until the queue has emptied
+        BURST, //!< The second tilt, while the buffer is full
+    };
+
+    static constexpr int BURSTS = 4; //!< Copies that a trial makes where the buffer fills
+
+    /**
+     * @param plan a tilted study
+     * @param ledger takes the counts
+     * @param walker the simulation
+     */
+    TiltedTrial(const StudyPlan& plan, Ledger& ledger, TrialWalker& walker);
+
+    /// @param phase makes this trial a copy in that phase, with fresh random numbers
+    void Become(Phase phase);
+
+    /**
+     * Run one event.
+     * @param counts whether what it counts is entered
+     * @return whether the trial goes on
+     */
+    bool Step(bool counts);
+
+    /// @return whether the root makes a copy that climbs here, with the plan's chance
+    bool AtStart() const;
+
+    /// @return whether any trial makes copies that burst here
+    bool AtFull() const;
+
+  private:
+    void AfterEvent() override;
+    double Weight() const override;
+    bool CountsBase() const override;
+
+    /// @param phase the one in which the draws are from now on
+    void Enter(Phase phase);
+
+    /// @param burst whether the likelihood ratio is from now on that of the second tilt
+    void SelectTilt(bool burst);
+
+    /// Let some of the climbing trials end the tilt of the sources, where the plan says so.
+    void EndEarly();
+
+    /// End the tilt of all that climb. @param hit whether they have reached the event
+    void EndClimb(bool hit);
+
+    /**
+     * Follow the buffer as it fills and gets room.
+     * @param full whether it is full now
+     * @param hit whether the event has happened
+     * @return whether the trial goes on
+     */
+    bool FollowFullBuffer(bool full, bool hit);
+
+    static constexpr double NONE = -INFINITY; //!< The logarithm of no density
+
+    const StudyPlan& m_plan;                            //!< The study
+    const TiltPlan& m_tilt;                             //!< Its tilt
+    Ledger& m_ledger;                                   //!< Takes the counts
+    TrialWalker& m_walker;                              //!< The simulation
+    std::vector<std::shared_ptr<RateSource>> m_sources; //!< Of the plan's feeds
+    std::vector<OnOffAdapter*> m_followed;              //!< Those that must be looked at
+    Phase m_phase{ROOT};                                //!< Of this trial
+    std::array<double, BURST + 1> m_density{0, NONE, NONE, NONE, NONE}; //!< Logarithms, by phase
+    double m_record{NONE};  //!< The height that the climb has reached
+    int64_t m_tiltEnded{0}; //!< When some trials last ended it
+    int64_t m_began{0};     //!< When this copy was made
+    bool m_busy;            //!< Whether a busy cycle is under way
+    bool m_atStart{false};  //!< See AtStart()
+    bool m_atFull{false};   //!< See AtFull()
+    bool m_full{false};     //!< Whether the second tilt is selected
+};
+
+} // namespace ns3::rare
+
+#endif // TILTED_TRIAL_H

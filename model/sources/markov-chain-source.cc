@@ -1,0 +1,140 @@
+// SPDX-License-Identifier: GPL-2.0-only
+
+#include "markov-chain-source.h"
+
+#include "ns3/number-list.h"
+#include "ns3/uinteger.h"
+
+#include <sstream>
+
+namespace ns3
+{
+
+NS_OBJECT_ENSURE_REGISTERED(MarkovChainSource);
+
+namespace
+{
+
+/// @return the sum of the positive weights, which leaves out the diagonal of a generator
+double
+Total(const std::vector<double>& weights)
+{
+    double total = 0;
+    for (const double weight : weights)
+    {
+        total += std::max(weight, 0.0);
+    }
+    return total;
+}
+
+/// @return the index of a positive weight, drawn in proportion to it
+std::size_t
+Pick(const std::vector<double>& weights, UniformRandomVariable& uniform)
+{
+    double left = uniform.GetValue(0, Total(weights));
+    std::size_t picked = 0;
+    for (std::size_t i = 0; i < weights.size() && left >= 0; ++i)
+    {
+        if (weights[i] > 0)
+        {
+            picked = i;
+            left -= weights[i];
+        }
+    }
+    return picked;
+}
+
+} // namespace
+
+TypeId
+MarkovChainSource::GetTypeId()
+{
+    static TypeId tid = TypeId("ns3::MarkovChainSource")
+                            .SetParent<DatagramSource>()
+                            .SetGroupName("RareEvent")
+                            .AddAttribute("PacketSize",
+                                          "The payload in bytes.",
+                                          UintegerValue(512),
+                                          MakeUintegerAccessor(&MarkovChainSource::m_size),
+                                          MakeUintegerChecker<uint32_t>(1));
+    return tid;
+}
+
+MarkovChainSource::MarkovChainSource()
+    : m_uniform(CreateObject<UniformRandomVariable>())
+{
+}
+
+int64_t
+MarkovChainSource::DoAssignStreams(int64_t stream)
+{
+    m_uniform->SetStream(stream);
+    return 1;
+}
+
+rare::MarkovSource::Matrix
+MarkovChainSource::ParseMatrix(const std::string& name, const std::string& text)
+{
+    rare::MarkovSource::Matrix matrix;
+    std::istringstream rows(text);
+    for (std::string row; std::getline(rows, row, ';');)
+    {
+        matrix.push_back(rare::ParseNumbers(name, row));
+    }
+    return matrix;
+}
+
+void
+MarkovChainSource::StartChain()
+{
+    m_chains = {GetModel()};
+    TiltChain(m_theta);
+    m_state = Pick(m_chains[0].Stationary(), *m_uniform);
+}
+
+void
+MarkovChainSource::TiltChain(double theta)
+{
+    m_theta = theta;
+    if (m_chains.size() > 1)
+    {
+        m_chains.pop_back();
+    }
+    if (!m_chains.empty() && theta != 0)
+    {
+        m_chains.push_back(m_chains[0].Tilted(theta));
+    }
+}
+
+double
+MarkovChainSource::ChainGrowth(double theta) const
+{
+    return m_chains.empty() || theta == 0 ? 0 : theta * m_chains[0].EffectiveBandwidth(theta);
+}
+
+const std::vector<double>&
+MarkovChainSource::Row(bool tilted) const
+{
+    return (tilted ? m_chains.back() : m_chains.front()).Transitions()[m_state];
+}
+
+double
+MarkovChainSource::StateRate() const
+{
+    return m_chains.empty() ? 0 : m_chains[0].Rates()[m_state];
+}
+
+void
+MarkovChainSource::Move()
+{
+    rare::TiltAccount& account = rare::TiltAccount::Sources();
+    const std::size_t next = Pick(Row(account.inForce), *m_uniform);
+    if (m_chains.size() > 1)
+    {
+        account.logRatio +=
+            std::log(Row(true)[next] / Total(Row(true)) * Total(Row(false)) / Row(false)[next]);
+    }
+    m_state = next;
+}
+
+} // namespace ns3

@@ -1,0 +1,51 @@
+// SPDX-License-Identifier: GPL-2.0-only
+
+#include "renewal-adapter.h"
+
+#include "variable-tilt.h"
+
+#include "ns3/positive-root.h"
+
+namespace ns3::rare
+{
+
+RenewalAdapter::RenewalAdapter(Ptr<TiltableRandomVariable> gap,
+                               double secondsPerUnit,
+                               Ptr<TiltableRandomVariable> size)
+    : m_gap(gap),
+      m_secondsPerUnit(secondsPerUnit),
+      m_size(size)
+{
+}
+
+PendingDraw::Wait
+RenewalAdapter::GetWait()
+{
+    return {};
+}
+
+double
+RenewalAdapter::Growth(const WorkGain& gain) const
+{
+    const double perPacket =
+        gain.perPacket + VariableTilt::SpreadGain(PeekPointer(m_size), gain.perByte);
+    if (perPacket == 0 || !std::isfinite(perPacket))
+    {
+        return perPacket;
+    }
+    const TiltableLaw& gap = m_gap->GetLaw();
+    const auto excess = [&](double theta) { return -gap.LogMgf(-theta) - perPacket; };
+    return PositiveRoot(excess, perPacket / gap.Mean()).value_or(INFINITY) / m_secondsPerUnit;
+}
+
+void
+RenewalAdapter::Tilt(const WorkGain& gain)
+{
+    VariableTilt::Set(*m_gap, -Growth(gain) * m_secondsPerUnit, TiltAccount::Sources());
+    if (m_size)
+    {
+        VariableTilt::Set(*m_size, gain.perByte, TiltAccount::Sources());
+    }
+}
+
+} // namespace ns3::rare
