@@ -5,6 +5,7 @@
 #include "../examples/example-link.h"
 #include "study-support.h"
 
+#include "ns3/on-off-helper.h"
 #include "ns3/study-results.h"
 
 #include <csignal>
@@ -56,6 +57,19 @@ LeavesTheCallerAlone(Check& check)
     Simulator::Stop(Seconds(1));
     Simulator::Run();
     check.That(seen > 300 && std::filesystem::exists(late));
+}
+
+void
+DoesNotWaitOutAConstantRate(Check& check)
+{
+    const ExampleLink link(DataRate("10Mbps"), "ns3::FifoQueueDisc", Packets(3), Packets(1));
+    link.AddPoisson({{1000, 625000}});
+    OnOffHelper constant("ns3::UdpSocketFactory", link.sink);
+    constant.SetConstantRate(DataRate("8kbps"), 10);
+    constant.Install(link.nodes.Get(0));
+    Study study("plain", 0.3);
+    study.MeasureBacklog(link.disc).OverTime().AtLevels({Packets(0)});
+    check.Agrees(study.First(), 0.502, 0.03, 0.004);
 }
 
 void
@@ -217,15 +231,16 @@ RefusesBadInput(Check& check)
     });
 }
 
-const Suite g_suite("rare-event-study",
-                    {{"The caller's files and simulation see no trial", LeavesTheCallerAlone},
-                     {"One RngRun repeats, whatever the jobs or what ran before", Repeats},
-                     {"Fork gives rewind's numbers, and takes over where it must",
-                      ForksWhereItMust},
-                     {"A reason in place of a number", ExplainsWhyThereIsNoNumber},
-                     {"No trust while few trials carry the estimate", DistrustsWhatFewTrialsCarry},
-                     {"No trust under heavy tails", DistrustsHeavyTails},
-                     {"A crash is reported, and what was gathered is kept", ReportsACrash},
-                     {"Bad input", RefusesBadInput}});
+const Suite g_suite(
+    "rare-event-study",
+    {{"The caller's files and simulation see no trial", LeavesTheCallerAlone},
+     {"A constant-rate OnOffApplication has a steady state", DoesNotWaitOutAConstantRate},
+     {"One RngRun repeats, whatever the jobs or what ran before", Repeats},
+     {"Fork gives rewind's numbers, and takes over where it must", ForksWhereItMust},
+     {"A reason in place of a number", ExplainsWhyThereIsNoNumber},
+     {"No trust while few trials carry the estimate", DistrustsWhatFewTrialsCarry},
+     {"No trust under heavy tails", DistrustsHeavyTails},
+     {"A crash is reported, and what was gathered is kept", ReportsACrash},
+     {"Bad input", RefusesBadInput}});
 
 } // namespace

@@ -225,7 +225,8 @@ ThreeHops(uint32_t room, bool tcp)
     if (tcp)
     {
         stock.SetAttribute("Protocol", StringValue("ns3::TcpSocketFactory"));
-        stock.SetConstantRate(DataRate("100kbps"), 500);
+        stock.SetAttribute("DataRate", StringValue("1Mbps"));
+        stock.SetAttribute("PacketSize", UintegerValue(500));
         stock.Install(nodes.Get(1));
         PacketSinkHelper("ns3::TcpSocketFactory", sinks[2]).Install(nodes.Get(3));
     }

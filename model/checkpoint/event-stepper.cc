@@ -99,12 +99,13 @@ EventStepper::LongestWait() const
 }
 
 std::pair<int64_t, int64_t>
-EventStepper::OldestPending() const
+EventStepper::OldestPending(const std::set<uint32_t>& ignored) const
 {
     std::pair<int64_t, int64_t> oldest{m_now, m_now};
     for (const auto& [key, pending] : m_events)
     {
-        if (!pending.impl->IsCancelled() && pending.since <= oldest.first)
+        if (!pending.impl->IsCancelled() && pending.since <= oldest.first &&
+            ignored.count(key.m_uid) == 0)
         {
             oldest = {pending.since, static_cast<int64_t>(key.m_ts)};
         }

@@ -9,6 +9,7 @@
 #include "ns3/simulator-impl.h"
 
 #include <map>
+#include <set>
 
 namespace ns3::rare
 {
@@ -52,8 +53,11 @@ class EventStepper : public Scheduler
     /// @return the longest time, in ticks, from the scheduling of an event to its firing so far
     int64_t LongestWait() const;
 
-    /// @return when the oldest of the pending events was scheduled, and when it is due
-    std::pair<int64_t, int64_t> OldestPending() const;
+    /**
+     * @param ignored the uids of events that do not count
+     * @return when the oldest of the pending events was scheduled, and when it is due
+     */
+    std::pair<int64_t, int64_t> OldestPending(const std::set<uint32_t>& ignored) const;
 
     /// @return whether one of the last pending events stops the simulator; each is tried in a fork
     bool StopIsPending();

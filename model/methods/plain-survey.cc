@@ -4,6 +4,7 @@
 
 #include "trial-walker.h"
 
+#include "ns3/on-off-adapter.h"
 #include "ns3/random-streams.h"
 #include "ns3/shared-memory.h"
 #include "ns3/warm-up-rule.h"
@@ -90,7 +91,7 @@ class Surveyor
                 continue;
             }
             const bool patient = m_tally.events < PATIENT_EVENTS;
-            const auto [since, due] = stepper.OldestPending();
+            const auto [since, due] = stepper.OldestPending(IdleTimers());
             const bool waiting = givenWarmUp < 0 ? since < stepper.Now() / 4 ||
                                                        stepper.Now() < 4 * stepper.LongestWait()
                                                  : stepper.Now() < givenWarmUp;
@@ -225,6 +226,20 @@ class Surveyor
         const double busyFor = state.busy ? state.busyFor + seconds : 0;
         state = {busyFor, site.Packets() > 0, site.offered, site.offeredBytes, site.sent};
         m_sums.longestBusy = std::max(m_sums.longestBusy, state.busy ? 0 : busyFor);
+    }
+
+    /// @return the uids of the long timers of OnOffHelper::SetConstantRate(), which change nothing
+    std::set<uint32_t> IdleTimers() const
+    {
+        std::set<uint32_t> uids;
+        for (const ListedSource& listed : m_walker.Sources())
+        {
+            if (const auto* onOff = dynamic_cast<const OnOffAdapter*>(listed.source.get()))
+            {
+                uids.insert(onOff->IdleSwitch());
+            }
+        }
+        return uids;
     }
 
     /// Halve the number of batches.

@@ -140,6 +140,12 @@ OnOffAdapter::Variables() const
     return {m_times.begin(), m_times.end()};
 }
 
+uint32_t
+OnOffAdapter::IdleSwitch() const
+{
+    return m_laws[0] && m_laws[0]->Mean() == 0 ? m_switch.GetUid() : 0;
+}
+
 bool
 OnOffAdapter::Follow()
 {

@@ -29,6 +29,9 @@ class OnOffAdapter : public RateSource
     void Tilt(const WorkGain& gain) override;
     std::vector<Ptr<RandomVariableStream>> Variables() const override;
 
+    /// @return the uid of a switch that changes nothing, since the source is never off; else 0
+    uint32_t IdleSwitch() const;
+
     /**
      * The application tells nobody when it switches, so a tilted study calls this after each event.
      * @return whether a wait has begun, which the application drew from the plain law
