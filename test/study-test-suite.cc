@@ -171,7 +171,7 @@ DistrustsWhatFewTrialsCarry(Check& check)
     for (int i = 0; i < 50; ++i)
     {
         const double part = i == 7 ? 1e-3 : 1e-5;
-        tally->above[0] = {part, part * part, part};
+        tally->above[0] = {part, part * part, part, 1};
         results.Add(*tally);
     }
     check.Distrusts(results.At(0), "few-trials");

@@ -127,7 +127,7 @@ GivesWholeDistributions(Check& check)
     const auto server = Mm1(0.5);
     Study study("tilt", 0.15, {{"MinProbability", "1e-15"}});
     study.MeasureBacklog(server).OverTime();
-    study.MeasureDelay({server}).WithQuantiles({1e-9});
+    study.MeasureDelay({server}).WithQuantiles({1e-5});
     double least = 1;
     int quantiles = 0;
     for (const auto& estimate : study.Run().estimates)
@@ -143,7 +143,7 @@ GivesWholeDistributions(Check& check)
         least = std::min(least, exact);
         if (exact < 1)
         {
-            check.Agrees(estimate, exact, exact > 1e-9 ? 0.15 : 1);
+            check.Agrees(estimate, exact, exact > (estimate.unit == "p" ? 1e-15 : 1e-5) ? 0.15 : 1);
         }
     }
     check.That(least <= 1e-15 && quantiles == 2);

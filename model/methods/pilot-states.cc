@@ -124,7 +124,7 @@ PilotStates::Credits(bool toHits) const
             lowest = m_progress[state];
             const double weight = credits[state] = m_weights[state];
             double& root = byRoot[m_states[state].root];
-            sums.Add({weight, weight * (2 * root + weight), 0});
+            sums.Add({weight, weight * (2 * root + weight), 0, 0});
             root += weight;
         }
     }

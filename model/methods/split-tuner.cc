@@ -92,10 +92,12 @@ TailOfHits(const Tally& tally, const Ladder& ladder, std::size_t goal)
 /// The pilot runs with one ladder.
 struct Step
 {
-    /// @return the effective excursions to the goal
+    /// @return the effective excursions to the goal; more if many are, however unequal, as the
+    /// replications will even that out at no greater cost
     double Hits(const StudyPlan& plan) const
     {
-        return plan.grid.empty() ? 0 : tally->above[plan.goal].Effective();
+        const Contributions parts = plan.grid.empty() ? Contributions{} : tally->above[plan.goal];
+        return std::clamp(parts.count / 2, parts.Effective(), 4 * parts.Effective());
     }
 
     PilotStates states;                                      //!< What they passed through

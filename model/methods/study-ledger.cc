@@ -56,7 +56,7 @@ Ledger::CloseExcursion(std::size_t watched)
         // Below its floor an amount cancels, but for rounding.
         if (sum > 1e-12 * scale)
         {
-            tally.above[openTop - 1].Add({sum, sum * sum, sum});
+            tally.above[openTop - 1].Add({sum, sum * sum, sum, 1});
             if (openTop - 1 == watched)
             {
                 tally.largest.Add(sum);

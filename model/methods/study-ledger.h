@@ -20,6 +20,7 @@ struct Contributions
         sum += other.sum;
         squares += other.squares;
         largest = std::max(largest, other.largest);
+        count += other.count;
     }
 
     /// @return how many equal ones would be as good
@@ -31,6 +32,7 @@ struct Contributions
     double sum;     //!< Their sum
     double squares; //!< The sum of their squares
     double largest; //!< The largest
+    double count;   //!< How many there are
 };
 
 /// What replications have counted. All zeros is the empty tally.
