@@ -43,6 +43,7 @@ set(source_files
     model/measures/watched-link.cc
     model/methods/feed-survey.cc
     model/methods/global-step.cc
+    model/methods/measure-report.cc
     model/methods/measure-study.cc
     model/methods/pilot-states.cc
     model/methods/plain-survey.cc

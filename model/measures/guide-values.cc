@@ -105,8 +105,9 @@ GuideValues::Update(double seconds)
     {
         offered = static_cast<double>(sites.front().offeredBytes - m_offeredBytes);
         m_offeredBytes = sites.front().offeredBytes;
-        m_values[SERVICE] =
-            m_busy && sites.back().sent == m_departures ? m_values[SERVICE] + seconds : 0;
+        // Bounded, or a negative weight would hide the rare long services that no pilot sees.
+        const double serving = std::min(m_values[SERVICE] + seconds, m_choice.gap);
+        m_values[SERVICE] = m_busy && sites.back().sent == m_departures ? serving : 0;
         m_departures = sites.back().sent;
         m_busy = sites.back().Packets() > 0;
     }

@@ -150,6 +150,12 @@ StudyResults::WeightsDoubt(std::size_t index) const
                  "favours one of them, and its weights then have no variance that can be believed: "
                  "the value is most likely too low. Use the method 'split'."}};
     }
+    if (m_total->above[index].sum < 1e-140 * m_total->base)
+    {
+        return {{"out-of-range",
+                 "The chance is under 1e-140, where its variance no longer fits a number. Ask for "
+                 "a lower level."}};
+    }
     const double tail = m_total->largest.TailIndex();
     if (std::isinf(tail))
     {

@@ -28,7 +28,7 @@ struct TiltFinding
 
 /**
  * Find the sources of the measured sites, and the tilt theta* under which the site with the
- * slowest decay fills as it does when it overflows (Parekh and Walrand; Kesidis and Walrand).
+ * slowest decay fills as it does when it overflows (Kesidis and Walrand).
  * @param plan the measure
  * @param seed of the plain run that this takes, in a worker
  * @param finding receives the result

@@ -15,9 +15,10 @@ namespace ns3::rare
  *
  * A path could have been made by the root, or by a copy from any of its earlier starts, in any
  * phase that a copy goes through. Each trial keeps the density of all those ways, relative to the
- * plain law, and weighs what it counts by one over their sum (the balance heuristic of Veach and
- * Guibas, 1995). That is unbiased, as every change of phase follows from the path or is drawn with
- * a chance that does. It is part of the simulation's state: make it before any checkpoint.
+ * plain law, and weighs what it counts by one over their sum (the balance heuristic of multiple
+ * importance sampling). That is unbiased, as every change of phase follows from the path or is
+ * drawn with a chance that does. It is part of the simulation's state: make it before any
+ * checkpoint.
  */
 class TiltedTrial : private TrialWalker::Weigher
 {

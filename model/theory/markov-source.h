@@ -12,7 +12,7 @@ namespace ns3::rare
 /**
  * @ingroup rare-event
  * A source whose rate follows a Markov chain, in continuous time or in slots (Kesidis and
- * Walrand, 1993). Any units serve, if they are the same throughout. Bad input throws
+ * Walrand). Any units serve, if they are the same throughout. Bad input throws
  * RareEventError.
  */
 class MarkovSource
