@@ -156,8 +156,9 @@ ChooseTilt(const StudyPlan& plan, uint64_t seed, TiltFinding& finding)
     choice.rivalGap =
         ranked.size() > 1 ? std::get<0>(ranked[1]) - std::get<0>(ranked[0]) : INFINITY;
     choice.transit = survey.transit;
-    choice.atCycles = survey.transit == 0 && spec.kind != MeasureSpec::DELAY &&
-                      survey.cycles > 0.005 * survey.events;
+    // Elsewhere the climb to the event need not begin where a cycle does.
+    choice.atCycles = survey.transit == 0 && survey.sites.size() == 1 &&
+                      spec.kind != MeasureSpec::DELAY && survey.cycles > 0.005 * survey.events;
     choice.startsPerRun = choice.atCycles ? survey.cycles : survey.events;
     choice.startsPerSecond = choice.startsPerRun / survey.seconds;
     choice.bursts = spec.kind == MeasureSpec::BURST && spec.losses > 0 && survey.transit == 0;
