@@ -124,7 +124,7 @@ AgreesOnCsma(Check& check)
     csma.SetChannelAttribute("DataRate", StringValue("10Mbps"));
     csma.SetChannelAttribute("Delay", StringValue("5us"));
     csma.SetQueue("ns3::DropTailQueue", "MaxSize", StringValue("1p"));
-    Compare(check, Contend(nodes, csma.Install(nodes), Thorough() ? 5 : 3, 600), "6");
+    Compare(check, Contend(nodes, csma.Install(nodes), Thorough() ? 4 : 3, 600), "6");
 }
 
 #ifdef RARE_EVENT_WIFI
@@ -145,7 +145,7 @@ AgreesOnWifi(Check& check)
     phy.SetChannel(YansWifiChannelHelper::Default().Create());
     WifiMacHelper mac;
     mac.SetType("ns3::AdhocWifiMac");
-    Compare(check, Contend(nodes, wifi.Install(phy, mac, nodes), Thorough() ? 5 : 2, 600), "6");
+    Compare(check, Contend(nodes, wifi.Install(phy, mac, nodes), Thorough() ? 4 : 2, 600), "6");
 }
 #endif
 

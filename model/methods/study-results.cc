@@ -83,6 +83,13 @@ StudyResults::At(std::size_t index) const
         const double squares =
             std::inner_product(m_bases.begin(), m_bases.end(), m_bases.begin(), 0.0);
         ratio->freedom = std::max(m_total->base * m_total->base / squares - 1, 1.0);
+        // Tilted trials are many, and independent but for their starts. Replications that differ
+        // less than those imply do so by luck, on which the study must not stop.
+        if (m_plan.tilt && m_total->climbs.count > 0 && parts.squares > 0)
+        {
+            ratio->logVariance =
+                std::max(ratio->logVariance, 1 / parts.Effective() - 1 / m_total->climbs.count);
+        }
     }
     const auto [estimator, how] = EstimatorOf(m_plan);
     const bool isCount = m_plan.measure && m_plan.measure->ratio == MeasureSpec::PER_CYCLE;
