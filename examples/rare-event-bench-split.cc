@@ -84,12 +84,12 @@ CompareRestores()
     const Ptr<QueueDisc> link = rare::MakeBottleneck(0.5, 19);
     const double small = RestoreSeconds(link);
     const double packet = rare::PlainPacketSeconds(link);
-    const double large =
-        RestoreSeconds(rare::ExampleDumbbell(64, "ns3::FifoQueueDisc", 30, 0.4).disc);
-    Simulator::Destroy();
+    const Ptr<QueueDisc> disc = rare::ExampleDumbbell(64, "ns3::FifoQueueDisc", 30, 0.4).disc;
+    const double large = RestoreSeconds(disc);
     std::cout << "a restore with reseeding: " << small / packet
-              << " plain packets on two nodes, and " << large / small
-              << " times that with 64 TCP hosts" << std::endl;
+              << " plain packets on two nodes; with 64 TCP hosts " << large / small
+              << " times that, which is " << large / packet << " packets of the two nodes and "
+              << large / rare::PlainPacketSeconds(disc) << " of its own" << std::endl;
 }
 
 /// Print the peak memory of a worker with 64 hosts, in a study and in one ten times as long.

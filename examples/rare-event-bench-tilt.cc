@@ -13,15 +13,21 @@ using namespace ns3;
 namespace
 {
 
-/// @return the CPU seconds for the loss of so many on-off fluids at load 0.67, near 1e-9, to 10%
+/**
+ * @param sources how many on-off fluids, each 2/7 of the time on
+ * @return the CPU seconds for their loss ratio, to 10%
+ */
 double
 FluidSeconds(uint32_t sources)
 {
-    const auto buffer =
-        CreateObjectWithAttributes<FluidBuffer>("DataRate",
-                                                DataRateValue(DataRate(uint64_t{425000} * sources)),
-                                                "Size",
-                                                UintegerValue(2500000));
+    // The spare capacity and the buffer grow as the square root, which keeps the loss near 1e-9.
+    const double scale = std::sqrt(sources / 20.0);
+    const DataRate rate(static_cast<uint64_t>(1e6 * (sources / 3.5 + (8.5 - 20 / 3.5) * scale)));
+    const auto buffer = CreateObjectWithAttributes<FluidBuffer>(
+        "DataRate",
+        DataRateValue(rate),
+        "Size",
+        UintegerValue(static_cast<uint32_t>(2.5e6 * scale)));
     MarkovFluidHelper source(Address(), DataRate("1Mbps"), Seconds(1), Seconds(2.5));
     source.SetAttribute("FluidBuffer", PointerValue(buffer));
     source.Install(NodeContainer(sources));

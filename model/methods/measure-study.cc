@@ -27,9 +27,11 @@ RoundDown(double number)
 
 /// @return why the surveys rule out any estimate, if they do
 std::optional<RareEventWarning>
-ObstacleIn(const std::vector<Survey>& surveys)
+ObstacleIn(const std::vector<Survey>& surveys, bool fluid)
 {
-    if (!surveys[0].counted && !surveys[1].counted && surveys[0].outcome != Survey::WAITING)
+    // The sources of a fluid have been checked, and may seldom fill its link.
+    if (!fluid && !surveys[0].counted && !surveys[1].counted &&
+        surveys[0].outcome != Survey::WAITING)
     {
         return {{"no-traffic",
                  surveys[0].packets == 0
@@ -63,7 +65,7 @@ ObstacleIn(const std::vector<Survey>& surveys)
             break;
         }
     }
-    if (surveys[0].hash == surveys[1].hash)
+    if (!fluid && surveys[0].hash == surveys[1].hash)
     {
         return {{"no-randomness",
                  "Two runs with different random numbers did exactly the same at the measured "
@@ -157,7 +159,7 @@ MeasureStudy::Survey()
     }
     m_plan.warmUp = m_plan.horizon ? 0 : m_settings.warmUp.GetTimeStep();
     const auto surveys = m_runner.RunSurveys(m_plan);
-    m_obstacle = m_runner.Stop() ? m_runner.Stop() : ObstacleIn(surveys);
+    m_obstacle = m_runner.Stop() ? m_runner.Stop() : ObstacleIn(surveys, bool(m_spec.fluid));
     if (m_obstacle)
     {
         return false;

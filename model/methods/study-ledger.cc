@@ -19,6 +19,7 @@ Tally::Add(const Tally& other)
                              &Climbs::peaks,
                              &Climbs::hits,
                              &Climbs::heights,
+                             &Climbs::squares,
                              &Climbs::seconds})
     {
         climbs.*field += other.climbs.*field;

@@ -56,6 +56,7 @@ struct Tally
         double peaks;   //!< Their highest progress
         double hits;    //!< Those that were tilted until the event
         double heights; //!< The logarithms of their likelihood ratios there
+        double squares; //!< The squares of those
         double seconds; //!< The time that they took to get there
     };
 

@@ -159,6 +159,7 @@ ChooseTilt(const StudyPlan& plan, uint64_t seed, TiltFinding& finding)
     // Elsewhere the climb to the event need not begin where a cycle does.
     choice.atCycles = survey.transit == 0 && survey.sites.size() == 1 &&
                       spec.kind != MeasureSpec::DELAY && survey.cycles > 0.005 * survey.events;
+    choice.rareBase = spec.kind == MeasureSpec::CYCLE && survey.cycles < 0.001 * survey.events;
     choice.startsPerRun = choice.atCycles ? survey.cycles : survey.events;
     choice.startsPerSecond = choice.startsPerRun / survey.seconds;
     choice.bursts = spec.kind == MeasureSpec::BURST && spec.losses > 0 && survey.transit == 0;

@@ -41,6 +41,7 @@ struct TiltChoice
     double rivalGap;        //!< By how much the next site's tail decays faster, for a unit of level
     int64_t transit;        //!< The most ticks that a tilted packet took to get there
     bool atCycles;          //!< Whether trials start with busy cycles, and not at any event
+    bool rareBase;          //!< Whether the cycles of the denominator are too rare for the root
     double startsPerSecond; //!< Of the plain run
     double startsPerRun;    //!< Likewise, over a horizon
 };

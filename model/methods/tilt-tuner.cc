@@ -10,6 +10,8 @@ namespace ns3::rare
 namespace
 {
 
+constexpr double LEAST_TRIALS = 14; //!< In a replication; the fewest of those then give about 10%
+
 /// @return the places where a trial may start, in one replication
 double
 StartsOf(const StudyPlan& plan)
@@ -45,8 +47,8 @@ RunPilot(const StudyPlan& plan, StudyRunner& runner)
 
 /**
  * What is sent after the event has become certain only adds noise to the weight. That moment is
- * hidden where packets take time to reach the queue, or the event is a delay. Trials then end the
- * tilt at heights that are spread over those where it may lie.
+ * hidden where packets take time to reach the queue, many sources are on at once, or the event is
+ * a delay. Trials then end the tilt at heights that are spread over those where it may lie.
  */
 void
 PlanEarlyEnds(StudyPlan& plan, const Tally::Climbs& climbs)
@@ -61,12 +63,18 @@ PlanEarlyEnds(StudyPlan& plan, const Tally::Climbs& climbs)
         tilt.earlyFrom = LOWEST;
         tilt.earlyTo = std::min(atHit, tilt.decay * plan.grid[plan.goal]) + 2;
     }
-    else if (const double inTransit = SecondsOf(tilt.transit) * climbs.heights / climbs.seconds;
-             inTransit > 0.2)
+    else
     {
-        tilt.earlyFrom =
-            plan.grid.size() > 1 ? LOWEST : std::max(atHit - 2 * inTransit - 3, LOWEST);
-        tilt.earlyTo = atHit + 1;
+        const double inTransit = SecondsOf(tilt.transit) * climbs.heights / climbs.seconds;
+        // The paths that weigh most lie lower than the mean height by about its variance.
+        const double variance = std::max(climbs.squares / climbs.hits - height * height, 0.0);
+        if (inTransit > 0.2 || variance > 2 || tilt.rareBase)
+        {
+            const double lead = 2 * inTransit + std::min(variance, 0.5 * height) + 3;
+            tilt.earlyFrom =
+                plan.grid.size() > 1 || tilt.rareBase ? LOWEST : std::max(atHit - lead, LOWEST);
+            tilt.earlyTo = atHit + 1;
+        }
     }
 }
 
@@ -125,7 +133,7 @@ FindTilt(StudyPlan& plan, std::optional<double> capacity, StudyRunner& runner)
     }
     // The root counts only the denominator, and need not be long.
     plan.length = plan.horizon ? 1
-                               : std::max(static_cast<double>(plan.warmUp),
+                               : std::max(static_cast<double>(plan.warmUp) / 4,
                                           100 * plan.guides.gap / SecondsOf(1));
     PlanTrials(plan, 10);
     return std::nullopt;
@@ -186,13 +194,14 @@ TuneTilt(StudyPlan& plan, StudyRunner& runner)
     const Tally::Climbs& climbs = pilot->climbs;
     if (climbs.count > 0)
     {
-        // Most of the work goes to the trials, and not to the root and its warm-up.
-        const double rootEvents = (static_cast<double>(pilot->events) - climbs.events) /
+        // Most of the work goes to the trials, and not to the root's window.
+        const double window = plan.length / (plan.length + static_cast<double>(plan.warmUp));
+        const double rootEvents = window * (static_cast<double>(pilot->events) - climbs.events) /
                                   std::max(climbs.starts, 1.0) * StartsOf(plan);
         PlanTrials(plan,
-                   std::clamp(1.5 * rootEvents / (climbs.events / climbs.count),
-                              20.0,
-                              std::max(StartsOf(plan), 20.0)));
+                   std::clamp(2.5 * rootEvents / (climbs.events / climbs.count),
+                              LEAST_TRIALS,
+                              std::max(StartsOf(plan), LEAST_TRIALS)));
     }
     if (climbs.hits > 0)
     {

@@ -94,10 +94,10 @@ TiltedTrial::Weight() const
     return std::exp(-LogSum(tilted, LogSum(m_density[ROOT], m_density[COAST])));
 }
 
-bool
-TiltedTrial::CountsBase() const
+double
+TiltedTrial::BaseWeight() const
 {
-    return m_phase == ROOT;
+    return m_tilt.rareBase ? Weight() : m_phase == ROOT ? 1 : 0;
 }
 
 bool
@@ -198,7 +198,9 @@ TiltedTrial::EndClimb(bool hit)
     {
         Tally::Climbs& climbs = m_ledger.tally.climbs;
         climbs.hits += 1;
-        climbs.heights += m_density[CLIMB] - std::log(m_tilt.chance);
+        const double height = m_density[CLIMB] - std::log(m_tilt.chance);
+        climbs.heights += height;
+        climbs.squares += height * height;
         climbs.seconds += SecondsOf(m_tiltEnded - m_began);
     }
     m_density[COAST] = LogSum(m_density[COAST], LogSum(m_density[CLIMB], m_density[WAIT]));

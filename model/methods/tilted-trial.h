@@ -26,7 +26,7 @@ class TiltedTrial : private TrialWalker::Weigher
     /// The phases of a trial.
     enum Phase
     {
-        ROOT,  //!< Plain for ever; it alone counts the denominator
+        ROOT,  //!< Plain for ever; it counts the denominator
         CLIMB, //!< Sources and server are tilted
         WAIT,  //!< Only the server is, while the packets that have come wait for it
         COAST, //!< Plain again, until the queue has emptied
@@ -61,7 +61,7 @@ class TiltedTrial : private TrialWalker::Weigher
   private:
     void AfterEvent() override;
     double Weight() const override;
-    bool CountsBase() const override;
+    double BaseWeight() const override;
 
     /// @param phase the one in which the draws are from now on
     void Enter(Phase phase);

@@ -230,7 +230,7 @@ TrialWalker::Enter(std::size_t bin, double amount)
 void
 TrialWalker::EnterBase(double base)
 {
-    m_ledger.tally.base += !m_weigher || m_weigher->CountsBase() ? m_weight * base : 0;
+    m_ledger.tally.base += m_weight * base * (m_weigher && base > 0 ? m_weigher->BaseWeight() : 1);
 }
 
 void

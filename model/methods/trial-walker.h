@@ -30,8 +30,8 @@ class TrialWalker : private Recorder
         /// @return the factor on an amount that is counted now
         virtual double Weight() const = 0;
 
-        /// @return whether the trial counts the denominator
-        virtual bool CountsBase() const = 0;
+        /// @return that on the denominator
+        virtual double BaseWeight() const = 0;
     };
 
     /**

@@ -13,7 +13,7 @@ namespace ns3::rare
 PublishedCounter::PublishedCounter(double theta, double largest)
     : m_theta(theta),
       m_top(90 / theta),
-      m_width(static_cast<uint64_t>((m_top + largest) / BINS) + 1),
+      m_shift(std::max(std::ilogb((m_top + largest) / BINS) + 1, 0)),
       m_extents(BINS + 1)
 {
 }
@@ -34,7 +34,7 @@ PublishedCounter::Dequeue(uint32_t size)
     {
         return;
     }
-    SlowService& slow = m_slow[size];
+    SlowService& slow = size < m_small.size() ? m_small[size] : m_large[size];
     if (slow.threshold == 0)
     {
         slow.threshold = std::exp(size * m_theta);
@@ -91,7 +91,7 @@ PublishedCounter::CloseCycle()
 std::size_t
 PublishedCounter::BinOf(uint64_t value) const
 {
-    return std::min<uint64_t>((value + m_width - 1) / m_width, BINS);
+    return std::min<uint64_t>((value + (uint64_t{1} << m_shift) - 1) >> m_shift, BINS);
 }
 
 uint64_t

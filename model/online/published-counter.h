@@ -87,16 +87,17 @@ class PublishedCounter
      */
     std::size_t BinOf(uint64_t value) const;
 
-    double m_theta;                                   //!< Decay rate
-    double m_top;                                     //!< Highest level
-    uint64_t m_width;                                 //!< Bytes in a bin
-    uint64_t m_length{0};                             //!< Q*; zero between cycles
-    std::unordered_map<uint32_t, SlowService> m_slow; //!< By size
-    std::vector<uint64_t> m_largest;                  //!< The cycle's largest samples, least first
-    std::vector<Sample> m_samples;                    //!< The cycle's samples
-    uint64_t m_cycles{0};                             //!< Finished cycles
-    std::array<std::vector<Bin>, BATCHES> m_batches;  //!< Their weights
-    std::vector<BinExtent> m_extents;                 //!< Values of Q* in each bin
+    double m_theta;                                    //!< Decay rate
+    double m_top;                                      //!< Highest level
+    int m_shift;                                       //!< A bin has 2 to this power of bytes
+    uint64_t m_length{0};                              //!< Q*; zero between cycles
+    std::vector<SlowService> m_small{2048};            //!< By size, for ordinary ones
+    std::unordered_map<uint32_t, SlowService> m_large; //!< For the others
+    std::vector<uint64_t> m_largest;                   //!< The cycle's largest samples, least first
+    std::vector<Sample> m_samples;                     //!< The cycle's samples
+    uint64_t m_cycles{0};                              //!< Finished cycles
+    std::array<std::vector<Bin>, BATCHES> m_batches;   //!< Their weights
+    std::vector<BinExtent> m_extents;                  //!< Values of Q* in each bin
 };
 
 } // namespace ns3::rare
