@@ -14,7 +14,7 @@ BIN = pathlib.Path(os.environ["RARE_EVENT_BIN"])
 REFERENCE = {
     name: float(value)
     for name, value in re.findall(
-        r'\{"(.+)", (.+)\}', (pathlib.Path(__file__).parent.parent / "reference-values.h").read_text()
+        r'\{"([^"]+)",\s*([^}]+)\}', (pathlib.Path(__file__).parent.parent / "reference-values.h").read_text()
     )
 }
 THOROUGH = "RARE_EVENT_THOROUGH" in os.environ
