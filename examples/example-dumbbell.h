@@ -85,9 +85,9 @@ struct ExampleDumbbell
      */
     void AddTraffic(const InetSocketAddress& sink, double byteRate) const
     {
-        constexpr double PAYLOAD = 1000;
-        constexpr double PEAK = 625000; // bytes per second
-        constexpr double ON_SECONDS = 2 * PAYLOAD / PEAK;
+        constexpr uint32_t PAYLOAD = 1000;
+        constexpr uint64_t PEAK = 625000; // bytes per second
+        constexpr double ON_SECONDS = 2.0 * PAYLOAD / PEAK;
         const double onShare = 0.8 * byteRate * PAYLOAD / (PAYLOAD + 54) / senders.GetN() / PEAK;
         const auto exponential = [](double mean) {
             return StringValue(Text("ns3::ExponentialRandomVariable[Mean=", mean, "]"));

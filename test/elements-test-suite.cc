@@ -42,15 +42,16 @@ StartInTheStationaryState(Check& check)
         [](const Address& to) { return TpbsHelper(to, 0.25, MilliSeconds(32), MilliSeconds(2)); },
         [](const Address& to) {
             return MarkovFluidHelper(to,
-                                     DataRate(4096 * 340),
+                                     DataRate(4096ULL * 340),
                                      MilliSeconds(10),
                                      MilliSeconds(30),
-                                     DataRate(4096 * 20));
+                                     DataRate(4096ULL * 20));
         },
         [](const Address& to) {
-            return MarkovFluidHelper(to,
-                                     {DataRate(0), DataRate(4096 * 100), DataRate(4096 * 300)},
-                                     {{-20, 20, 0}, {0, -60, 60}, {40, 0, -40}});
+            return MarkovFluidHelper(
+                to,
+                {DataRate(0), DataRate(4096ULL * 100), DataRate(4096ULL * 300)},
+                {{-20, 20, 0}, {0, -60, 60}, {40, 0, -40}});
         },
         [](const Address& to) {
             return MarkovSlottedHelper(to, MilliSeconds(5), {0, 2}, {{0.9, 0.1}, {0.3, 0.7}});

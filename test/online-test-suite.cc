@@ -156,8 +156,9 @@ MeasuresWhatTheLinkDoes(Check& check)
     double waited = 0;
     for (std::size_t i = 0; i < started.size(); ++i)
     {
-        waited +=
-            started[i].first - offered.at(i).first > MicroSeconds(8 * 2048).GetTimeStep() ? 1 : 0;
+        waited += started[i].first - offered.at(i).first > MicroSeconds(8ULL * 2048).GetTimeStep()
+                      ? 1
+                      : 0;
     }
     check.That(waited > 1000);
     check.That(std::abs(link.isql->GetTail(Bytes(2048)).value.value_or(0) * 20000 - waited) < 0.5);
@@ -278,7 +279,8 @@ ResetsUpdatesAndAdmits(Check& check)
     link.Send(REFERENCE_TRAFFIC[0].byteRates, 50000);
     check.That(updates == 7);
 
-    const std::vector<IsqlFlowPart> flow{{128, DataRate(8 * 716)}, {256, DataRate(8 * 24300)}};
+    const std::vector<IsqlFlowPart> flow{{128, DataRate(8ULL * 716)},
+                                         {256, DataRate(8ULL * 24300)}};
     const double exact = CASE_2.Tails("work").at(4000);
     check.Agrees(link.isql->CheckAdmission(flow, Bytes(4000), 0.5).tail, exact, 0.2);
     check.That(link.isql->CheckAdmission(flow, Bytes(4000), 2 * exact).admit);

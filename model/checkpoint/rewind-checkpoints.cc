@@ -18,6 +18,13 @@ namespace ns3::rare
 namespace
 {
 
+/// @return the control block of this thread
+char*
+ThreadBlock()
+{
+    return reinterpret_cast<char*>(pthread_self()); // NOLINT(performance-no-int-to-ptr)
+}
+
 constexpr std::size_t MAX_HOT = 1 << 15;            //!< Pages; each may cost the kernel a mapping
 constexpr std::size_t STORE = std::size_t{2} << 30; //!< Bytes for all saved states
 /// The hot pages are forgotten after so many copies of them all, which dwarfs finding them anew.
@@ -214,10 +221,7 @@ MapMemory(char* boundary)
         total += static_cast<std::size_t>(range.end - range.begin);
     }
     // The kernel writes to the thread's control block, and the handler to errno.
-    for (char* address :
-         {reinterpret_cast<char*>(&errno),
-          reinterpret_cast<char*>(pthread_self()),
-          reinterpret_cast<char*>(pthread_self()) + 2400}) // NOLINT(performance-no-int-to-ptr)
+    for (char* address : {reinterpret_cast<char*>(&errno), ThreadBlock(), ThreadBlock() + 2400})
     {
         if (std::any_of(ranges.begin(), ranges.end(), [=](const MemoryRange& range) {
                 return range.begin <= address && address < range.end;
@@ -267,9 +271,7 @@ void
 WithRewindCheckpoints(const Checkpoints::User& user)
 {
     // Only the first thread has its control block below its stack, and its heap in one piece.
-
-    if (reinterpret_cast<char*>(pthread_self()) >
-        __builtin_frame_address(0)) // NOLINT(performance-no-int-to-ptr)
+    if (ThreadBlock() > __builtin_frame_address(0))
     {
         _exit(CANNOT_REWIND);
     }

@@ -109,7 +109,7 @@ class FeedSurveyor : private SiteListener
             owned.insert(PeekPointer(ServerTilt::ServiceTime(*server)));
         }
         const std::vector<FeedSurvey::Traffic> nothing(m_survey.sites.size());
-        const auto variables = ListTiltableVariables();
+        const auto& variables = ListTiltableVariables();
         for (std::size_t i = 0; i < variables.size(); ++i)
         {
             if (owned.count(PeekPointer(variables[i])) == 0)
