@@ -15,6 +15,7 @@ set(source_files
     helper/isql-helper.cc
     helper/poisson-helper.cc
     helper/rare-event-helper.cc
+    helper/slotted-switch-helper.cc
     helper/trace-replay-helper.cc
     model/checkpoint/event-stepper.cc
     model/checkpoint/fork-checkpoints.cc
@@ -26,7 +27,11 @@ set(source_files
     model/elements/bare-server.cc
     model/elements/fluid-buffer.cc
     model/elements/leaky-bucket-queue-disc.cc
+    model/elements/slotted-switch-node.cc
+    model/elements/slotted-switch-source.cc
+    model/elements/slotted-switch.cc
     model/measures/backlog-probe.cc
+    model/measures/branching-probe.cc
     model/measures/burst-probe.cc
     model/measures/cycle-probe.cc
     model/measures/delay-probe.cc
@@ -34,25 +39,36 @@ set(source_files
     model/measures/fluid-check.cc
     model/measures/fluid-probe.cc
     model/measures/guide-values.cc
+    model/measures/idle-probe.cc
     model/measures/loss-probe.cc
     model/measures/measure-probe.cc
     model/measures/queue-site.cc
     model/measures/rare-event-measure.cc
+    model/measures/reweighting-probe.cc
     model/measures/site-packet.cc
+    model/measures/site-size.cc
     model/measures/site-watch.cc
     model/measures/watched-link.cc
+    model/methods/buffer-curve.cc
+    model/methods/buffer-search.cc
+    model/methods/cross-entropy-tuner.cc
     model/methods/feed-survey.cc
+    model/methods/feedback-check.cc
     model/methods/global-step.cc
+    model/methods/indirect-loss.cc
     model/methods/measure-report.cc
     model/methods/measure-study.cc
     model/methods/pilot-states.cc
     model/methods/plain-survey.cc
     model/methods/split-tuner.cc
+    model/methods/state-tilt.cc
     model/methods/step-by-step.cc
     model/methods/study-ledger.cc
     model/methods/study-results.cc
     model/methods/study-runner.cc
+    model/methods/study-session.cc
     model/methods/tilt-choice.cc
+    model/methods/tilt-knob.cc
     model/methods/tilt-tuner.cc
     model/methods/tilted-cycles.cc
     model/methods/tilted-trial.cc
@@ -102,6 +118,7 @@ set(source_files
     model/sources/trace-replay-application.cc
     model/sources/trace-text-parser.cc
     model/sources/variable-tilt.cc
+    model/statistics/bootstrap.cc
     model/statistics/log-estimate.cc
     model/statistics/number-list.cc
     model/theory/markov-source.cc
@@ -116,11 +133,15 @@ set(header_files
     helper/isql-helper.h
     helper/poisson-helper.h
     helper/rare-event-helper.h
+    helper/slotted-switch-helper.h
     helper/trace-replay-helper.h
     model/checkpoint/pending-draw.h
     model/elements/bare-server.h
     model/elements/fluid-buffer.h
     model/elements/leaky-bucket-queue-disc.h
+    model/elements/slotted-switch-node.h
+    model/elements/slotted-switch-source.h
+    model/elements/slotted-switch.h
     model/measures/rare-event-measure.h
     model/methods/rare-event-choices.h
     model/online/isql-choices.h
@@ -144,6 +165,7 @@ set(header_files
 )
 
 set(private_header_files
+    helper/checked-attribute.h
     model/checkpoint/checkpoints.h
     model/checkpoint/event-stepper.h
     model/checkpoint/process-memory.h
@@ -159,19 +181,28 @@ set(private_header_files
     model/measures/site-packet.h
     model/measures/site-watch.h
     model/measures/watched-link.h
+    model/methods/buffer-curve.h
+    model/methods/buffer-search.h
+    model/methods/cross-entropy-tuner.h
     model/methods/feed-survey.h
+    model/methods/feedback-check.h
+    model/methods/indirect-loss.h
     model/methods/measure-study.h
     model/methods/pilot-states.h
     model/methods/plain-survey.h
     model/methods/replication.h
     model/methods/split-tuner.h
+    model/methods/state-tilt.h
     model/methods/study-ledger.h
     model/methods/study-plan.h
     model/methods/study-results.h
     model/methods/study-runner.h
+    model/methods/study-session.h
     model/methods/study-settings.h
     model/methods/tilt-choice.h
+    model/methods/tilt-knob.h
     model/methods/tilt-plan.h
+    model/methods/tilt-table.h
     model/methods/tilt-tuner.h
     model/methods/tilted-trial.h
     model/methods/trial-walker.h
@@ -211,12 +242,14 @@ set(private_header_files
     model/sources/trace-reader.h
     model/sources/trace-text-parser.h
     model/sources/variable-tilt.h
+    model/statistics/bootstrap.h
     model/statistics/largest-values.h
     model/statistics/local-correlation.h
     model/statistics/log-estimate.h
     model/statistics/number-list.h
     model/statistics/split-mix.h
     model/statistics/warm-up-rule.h
+    model/theory/cross-entropy.h
     model/theory/poisson-backlog.h
     model/theory/poisson-mix.h
     model/theory/positive-root.h

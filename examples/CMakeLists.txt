@@ -63,3 +63,15 @@ build_lib_example(
   SOURCE_FILES rare-event-bench-tilt.cc
   LIBRARIES_TO_LINK ${librare-event}
 )
+
+build_lib_example(
+  NAME rare-event-atm-switch
+  SOURCE_FILES rare-event-atm-switch.cc
+  LIBRARIES_TO_LINK ${librare-event}
+)
+
+build_lib_example(
+  NAME rare-event-dimensioning
+  SOURCE_FILES rare-event-dimensioning.cc
+  LIBRARIES_TO_LINK ${librare-event}
+)

@@ -80,6 +80,12 @@ class Flags
         }
     }
 
+    /// @param name a flag @param text its value, unless it was on the command line
+    void SetDefault(const std::string& name, const std::string& text)
+    {
+        m_values.at(name).text = Given(name) ? Get(name) : text;
+    }
+
     /// @return whether the flag was on the command line
     bool Given(const std::string& name) const
     {
@@ -123,6 +129,29 @@ class Flags
         const double number =
             Number(name, static_cast<double>(least), static_cast<double>(greatest));
         return static_cast<Integer>(WholeNumber("--" + name, number, least, greatest));
+    }
+
+    /// @return the flag's whole numbers, which must lie from least to greatest
+    std::vector<uint32_t> Wholes(const std::string& name, uint32_t least, uint32_t greatest) const
+    {
+        std::vector<uint32_t> numbers;
+        for (const double number : List(name))
+        {
+            numbers.push_back(
+                static_cast<uint32_t>(WholeNumber("--" + name, number, least, greatest)));
+        }
+        return numbers;
+    }
+
+    /// @return the flag's numbers, as sizes in packets
+    std::vector<QueueSize> Packets(const std::string& name) const
+    {
+        std::vector<QueueSize> sizes;
+        for (const uint32_t packets : Wholes(name, 1, 1000000000))
+        {
+            sizes.emplace_back(QueueSizeUnit::PACKETS, packets);
+        }
+        return sizes;
     }
 
     /// @return the flag's text, which must be one of the choices

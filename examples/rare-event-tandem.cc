@@ -14,11 +14,11 @@ using rare::Refuse;
 namespace
 {
 
-/// Trace sink that ends a run once a server is empty.
+/// Trace sink that ends a run once two servers, or the same one, are empty.
 void
-StopIfEmpty(BareServer* server, Ptr<const Packet> /* packet */)
+StopIfEmpty(BareServer* server, BareServer* other, Ptr<const Packet> /* packet */)
 {
-    if (server->GetNPackets() == 0)
+    if (server->GetNPackets() + other->GetNPackets() == 0)
     {
         Simulator::Stop();
     }
@@ -62,6 +62,8 @@ Run(int argc, char* argv[])
     flags.Add("event",
               "total: all packets together reach the level before none is left; second: the second "
               "server reaches it before it is empty, from one packet there and none at the first; "
+              "second-busy: the same from one packet at each; second-cycle: it does before both "
+              "are empty, from one packet at the first; "
               "second-full: the share of time at the level; sojourn, wait: the seconds until the "
               "last service ends or begins exceed the level",
               "total");
@@ -69,8 +71,9 @@ Run(int argc, char* argv[])
     flags.Add("capacity", "Packets at each server, with the one in service; 0 for no limit", "0");
     flags.Parse(argc, argv);
 
-    const std::string event =
-        flags.Choice("event", {"total", "second", "second-full", "sojourn", "wait"});
+    const std::string event = flags.Choice(
+        "event",
+        {"total", "second", "second-busy", "second-cycle", "second-full", "sojourn", "wait"});
     const uint32_t capacity = flags.Whole("capacity", 0, 1000000);
     const auto servers = Build(flags, capacity);
     const std::vector<Ptr<Object>> all(servers.begin(), servers.end());
@@ -110,8 +113,17 @@ Run(int argc, char* argv[])
     else
     {
         BareServer* second = PeekPointer(servers[1]);
-        second->Receive(Create<Packet>(512));
-        second->TraceConnectWithoutContext("Departure", MakeBoundCallback(&StopIfEmpty, second));
+        if (event != "second")
+        {
+            servers[0]->Receive(Create<Packet>(512));
+        }
+        if (event != "second-cycle")
+        {
+            second->Receive(Create<Packet>(512));
+        }
+        BareServer* other = event == "second-cycle" ? PeekPointer(servers[0]) : second;
+        second->TraceConnectWithoutContext("Departure",
+                                           MakeBoundCallback(&StopIfEmpty, second, other));
         study
             .MeasureEvent(
                 "cycle-overflow",

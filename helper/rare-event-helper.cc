@@ -2,6 +2,8 @@
 
 #include "rare-event-helper.h"
 
+#include "checked-attribute.h"
+
 #include "ns3/attribute-construction-list.h"
 #include "ns3/default-simulator-impl.h"
 #include "ns3/double.h"
@@ -221,6 +223,48 @@ RareEventHelper::GetTypeId()
                           StringValue(""),
                           MakeStringAccessor(&Self::m_factors),
                           MakeStringChecker())
+            .AddAttribute("TiltFrom",
+                          "Where the change of measure of the Method tilt comes from.",
+                          EnumValue(RareEvent::EITHER),
+                          MakeEnumMemberAccessor<RareEvent::TiltFrom>(&Self::m_tiltFrom),
+                          MakeEnumChecker(RareEvent::EITHER,
+                                          "auto",
+                                          RareEvent::THEORY,
+                                          "theory",
+                                          RareEvent::CROSS_ENTROPY,
+                                          "cross-entropy"))
+            .AddAttribute("TiltFraction",
+                          "The part of theta* that is used; found by the pilot if 0.",
+                          DoubleValue(0),
+                          MakeDoubleAccessor(&Self::m_tiltFraction),
+                          MakeDoubleChecker<double>(0, 1))
+            .AddAttribute("MinCycleLength",
+                          "How long a trial stays tilted though the queue is empty; until the "
+                          "event if negative.",
+                          TimeValue(Seconds(-1)),
+                          MakeTimeAccessor(&Self::m_minCycleLength),
+                          MakeTimeChecker())
+            .AddAttribute("EarlyStop",
+                          "Whether some trials end the tilt before the event.",
+                          EnumValue(RareEvent::FOUND),
+                          MakeEnumMemberAccessor<RareEvent::Refinement>(&Self::m_earlyStop),
+                          MakeEnumChecker(RareEvent::FOUND,
+                                          "auto",
+                                          RareEvent::ON,
+                                          "on",
+                                          RareEvent::OFF,
+                                          "off"))
+            .AddAttribute(
+                "CommonRandomNumbers",
+                "Whether a tilted trial and its plain partner use the same random numbers.",
+                EnumValue(RareEvent::FOUND),
+                MakeEnumMemberAccessor<RareEvent::Refinement>(&Self::m_commonNumbers),
+                MakeEnumChecker(RareEvent::FOUND,
+                                "auto",
+                                RareEvent::ON,
+                                "on",
+                                RareEvent::OFF,
+                                "off"))
             .AddAttribute("Checkpoints",
                           "How the simulation is saved. Both kinds give the same numbers.",
                           EnumValue(RareEvent::REWIND),
@@ -245,34 +289,8 @@ void
 RareEventHelper::SetAttribute(const std::string& name, const AttributeValue& value)
 {
     NS_LOG_FUNCTION(this << name);
-    TypeId::AttributeInformation attribute;
-    if (!GetTypeId().LookupAttributeByName(name, &attribute))
-    {
-        std::string names;
-        for (std::size_t i = 0; i < GetTypeId().GetAttributeN(); ++i)
-        {
-            names += " " + GetTypeId().GetAttribute(i).name;
-        }
-        Refuse("RareEventHelper has no attribute '", name, "'; it has", names);
-    }
-    // ns-3 aborts on a name that an enum does not have.
-    const auto* text = dynamic_cast<const StringValue*>(&value);
-    const std::string allowed = attribute.checker->GetUnderlyingTypeInformation();
-    const bool unknownName =
-        text && DynamicCast<const EnumChecker>(attribute.checker) &&
-        ("|" + allowed + "|").find("|" + text->Get() + "|") == std::string::npos;
-    if (unknownName || !SetAttributeFailSafe(name, value))
-    {
-        const auto* number = dynamic_cast<const DoubleValue*>(&value);
-        Refuse("the attribute ",
-               name,
-               " cannot be ",
-               text     ? "'" + text->Get() + "'"
-               : number ? rare::Text(number->Get())
-                        : "that value",
-               "; it takes ",
-               allowed);
-    }
+    rare::CheckAttribute(GetTypeId(), name, value);
+    ObjectBase::SetAttribute(name, value);
 }
 
 RareEventMeasure
@@ -286,6 +304,19 @@ RareEventMeasure
 RareEventHelper::MeasureLoss(Ptr<Object> queue)
 {
     return Add(SpecOf(MeasureSpec::LOSS, "loss-ratio", {queue}, "p"));
+}
+
+RareEventMeasure
+RareEventHelper::MeasureBufferFor(Ptr<Object> queue, double targetLoss, QueueSizeUnit unit)
+{
+    if (!(targetLoss >= 1e-100 && targetLoss < 1))
+    {
+        Refuse("the target loss is ", targetLoss, "; give a ratio between 1e-100 and 1");
+    }
+    MeasureSpec spec =
+        SpecOf(MeasureSpec::LOSS, "buffer-size", {queue}, unit == QueueSizeUnit::BYTES ? "B" : "p");
+    spec.target = targetLoss;
+    return Add(std::move(spec));
 }
 
 RareEventMeasure
@@ -371,7 +402,12 @@ RareEventHelper::Run()
                                  m_warmUp,
                                  {},
                                  {},
-                                 {}};
+                                 {},
+                                 m_tiltFrom,
+                                 m_tiltFraction,
+                                 m_minCycleLength,
+                                 m_earlyStop,
+                                 m_commonNumbers};
     ReadLadder(m_thresholds, m_factors, settings);
     for (const auto& [name, value] : m_guides)
     {

@@ -16,10 +16,10 @@ namespace ns3
  * Estimates rare events on a network that is built as usual. Name what to measure, and call Run()
  * in place of Simulator::Run().
  *
- * A queue is named by any of its parts: a queue disc, a device, its transmit queue or a
- * BareServer. The measure counts the whole bottleneck, except that a child of a classful queue
- * disc stands for itself alone. A LeakyBucketQueueDisc stands for its counter. A FluidBuffer has a
- * loss, cycles and a backlog over time. Bad input throws RareEventError.
+ * A queue is named by any of its parts: a queue disc, a device, its transmit queue, a
+ * BareServer or a SlottedSwitchNode. The measure counts the whole bottleneck, except that a child
+ * of a classful queue disc stands for itself alone. A LeakyBucketQueueDisc stands for its counter.
+ * A FluidBuffer has a loss, cycles and a backlog over time. Bad input throws RareEventError.
  */
 class RareEventHelper : public ObjectBase
 {
@@ -44,6 +44,18 @@ class RareEventHelper : public ObjectBase
      * @return the measure
      */
     RareEventMeasure MeasureLoss(Ptr<Object> queue);
+
+    /**
+     * Measure "buffer-size": the smallest buffer whose loss ratio is at most a target. The losses
+     * at the sizes around it follow it in the report.
+     * @param queue where
+     * @param targetLoss the target
+     * @param unit that of the queue's limit; a size is as for RareEventMeasure::AtBufferSizes()
+     * @return the measure
+     */
+    RareEventMeasure MeasureBufferFor(Ptr<Object> queue,
+                                      double targetLoss,
+                                      QueueSizeUnit unit = QueueSizeUnit::PACKETS);
 
     /**
      * Measure "backlog-tail": the share of arrivals that find more than each level.
@@ -121,6 +133,11 @@ class RareEventHelper : public ObjectBase
     double m_minProbability{0};                                 //!< Attribute MinProbability
     uint32_t m_jobs{0};                                         //!< Attribute Jobs
     Time m_warmUp;                                              //!< Attribute WarmUp
+    RareEvent::TiltFrom m_tiltFrom{};                           //!< Attribute TiltFrom
+    double m_tiltFraction{0};                                   //!< Attribute TiltFraction
+    Time m_minCycleLength;                                      //!< Attribute MinCycleLength
+    RareEvent::Refinement m_earlyStop{};                        //!< Attribute EarlyStop
+    RareEvent::Refinement m_commonNumbers{};                    //!< Attribute CommonRandomNumbers
     std::string m_thresholds;                                   //!< Attribute Thresholds
     std::string m_factors;                                      //!< Attribute SplittingFactors
     std::vector<std::shared_ptr<rare::MeasureSpec>> m_measures; //!< In the report's order

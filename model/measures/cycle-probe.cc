@@ -21,7 +21,8 @@ class CycleProbe : public MeasureProbe
     void OnArrival(std::size_t hop, const SitePacket& /* packet */, bool accepted) override
     {
         // At once where that is final, so that the source's next draw is not yet in the weight.
-        if (accepted && !m_sites[hop].site.disc && m_sites[hop].site.server)
+        const QueueSite& site = m_sites[hop].site;
+        if (accepted && !site.disc && (site.server || site.slotted))
         {
             Update(0, 0);
         }

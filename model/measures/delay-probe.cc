@@ -61,10 +61,12 @@ class DelayProbe : public MeasureProbe
   public:
     explicit DelayProbe(const Setup& setup)
         : MeasureProbe(setup),
-          m_tagged(m_sites.size() > 1 &&
-                   !std::all_of(m_sites.begin(),
-                                m_sites.end(),
-                                [](const SiteWatch& watch) { return bool(watch.site.server); })),
+          m_tagged(m_sites.size() > 1 && !std::all_of(m_sites.begin(),
+                                                      m_sites.end(),
+                                                      [](const SiteWatch& watch) {
+                                                          return watch.site.server ||
+                                                                 watch.site.slotted;
+                                                      })),
           m_secondsPerTick(SecondsOf(1))
     {
         PathTag::GetTypeId();

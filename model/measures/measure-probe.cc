@@ -3,6 +3,7 @@
 #include "measure-probe.h"
 
 #include "ns3/rare-event-error.h"
+#include "ns3/uinteger.h"
 
 namespace ns3::rare
 {
@@ -57,6 +58,12 @@ MeasureProbe::LeadAt(double /* secondsPerByte */) const
     return {static_cast<float>(Progress()), 0};
 }
 
+double
+MeasureProbe::RunBranch(std::size_t /* point */, EventStepper& /* stepper */)
+{
+    return 0;
+}
+
 const std::deque<SiteWatch>&
 MeasureProbe::Sites() const
 {
@@ -89,9 +96,30 @@ MeasureProbe::InFlow(const SitePacket& packet) const
 std::unique_ptr<MeasureProbe>
 MakeProbe(const MeasureProbe::Setup& setup)
 {
+    if (const auto& size = setup.spec.buffer; size && setup.spec.fluid)
+    {
+        setup.spec.fluid->SetAttribute("Size", UintegerValue(size->GetValue()));
+    }
+    else if (size && !QueueSite::Of(setup.spec.queues[0]).Resize(*size))
+    {
+        Refuse("the queue holds more than ",
+               *size,
+               " already; study it before the simulation runs");
+    }
     if (setup.spec.fluid)
     {
         return MakeFluidProbe(setup);
+    }
+    switch (setup.spec.curve)
+    {
+    case MeasureSpec::BRANCHED:
+        return MakeBranchingProbe(setup);
+    case MeasureSpec::REWEIGHTED:
+        return MakeReweightingProbe(setup);
+    case MeasureSpec::INDIRECT:
+        return MakeIdleProbe(setup);
+    default:
+        break;
     }
     switch (setup.spec.kind)
     {

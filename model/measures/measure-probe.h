@@ -6,10 +6,14 @@
 #include "measure-spec.h"
 #include "site-watch.h"
 
+#include "ns3/source-list.h"
+
 #include <deque>
 
 namespace ns3::rare
 {
+
+class EventStepper;
 
 /**
  * Takes what a probe counts. Every measure is a ratio: at each level, the amount whose value
@@ -42,6 +46,22 @@ class Recorder
      * @param seconds how long it took
      */
     virtual void Sweep(double low, double high, double seconds) = 0;
+
+    /**
+     * @param point of a curve
+     * @param amount counts there alone
+     * @param base likewise
+     */
+    virtual void AddAt(std::size_t point, double amount, double base) = 0;
+
+    /// @param point of a curve; what MeasureProbe::RunBranch() gives from here counts there
+    virtual void Branch(std::size_t point) = 0;
+
+    /// A branch has run an event.
+    virtual void CountBranchEvent() = 0;
+
+    /// @param rise by which an event took the backlog past a size, before that had branched off
+    virtual void Overshoot(double rise) = 0;
 };
 
 /// The packet or state that is nearest to the rare event.
@@ -58,9 +78,12 @@ class MeasureProbe : public SiteListener
     /// What every probe is made from.
     struct Setup
     {
-        const MeasureSpec& spec; //!< The measure
-        Recorder& recorder;      //!< Takes the counts
-        bool horizon;            //!< Whether the simulation has an end
+        const MeasureSpec& spec;                  //!< The measure
+        Recorder& recorder;                       //!< Takes the counts
+        bool horizon;                             //!< Whether the simulation has an end
+        const std::vector<ListedSource>& sources; //!< Those that can be seen into
+        double secondsPerByte;                    //!< Of the service, once surveyed
+        int64_t memory; //!< Ticks in which the queue forgets, once surveyed
     };
 
     /// @param setup what it is for
@@ -90,6 +113,14 @@ class MeasureProbe : public SiteListener
      * @return the lead for which value + secondsPerByte * ahead is greatest
      */
     virtual Lead LeadAt(double secondsPerByte) const;
+
+    /**
+     * Go on with the buffer of one point of a curve, in a state that will be discarded.
+     * @param point its index
+     * @param stepper runs the events
+     * @return what counts there
+     */
+    virtual double RunBranch(std::size_t point, EventStepper& stepper);
 
     /// @return the measured sites, in the packets' order
     const std::deque<SiteWatch>& Sites() const;
@@ -132,6 +163,15 @@ std::unique_ptr<MeasureProbe> MakeBurstProbe(const MeasureProbe::Setup& setup);
 
 /// @copydoc MakeProbe
 std::unique_ptr<MeasureProbe> MakeFluidProbe(const MeasureProbe::Setup& setup);
+
+/// @copydoc MakeProbe
+std::unique_ptr<MeasureProbe> MakeBranchingProbe(const MeasureProbe::Setup& setup);
+
+/// @copydoc MakeProbe
+std::unique_ptr<MeasureProbe> MakeReweightingProbe(const MeasureProbe::Setup& setup);
+
+/// @copydoc MakeProbe
+std::unique_ptr<MeasureProbe> MakeIdleProbe(const MeasureProbe::Setup& setup);
 
 } // namespace ns3::rare
 

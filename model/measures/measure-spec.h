@@ -8,6 +8,8 @@
 #include "ns3/fluid-buffer.h"
 #include "ns3/object.h"
 
+#include <optional>
+
 namespace ns3::rare
 {
 
@@ -33,10 +35,32 @@ struct MeasureSpec
         PER_PACKET,      //!< Their number for each offered packet
     };
 
+    /// How a loss is counted, if not directly. Each of these tallies its points one by one.
+    enum Curve
+    {
+        NONE,       //!< Directly
+        BRANCHED,   //!< At the buffer sizes that are its levels
+        REWEIGHTED, //!< At the factors on a parameter of sources that are its levels
+        INDIRECT,   //!< From the idle time
+    };
+
+    static constexpr std::size_t MAX_POINTS = 32; //!< Of a curve
+
     /// @return whether it is a probability at each of several levels
     bool HasLevels() const
     {
-        return kind != LOSS && kind != EVENT && kind != BURST;
+        return (kind != LOSS && kind != EVENT && kind != BURST) || !levels.empty();
+    }
+
+    /// @param point of a reweighted curve @return its factors on the mean periods off and on
+    std::pair<double, double> FactorsAt(std::size_t point) const
+    {
+        const double factor = levels[point];
+        return {parameter == RareEvent::RATE      ? 1 / factor
+                : parameter == RareEvent::MEAN_ON ? 1
+                                                  : factor,
+                parameter == RareEvent::MEAN_ON || parameter == RareEvent::MEAN_ON_AND_OFF ? factor
+                                                                                           : 1};
     }
 
     Kind kind{LOSS};                                  //!< Its kind
@@ -55,6 +79,15 @@ struct MeasureSpec
     Ratio ratio{CYCLES_WITH_ONE};                     //!< What is counted of such runs
     std::function<double()> level;                    //!< Progress toward a user's event
     std::function<bool()> event;                      //!< That event
+    Curve curve{NONE};                                //!< How a loss is counted
+    std::vector<double> sizes;              //!< Of the buffer, ascending, at which a loss is wanted
+    std::vector<double> extrapolated;       //!< Further ones, from a fit
+    double target{0};                       //!< If positive, the loss whose buffer is wanted
+    std::optional<QueueSize> buffer;        //!< The size that the workers give the queue
+    double margin{0};                       //!< Packets below a size at which it branches off
+    std::vector<Ptr<Application>> varied;   //!< The sources of a reweighted curve
+    RareEvent::SourceParameter parameter{}; //!< What is varied of them
+    double offeredLoad{0};                  //!< For the indirect estimator
 };
 
 /**

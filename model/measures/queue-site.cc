@@ -8,6 +8,7 @@
 #include "ns3/node.h"
 #include "ns3/pointer.h"
 #include "ns3/rare-event-error.h"
+#include "ns3/slotted-switch.h"
 #include "ns3/traffic-control-layer.h"
 #include "ns3/uinteger.h"
 
@@ -74,6 +75,21 @@ AddFamily(std::vector<QueueSite>& sites, const QueueSite& site)
     }
 }
 
+/// Add a site for each node of a switch.
+void
+AddSwitch(std::vector<QueueSite>& sites, const SlottedSwitch& fabric, int number)
+{
+    for (uint32_t level = 1; level <= fabric.GetNLevels(); ++level)
+    {
+        for (uint32_t i = 0; i < fabric.GetNNodes(level); ++i)
+        {
+            QueueSite& site = sites.emplace_back();
+            site.name = Text("switch ", number, ", level ", level, ", node ", i);
+            site.slotted = fabric.GetNode(level, i);
+        }
+    }
+}
+
 /// @return the limit of a queue disc, if it has one
 std::optional<QueueSize>
 LimitOf(const QueueDisc& disc)
@@ -103,6 +119,14 @@ QueueSite::All()
             }
         }
     }
+    int switches = 0;
+    for (auto node = NodeList::Begin(); node != NodeList::End(); ++node)
+    {
+        if (const auto fabric = (*node)->GetObject<SlottedSwitch>())
+        {
+            AddSwitch(sites, *fabric, ++switches);
+        }
+    }
     int servers = 0;
     for (const auto& server : BareServer::GetAll())
     {
@@ -127,7 +151,7 @@ QueueSite::Of(Ptr<Object> part)
     for (const QueueSite& site : All())
     {
         if (is(site.policer) || is(site.disc) || is(site.device) || is(site.server) ||
-            std::any_of(site.queues.begin(), site.queues.end(), is))
+            is(site.slotted) || std::any_of(site.queues.begin(), site.queues.end(), is))
         {
             return site;
         }
@@ -150,10 +174,11 @@ QueueSite::Of(Ptr<Object> part)
 uint32_t
 QueueSite::Packets() const
 {
-    uint32_t packets = policer  ? policer->GetCounter()
-                       : server ? server->GetNPackets()
-                       : disc   ? disc->GetNPackets()
-                                : 0;
+    uint32_t packets = policer   ? policer->GetCounter()
+                       : slotted ? slotted->GetNPackets()
+                       : server  ? server->GetNPackets()
+                       : disc    ? disc->GetNPackets()
+                                 : 0;
     for (const auto& queue : queues)
     {
         packets += queue->GetNPackets();
@@ -164,9 +189,10 @@ QueueSite::Packets() const
 uint32_t
 QueueSite::Bytes() const
 {
-    uint32_t bytes = server ? server->GetNBytes()
-                     : disc ? disc->GetNBytes() + headerBytes * disc->GetNPackets()
-                            : 0;
+    uint32_t bytes = slotted  ? slotted->GetNPackets() * SlottedSwitchNode::CELL_BYTES
+                     : server ? server->GetNBytes()
+                     : disc   ? disc->GetNBytes() + headerBytes * disc->GetNPackets()
+                              : 0;
     for (const auto& queue : queues)
     {
         bytes += queue->GetNBytes();
@@ -177,6 +203,13 @@ QueueSite::Bytes() const
 std::optional<uint32_t>
 QueueSite::Capacity() const
 {
+    if (slotted)
+    {
+        UintegerValue size;
+        slotted->GetAttribute("BufferSize", size);
+        return static_cast<uint32_t>(
+            std::min<uint64_t>(size.Get() * slotted->GetNBuffers(), UINT32_MAX));
+    }
     if (policer || (server && !disc))
     {
         UintegerValue capacity;
@@ -204,6 +237,12 @@ QueueSite::Capacity() const
         total += limit->GetValue();
     }
     return static_cast<uint32_t>(std::min<uint64_t>(total, UINT32_MAX));
+}
+
+double
+QueueSite::SecondsPerCell() const
+{
+    return slotted ? slotted->GetSlot().GetSeconds() / slotted->GetCellsPerSlot() : 0;
 }
 
 std::string

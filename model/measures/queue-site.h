@@ -7,6 +7,7 @@
 #include "ns3/leaky-bucket-queue-disc.h"
 #include "ns3/net-device.h"
 #include "ns3/queue.h"
+#include "ns3/slotted-switch-node.h"
 
 #include <optional>
 
@@ -16,7 +17,7 @@ namespace ns3::rare
 /**
  * A whole bottleneck: a device with its root queue disc, its own queues and the packet on the
  * wire; or a bare server with its queue disc; or one child of a classful queue disc; or a leaky
- * bucket.
+ * bucket; or a node of a slotted switch.
  */
 struct QueueSite
 {
@@ -41,12 +42,33 @@ struct QueueSite
     /// @return the room in each part, in words
     std::string Room() const;
 
+    /// @return the seconds of service that a cell takes at a node of a switch; elsewhere 0
+    double SecondsPerCell() const;
+
+    /// @return whether it serves in order whenever it holds a packet, and drops only when full
+    bool IsDropTail() const;
+
+    /**
+     * A size in packets is the whole capacity, or that of each buffer of a switch's node. One in
+     * bytes is the limit of the top layer.
+     * @param unit of the sizes; refused if the site cannot be resized in it
+     * @return the part of a size that lies below the top layer, and stays as it is
+     */
+    uint32_t FixedRoom(QueueSizeUnit unit) const;
+
+    /**
+     * @param size more than FixedRoom()
+     * @return whether it has that size now; not if it holds too much
+     */
+    bool Resize(QueueSize size) const;
+
     std::string name;                   //!< In words
     Ptr<QueueDisc> disc;                //!< Null if there is none
     Ptr<NetDevice> device;              //!< Null for a child or a server
     std::vector<Ptr<QueueBase>> queues; //!< The device's own
     Ptr<LeakyBucketQueueDisc> policer;  //!< If set, the site is its counter and nothing else
     Ptr<BareServer> server;             //!< Null if there is none
+    Ptr<SlottedSwitchNode> slotted;     //!< If set, the site is that node and nothing else
     uint32_t headerBytes{0};            //!< Added between the queue disc and the device queue
     bool hasWire{false};                //!< Whether a packet leaves its queue before it is sent
 };

@@ -4,7 +4,9 @@
 
 #include "measure-spec.h"
 
+#include "ns3/poisson-application.h"
 #include "ns3/rare-event-error.h"
+#include "ns3/source-list.h"
 
 #include <algorithm>
 
@@ -29,15 +31,68 @@ Require(const MeasureSpec& spec, int kinds, const char* refinement)
 
 /// @return the values in ascending order, each once
 std::vector<double>
-Sorted(std::vector<double> values, const char* what)
+Sorted(std::vector<double> values, const char* what, std::size_t most = 100)
 {
-    if (values.size() > 100)
+    if (values.size() > most)
     {
-        Refuse("there are ", values.size(), " ", what, "; give at most 100 to a measure");
+        Refuse("there are ", values.size(), " ", what, "; give at most ", most, " to a measure");
     }
     std::sort(values.begin(), values.end());
     values.erase(std::unique(values.begin(), values.end()), values.end());
     return values;
+}
+
+/// Refuse a refinement unless the measure is a loss that is counted in no special way yet.
+void
+RequirePlainLoss(const MeasureSpec& spec, const char* refinement)
+{
+    Require(spec, spec.target > 0 ? 0 : MeasureSpec::LOSS, refinement);
+    if (spec.curve != MeasureSpec::NONE || !spec.sizes.empty())
+    {
+        Refuse(refinement,
+               " cannot follow AtBufferSizes(), Against() or Indirectly(); call MeasureLoss() once "
+               "for each");
+    }
+}
+
+/// @return the values of some buffer sizes, which must be in a unit
+std::vector<double>
+SizesIn(QueueSizeUnit unit, const std::vector<QueueSize>& sizes)
+{
+    std::vector<double> values;
+    for (const QueueSize& size : sizes)
+    {
+        if (size.GetUnit() != unit)
+        {
+            Refuse("the buffer size ",
+                   size,
+                   " differs in unit from the others or from the queue; give all in ",
+                   unit == QueueSizeUnit::BYTES ? "bytes" : "packets");
+        }
+        values.push_back(size.GetValue());
+    }
+    return Sorted(values, "buffer sizes", MeasureSpec::MAX_POINTS);
+}
+
+/// Refuse a source unless the waits that a parameter scales are exponential.
+void
+RequireScalable(Ptr<Application> application,
+                RareEvent::SourceParameter parameter,
+                const std::vector<rare::ListedSource>& all)
+{
+    const auto listed = std::find_if(all.begin(), all.end(), [&](const auto& other) {
+        return other.application == application;
+    });
+    const bool poisson = bool(DynamicCast<PoissonApplication>(application));
+    if (listed == all.end() || poisson != (parameter == RareEvent::RATE) ||
+        (parameter != RareEvent::MEAN_ON && !listed->source->ScalableWait(false)) ||
+        (parameter >= RareEvent::MEAN_ON && !listed->source->ScalableWait(true)))
+    {
+        Refuse("Against() cannot vary that parameter of a ",
+               application->GetInstanceTypeId().GetName(),
+               "; RATE is for an installed PoissonApplication, and the others for the exponential "
+               "periods of an on-off, TPBS, Markov-fluid or switch source");
+    }
 }
 
 } // namespace
@@ -58,7 +113,7 @@ RareEventMeasure
 RareEventMeasure::ForFlow(std::function<bool(const RareEventPacket&)> filter)
 {
     Require(*m_spec,
-            m_spec->overTime || m_spec->fluid
+            m_spec->overTime || m_spec->fluid || m_spec->offeredLoad > 0
                 ? 0
                 : MeasureSpec::LOSS | MeasureSpec::BACKLOG | MeasureSpec::DELAY,
             "ForFlow()");
@@ -69,7 +124,9 @@ RareEventMeasure::ForFlow(std::function<bool(const RareEventPacket&)> filter)
 RareEventMeasure
 RareEventMeasure::ForReason(const std::string& reason)
 {
-    Require(*m_spec, m_spec->fluid ? 0 : MeasureSpec::LOSS, "ForReason()");
+    Require(*m_spec,
+            m_spec->fluid || m_spec->offeredLoad > 0 ? 0 : MeasureSpec::LOSS,
+            "ForReason()");
     m_spec->reason = reason;
     return *this;
 }
@@ -161,6 +218,74 @@ RareEventMeasure::UntilService()
 {
     Require(*m_spec, MeasureSpec::DELAY, "UntilService()");
     m_spec->untilService = true;
+    return *this;
+}
+
+RareEventMeasure
+RareEventMeasure::AtBufferSizes(const std::vector<QueueSize>& sizes,
+                                const std::vector<QueueSize>& extrapolated)
+{
+    RequirePlainLoss(*m_spec, "AtBufferSizes()");
+    if (sizes.size() < (extrapolated.empty() ? 1 : 2))
+    {
+        Refuse("AtBufferSizes() was given ",
+               sizes.size(),
+               " sizes; give at least one, and two for a fit");
+    }
+    const QueueSizeUnit unit = m_spec->fluid ? QueueSizeUnit::BYTES : sizes[0].GetUnit();
+    m_spec->extrapolated = SizesIn(unit, extrapolated);
+    m_spec->sizes = SizesIn(unit, sizes);
+    m_spec->unit = unit == QueueSizeUnit::BYTES ? "B" : "p";
+    return *this;
+}
+
+RareEventMeasure
+RareEventMeasure::Against(const ApplicationContainer& sources,
+                          RareEvent::SourceParameter parameter,
+                          const std::vector<double>& factors)
+{
+    RequirePlainLoss(*m_spec, "Against()");
+    Require(*m_spec, m_spec->fluid ? 0 : MeasureSpec::LOSS, "Against() on a FluidBuffer");
+    if (sources.GetN() == 0)
+    {
+        Refuse("Against() was given no source; give those whose parameter is to be varied");
+    }
+    const std::vector<rare::ListedSource> all = rare::ListSources();
+    std::for_each(sources.Begin(), sources.End(), [&](Ptr<Application> source) {
+        RequireScalable(source, parameter, all);
+    });
+    for (const double factor : factors)
+    {
+        if (!(factor >= 0.01 && factor <= 100))
+        {
+            Refuse("a factor of Against() is ", factor, "; give one from 0.01 to 100");
+        }
+    }
+    std::vector<double> levels = Sorted(factors, "factors", MeasureSpec::MAX_POINTS - 1);
+    levels.push_back(1);
+    m_spec->levels = Sorted(levels, "factors");
+    m_spec->curve = MeasureSpec::REWEIGHTED;
+    m_spec->varied.assign(sources.Begin(), sources.End());
+    m_spec->parameter = parameter;
+    return *this;
+}
+
+RareEventMeasure
+RareEventMeasure::Indirectly(double offeredLoad)
+{
+    RequirePlainLoss(*m_spec, "Indirectly()");
+    Require(*m_spec,
+            m_spec->fluid || m_spec->flow || !m_spec->reason.empty() ? 0 : MeasureSpec::LOSS,
+            "Indirectly(), for a fluid, one flow or one reason,");
+    if (!(offeredLoad >= 1 && offeredLoad <= 1e6))
+    {
+        Refuse(
+            "the offered load is ",
+            offeredLoad,
+            "; the indirect estimator is for loads of 1 or more, so measure a lower one directly");
+    }
+    m_spec->curve = MeasureSpec::INDIRECT;
+    m_spec->offeredLoad = offeredLoad;
     return *this;
 }
 

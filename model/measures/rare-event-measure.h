@@ -4,9 +4,11 @@
 #define RARE_EVENT_MEASURE_H
 
 #include "ns3/address.h"
+#include "ns3/application-container.h"
 #include "ns3/nstime.h"
 #include "ns3/packet.h"
 #include "ns3/queue-size.h"
+#include "ns3/rare-event-choices.h"
 
 #include <functional>
 #include <memory>
@@ -89,6 +91,36 @@ class RareEventMeasure
 
     /// @return this measure of a delay, now ending when the last queue begins to send the packet
     RareEventMeasure UntilService();
+
+    /**
+     * Give the loss at each of several buffer sizes, in place of the queue's own.
+     * @param sizes up to 32, in the unit of the queue's limit. In packets, a size is the whole
+     *        capacity, with the device queue and the wire; in bytes, the top layer's limit
+     * @param extrapolated further ones, for which a log-linear fit gives untrusted values
+     * @return this measure
+     */
+    RareEventMeasure AtBufferSizes(const std::vector<QueueSize>& sizes,
+                                   const std::vector<QueueSize>& extrapolated = {});
+
+    /**
+     * Give the loss of the steady state for other values of a parameter of some sources, by
+     * reweighting one study. Values far from the simulated one get no trust.
+     * @param sources Poisson, TPBS, Markov-fluid, on-off or switch sources, with exponential
+     * periods
+     * @param parameter what is varied
+     * @param factors on its value, up to 31; 1 is always among them
+     * @return this measure
+     */
+    RareEventMeasure Against(const ApplicationContainer& sources,
+                             RareEvent::SourceParameter parameter,
+                             const std::vector<double>& factors);
+
+    /**
+     * Estimate the loss of an overloaded queue from its idle time, in plain runs.
+     * @param offeredLoad the exact work that is offered for each second of service, at least 1
+     * @return this measure
+     */
+    RareEventMeasure Indirectly(double offeredLoad);
 
   private:
     friend class RareEventHelper;

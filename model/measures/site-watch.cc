@@ -53,9 +53,9 @@ SiteWatch::SiteWatch(QueueSite watched, std::size_t hop, SiteListener& listener)
         WatchFlowControl();
     }
 
-    if (site.server)
+    if (site.server || site.slotted)
     {
-        WatchServer();
+        WatchServer(site.server ? static_cast<Object&>(*site.server) : *site.slotted);
     }
     else if (site.queues.empty())
     {
@@ -102,18 +102,19 @@ SiteWatch::WatchPolicer()
 }
 
 void
-SiteWatch::WatchServer()
+SiteWatch::WatchServer(Object& server)
 {
-    Connect<PacketPtr>(*site.server, "Enqueue", [this](PacketPtr packet) {
+    Connect<PacketPtr>(server, "Enqueue", [this](PacketPtr packet) {
         Arrive({*packet, nullptr, -1}, nullptr);
     });
-    Connect<PacketPtr>(*site.server, "Drop", [this](PacketPtr packet) {
+    Connect<PacketPtr>(server, "Drop", [this](PacketPtr packet) {
         Arrive({*packet, nullptr, -1}, QUEUE_FULL);
     });
-    Connect<PacketPtr>(*site.server, "ServiceStart", [this](PacketPtr packet) {
-        m_listener.OnStart(m_hop, *packet);
-    });
-    Connect<PacketPtr>(*site.server, "Departure", [this](PacketPtr packet) { Leave(*packet); });
+    // A cell's service begins and ends within its slot.
+    Connect<PacketPtr>(server,
+                       site.slotted ? "Departure" : "ServiceStart",
+                       [this](PacketPtr packet) { m_listener.OnStart(m_hop, *packet); });
+    Connect<PacketPtr>(server, "Departure", [this](PacketPtr packet) { Leave(*packet); });
 }
 
 void

@@ -88,8 +88,8 @@ class SiteWatch
     /// Connect to the leaky bucket.
     void WatchPolicer();
 
-    /// Connect to the bare server.
-    void WatchServer();
+    /// @param server a bare server or a node of a switch, to connect to
+    void WatchServer(Object& server);
 
     /// @param queue the device's transmit queue, to connect to
     void WatchDevice(Queue<Packet>& queue);

@@ -258,6 +258,11 @@ class FeedSurveyor : private SiteListener
                 found.secondsPerPacket = link.gap.GetSeconds();
                 continue;
             }
+            if (site.slotted)
+            {
+                found.secondsPerPacket = site.SecondsPerCell();
+                continue;
+            }
             found.law = site.server ? VariableTilt::LawOf(*ServerTilt::ServiceTime(*site.server))
                                     : std::nullopt;
             found.secondsPerPacket =

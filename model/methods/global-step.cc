@@ -166,7 +166,7 @@ RunGlobalStep(const StudyPlan& plan, uint64_t seed, Ledger& ledger)
     {
         return;
     }
-    if (!plan.horizon && plan.ladder.thresholds.empty())
+    if (!plan.horizon && plan.ladder.thresholds.empty() && !plan.branches)
     {
         GlobalStep(plan, ledger, walker, nullptr).RunWindow();
         return;

@@ -50,8 +50,11 @@ MeasureStudy::Estimates() const
     for (const Row& row : m_rows)
     {
         const auto obstacle = row.obstacle ? row.obstacle : m_obstacle;
-        const RareEventEstimate estimate =
-            obstacle || !m_results ? RareEventEstimate() : m_results->At(IndexOf(row));
+        RareEventEstimate estimate = obstacle || !m_results ? RareEventEstimate() : EstimateOf(row);
+        if (estimate.value && m_spec.curve != MeasureSpec::INDIRECT)
+        {
+            estimate.bootstrap = m_results->BootstrapAt(IndexOf(row));
+        }
         const bool asked = !m_spec.HasLevels() || !m_spec.levels.empty();
         if (!asked && !estimates.empty() &&
             (row.required
@@ -64,7 +67,7 @@ MeasureStudy::Estimates() const
             obstacle,
             m_spec.name,
             m_spec.kind == MeasureSpec::BURST ? m_spec.losses : row.level,
-            m_spec.unit);
+            m_spec.curve == MeasureSpec::REWEIGHTED ? "x" : m_spec.unit);
     }
     if (m_rows.empty())
     {
@@ -102,18 +105,20 @@ MeasureStudy::WasSplit() const
 }
 
 void
-MeasureStudy::AddTo(RareEventReport& report, const std::string& prefix) const
+MeasureStudy::AddTo(RareEventReport& report) const
 {
     std::string place = m_spec.fluid ? "the fluid buffer" : "";
     for (const QueueSite& site : m_sites)
     {
         place += (place.empty() ? "" : "; ") + site.name;
-        const std::string sentence = "The queue at " + site.name + " holds " + site.Room() + ".";
-        if (std::find(report.summary.begin(), report.summary.end(), sentence) ==
-            report.summary.end())
-        {
-            report.summary.push_back(sentence);
-        }
+        report.summary.push_back(
+            m_spec.buffer ? Text("The buffer sizes at ",
+                                 site.name,
+                                 m_spec.unit == "B" ? " are the limit of its top layer, in bytes."
+                                 : site.slotted ? " are the cells that each of its buffers holds."
+                                                : " are all the packets that it holds, with any in "
+                                                  "a device queue and the one being sent.")
+                          : "The queue at " + site.name + " holds " + site.Room() + ".");
     }
     const std::string subject = !m_spec.subject.empty()
                                     ? m_spec.subject
@@ -136,9 +141,9 @@ MeasureStudy::AddTo(RareEventReport& report, const std::string& prefix) const
     }
 
     const auto add = [&](const std::string& name, std::variant<double, std::string> value) {
-        report.parameters.push_back({prefix + name, std::move(value)});
+        report.parameters.push_back({name, std::move(value)});
     };
-    if (m_sites.size() == 1 && m_sites[0].Capacity())
+    if (m_sites.size() == 1 && m_sites[0].Capacity() && !m_spec.buffer)
     {
         add("capacityPackets", static_cast<double>(m_sites[0].Capacity().value_or(0)));
     }
@@ -156,9 +161,23 @@ MeasureStudy::AddTo(RareEventReport& report, const std::string& prefix) const
     if (const auto& tilt = m_plan.tilt)
     {
         const Tally& total = m_results->Total();
-        add("decayPerSecondOfWork", tilt->decay);
-        add("tiltedSources", static_cast<double>(tilt->feeds.size()));
-        add("trialsStartAt", tilt->atCycles ? "busy cycles" : "any event");
+        add("tiltFrom", tilt->table ? "cross-entropy" : "theory");
+        if (tilt->table)
+        {
+            add("tuningRounds", static_cast<double>(tilt->rounds));
+            add("tiltedParameters", static_cast<double>(tilt->table->knobs.size()));
+            add("tiltStates", static_cast<double>(tilt->table->States()));
+        }
+        else
+        {
+            add("decayPerSecondOfWork", tilt->decay);
+            add("tiltedSources", static_cast<double>(tilt->feeds.size()));
+            add("trialsStartAt", tilt->atCycles ? "busy cycles" : "any event");
+            add("tiltFraction", tilt->fraction);
+            add("minCycleSeconds", tilt->minCycle < 0 ? -1 : SecondsOf(tilt->minCycle));
+            add("earlyStop", tilt->earlyTo > tilt->earlyFrom ? "on" : "off");
+        }
+        add("commonRandomNumbers", tilt->common ? "on" : "off");
         add("tiltedTrials", total.climbs.count);
         add("effectiveTrials", total.above[m_plan.goal].Effective());
         add("tailIndex", std::min(total.largest.TailIndex(), 99.0));

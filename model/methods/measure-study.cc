@@ -2,6 +2,8 @@
 
 #include "measure-study.h"
 
+#include "cross-entropy-tuner.h"
+#include "indirect-loss.h"
 #include "split-tuner.h"
 #include "tilt-tuner.h"
 
@@ -49,7 +51,8 @@ ObstacleIn(const std::vector<Survey>& surveys, bool fluid)
                      Text("The offered load is ",
                           Percent(survey.load),
                           " of what the queue can send. Its buffer fills and stays full, which is "
-                          "no rare event. Lower the load or raise the rate.")}};
+                          "no rare event. Lower the load or raise the rate; for the loss as it is, "
+                          "use Indirectly().")}};
         case Survey::DRIFTING:
             return {
                 {"not-stationary",
@@ -95,6 +98,14 @@ MeasureStudy::MeasureStudy(const MeasureSpec& spec,
     {
         m_capacity = spec.fluid->GetSize();
     }
+    if (spec.buffer)
+    {
+        const double buffers =
+            m_sites.empty() || !m_sites[0].slotted ? 1 : m_sites[0].slotted->GetNBuffers();
+        m_capacity = spec.unit == "p" || spec.fluid
+                         ? std::optional(buffers * spec.buffer->GetValue())
+                         : std::nullopt;
+    }
     m_plan.measure = &spec;
     ListRows();
 }
@@ -109,7 +120,8 @@ MeasureStudy::ListRows()
     for (const double level : m_spec.levels)
     {
         Row& row = m_rows.emplace_back(Row{level, true, std::nullopt});
-        if (m_capacity && (m_spec.kind == MeasureSpec::CYCLE ? level : level + 1) > *m_capacity)
+        if (m_capacity && m_spec.kind != MeasureSpec::LOSS &&
+            (m_spec.kind == MeasureSpec::CYCLE ? level : level + 1) > *m_capacity)
         {
             row.obstacle = {"unreachable",
                             Text("The level ",
@@ -126,10 +138,28 @@ void
 MeasureStudy::Run(bool horizon)
 {
     m_plan.horizon = horizon;
-    if (!Survey() || !(m_settings.method == RareEvent::TILT ? PrepareTilt() : Prepare()))
+    const bool tilted =
+        m_settings.method == RareEvent::TILT && m_spec.curve != MeasureSpec::INDIRECT;
+    if (!Survey() || !(tilted ? PrepareTilt() : Prepare()))
     {
         return;
     }
+    Replicate();
+    if (m_plan.tilt && !m_plan.tilt->table && MayLearnTilt() && !m_runner.Stop() &&
+        m_results->IsHopeless() && WorstError() > m_settings.precision)
+    {
+        m_results.reset();
+        if (PrepareLearnedTilt())
+        {
+            Replicate();
+        }
+    }
+}
+
+void
+MeasureStudy::Replicate()
+{
+    m_plan.branches = m_spec.curve == MeasureSpec::BRANCHED;
     m_plan.stepByStep = m_settings.strategy == RareEvent::STEP_BY_STEP;
     m_results.emplace(m_plan, m_settings.confidence, m_heavyTails);
     m_runner.status = "running the first replications";
@@ -153,6 +183,12 @@ bool
 MeasureStudy::Survey()
 {
     m_obstacle = m_spec.fluid ? FluidObstacle(m_spec) : std::nullopt;
+    if (m_plan.horizon && m_spec.curve >= MeasureSpec::REWEIGHTED)
+    {
+        m_obstacle = {"not-stationary",
+                      "Against() and Indirectly() are for the steady state, but the simulation has "
+                      "an end. Leave out Simulator::Stop() and the applications' stop times."};
+    }
     if (m_obstacle)
     {
         return false;
@@ -168,6 +204,12 @@ MeasureStudy::Survey()
     m_heavyTails = surveys[0].heavyTails || surveys[1].heavyTails;
     m_plan.warmUp = std::max(surveys[0].warmUp, surveys[1].warmUp);
     m_plan.typical = survey.typical;
+    m_plan.spread = survey.spread;
+    m_plan.usualPackets.assign(survey.usualPackets.begin(), survey.usualPackets.end());
+    m_plan.shortRuns = survey.runs >= 20;
+    m_plan.secondsPerByte = survey.secondsPerByte;
+    m_plan.memory = static_cast<int64_t>(
+        std::min(survey.memory / SecondsOf(1), static_cast<double>(m_plan.warmUp) / 3));
     m_plan.guides = {survey.gap,
                      {survey.sites.begin(), survey.sites.begin() + survey.siteCount},
                      m_settings.guides};
@@ -183,9 +225,10 @@ MeasureStudy::Survey()
     return true;
 }
 
-bool
-MeasureStudy::Prepare()
+void
+MeasureStudy::ListGrid()
 {
+    m_plan.grid.clear();
     for (const Row& row : m_rows)
     {
         if (!row.obstacle)
@@ -193,20 +236,40 @@ MeasureStudy::Prepare()
             m_plan.grid.push_back(row.level.value_or(0.5));
         }
     }
+    m_plan.goal = m_spec.curve == MeasureSpec::REWEIGHTED
+                      ? IndexOf({1, true, std::nullopt})
+                      : std::max<std::size_t>(m_plan.grid.size(), 1) - 1;
+    if (m_spec.curve == MeasureSpec::INDIRECT)
+    {
+        m_plan.grid = {0, 1};
+    }
+}
+
+void
+MeasureStudy::RuleOutRows(const TuningResult& tuned)
+{
+    for (Row& row : m_rows)
+    {
+        if (!row.obstacle && IndexOf(row) >= tuned.reached)
+        {
+            row.obstacle = tuned.obstacle;
+        }
+    }
+}
+
+bool
+MeasureStudy::Prepare()
+{
+    ListGrid();
     TuningAim aim;
-    aim.split = m_settings.method != RareEvent::PLAIN && m_settings.thresholds.empty();
+    aim.split = m_settings.method != RareEvent::PLAIN && m_settings.thresholds.empty() &&
+                m_spec.curve != MeasureSpec::INDIRECT;
     aim.onlyIfRare = m_settings.method == RareEvent::AUTO;
     aim.bound = m_capacity;
-    if (!m_plan.grid.empty())
+    if (const auto tuned =
+            aim.split && !m_plan.grid.empty() ? Tune(m_plan, aim, m_runner) : std::nullopt)
     {
-        m_plan.goal = m_plan.grid.size() - 1;
-        const auto tuned = aim.split ? Tune(m_plan, aim, m_runner)
-                                     : TuningResult{0, false, m_plan.grid.size(), {}};
-        for (std::size_t i = tuned ? tuned->reached : m_plan.grid.size(); i < m_plan.grid.size();
-             ++i)
-        {
-            m_rows[i].obstacle = tuned->obstacle;
-        }
+        RuleOutRows(*tuned);
     }
     if (!m_runner.Stop() && NeedsDistribution())
     {
@@ -233,14 +296,17 @@ MeasureStudy::PrepareTilt()
     {
         return false;
     }
-    m_obstacle = FindTilt(m_plan, m_capacity, m_runner);
-    double top = 0;
-    for (const Row& row : m_rows)
+    ListGrid();
+    if (m_settings.tiltFrom == RareEvent::CROSS_ENTROPY ||
+        (MayLearnTilt() && (m_spec.kind == MeasureSpec::EVENT || HasRandomServerElsewhere(m_plan))))
     {
-        if (!row.obstacle)
-        {
-            top = m_plan.grid.emplace_back(row.level.value_or(0.5));
-        }
+        return PrepareLearnedTilt();
+    }
+    m_obstacle = FindTilt(m_plan, m_capacity, m_runner);
+    double top = m_plan.grid.empty() ? 0 : m_plan.grid[m_plan.goal];
+    if (!m_obstacle && MayLearnTilt() && m_plan.tilt->HasRival(top))
+    {
+        return PrepareLearnedTilt();
     }
     if (!m_obstacle && NeedsDistribution())
     {
@@ -253,21 +319,46 @@ MeasureStudy::PrepareTilt()
     if (!m_obstacle && !m_runner.Stop())
     {
         m_plan.goal = std::min(IndexOf({top, true, std::nullopt}), m_plan.grid.size() - 1);
-        const auto tuned = TuneTilt(m_plan, m_runner);
-        for (Row& row : m_rows)
+        if (const auto tuned = TuneTilt(m_plan, m_settings, m_runner))
         {
-            if (tuned && !row.obstacle && IndexOf(row) >= tuned->reached)
-            {
-                row.obstacle = tuned->obstacle;
-            }
-        }
-        if (tuned && tuned->reached == 0)
-        {
-            m_obstacle = tuned->obstacle;
+            RuleOutRows(*tuned);
+            m_obstacle = tuned->reached == 0 ? std::optional(tuned->obstacle) : std::nullopt;
         }
     }
     m_obstacle = m_obstacle ? m_obstacle : m_runner.Stop();
     return HasWork();
+}
+
+bool
+MeasureStudy::MayLearnTilt() const
+{
+    return m_settings.tiltFrom != RareEvent::THEORY && !NeedsDistribution() &&
+           m_plan.grid.size() <= MeasureSpec::MAX_POINTS && m_spec.kind != MeasureSpec::BURST;
+}
+
+bool
+MeasureStudy::PrepareLearnedTilt()
+{
+    if (!MayLearnTilt())
+    {
+        Refuse("TiltFrom 'cross-entropy' cannot serve the measure ",
+               m_spec.name,
+               "; it needs at most 32 levels that are given, and no quantile or consecutive loss");
+    }
+    m_plan.branches = false;
+    m_obstacle = LearnTilt(m_plan, m_runner);
+    if (!m_obstacle)
+    {
+        m_plan.tilt->common = m_settings.commonNumbers == RareEvent::ON;
+    }
+    return HasWork();
+}
+
+RareEventEstimate
+MeasureStudy::EstimateOf(const Row& row) const
+{
+    return m_spec.curve == MeasureSpec::INDIRECT ? IndirectLoss(m_plan, *m_results)
+                                                 : m_results->At(IndexOf(row));
 }
 
 bool
@@ -348,8 +439,8 @@ MeasureStudy::WorstError() const
     const auto consider = [&](const RareEventEstimate& tail, const RareEventEstimate& answer) {
         const bool byLre = m_settings.stoppingRule == RareEvent::LRE && tail.lre;
         // More time mends every other doubt.
-        const bool sound =
-            answer.trusted || answer.reason == "heavy-tail" || answer.reason == "out-of-range";
+        const bool sound = answer.trusted || answer.reason == "heavy-tail" ||
+                           answer.reason == "out-of-range" || answer.reason == "wrong-rates";
         const double error = !sound || !tail.value || (byLre && !tail.lre->largeSample) ? INFINITY
                              : byLre ? tail.lre->relativeError
                                      : *tail.value / tail.lower.value_or(0) - 1;
@@ -362,9 +453,17 @@ MeasureStudy::WorstError() const
             (!m_spec.HasLevels() || !m_spec.levels.empty() ||
              m_results->Total().above[IndexOf(row)].sum > 0))
         {
-            const RareEventEstimate tail = m_results->At(IndexOf(row));
+            const RareEventEstimate tail = EstimateOf(row);
             consider(tail, tail);
         }
+    }
+    if (m_spec.curve == MeasureSpec::REWEIGHTED)
+    {
+        // Other factors are waited for until the simulated one is three times as precise as asked.
+        const double all = std::exchange(worst, 0);
+        const RareEventEstimate simulated = m_results->At(m_plan.goal);
+        consider(simulated, simulated);
+        worst = std::min(all, 3 * worst);
     }
     for (const double probability : m_spec.quantiles)
     {

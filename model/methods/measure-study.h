@@ -29,9 +29,8 @@ class MeasureStudy
 
     /**
      * @param report gets the estimates, the warnings, a summary and the tuned parameters
-     * @param prefix of the parameters' names
      */
-    void AddTo(RareEventReport& report, const std::string& prefix) const;
+    void AddTo(RareEventReport& report) const;
 
     /// @return whether trials were split
     bool WasSplit() const;
@@ -56,6 +55,24 @@ class MeasureStudy
 
     /// The same for a tilted study. @return whether it can go on
     bool PrepareTilt();
+
+    /// The same with a tilt that cross-entropy learns. @return whether it can go on
+    bool PrepareLearnedTilt();
+
+    /// @return whether cross-entropy may serve this study
+    bool MayLearnTilt() const;
+
+    /// Put the levels of the rows in the grid, with the goal.
+    void ListGrid();
+
+    /// @param tuned how far a pilot got; the rows above that get its obstacle
+    void RuleOutRows(const TuningResult& tuned);
+
+    /// Run replications until they are precise, or cannot be.
+    void Replicate();
+
+    /// @return the estimate of a row, once there are results
+    RareEventEstimate EstimateOf(const Row& row) const;
 
     /// @return whether a whole distribution or a quantile is wanted
     bool NeedsDistribution() const;

@@ -51,6 +51,8 @@ struct Sums
     double activeSeconds; //!< From a run's first arrival to its latest
     double longestBusy;   //!< The longest busy period of a measured site that ended
     double looks;         //!< At all sites
+    double squares;       //!< Of the measure's progress, over the events
+    std::array<double, MAX_SITES> packets; //!< At each site, over the looks
     std::array<Hop, MAX_HOPS> hops;
     std::array<std::array<double, 2>, MAX_SITES> moments; //!< Of each site's backlog
     std::array<Batch, 128> batches;                       //!< Merged in pairs when all are full
@@ -67,7 +69,8 @@ class Surveyor
           m_all(QueueSite::All()),
           m_walker(plan, sums.ledger, seed),
           m_path(m_walker.Probe().Sites()),
-          m_hops(std::min(m_path.size(), MAX_HOPS))
+          m_hops(std::min(m_path.size(), MAX_HOPS)),
+          m_overloadMeant(plan.measure->curve == MeasureSpec::INDIRECT)
     {
         m_all.resize(std::min(m_all.size(), MAX_SITES));
         sums.batchEvents = LOOK_EVERY;
@@ -186,6 +189,7 @@ class Surveyor
         const double progress = m_walker.Probe().Progress();
         batch.seconds += seconds;
         batch.progress += progress;
+        m_sums.squares += progress * progress;
         batch.packets += static_cast<double>(m_tally.packets - packets);
         if (m_path.empty() ? progress != m_progress : m_tally.packets != packets)
         {
@@ -209,6 +213,7 @@ class Surveyor
             {
                 const double backlog = m_all[i].Bytes() + m_all[i].Packets();
                 batch.backlog += backlog;
+                m_sums.packets[i] += m_all[i].Packets();
                 m_sums.moments[i][0] += backlog;
                 m_sums.moments[i][1] += backlog * backlog;
             }
@@ -297,7 +302,7 @@ class Surveyor
         {
             const Sums::Hop& hop = m_sums.hops[i];
             const double offered = hop.offered - earlier[i].offered;
-            if (offered > 0 && seconds > 0 && !m_path[i].sawTcp)
+            if (offered > 0 && seconds > 0 && !m_path[i].sawTcp && !m_overloadMeant)
             {
                 const double load = offered * (hop.busy - earlier[i].busy) /
                                     std::max(hop.sent - earlier[i].sent, 1.0) / seconds;
@@ -324,14 +329,21 @@ class Surveyor
         {
             survey.typical += batch.progress / static_cast<double>(m_tally.events);
         }
+        survey.spread = std::sqrt(std::max(m_sums.squares / static_cast<double>(m_tally.events) -
+                                               survey.typical * survey.typical,
+                                           0.0));
+        survey.memory = std::max(m_sums.longestBusy / 2, 10 * survey.gap);
         survey.secondsPerByte = 0;
-        for (const Sums::Hop& hop : m_sums.hops)
+        for (std::size_t i = 0; i < m_hops.size(); ++i)
         {
-            if (hop.sent > 0)
+            if (const Sums::Hop& hop = m_sums.hops[i]; hop.sent > 0)
             {
+                const double service =
+                    std::max(hop.busy / hop.sent, m_path[i].site.SecondsPerCell());
                 survey.secondsPerByte =
-                    std::max(survey.secondsPerByte,
-                             hop.busy / hop.sent * hop.offered / hop.offeredBytes);
+                    std::max(survey.secondsPerByte, service * hop.offered / hop.offeredBytes);
+                // TCP remembers for longer than the queue does.
+                survey.memory = m_path[i].sawTcp ? INFINITY : survey.memory;
             }
         }
 
@@ -349,6 +361,7 @@ class Surveyor
         {
             if (variance(site) > 0 && survey.siteCount < survey.sites.size())
             {
+                survey.usualPackets[survey.siteCount] = m_sums.packets[site] / m_sums.looks;
                 survey.sites[survey.siteCount++] = site;
             }
         }
@@ -360,6 +373,7 @@ class Surveyor
     TrialWalker m_walker;                //!< The simulation
     const std::deque<SiteWatch>& m_path; //!< The measured sites
     std::vector<HopState> m_hops;        //!< Their states
+    bool m_overloadMeant;                //!< Whether the measure is one for an overloaded queue
     double m_progress{0};                //!< After the latest event
     int64_t m_lastArrival{-1};           //!< Its tick, if there was one
 };

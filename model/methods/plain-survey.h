@@ -32,10 +32,13 @@ struct Survey
     double runs;           //!< If FINITE, how many were made
     double gap;            //!< Mean seconds between arrivals, or else events
     double typical;        //!< Mean progress
+    double spread;         //!< Its standard deviation
+    double memory;         //!< Seconds in which the measured queues forget
     double load;           //!< Of the busiest measured queue
     double secondsPerByte; //!< Of the slowest
     std::size_t siteCount; //!< Of the sites below
-    std::array<std::size_t, GuideChoice::MAX_SITES> sites; //!< Those whose backlog varies most
+    std::array<std::size_t, GuideChoice::MAX_SITES> sites;   //!< Those whose backlog varies most
+    std::array<double, GuideChoice::MAX_SITES> usualPackets; //!< Their mean backlogs
 };
 
 /**

@@ -8,7 +8,7 @@ namespace ns3
 
 /**
  * @ingroup rare-event
- * The values of the enumerated attributes of RareEventHelper.
+ * The values of the enumerated attributes and arguments of RareEventHelper.
  */
 struct RareEvent
 {
@@ -34,6 +34,31 @@ struct RareEvent
     {
         REWIND, //!< By copying the pages that change; falls back to FORK where it must
         FORK,   //!< By a process for each trial
+    };
+
+    /// Where the change of measure of a tilted study comes from.
+    enum TiltFrom
+    {
+        EITHER,        //!< From theory, unless that has none or its weights fail their check
+        THEORY,        //!< theta*
+        CROSS_ENTROPY, //!< It is learned, and depends on which queues are empty or short
+    };
+
+    /// Whether a refinement of the tilt is used.
+    enum Refinement
+    {
+        FOUND, //!< As the pilot finds best
+        ON,    //!< It is
+        OFF,   //!< It is not
+    };
+
+    /// What a curve varies of some sources.
+    enum SourceParameter
+    {
+        RATE,            //!< The packet rate of a PoissonApplication
+        MEAN_OFF,        //!< The mean silence
+        MEAN_ON,         //!< The mean burst
+        MEAN_ON_AND_OFF, //!< Both, so that the load stays
     };
 
     /// What must be within the precision.

@@ -13,6 +13,12 @@ Tally::Add(const Tally& other)
     topRoots += other.topRoots;
     base += other.base;
     largest.Add(other.largest);
+    points = other.points;
+    for (std::size_t i = 0; i < points; ++i)
+    {
+        bases[i] += other.bases[i];
+        largestAt[i].Add(other.largestAt[i]);
+    }
     for (const auto field : {&Climbs::starts,
                              &Climbs::count,
                              &Climbs::events,
@@ -46,6 +52,24 @@ Tally::Add(const Tally& other)
 void
 Ledger::CloseExcursion(std::size_t watched)
 {
+    const auto enter = [&](std::size_t level, double amount) {
+        tally.above[level].Add({amount, amount * amount, amount, 1});
+        if (level == watched)
+        {
+            tally.largest.Add(amount);
+        }
+        if (level < tally.points)
+        {
+            tally.largestAt[level].Add(amount);
+        }
+    };
+    for (std::size_t i = 0; i < tally.points; ++i)
+    {
+        if (openAt[i] > 0)
+        {
+            enter(i, std::exchange(openAt[i], 0));
+        }
+    }
     // From the top down, so that small weights are not lost in large ones.
     double sum = 0;
     double scale = 0;
@@ -57,11 +81,7 @@ Ledger::CloseExcursion(std::size_t watched)
         // Below its floor an amount cancels, but for rounding.
         if (sum > 1e-12 * scale)
         {
-            tally.above[openTop - 1].Add({sum, sum * sum, sum, 1});
-            if (openTop - 1 == watched)
-            {
-                tally.largest.Add(sum);
-            }
+            enter(openTop - 1, sum);
         }
     }
     tally.topRoots += openReachedTop ? 1 : 0;

@@ -72,9 +72,12 @@ struct Tally
     std::array<Contributions, StudyPlan::MAX_LEVELS> above; //!< The numerator at each level
     /// By the number of levels that it and the sample before it both exceed, the samples' weight
     std::array<double, StudyPlan::MAX_LEVELS + 1> stayed;
-    std::array<Region, Ladder::MAX_REGIONS> regions; //!< For the LRE algorithm and the tuning
-    Climbs climbs;                                   //!< Of a tilted study
-    LargestValues largest;                           //!< Of its contributions at the goal
+    std::array<Region, Ladder::MAX_REGIONS> regions;   //!< For the LRE algorithm and the tuning
+    Climbs climbs;                                     //!< Of a tilted study
+    LargestValues largest;                             //!< Of its contributions at the goal
+    std::size_t points;                                //!< See StudyPlan::Points()
+    std::array<double, MeasureSpec::MAX_POINTS> bases; //!< Theirs, where each has its own
+    std::array<LargestValues, MeasureSpec::MAX_POINTS> largestAt; //!< Of the contributions to each
 };
 
 /// A state that a pilot run passed through.
@@ -112,6 +115,10 @@ struct Ledger
     bool openReachedTop; //!< Whether the open excursion led to the top region
     /// By the number of levels that they exceed, the amounts of the open excursion
     std::array<double, StudyPlan::MAX_LEVELS + 1> open;
+    std::array<double, MeasureSpec::MAX_POINTS> openAt; //!< The same, at the points of a curve
+
+    double overshoot;                             //!< See Recorder::Overshoot()
+    std::array<EliteSums, TiltTable::AIMS> elite; //!< Of a round of cross-entropy tuning
     uint64_t nextSample;                          //!< The events at the next pilot sample
     std::size_t sampleCount;                      //!< Samples so far
     std::array<PilotSample, MAX_SAMPLES> samples; //!< Each after its parent

@@ -55,6 +55,14 @@ struct StudyPlan
 {
     static constexpr std::size_t MAX_LEVELS = 1200; //!< Of the grid
 
+    /// @return the levels of the grid that are tallied one by one, each with a check of its weights
+    std::size_t Points() const
+    {
+        return measure && (measure->curve != MeasureSpec::NONE || (tilt && tilt->table))
+                   ? grid.size()
+                   : 0;
+    }
+
     const MeasureSpec* measure{nullptr}; //!< What is measured
     bool horizon{false};                 //!< Whether the simulation has an end
     bool fork{false};                    //!< Whether checkpoints fork
@@ -69,6 +77,12 @@ struct StudyPlan
     std::vector<double> grid;            //!< The levels that are tallied, ascending
     std::size_t goal{0};                 //!< The index of the one to tune for, if in the grid
     double typical{0};                   //!< The mean progress in a plain run
+    double spread{0};                    //!< Its standard deviation
+    std::vector<double> usualPackets;    //!< The mean backlog at each site of the guides
+    bool shortRuns{false};               //!< Whether a horizon has few events
+    double secondsPerByte{0};            //!< Of the measured service
+    int64_t memory{0};                   //!< Ticks in which the measured queue forgets
+    bool branches{false};                //!< Whether branches are run, and not only counted
     uint32_t stride{0};                  //!< Mean events between a pilot's samples; 0 for none
 };
 

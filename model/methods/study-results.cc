@@ -2,6 +2,7 @@
 
 #include "study-results.h"
 
+#include "ns3/bootstrap.h"
 #include "ns3/estimate-making.h"
 #include "ns3/local-correlation.h"
 #include "ns3/rare-event-error.h"
@@ -43,6 +44,8 @@ StudyResults::StudyResults(const StudyPlan& plan, double confidence, bool heavyT
       m_confidence(confidence),
       m_heavyTails(heavyTails),
       m_total(std::make_unique<Tally>()),
+      m_bases(plan.measure && plan.measure->curve >= MeasureSpec::REWEIGHTED ? plan.grid.size()
+                                                                             : 1),
       m_numerators(plan.grid.size())
 {
 }
@@ -51,7 +54,11 @@ void
 StudyResults::Add(const Tally& tally)
 {
     m_total->Add(tally);
-    m_bases.push_back(tally.base);
+    m_events.push_back(static_cast<double>(tally.events));
+    for (std::size_t i = 0; i < m_bases.size(); ++i)
+    {
+        m_bases[i].push_back(m_bases.size() > 1 ? tally.bases[i] : tally.base);
+    }
     for (std::size_t i = 0; i < m_numerators.size(); ++i)
     {
         m_numerators[i].push_back(tally.above[i].sum);
@@ -61,7 +68,25 @@ StudyResults::Add(const Tally& tally)
 std::size_t
 StudyResults::Count() const
 {
-    return m_bases.size();
+    return m_events.size();
+}
+
+const std::vector<double>&
+StudyResults::BasesAt(std::size_t index) const
+{
+    return m_bases[m_bases.size() > 1 ? index : 0];
+}
+
+std::optional<RareEventBootstrap>
+StudyResults::BootstrapAt(std::size_t index) const
+{
+    if (Count() < 2 || !(m_total->above[index].sum > 0))
+    {
+        return std::nullopt;
+    }
+    const auto [value, variance, efficiency] =
+        BootstrapRatio(m_numerators[index], BasesAt(index), m_events, m_confidence);
+    return {{value, variance, efficiency}};
 }
 
 const Tally&
@@ -76,13 +101,14 @@ StudyResults::At(std::size_t index) const
     const bool split = !m_plan.ladder.thresholds.empty();
     const Contributions& parts = m_total->above[index];
     std::optional<LogEstimate> ratio;
-    if (parts.sum > 0 && m_total->base > 0 && Count() >= 2)
+    const std::vector<double>& bases = BasesAt(index);
+    const double base = std::accumulate(bases.begin(), bases.end(), 0.0);
+    if (parts.sum > 0 && base > 0 && std::isfinite(parts.squares + base * base) && Count() >= 2)
     {
-        ratio = RatioOfBatches(m_numerators[index], m_bases);
+        ratio = RatioOfBatches(m_numerators[index], bases);
         // Satterthwaite's degrees of freedom, as the replications differ in length.
-        const double squares =
-            std::inner_product(m_bases.begin(), m_bases.end(), m_bases.begin(), 0.0);
-        ratio->freedom = std::max(m_total->base * m_total->base / squares - 1, 1.0);
+        const double squares = std::inner_product(bases.begin(), bases.end(), bases.begin(), 0.0);
+        ratio->freedom = std::max(base * base / squares - 1, 1.0);
         // Tilted trials are many, and independent but for their starts. Replications that differ
         // less than those imply do so by luck, on which the study must not stop.
         if (m_plan.tilt && m_total->climbs.count > 0 && parts.squares > 0)
@@ -92,7 +118,8 @@ StudyResults::At(std::size_t index) const
         }
     }
     const auto [estimator, how] = EstimatorOf(m_plan);
-    const bool isCount = m_plan.measure && m_plan.measure->ratio == MeasureSpec::PER_CYCLE;
+    const bool isCount = m_plan.measure && (m_plan.measure->ratio == MeasureSpec::PER_CYCLE ||
+                                            m_plan.measure->curve == MeasureSpec::INDIRECT);
     RareEventEstimate estimate =
         ProbabilityEstimate(estimator, how, ratio, m_confidence, isCount ? INFINITY : 1);
     if (!ratio)
@@ -112,6 +139,15 @@ StudyResults::At(std::size_t index) const
               Text("Only ",
                    Count(),
                    " replications were finished, too few for an interval. Allow more time.")}});
+    }
+    if (m_plan.measure && m_plan.measure->curve == MeasureSpec::REWEIGHTED &&
+        index != m_plan.goal && m_total->largestAt[index].TailIndex() >= 0.5)
+    {
+        Distrust(estimate,
+                 {{"too-far",
+                   "A few trials carry the weights at that factor, so the true value may lie far "
+                   "outside the interval. Simulate with a value of the parameter that is nearer to "
+                   "it."}});
     }
     // What a plain run of this length counts often enough needs no help from the method.
     const bool rare = m_total->base * ratio->value < 100 || !m_total->sampled;
@@ -143,8 +179,7 @@ StudyResults::At(std::size_t index) const
 bool
 StudyResults::HasRival(std::size_t index) const
 {
-    return m_plan.tilt &&
-           m_plan.tilt->rivalGap * std::max(m_plan.grid[index], 1e-300) < std::log(1000);
+    return m_plan.tilt && m_plan.tilt->HasRival(m_plan.grid[index]);
 }
 
 std::optional<RareEventWarning>
@@ -163,7 +198,8 @@ StudyResults::WeightsDoubt(std::size_t index) const
                  "The chance is under 1e-140, where its variance no longer fits a number. Ask for "
                  "a lower level."}};
     }
-    const double tail = m_total->largest.TailIndex();
+    const double tail =
+        (m_plan.tilt->table ? m_total->largestAt[index] : m_total->largest).TailIndex();
     if (std::isinf(tail))
     {
         return {

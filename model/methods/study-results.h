@@ -40,6 +40,12 @@ class StudyResults
      */
     RareEventEstimate At(std::size_t index) const;
 
+    /**
+     * @param index a level of the grid
+     * @return the bootstrap's intervals there, if it has an estimate
+     */
+    std::optional<RareEventBootstrap> BootstrapAt(std::size_t index) const;
+
     /// @return whether the weights of a tilted study are such that more time will not bring trust
     bool IsHopeless() const;
 
@@ -56,6 +62,12 @@ class StudyResults
     RareEventEstimate Quantile(double probability) const;
 
   private:
+    /**
+     * @param index a level of the grid
+     * @return the denominator there, of each replication
+     */
+    const std::vector<double>& BasesAt(std::size_t index) const;
+
     /**
      * @param index a level of the grid that was hit
      * @return what the LRE algorithm finds there, if the measure is of a sequence of packets
@@ -78,7 +90,8 @@ class StudyResults
     double m_confidence;                           //!< Of the intervals
     bool m_heavyTails;                             //!< See the constructor
     std::unique_ptr<Tally> m_total;                //!< Of all replications
-    std::vector<double> m_bases;                   //!< Of each
+    std::vector<double> m_events;                  //!< Of each
+    std::vector<std::vector<double>> m_bases;      //!< Of each: for all levels, or by level
     std::vector<std::vector<double>> m_numerators; //!< By level, of each
 };
 

@@ -2,6 +2,7 @@
 
 #include "study-runner.h"
 
+#include "feedback-check.h"
 #include "replication.h"
 
 namespace ns3::rare
@@ -101,6 +102,24 @@ StudyRunner::FindTilt(const StudyPlan& plan, const std::function<void(const Tilt
 }
 
 bool
+StudyRunner::ArrivalsIgnoreLosses(const StudyPlan& plan)
+{
+    status = "looking whether losses change the traffic";
+    bool ignored = false;
+    RunJobs<bool>(
+        plan,
+        1,
+        [](StudyPlan& own, uint64_t, uint64_t seed, bool& result) {
+            result = rare::ArrivalsIgnoreLosses(own, seed);
+        },
+        [&](const bool& result) {
+            ignored = result;
+            return false;
+        });
+    return ignored;
+}
+
+bool
 StudyRunner::Replicate(const StudyPlan& plan,
                        const std::function<double(uint64_t)>& lengthOf,
                        uint64_t most,
@@ -121,6 +140,10 @@ StudyRunner::Replicate(const StudyPlan& plan,
             if (ledger.ended)
             {
                 throw HorizonFound();
+            }
+            if (ledger.overshoot > 0)
+            {
+                throw OvershootFound{ledger.overshoot};
             }
             packets += ledger.tally.packets;
             return take(ledger);

@@ -18,6 +18,12 @@ struct HorizonFound
 {
 };
 
+/// Thrown when a backlog has passed a buffer size before that branched off.
+struct OvershootFound
+{
+    double rise; //!< Its greatest rise in one such event
+};
+
 /// Hands the jobs of one measure to the workers, each with a seed of its own.
 class StudyRunner
 {
@@ -40,6 +46,12 @@ class StudyRunner
      * @param take gets the tilt that theory gives, unless Stop() tells why not
      */
     void FindTilt(const StudyPlan& plan, const std::function<void(const TiltFinding&)>& take);
+
+    /**
+     * @param plan a measure of one site
+     * @return whether its arrivals were seen not to depend on its losses
+     */
+    bool ArrivalsIgnoreLosses(const StudyPlan& plan);
 
     /**
      * Run replications.

@@ -26,6 +26,11 @@ struct StudySettings
     std::vector<double> thresholds;       //!< Attribute Thresholds
     std::vector<double> factors;          //!< Attribute SplittingFactors, one for each threshold
     std::vector<UserGuide> guides;        //!< From AddGuide()
+    RareEvent::TiltFrom tiltFrom;         //!< Attribute TiltFrom
+    double tiltFraction;                  //!< Attribute TiltFraction
+    Time minCycleLength;                  //!< Attribute MinCycleLength
+    RareEvent::Refinement earlyStop;      //!< Attribute EarlyStop
+    RareEvent::Refinement commonNumbers;  //!< Attribute CommonRandomNumbers
 };
 
 } // namespace ns3::rare

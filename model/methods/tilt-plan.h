@@ -3,6 +3,8 @@
 #ifndef TILT_PLAN_H
 #define TILT_PLAN_H
 
+#include "tilt-table.h"
+
 #include "ns3/rate-source.h"
 
 #include <cmath>
@@ -52,12 +54,23 @@ struct TiltPlan : TiltChoice
     static constexpr double HIGHEST =
         300; //!< A chance of 1e-130, whose square a double still holds
 
+    /// @param level of the measure @return whether another measured queue may well cause it
+    bool HasRival(double level) const
+    {
+        return rivalGap * std::max(level, 1e-300) < std::log(1000);
+    }
+
     std::vector<TiltedFeed> feeds; //!< The sources that are tilted
     double full{INFINITY};         //!< The backlog at which the buffer is full, for runs of losses
     double chance{1};              //!< That a trial is made where one may start
     double cap{HIGHEST};           //!< The height at which the tilt goes off in any case
     double earlyFrom{0};           //!< From this height on, some trials end the tilt early
     double earlyTo{0};             //!< Up to this one
+    double fraction{1};            //!< Of theta*, that is used
+    int64_t minCycle{-1}; //!< Ticks after which an empty queue ends a trial; negative for never
+    bool common{false};   //!< Whether a trial goes on with its root's random numbers
+    std::optional<TiltTable> table; //!< What cross-entropy has learned, in place of theta*
+    int rounds{0};                  //!< That this took
 };
 
 } // namespace ns3::rare

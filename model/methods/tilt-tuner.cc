@@ -20,14 +20,6 @@ StartsOf(const StudyPlan& plan)
            (plan.horizon ? plan.tilt->startsPerRun : plan.tilt->startsPerSecond * SecondsOf(1));
 }
 
-/// Set the chance of a trial, and if need be the length, for so many in a replication.
-void
-PlanTrials(StudyPlan& plan, double trials)
-{
-    plan.length = std::ceil(plan.length * std::max(trials / StartsOf(plan), 1.0));
-    plan.tilt->chance = std::min(trials / StartsOf(plan), 1.0);
-}
-
 /// @return what some trials of the plan did; null if the runner was stopped
 std::unique_ptr<Tally>
 RunPilot(const StudyPlan& plan, StudyRunner& runner)
@@ -51,13 +43,17 @@ RunPilot(const StudyPlan& plan, StudyRunner& runner)
  * a delay. Trials then end the tilt at heights that are spread over those where it may lie.
  */
 void
-PlanEarlyEnds(StudyPlan& plan, const Tally::Climbs& climbs)
+PlanEarlyEnds(StudyPlan& plan, const Tally::Climbs& climbs, RareEvent::Refinement wanted)
 {
     constexpr double LOWEST = 3; // The root covers what lies below.
     TiltPlan& tilt = *plan.tilt;
     const double height = climbs.heights / climbs.hits;
     const double atHit = height + std::log(tilt.chance);
     tilt.cap = std::min(1.5 * height + 30, TiltPlan::HIGHEST + 30);
+    if (wanted == RareEvent::OFF)
+    {
+        return;
+    }
     if (plan.measure->kind == MeasureSpec::DELAY)
     {
         tilt.earlyFrom = LOWEST;
@@ -68,7 +64,7 @@ PlanEarlyEnds(StudyPlan& plan, const Tally::Climbs& climbs)
         const double inTransit = SecondsOf(tilt.transit) * climbs.heights / climbs.seconds;
         // The paths that weigh most lie lower than the mean height by about its variance.
         const double variance = std::max(climbs.squares / climbs.hits - height * height, 0.0);
-        if (inTransit > 0.2 || variance > 2 || tilt.rareBase)
+        if (inTransit > 0.2 || variance > 2 || tilt.rareBase || wanted == RareEvent::ON)
         {
             const double lead = 2 * inTransit + std::min(variance, 0.5 * height) + 3;
             tilt.earlyFrom =
@@ -80,6 +76,13 @@ PlanEarlyEnds(StudyPlan& plan, const Tally::Climbs& climbs)
 
 } // namespace
 
+void
+PlanTrials(StudyPlan& plan, double trials)
+{
+    plan.length = std::ceil(plan.length * std::max(trials / StartsOf(plan), 1.0));
+    plan.tilt->chance = std::min(trials / StartsOf(plan), 1.0);
+}
+
 std::optional<RareEventWarning>
 FindTilt(StudyPlan& plan, std::optional<double> capacity, StudyRunner& runner)
 {
@@ -87,7 +90,7 @@ FindTilt(StudyPlan& plan, std::optional<double> capacity, StudyRunner& runner)
     {
         return {{"not-tiltable",
                  "A tilt is found from the queue that is measured, and an event of your own has "
-                 "none. Use the method 'split'."}};
+                 "none. Leave TiltFrom at 'auto', or use the method 'split'."}};
     }
     TiltFinding::Outcome outcome{};
     runner.FindTilt(plan, [&](const TiltFinding& finding) {
@@ -163,8 +166,9 @@ FindTiltedLevel(StudyPlan plan, const TuningAim& aim, StudyRunner& runner)
 }
 
 std::optional<TuningResult>
-TuneTilt(StudyPlan& plan, StudyRunner& runner)
+TuneTilt(StudyPlan& plan, const StudySettings& settings, StudyRunner& runner)
 {
+    plan.tilt->fraction = settings.tiltFraction > 0 ? settings.tiltFraction : 1;
     TuningResult result;
     result.reached = plan.grid.size();
     result.obstacle = {"unreachable",
@@ -205,8 +209,10 @@ TuneTilt(StudyPlan& plan, StudyRunner& runner)
     }
     if (climbs.hits > 0)
     {
-        PlanEarlyEnds(plan, climbs);
+        PlanEarlyEnds(plan, climbs, settings.earlyStop);
     }
+    plan.tilt->minCycle = settings.minCycleLength.GetTimeStep();
+    plan.tilt->common = settings.commonNumbers == RareEvent::ON;
     return result;
 }
 

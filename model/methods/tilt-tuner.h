@@ -4,9 +4,17 @@
 #define TILT_TUNER_H
 
 #include "split-tuner.h"
+#include "study-settings.h"
 
 namespace ns3::rare
 {
+
+/**
+ * Set the chance of a trial and, if need be, a greater length.
+ * @param[in,out] plan one with a tilt
+ * @param trials how many a replication is to have
+ */
+void PlanTrials(StudyPlan& plan, double trials);
 
 /**
  * Put the tilt that theory gives in the plan.
@@ -30,12 +38,15 @@ std::optional<TuningResult> FindTiltedLevel(StudyPlan plan,
                                             StudyRunner& runner);
 
 /**
- * Find from a pilot how often trials start, and where their tilt ends.
+ * Find from a pilot how often trials start, how strong their tilt is, and where it ends.
  * @param[in,out] plan one with a tilt, a grid and a goal, which is lowered if no trial reaches it
+ * @param settings the refinements that are given
  * @param runner runs the pilot
  * @return the levels that can be estimated; nothing if the runner was stopped
  */
-std::optional<TuningResult> TuneTilt(StudyPlan& plan, StudyRunner& runner);
+std::optional<TuningResult> TuneTilt(StudyPlan& plan,
+                                     const StudySettings& settings,
+                                     StudyRunner& runner);
 
 } // namespace ns3::rare
 

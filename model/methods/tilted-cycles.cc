@@ -34,7 +34,7 @@ class TiltedCycles
         {
             m_checkpoints.Try([this] {
                 m_walker.Reseed(m_ledger.random.Next());
-                m_walker.BeginRun(1);
+                m_trial.BeginRun();
                 RunRoot(INFINITY);
             });
         }
@@ -50,26 +50,36 @@ class TiltedCycles
         const EventStepper& stepper = m_walker.Stepper();
         // Copies are evenly spaced from a random start, which adds no noise to their number.
         double owed = m_ledger.random.Uniform();
+        if (m_plan.horizon)
+        {
+            StartClimb(owed);
+        }
         while (!m_ledger.ended &&
                (stepper.IsEmpty() || static_cast<double>(stepper.NextTime()) < end) &&
                m_trial.Step(true))
         {
             RunBursts();
-            m_ledger.tally.climbs.starts += m_trial.AtStart() ? 1 : 0;
-            owed += m_trial.AtStart() ? m_plan.tilt->chance : 0;
-            if (owed >= 1)
-            {
-                owed -= 1;
-                m_checkpoints.Push();
-                m_checkpoints.Try([this] { RunClimb(); });
-                m_checkpoints.Pop();
-                m_ledger.CloseExcursion(m_plan.goal);
-            }
+            StartClimb(owed);
         }
         m_ledger.CloseExcursion(m_plan.goal);
     }
 
   private:
+    /// Run a copy that climbs, if one may start here and a whole one is owed.
+    void StartClimb(double& owed) const
+    {
+        m_ledger.tally.climbs.starts += m_trial.AtStart() ? 1 : 0;
+        owed += m_trial.AtStart() ? m_plan.tilt->chance : 0;
+        if (owed >= 1)
+        {
+            owed -= 1;
+            m_checkpoints.Push();
+            m_checkpoints.Try([this] { RunClimb(); });
+            m_checkpoints.Pop();
+            m_ledger.CloseExcursion(m_plan.goal);
+        }
+    }
+
     /// Run a copy that climbs.
     void RunClimb() const
     {

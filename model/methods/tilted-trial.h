@@ -3,7 +3,7 @@
 #ifndef TILTED_TRIAL_H
 #define TILTED_TRIAL_H
 
-#include "trial-walker.h"
+#include "state-tilt.h"
 
 #include "ns3/on-off-adapter.h"
 
@@ -45,6 +45,9 @@ class TiltedTrial : private TrialWalker::Weigher
     /// @param phase makes this trial a copy in that phase, with fresh random numbers
     void Become(Phase phase);
 
+    /// Begin a run over a horizon, at whose start a copy may be made.
+    void BeginRun();
+
     /**
      * Run one event.
      * @param counts whether what it counts is entered
@@ -72,6 +75,22 @@ class TiltedTrial : private TrialWalker::Weigher
     /// Let some of the climbing trials end the tilt of the sources, where the plan says so.
     void EndEarly();
 
+    /// @return whether the simulation is as it usually is, so that a cycle is over
+    bool IsLow() const;
+
+    /// @param atStart whether a copy may start here, which then is one way to the path
+    void NoteStart(bool atStart);
+
+    /// End the climbs that have had their least length. @return whether this trial goes on
+    bool EndOldClimbs();
+
+    /// @param logFactor changes the density of all that climb
+    void ScaleClimbs(double logFactor);
+
+    /// @param change returns whether it changed the tilt in force; the waits then adapt to that
+    template <typename Change>
+    void Retilt(const Change& change);
+
     /// End the tilt of all that climb. @param hit whether they have reached the event
     void EndClimb(bool hit);
 
@@ -91,7 +110,11 @@ class TiltedTrial : private TrialWalker::Weigher
     TrialWalker& m_walker;                              //!< The simulation
     std::vector<std::shared_ptr<RateSource>> m_sources; //!< Of the plan's feeds
     std::vector<OnOffAdapter*> m_followed;              //!< Those that must be looked at
-    Phase m_phase{ROOT};                                //!< Of this trial
+    std::optional<StateTilt> m_stateTilt;               //!< If the tilt is a table
+    /// With a least length: when each climb began, and its density less m_scale
+    std::deque<std::pair<int64_t, double>> m_climbs;
+    double m_scale{0};   //!< The sum of all ScaleClimbs()
+    Phase m_phase{ROOT}; //!< Of this trial
     std::array<double, BURST + 1> m_density{0, NONE, NONE, NONE, NONE}; //!< Logarithms, by phase
     double m_record{NONE};  //!< The height that the climb has reached
     int64_t m_tiltEnded{0}; //!< When some trials last ended it

@@ -16,9 +16,11 @@ TrialWalker::TrialWalker(const StudyPlan& plan, Ledger& ledger, uint64_t seed)
     : m_plan(plan),
       m_ledger(ledger),
       m_stepper(EventStepper::Install()),
-      m_probe(MakeProbe({*plan.measure, *this, plan.horizon})),
-      m_sources(ListSources())
+      m_sources(ListSources()),
+      m_probe(MakeProbe(
+          {*plan.measure, *this, plan.horizon, m_sources, plan.secondsPerByte, plan.memory}))
 {
+    ledger.tally.points = plan.Points();
     for (std::size_t i = 0; i < plan.guides.Count(); ++i)
     {
         if (plan.importance.weights[i] != 0)
@@ -57,7 +59,10 @@ TrialWalker::WithCheckpoints(const Checkpoints::User& user)
 {
     if (m_plan.fork)
     {
-        WithForkCheckpoints(user);
+        WithForkCheckpoints([&](Checkpoints& checkpoints) {
+            m_checkpoints = &checkpoints;
+            user(checkpoints);
+        });
         return;
     }
     WithRewindCheckpoints([&](Checkpoints& checkpoints) {
@@ -82,6 +87,7 @@ TrialWalker::WithCheckpoints(const Checkpoints::User& user)
             _exit(CANNOT_REWIND);
         }
         std::tie(m_ledger.tally.events, m_ledger.tally.packets, m_ledger.ended) = marks;
+        m_checkpoints = &checkpoints;
         user(checkpoints);
     });
 }
@@ -109,6 +115,31 @@ TrialWalker::Redraw(PendingDraw& owner, SplitMix& random)
     if (const auto [event, rate] = owner.GetWait(); event)
     {
         m_stepper.Move(*event, -std::log(1 - random.Uniform()) / rate / SecondsOf(1));
+    }
+}
+
+std::vector<double>
+TrialWalker::WaitRates() const
+{
+    std::vector<double> rates;
+    rates.reserve(m_waits.size());
+    for (PendingDraw* wait : m_waits)
+    {
+        rates.push_back(wait->GetWait().rate);
+    }
+    return rates;
+}
+
+void
+TrialWalker::StretchWaits(const std::vector<double>& ratesBefore)
+{
+    for (std::size_t i = 0; i < m_waits.size(); ++i)
+    {
+        if (const auto [event, rate] = m_waits[i]->GetWait(); event && rate != ratesBefore[i])
+        {
+            const auto left = static_cast<int64_t>(event->GetTs()) - m_stepper.Now();
+            m_stepper.Move(*event, static_cast<double>(left) * ratesBefore[i] / rate);
+        }
     }
 }
 
@@ -166,7 +197,87 @@ TrialWalker::Step(std::size_t region, double weight)
     ++m_ledger.tally.events;
     m_ledger.tally.packets += sites.empty() ? 0 : sites.front().offered - offered;
     m_ledger.ended |= !goesOn && !m_plan.horizon;
+    if (goesOn && !m_parting.empty())
+    {
+        RunBranches();
+    }
     return goesOn && matters;
+}
+
+void
+TrialWalker::RunBranches()
+{
+    m_checkpoints->Push();
+    const double weight = Weight();
+    for (const std::size_t point : m_parting)
+    {
+        m_checkpoints->Try([&] {
+            TiltAccount::Sources().inForce = TiltAccount::Servers().inForce = false;
+            Reseed(m_ledger.random.Next());
+            const uint64_t offered = m_probe->Sites().front().offered;
+            m_ledger.openAt[point] += weight * m_probe->RunBranch(point, m_stepper);
+            m_ledger.tally.packets += m_probe->Sites().front().offered - offered;
+        });
+    }
+    m_checkpoints->Pop();
+    m_parting.clear();
+}
+
+void
+TrialWalker::Branch(std::size_t point)
+{
+    m_hit = m_hit || point == m_plan.goal;
+    if (!m_plan.branches)
+    {
+        AddAt(point, 1, 0);
+    }
+    else if (m_weight > 0)
+    {
+        m_parting.push_back(point);
+    }
+}
+
+void
+TrialWalker::CountBranchEvent()
+{
+    ++m_ledger.tally.events;
+}
+
+void
+TrialWalker::Overshoot(double rise)
+{
+    m_ledger.overshoot = std::max(m_ledger.overshoot, rise);
+}
+
+void
+TrialWalker::AddAt(std::size_t point, double amount, double base)
+{
+    const bool hit = point == m_plan.goal && amount > 0;
+    m_hit = m_hit || hit;
+    if (m_weight == 0)
+    {
+        return;
+    }
+    m_ledger.tally.bases[point] += m_weight * base * (m_weigher ? m_weigher->BaseWeight() : 1);
+    const double weighted = amount > 0 ? amount * Weight() : 0;
+    m_ledger.openAt[point] += weighted;
+    NoteHit(hit ? weighted : 0);
+}
+
+double
+TrialWalker::Weight() const
+{
+    return m_weigher ? m_weigher->Weight() : m_weight;
+}
+
+void
+TrialWalker::NoteHit(double weighted)
+{
+    m_ledger.tally.regions[m_region].hits += weighted;
+    if (m_lastPilotSample >= 0)
+    {
+        m_ledger.samples[static_cast<std::size_t>(m_lastPilotSample)].hits += weighted;
+    }
 }
 
 std::size_t
@@ -214,17 +325,10 @@ TrialWalker::Enter(std::size_t bin, double amount)
     {
         return;
     }
-    const double weighted = amount * (m_weigher ? m_weigher->Weight() : m_weight);
+    const double weighted = amount * Weight();
     m_ledger.open[bin] += weighted;
     m_ledger.openTop = std::max(m_ledger.openTop, bin);
-    if (bin > m_plan.goal)
-    {
-        m_ledger.tally.regions[m_region].hits += weighted;
-        if (m_lastPilotSample >= 0)
-        {
-            m_ledger.samples[static_cast<std::size_t>(m_lastPilotSample)].hits += weighted;
-        }
-    }
+    NoteHit(bin > m_plan.goal ? weighted : 0);
 }
 
 void

@@ -47,6 +47,12 @@ class TrialWalker : private Recorder
     /// @param user gets checkpoints of the plan's kind, which have been seen to replay faithfully
     void WithCheckpoints(const Checkpoints::User& user);
 
+    /// @param ratesBefore from WaitRates(); what is left of each wait is scaled to its present rate
+    void StretchWaits(const std::vector<double>& ratesBefore);
+
+    /// @return the rate of each exponential wait, or 0
+    std::vector<double> WaitRates() const;
+
     /// @param seed gives the future fresh random numbers
     void Reseed(uint64_t seed);
 
@@ -92,6 +98,19 @@ class TrialWalker : private Recorder
     void Sample(double value, double base) override;
     void Add(double floor, double value, double amount, double base) override;
     void Sweep(double low, double high, double seconds) override;
+    void AddAt(std::size_t point, double amount, double base) override;
+    void Branch(std::size_t point) override;
+    void CountBranchEvent() override;
+    void Overshoot(double rise) override;
+
+    /// Run the branches that the latest event asked for.
+    void RunBranches();
+
+    /// @return the weight of an amount that is counted now
+    double Weight() const;
+
+    /// @param weighted an amount above the goal, for the tuning
+    void NoteHit(double weighted);
 
     /**
      * @param value a value
@@ -114,8 +133,10 @@ class TrialWalker : private Recorder
     const StudyPlan& m_plan;                 //!< The study
     Ledger& m_ledger;                        //!< Takes the counts
     EventStepper& m_stepper;                 //!< The simulator's events
-    std::unique_ptr<MeasureProbe> m_probe;   //!< The measure
     std::vector<ListedSource> m_sources;     //!< Those that can be seen into
+    std::unique_ptr<MeasureProbe> m_probe;   //!< The measure
+    Checkpoints* m_checkpoints{nullptr};     //!< For the branches
+    std::vector<std::size_t> m_parting;      //!< The points whose branches are due
     std::optional<GuideValues> m_guides;     //!< If any is needed
     std::vector<std::size_t> m_activeGuides; //!< Those with a weight
     std::vector<PendingDraw*> m_waits;       //!< What can be drawn again

@@ -2,7 +2,8 @@
 
 #include "whole-study.h"
 
-#include "measure-study.h"
+#include "buffer-curve.h"
+#include "buffer-search.h"
 
 #include "ns3/number-text.h"
 #include "ns3/rng-seed-manager.h"
@@ -75,12 +76,14 @@ RunStudy(const std::vector<std::shared_ptr<MeasureSpec>>& measures, const StudyS
         std::for_each(measure->queues.begin(),
                       measure->queues.end(),
                       &QueueSite::Of); // refuses early
+        if (measure->target > 0 || !measure->sizes.empty())
+        {
+            LeastBufferSize(*measure);
+        }
     }
     WorkerPool pool(settings.jobs > 0 ? settings.jobs : Processors());
     ProgressLine progress;
-    bool fork = settings.checkpoints == RareEvent::FORK;
-    bool horizon = false;
-    bool split = settings.method == RareEvent::SPLIT;
+    StudySession::Common common{pool, settings, {}, settings.checkpoints == RareEvent::FORK};
 
     RareEventReport report;
     report.confidence = settings.confidence;
@@ -90,29 +93,34 @@ RunStudy(const std::vector<std::shared_ptr<MeasureSpec>>& measures, const StudyS
     for (std::size_t i = 0; i < measures.size(); ++i)
     {
         // Each measure may take its share of the time that is left.
-        pool.deadline =
-            Clock::now() + (deadline - Clock::now()) / static_cast<int64_t>(measures.size() - i);
-        StudyRunner runner(pool, Mixed(Mixed(report.seed, report.run), i), fork);
-        pool.onWait = [&] {
-            progress.Show(Text("measure ", i + 1, " of ", measures.size(), ": ", runner.status));
+        StudySession session(common,
+                             Mixed(Mixed(report.seed, report.run), i),
+                             Clock::now() + (deadline - Clock::now()) /
+                                                static_cast<int64_t>(measures.size() - i));
+        common.progress = [&](const std::string& status) {
+            progress.Show(Text("measure ", i + 1, " of ", measures.size(), ": ", status));
         };
-        MeasureStudy study(*measures[i], settings, runner);
         try
         {
-            study.Run(horizon);
+            const MeasureSpec& spec = *measures[i];
+            Append(spec.target > 0      ? StudyBufferSize(spec, session)
+                   : spec.sizes.empty() ? session.Study(spec)
+                                        : StudyBufferCurve(spec, session),
+                   Text("measure", i + 1, "."),
+                   report);
+            report.packets += session.packets;
         }
         catch (const HorizonFound&)
         {
-            horizon = true;
+            common.horizon = true;
             report = empty;
             i = SIZE_MAX; // All measures start again.
-            continue;
         }
-        study.AddTo(report, Text("measure", i + 1, "."));
-        report.packets += runner.packets;
-        split = split || study.WasSplit();
     }
 
+    const bool horizon = common.horizon;
+    const bool fork = common.fork;
+    const bool split = common.split || settings.method == RareEvent::SPLIT;
     report.method = settings.method == RareEvent::TILT ? "tilt" : split ? "split" : "plain";
     report.cpuSeconds =
         pool.CpuSeconds() + static_cast<double>(std::clock() - cpuBefore) / CLOCKS_PER_SEC;

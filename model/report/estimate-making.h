@@ -70,6 +70,7 @@ Withhold(RareEventEstimate& estimate, const std::optional<RareEventWarning>& rea
     if (reason)
     {
         estimate.value = estimate.lower = estimate.upper = std::nullopt;
+        estimate.bootstrap.reset();
     }
 }
 

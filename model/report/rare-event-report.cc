@@ -70,7 +70,14 @@ RareEventReport::WriteJson(std::ostream& out) const
                                      {"reason", text(estimate.reason)},
                                      {"note", estimate.note},
                                      {"subject", text(estimate.subject)},
-                                     {"lre", nullptr}});
+                                     {"lre", nullptr},
+                                     {"bootstrap", nullptr}});
+        if (const auto& bootstrap = estimate.bootstrap)
+        {
+            json["estimates"].back()["bootstrap"] = {{"value", bootstrap->value},
+                                                     {"variance", bootstrap->variance},
+                                                     {"efficiency", bootstrap->efficiency}};
+        }
         if (const auto& lre = estimate.lre)
         {
             json["estimates"].back()["lre"] = {{"correlation", lre->correlation},

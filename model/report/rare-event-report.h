@@ -3,6 +3,7 @@
 #ifndef RARE_EVENT_REPORT_H
 #define RARE_EVENT_REPORT_H
 
+#include <array>
 #include <cstdint>
 #include <iosfwd>
 #include <optional>
@@ -31,13 +32,24 @@ struct RareEventLre
 
 /**
  * @ingroup rare-event
+ * Percentile intervals from resampling the replications of a study: each a lower and an upper end.
+ */
+struct RareEventBootstrap
+{
+    std::array<double, 2> value;      //!< Of the estimate
+    std::array<double, 2> variance;   //!< Of its variance
+    std::array<double, 2> efficiency; //!< Of its square over its variance, for each event simulated
+};
+
+/**
+ * @ingroup rare-event
  * One measure at one level, with its confidence interval.
  */
 struct RareEventEstimate
 {
     std::string measure;             //!< What is estimated, such as "backlog-tail"
     std::optional<double> level;     //!< Where, if the measure has a level
-    std::string unit;                //!< Of the level: "B", "p", "s", or empty for a pure number
+    std::string unit;                //!< Of the level: "B", "p", "s", "x" for a factor, or empty
     std::optional<double> value;     //!< The estimate, where one can be given
     std::optional<double> lower;     //!< The interval's lower end
     std::optional<double> upper;     //!< The interval's upper end
@@ -47,6 +59,7 @@ struct RareEventEstimate
     std::string note;                //!< Why that estimator was used, or why there is no trust
     std::string subject;             //!< The queue or flow, in a study
     std::optional<RareEventLre> lre; //!< In a study of a sequence of packets
+    std::optional<RareEventBootstrap> bootstrap; //!< In a study, where replications give the value
 };
 
 /**

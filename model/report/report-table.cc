@@ -33,6 +33,7 @@ WordingOf(const std::string& measure)
     static const std::map<std::string, Wording> known{
         {"backlog-tail", {"Chance that the backlog exceeds a level", "level", "chance"}},
         {"backlog-quantile", {"Backlog that is exceeded with a given chance", "chance", "backlog"}},
+        {"buffer-size", {"Smallest buffer whose loss is at most a target", "target", "size"}},
         {"burst-loss-probability",
          {"Chance that a busy cycle has so many losses in a row", "losses", "chance"}},
         {"burst-loss-mean", {"Such runs of losses in a busy cycle", "losses", "mean"}},
@@ -52,7 +53,8 @@ Row
 RowOf(const RareEventEstimate& estimate)
 {
     const auto number = [&](double x) {
-        if (WordingOf(estimate.measure).level == "chance")
+        if (const std::string level = WordingOf(estimate.measure).level;
+            level == "chance" || level == "target")
         {
             return rare::Amount(x);
         }
@@ -141,7 +143,7 @@ operator<<(std::ostream& out, const RareEventReport& report)
         const std::string& measure = next->measure;
         const std::string& subject = next->subject;
         const Wording wording = WordingOf(measure);
-        std::vector<Row> rows{{wording.level,
+        std::vector<Row> rows{{next->unit == "x" ? "factor" : wording.level,
                                wording.value,
                                rare::Percent(report.confidence) + " interval",
                                "from",

@@ -109,7 +109,12 @@ MarkovChainSource::TiltChain(double theta)
 double
 MarkovChainSource::ChainGrowth(double theta) const
 {
-    return m_chains.empty() || theta == 0 ? 0 : theta * m_chains[0].EffectiveBandwidth(theta);
+    if (theta == 0)
+    {
+        return 0;
+    }
+    return theta * (m_chains.empty() ? GetModel().EffectiveBandwidth(theta)
+                                     : m_chains[0].EffectiveBandwidth(theta));
 }
 
 const std::vector<double>&

@@ -201,4 +201,17 @@ MarkovFluidApplication::Tilt(const rare::WorkGain& gain)
     }
 }
 
+const rare::Hazard*
+MarkovFluidApplication::ScalableWait(bool /* on */) const
+{
+    const std::vector<double> rates = GetModel().Rates();
+    return std::count(rates.begin(), rates.end(), 0.0) > 0 && rates.size() > 1 ? &m_stay : nullptr;
+}
+
+double
+MarkovFluidApplication::ScaledRate(double offFactor, double onFactor) const
+{
+    return m_stay.PlainRate() / (m_byteRate > 0 ? onFactor : offFactor);
+}
+
 } // namespace ns3

@@ -140,6 +140,12 @@ OnOffAdapter::Variables() const
     return {m_times.begin(), m_times.end()};
 }
 
+const Hazard*
+OnOffAdapter::ScalableWait(bool on) const
+{
+    return m_means[on] > 0 ? &m_wait : nullptr;
+}
+
 uint32_t
 OnOffAdapter::IdleSwitch() const
 {

@@ -179,4 +179,10 @@ PoissonApplication::ScheduleNext()
     }
 }
 
+const rare::Hazard*
+PoissonApplication::ScalableWait(bool on) const
+{
+    return on ? nullptr : &m_wait;
+}
+
 } // namespace ns3

@@ -3,6 +3,8 @@
 #ifndef RATE_SOURCE_H
 #define RATE_SOURCE_H
 
+#include "tilt-account.h"
+
 #include "ns3/pending-draw.h"
 #include "ns3/random-variable-stream.h"
 
@@ -42,6 +44,26 @@ class RateSource : public PendingDraw
 
     /// @param gain the tilt from now on, for the wait that is running too
     virtual void Tilt(const WorkGain& gain) = 0;
+
+    /**
+     * @param on whether of the states that send, or of the others
+     * @return what follows its exponential waits, if the mean of those can be scaled; else null
+     */
+    virtual const Hazard* ScalableWait([[maybe_unused]] bool on) const
+    {
+        return nullptr;
+    }
+
+    /**
+     * @param offFactor on the mean of the waits in which it does not send
+     * @param onFactor on that of the others
+     * @return the rate that the wait which is running would then have
+     */
+    virtual double ScaledRate(double offFactor, double onFactor) const
+    {
+        const bool on = PresentRate() > 0;
+        return ScalableWait(on)->PlainRate() / (on ? onFactor : offFactor);
+    }
 
     /// @return the user's variables that it draws from
     virtual std::vector<Ptr<RandomVariableStream>> Variables() const

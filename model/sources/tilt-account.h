@@ -4,6 +4,7 @@
 #define TILT_ACCOUNT_H
 
 #include <cmath>
+#include <cstdint>
 
 namespace ns3::rare
 {
@@ -54,6 +55,7 @@ class Hazard
     /// The wait, if there is one, has run out.
     void End()
     {
+        m_ends += m_rate > 0 ? 1 : 0;
         m_account.logRatio += m_tiltedRate == m_rate ? 0 : std::log(m_tiltedRate / m_rate);
         Abandon();
     }
@@ -62,6 +64,12 @@ class Hazard
     void Abandon()
     {
         Begin(0, 0);
+    }
+
+    /// @return how many waits have run out
+    uint64_t Ends() const
+    {
+        return m_ends;
     }
 
     /// @return the plain rate; 0 if there is no wait
@@ -80,6 +88,7 @@ class Hazard
     TiltAccount& m_account; //!< The one that it enters
     double m_rate{0};       //!< Plain
     double m_tiltedRate{0}; //!< Under the tilt
+    uint64_t m_ends{0};     //!< See Ends()
 };
 
 } // namespace ns3::rare

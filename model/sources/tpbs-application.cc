@@ -171,4 +171,10 @@ TpbsApplication::Tilt(const rare::WorkGain& gain)
     }
 }
 
+const rare::Hazard*
+TpbsApplication::ScalableWait(bool on) const
+{
+    return on ? nullptr : &m_silence;
+}
+
 } // namespace ns3

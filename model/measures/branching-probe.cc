@@ -1,0 +1,111 @@
+// SPDX-License-Identifier: GPL-2.0-only
+
+#include "measure-probe.h"
+
+#include "ns3/event-stepper.h"
+
+namespace ns3::rare
+{
+
+namespace
+{
+
+/**
+ * The loss at several buffer sizes, of a drop-tail queue whose arrivals ignore its losses. The
+ * simulation has room for everything. Until a busy cycle first nears a size, a buffer of that size
+ * does the same; from there a branch counts what it loses (L'Ecuyer and Champoux, section 6).
+ */
+class BranchingProbe : public MeasureProbe
+{
+  public:
+    explicit BranchingProbe(const Setup& setup)
+        : MeasureProbe(setup),
+          m_secondsPerByte(setup.secondsPerByte)
+    {
+    }
+
+    void OnArrival(std::size_t /* hop */, const SitePacket& packet, bool /* accepted */) override
+    {
+        if (m_inBranch)
+        {
+            return;
+        }
+        m_recorder.Add(0, 0, 0, InFlow(packet) ? 1 : 0);
+        if (m_parted < m_spec.levels.size() && Backlog() > m_spec.levels[m_parted])
+        {
+            m_recorder.Overshoot(Backlog() - m_backlog);
+        }
+    }
+
+    void OnDrop(std::size_t /* hop */,
+                const SitePacket& packet,
+                const char* /* reason */,
+                bool /* queued */) override
+    {
+        m_lost += InFlow(packet) ? 1 : 0;
+        m_behind += std::max(m_sites[0].SizeOf(packet), 1U) * m_secondsPerByte;
+    }
+
+    /**
+     * The branch stands for the whole cycle of the large buffer, which may outlast several of its
+     * own. That ends when the server has been idle for as long as the lost packets would take.
+     */
+    double RunBranch(std::size_t point, EventStepper& stepper) override
+    {
+        SiteWatch& watch = m_sites[0];
+        m_inBranch = true;
+        m_lost = m_behind = 0;
+        if (!watch.site.Resize(
+                {QueueSizeUnit::PACKETS, static_cast<uint32_t>(m_spec.levels[point])}))
+        {
+            m_recorder.Overshoot(m_spec.margin + 1);
+            return 0;
+        }
+        const double inSlot = watch.site.SecondsPerCell();
+        for (bool goesOn = true; goesOn && !stepper.IsEmpty();)
+        {
+            const bool idle = watch.Packets() == 0;
+            m_behind -= idle ? SecondsOf(stepper.NextTime() - stepper.Now()) : 0;
+            if (idle && m_behind <= 0)
+            {
+                break;
+            }
+            const uint64_t sent = watch.sent;
+            goesOn = stepper.Step();
+            watch.Settle();
+            m_behind += idle ? static_cast<double>(watch.sent - sent) * inSlot : 0;
+            m_recorder.CountBranchEvent();
+        }
+        return m_lost;
+    }
+
+  private:
+    bool Update(int64_t /* now */, double /* seconds */) override
+    {
+        m_backlog = Backlog();
+        m_parted = m_backlog == 0 ? 0 : m_parted;
+        while (m_parted < m_spec.levels.size() &&
+               m_backlog >= m_spec.levels[m_parted] - m_spec.margin)
+        {
+            m_recorder.Branch(m_parted++);
+        }
+        return true;
+    }
+
+    double m_secondsPerByte; //!< Of the service
+    double m_backlog{0};     //!< Since the latest event
+    std::size_t m_parted{0}; //!< The sizes that have branched off in this cycle
+    bool m_inBranch{false};  //!< Whether this is one of those branches
+    double m_lost{0};        //!< Its lost packets
+    double m_behind{0};      //!< The seconds of work that the large buffer holds more
+};
+
+} // namespace
+
+std::unique_ptr<MeasureProbe>
+MakeBranchingProbe(const MeasureProbe::Setup& setup)
+{
+    return std::make_unique<BranchingProbe>(setup);
+}
+
+} // namespace ns3::rare

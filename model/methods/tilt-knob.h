@@ -1,0 +1,50 @@
+// SPDX-License-Identifier: GPL-2.0-only
+
+#ifndef TILT_KNOB_H
+#define TILT_KNOB_H
+
+#include "ns3/bare-server.h"
+#include "ns3/source-list.h"
+
+namespace ns3::rare
+{
+
+/**
+ * One thing that cross-entropy can tilt, as a family of laws with one parameter. Its mean is the
+ * packets or services in a second, or the mean of a draw.
+ */
+struct TiltKnob
+{
+    /// What it is.
+    enum Kind
+    {
+        POISSON,  //!< A Poisson source
+        BURSTY,   //!< Another source; its tilt is the same in all states, and never negative
+        SERVER,   //!< An exponential service
+        VARIABLE, //!< A tiltable variable: a service time, gap, size or route
+    };
+
+    /**
+     * @param target a mean
+     * @return the tilt that gives it, or comes as near as is safe
+     */
+    double TiltFor(double target) const;
+
+    /// @param at a mean @return the exposure that tells about as much as one event or draw
+    double UnitExposure(double at) const;
+
+    Kind kind;                              //!< What it is
+    double mean;                            //!< Without a tilt
+    double dispersion{1};                   //!< The variance of its amount, over the mean
+    std::size_t listed{0};                  //!< The index of a source in ListSources()
+    std::shared_ptr<RateSource> source{};   //!< That source, as the caller's process sees it
+    Ptr<BareServer> server{};               //!< The server
+    Ptr<TiltableRandomVariable> variable{}; //!< The variable
+};
+
+/// @return all that can be tilted in the simulation; the pointers hold in every worker
+std::vector<TiltKnob> ListKnobs();
+
+} // namespace ns3::rare
+
+#endif // TILT_KNOB_H

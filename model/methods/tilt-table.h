@@ -1,0 +1,66 @@
+// SPDX-License-Identifier: GPL-2.0-only
+
+#ifndef TILT_TABLE_H
+#define TILT_TABLE_H
+
+#include "tilt-knob.h"
+
+#include "ns3/cross-entropy.h"
+#include "ns3/queue-site.h"
+
+#include <array>
+
+namespace ns3::rare
+{
+
+/**
+ * A tilt that depends on which queues are empty or short. A state has one layer for each of a few
+ * queues: 0 if it is empty, and the last if it is long.
+ */
+struct TiltTable
+{
+    static constexpr std::size_t MAX_SITES = 4;    //!< Whose backlogs make the state
+    static constexpr std::size_t MAX_STATES = 256; //!< Of those
+    static constexpr std::size_t MAX_CELLS = 4096; //!< States times knobs
+    static constexpr std::size_t AIMS = 4;         //!< The levels that a round of tuning tries
+
+    /// The least backlog of each layer but the first.
+    static constexpr std::array<uint32_t, 5> EDGES{1, 2, 3, 5, 9};
+
+    /// @return how many states there are
+    std::size_t States() const
+    {
+        return static_cast<std::size_t>(std::lround(std::pow(layers, sites.size())));
+    }
+
+    std::vector<TiltKnob> knobs;  //!< What is tilted
+    std::vector<QueueSite> sites; //!< Whose backlogs make the state
+    std::vector<double> usual;    //!< Their mean packets
+    bool wholeRuns{false};        //!< Whether a trial is a whole run, and not a cycle
+    std::size_t layers{1};        //!< Of each
+    std::vector<double> tilts;    //!< By state, of each knob
+    std::optional<std::array<double, AIMS>> aims; //!< While tuning: ascending levels
+};
+
+/// Weighted sums over the trials of a round of tuning that reached one of its levels.
+struct EliteSums
+{
+    /// @return how many equal trials would be as good
+    double Effective() const
+    {
+        return squares > 0 ? weight * weight / squares : 0;
+    }
+
+    double weight;    //!< Of the trials
+    double squares;   //!< Of their weights
+    double hitWeight; //!< Of those that reached the event itself
+    double lowest;    //!< The least progress with which one of the others reached the level
+    bool anyMissed;   //!< Whether there is one
+    /// By state: the events in it, times their trial's weight and times its square
+    std::array<std::array<double, 2>, TiltTable::MAX_STATES> events;
+    std::array<EliteMean, TiltTable::MAX_CELLS> cells; //!< By state, of each knob
+};
+
+} // namespace ns3::rare
+
+#endif // TILT_TABLE_H
