@@ -73,6 +73,7 @@ set(source_files
     model/methods/tilted-cycles.cc
     model/methods/tilted-trial.cc
     model/methods/trial-walker.cc
+    model/methods/wait-tuner.cc
     model/methods/whole-study.cc
     model/online/backlog-history.cc
     model/online/cycle-sums.cc
@@ -206,6 +207,8 @@ set(private_header_files
     model/methods/tilt-tuner.h
     model/methods/tilted-trial.h
     model/methods/trial-walker.h
+    model/methods/tuning-round.h
+    model/methods/wait-tuner.h
     model/methods/whole-study.h
     model/online/backlog-history.h
     model/online/bin-extent.h

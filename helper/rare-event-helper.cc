@@ -5,6 +5,7 @@
 #include "checked-attribute.h"
 
 #include "ns3/attribute-construction-list.h"
+#include "ns3/boolean.h"
 #include "ns3/default-simulator-impl.h"
 #include "ns3/double.h"
 #include "ns3/log.h"
@@ -257,14 +258,9 @@ RareEventHelper::GetTypeId()
             .AddAttribute(
                 "CommonRandomNumbers",
                 "Whether a tilted trial and its plain partner use the same random numbers.",
-                EnumValue(RareEvent::FOUND),
-                MakeEnumMemberAccessor<RareEvent::Refinement>(&Self::m_commonNumbers),
-                MakeEnumChecker(RareEvent::FOUND,
-                                "auto",
-                                RareEvent::ON,
-                                "on",
-                                RareEvent::OFF,
-                                "off"))
+                BooleanValue(false),
+                MakeBooleanAccessor(&Self::m_commonNumbers),
+                MakeBooleanChecker())
             .AddAttribute("Checkpoints",
                           "How the simulation is saved. Both kinds give the same numbers.",
                           EnumValue(RareEvent::REWIND),

@@ -137,7 +137,7 @@ class RareEventHelper : public ObjectBase
     double m_tiltFraction{0};                                   //!< Attribute TiltFraction
     Time m_minCycleLength;                                      //!< Attribute MinCycleLength
     RareEvent::Refinement m_earlyStop{};                        //!< Attribute EarlyStop
-    RareEvent::Refinement m_commonNumbers{};                    //!< Attribute CommonRandomNumbers
+    bool m_commonNumbers{false};                                //!< Attribute CommonRandomNumbers
     std::string m_thresholds;                                   //!< Attribute Thresholds
     std::string m_factors;                                      //!< Attribute SplittingFactors
     std::vector<std::shared_ptr<rare::MeasureSpec>> m_measures; //!< In the report's order

@@ -203,14 +203,14 @@ SlottedSwitchSource::Tilt(const rare::WorkGain& gain)
     }
 }
 
-const rare::Hazard*
-SlottedSwitchSource::ScalableWait(bool /* on */) const
+rare::Hazard*
+SlottedSwitchSource::ScalableWait(bool /* on */)
 {
     return m_constant ? nullptr : &m_wait;
 }
 
 double
-SlottedSwitchSource::ScaledRate(double offFactor, double onFactor) const
+SlottedSwitchSource::ScaledRate(double offFactor, double onFactor)
 {
     const double mean = m_on ? m_meanOn * onFactor : m_meanOff * offFactor;
     if (mean < 1)

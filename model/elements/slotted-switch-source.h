@@ -42,8 +42,8 @@ class SlottedSwitchSource : public Application, public rare::RateSource
     bool IsTiltable() const override;
     double Growth(const rare::WorkGain& gain) const override;
     void Tilt(const rare::WorkGain& gain) override;
-    const rare::Hazard* ScalableWait(bool on) const override;
-    double ScaledRate(double offFactor, double onFactor) const override;
+    rare::Hazard* ScalableWait(bool on) override;
+    double ScaledRate(double offFactor, double onFactor) override;
 
     /// Take the state that was announced, at the start of a slot. @return whether that is on
     bool BeginPeriod();

@@ -3,6 +3,7 @@
 #include "cross-entropy-tuner.h"
 
 #include "tilt-tuner.h"
+#include "tuning-round.h"
 
 #include "ns3/number-text.h"
 #include "ns3/variable-tilt.h"
@@ -21,44 +22,6 @@ constexpr double LEAST_SHARE = 0.02;  //!< Of a plain mean, so that no path is r
 constexpr int MOST_ROUNDS = 80;       //!< Enough for 1e-130
 constexpr int MOST_STALLS = 3;        //!< Rounds that reach no higher level
 constexpr int MOST_FINAL_ROUNDS = 3;  //!< At the event itself
-
-/// The trials of one round.
-struct Round
-{
-    /// @param ledger a further replication @param table its tilt
-    void Add(const Ledger& ledger, const TiltTable& table)
-    {
-        trials += ledger.tally.climbs.count;
-        starts += ledger.tally.climbs.starts;
-        for (std::size_t aim = 0; aim < elite.size(); ++aim)
-        {
-            const EliteSums& part = ledger.elite[aim];
-            EliteSums& sum = elite[aim];
-            sum.weight += part.weight;
-            sum.squares += part.squares;
-            sum.hitWeight += part.hitWeight;
-            if (part.anyMissed)
-            {
-                sum.lowest = std::exchange(sum.anyMissed, true) ? std::min(sum.lowest, part.lowest)
-                                                                : part.lowest;
-            }
-            for (std::size_t state = 0; state < table.States(); ++state)
-            {
-                sum.events[state] = {sum.events[state][0] + part.events[state][0],
-                                     sum.events[state][1] + part.events[state][1]};
-            }
-            for (std::size_t cell = 0; cell < table.tilts.size(); ++cell)
-            {
-                sum.cells[cell].Add(part.cells[cell]);
-            }
-        }
-    }
-
-    double trials{0};                               //!< That were run
-    double starts{0};                               //!< Places where one might have
-    double length{0};                               //!< Of all replications
-    std::array<EliteSums, TiltTable::AIMS> elite{}; //!< By level
-};
 
 /// @return a table with no tilt: the measured queues make its state, and those that vary most
 TiltTable
@@ -140,7 +103,7 @@ EliteMeans(const TiltTable& table, const EliteSums& elite)
         for (std::size_t state = 0; state < table.States(); ++state)
         {
             const std::size_t pooled = Coarser(table, state, depth);
-            weights[pooled].Add({elite.events[state][1], elite.events[state][0]});
+            weights[pooled].Add(elite.events[state]);
             for (std::size_t i = 0; i < knobs; ++i)
             {
                 cells[pooled * knobs + i].Add(elite.cells[state * knobs + i]);
@@ -178,21 +141,6 @@ Update(TiltTable& table, std::vector<double>& means, const EliteSums& elite, dou
     }
 }
 
-/// @return trials until enough have passed the present level; null if the runner was stopped
-std::unique_ptr<Round>
-RunRound(const StudyPlan& plan, const TiltTable& table, double enough, StudyRunner& runner)
-{
-    auto round = std::make_unique<Round>();
-    const auto lengthOf = [](uint64_t number) { return std::exp2(number / 2); };
-    uint64_t taken = 0;
-    const bool done = runner.Replicate(plan, lengthOf, 16, [&](const Ledger& ledger) {
-        round->Add(ledger, table);
-        round->length += plan.length * lengthOf(taken++);
-        return taken < 2 || (round->elite[1].Effective() < enough && round->trials < MOST_TRIALS);
-    });
-    return done ? std::move(round) : nullptr;
-}
-
 } // namespace
 
 bool
@@ -224,9 +172,9 @@ LearnTilt(StudyPlan& plan, StudyRunner& runner)
     }
     tilt.rivalGap = INFINITY;
     tilt.minCycle = 0;
-    tilt.atCycles = true;
+    tilt.atCycles = table.wholeRuns;
     tilt.startsPerRun = 1;
-    tilt.startsPerSecond = 0.2 / plan.guides.gap;
+    tilt.startsPerSecond = 1 / plan.guides.gap;
     const double shortest = plan.horizon ? 1 : static_cast<double>(plan.warmUp) / 4;
     std::vector<double> means = EliteMeans(table, *std::make_unique<EliteSums>());
     const double enough = std::max(ENOUGH_ELITE, static_cast<double>(table.knobs.size()));
@@ -243,7 +191,10 @@ LearnTilt(StudyPlan& plan, StudyRunner& runner)
         table.aims = {level, level + stride, level + 2 * stride, level + 4 * stride};
         plan.length = shortest;
         PlanTrials(plan, trials);
-        const auto round = RunRound(plan, table, atEvent ? 2 * enough : enough, runner);
+        const auto round = RunRound(plan, runner, [&](const TuningRound& sofar) {
+            return sofar.elite[1].Effective() < (atEvent ? 2 : 1) * enough &&
+                   sofar.trials < MOST_TRIALS;
+        });
         if (!round)
         {
             return runner.Stop();
@@ -253,11 +204,7 @@ LearnTilt(StudyPlan& plan, StudyRunner& runner)
         tilt.startsPerSecond = starts / SecondsOf(1);
         trials = std::clamp(round->trials / 6, FIRST_TRIALS, MOST_TRIALS / 16);
 
-        std::size_t best = TiltTable::AIMS - 1;
-        while (best > 0 && round->elite[best].Effective() < 0.7 * enough)
-        {
-            --best;
-        }
+        const std::size_t best = round->Highest(0.7 * enough);
         const EliteSums& elite = round->elite[best];
         Update(table, means, elite, best > 0 ? 0.85 : 0.4);
         stalls = best > 0 ? 0 : stalls + 1;

@@ -168,7 +168,7 @@ MeasureStudy::AddTo(RareEventReport& report) const
             add("tiltedParameters", static_cast<double>(tilt->table->knobs.size()));
             add("tiltStates", static_cast<double>(tilt->table->States()));
         }
-        else
+        if (tilt->decay > 0)
         {
             add("decayPerSecondOfWork", tilt->decay);
             add("tiltedSources", static_cast<double>(tilt->feeds.size()));

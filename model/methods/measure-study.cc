@@ -349,7 +349,7 @@ MeasureStudy::PrepareLearnedTilt()
     m_obstacle = LearnTilt(m_plan, m_runner);
     if (!m_obstacle)
     {
-        m_plan.tilt->common = m_settings.commonNumbers == RareEvent::ON;
+        m_plan.tilt->common = m_settings.commonNumbers;
     }
     return HasWork();
 }

@@ -29,7 +29,12 @@ StateTilt::StateTilt(const TiltTable& table, const std::vector<ListedSource>& so
     {
         const TiltKnob& knob = table.knobs[i];
         m_knobs[i].source = knob.source ? sources.at(knob.listed).source.get() : nullptr;
-        if (table.aims && !knob.variable)
+        for (const std::size_t member : knob.members)
+        {
+            RateSource* source = sources.at(member).source.get();
+            m_members.push_back({source, source->ScalableWait(true), i});
+        }
+        if (table.aims && (knob.source || knob.server))
         {
             (knob.source ? static_cast<Object&>(*sources[knob.listed].application) : *knob.server)
                 .TraceConnectWithoutContext(knob.source ? "Tx" : "Departure",
@@ -38,9 +43,18 @@ StateTilt::StateTilt(const TiltTable& table, const std::vector<ListedSource>& so
     }
 }
 
-bool
-StateTilt::Follow()
+std::size_t
+StateTilt::StateAt(double progress) const
 {
+    if (m_table.top > 0)
+    {
+        // Layers are thinner low down, where a climb spends most of its time.
+        const auto last = static_cast<double>(m_table.layers - 1);
+        return progress <= 0
+                   ? 0
+                   : static_cast<std::size_t>(
+                         std::min(1 + last * std::pow(progress / m_table.top, 0.7), last));
+    }
     std::size_t state = 0;
     const auto edges = TiltTable::EDGES.begin();
     for (const QueueSite& site : m_table.sites)
@@ -49,7 +63,47 @@ StateTilt::Follow()
                 static_cast<std::size_t>(
                     std::upper_bound(edges, edges + m_table.layers - 1, site.Packets()) - edges);
     }
-    if (std::exchange(m_state, state) == state)
+    return state;
+}
+
+void
+StateTilt::FollowMembers(bool all)
+{
+    m_retilted.clear();
+    for (Member& member : m_members)
+    {
+        const double rate = member.wait->PlainRate();
+        const bool renewed =
+            std::exchange(member.ends, member.wait->Ends()) != member.wait->Ends() ||
+            rate != member.rate;
+        member.rate = rate;
+        if (rate > 0 && (all || renewed))
+        {
+            member.on = member.source->PresentRate() > 0;
+            if (const double factor =
+                    m_table.tilts[m_state * m_knobs.size() + member.knob + member.on];
+                factor > 0)
+            {
+                member.wait->Begin(rate, rate * factor);
+                m_retilted.push_back(member.source);
+            }
+        }
+    }
+}
+
+const std::vector<RateSource*>&
+StateTilt::Retilted() const
+{
+    return m_retilted;
+}
+
+bool
+StateTilt::Follow(double progress)
+{
+    const std::size_t state = StateAt(progress);
+    const bool moved = std::exchange(m_state, state) != state;
+    FollowMembers(moved);
+    if (!moved || !m_members.empty())
     {
         return false;
     }
@@ -105,6 +159,11 @@ StateTilt::NoteTime(double seconds)
         const bool runs = knob.source || (knob.server && knob.server->GetNPackets() > 0);
         m_notes[m_state * m_knobs.size() + i].exposure += runs ? seconds : 0;
     }
+    for (const Member& member : m_members)
+    {
+        m_notes[m_state * m_knobs.size() + member.knob + member.on].exposure +=
+            member.rate * seconds;
+    }
 }
 
 bool
@@ -113,6 +172,11 @@ StateTilt::NoteEvent(double progress,
                      double logRatio,
                      std::array<EliteSums, TiltTable::AIMS>& sums)
 {
+    for (const Member& member : m_members)
+    {
+        m_knobs[member.knob + member.on].amount +=
+            static_cast<double>(member.wait->Ends() - member.ends);
+    }
     for (std::size_t i = 0; i < m_knobs.size(); ++i)
     {
         EliteMean& note = m_notes[m_state * m_knobs.size() + i];
@@ -129,7 +193,7 @@ StateTilt::NoteEvent(double progress,
     for (; m_reached < aims.size() && (hit || progress >= aims[m_reached]); ++m_reached)
     {
         EliteSums& elite = sums[m_reached];
-        const double weight = std::exp(-logRatio);
+        const double weight = std::exp(-m_table.powers[m_reached] * logRatio);
         elite.weight += weight;
         elite.squares += weight * weight;
         elite.hitWeight += hit ? weight : 0;
@@ -140,8 +204,7 @@ StateTilt::NoteEvent(double progress,
         }
         for (const std::size_t state : m_states)
         {
-            elite.events[state][0] += weight * m_events[state];
-            elite.events[state][1] += weight * weight * m_events[state];
+            elite.events[state].Add({weight, 1}, weight * m_events[state]);
             for (std::size_t cell = state * m_knobs.size(); cell < (state + 1) * m_knobs.size();
                  ++cell)
             {

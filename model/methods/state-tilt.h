@@ -21,8 +21,15 @@ class StateTilt
     StateTilt(const StateTilt&) = delete;
     StateTilt& operator=(const StateTilt&) = delete;
 
-    /// Set the tilt of the present state. @return whether any has changed
-    bool Follow();
+    /**
+     * Set the tilt of the present state.
+     * @param progress the measure's
+     * @return whether any has changed, but for those of Retilted()
+     */
+    bool Follow(double progress);
+
+    /// @return the sources whose waits got another tilt in the latest Follow()
+    const std::vector<RateSource*>& Retilted() const;
 
     /// @return whether every queue is at most as long as usual
     bool AtUsual() const;
@@ -56,13 +63,32 @@ class StateTilt
         uint64_t draws{0};           //!< Of a variable, before this event
     };
 
-    const TiltTable& m_table;          //!< The tilt
-    std::vector<Live> m_knobs;         //!< As in the table
-    std::size_t m_state{SIZE_MAX};     //!< Whose tilt is set
-    std::size_t m_reached{0};          //!< Levels
-    std::vector<EliteMean> m_notes;    //!< By state, of each knob
-    std::vector<double> m_events;      //!< By state
-    std::vector<std::size_t> m_states; //!< Those with notes
+    /// A source whose waits are tilted, as it was last seen.
+    struct Member
+    {
+        RateSource* source; //!< The source
+        Hazard* wait;       //!< Its wait
+        std::size_t knob;   //!< That of its silences
+        bool on{false};     //!< Whether that wait ends a burst
+        uint64_t ends{0};   //!< Of its waits
+        double rate{0};     //!< The plain one of that wait
+    };
+
+    /// @param progress the measure's @return the present state
+    std::size_t StateAt(double progress) const;
+
+    /// @param all whether the state is another, so that every member gets a new tilt
+    void FollowMembers(bool all);
+
+    const TiltTable& m_table;            //!< The tilt
+    std::vector<Live> m_knobs;           //!< As in the table
+    std::vector<Member> m_members;       //!< Of all knobs
+    std::vector<RateSource*> m_retilted; //!< See Retilted()
+    std::size_t m_state{SIZE_MAX};       //!< Whose tilt is set
+    std::size_t m_reached{0};            //!< Levels
+    std::vector<EliteMean> m_notes;      //!< By state, of each knob
+    std::vector<double> m_events;        //!< By state
+    std::vector<std::size_t> m_states;   //!< Those with notes
 };
 
 } // namespace ns3::rare

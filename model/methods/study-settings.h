@@ -30,7 +30,7 @@ struct StudySettings
     double tiltFraction;                  //!< Attribute TiltFraction
     Time minCycleLength;                  //!< Attribute MinCycleLength
     RareEvent::Refinement earlyStop;      //!< Attribute EarlyStop
-    RareEvent::Refinement commonNumbers;  //!< Attribute CommonRandomNumbers
+    bool commonNumbers;                   //!< Attribute CommonRandomNumbers
 };
 
 } // namespace ns3::rare

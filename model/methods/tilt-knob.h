@@ -18,10 +18,13 @@ struct TiltKnob
     /// What it is.
     enum Kind
     {
-        POISSON,  //!< A Poisson source
-        BURSTY,   //!< Another source; its tilt is the same in all states, and never negative
-        SERVER,   //!< An exponential service
-        VARIABLE, //!< A tiltable variable: a service time, gap, size or route
+        POISSON,   //!< A Poisson source
+        BURSTY,    //!< Another source; its tilt is the same in all states, and never negative
+        SERVER,    //!< An exponential service
+        VARIABLE,  //!< A tiltable variable: a service time, gap, size or route
+        OFF_WAITS, //!< The silences of like sources; the mean and the tilt are a factor on their
+                   //!< rate
+        ON_WAITS,  //!< Their bursts, likewise; it follows its OFF_WAITS
     };
 
     /**
@@ -40,6 +43,7 @@ struct TiltKnob
     std::shared_ptr<RateSource> source{};   //!< That source, as the caller's process sees it
     Ptr<BareServer> server{};               //!< The server
     Ptr<TiltableRandomVariable> variable{}; //!< The variable
+    std::vector<std::size_t> members{};     //!< Of OFF_WAITS: the sources, in ListSources()
 };
 
 /// @return all that can be tilted in the simulation; the pointers hold in every worker

@@ -15,7 +15,8 @@ namespace ns3::rare
 
 /**
  * A tilt that depends on which queues are empty or short. A state has one layer for each of a few
- * queues: 0 if it is empty, and the last if it is long.
+ * queues: 0 if it is empty, and the last if it is long. Or else, with a top, it depends on how far
+ * the measure has come: the state is one of so many layers up to that top.
  */
 struct TiltTable
 {
@@ -30,7 +31,7 @@ struct TiltTable
     /// @return how many states there are
     std::size_t States() const
     {
-        return static_cast<std::size_t>(std::lround(std::pow(layers, sites.size())));
+        return static_cast<std::size_t>(std::lround(std::pow(layers, top > 0 ? 1 : sites.size())));
     }
 
     std::vector<TiltKnob> knobs;  //!< What is tilted
@@ -38,13 +39,35 @@ struct TiltTable
     std::vector<double> usual;    //!< Their mean packets
     bool wholeRuns{false};        //!< Whether a trial is a whole run, and not a cycle
     std::size_t layers{1};        //!< Of each
-    std::vector<double> tilts;    //!< By state, of each knob
+    double top{0};                //!< If positive, the progress at which the event happens
+    std::vector<double> tilts; //!< By state, of each knob; a factor of 0 leaves waits as they are
     std::optional<std::array<double, AIMS>> aims; //!< While tuning: ascending levels
+    std::array<double, AIMS> powers{1, 1, 1, 1};  //!< To which the weights are raised at each
 };
 
 /// Weighted sums over the trials of a round of tuning that reached one of its levels.
 struct EliteSums
 {
+    /// @param other further ones @param table their tilt
+    void Add(const EliteSums& other, const TiltTable& table)
+    {
+        weight += other.weight;
+        squares += other.squares;
+        hitWeight += other.hitWeight;
+        if (other.anyMissed)
+        {
+            lowest = std::exchange(anyMissed, true) ? std::min(lowest, other.lowest) : other.lowest;
+        }
+        for (std::size_t state = 0; state < table.States(); ++state)
+        {
+            events[state].Add(other.events[state]);
+        }
+        for (std::size_t cell = 0; cell < table.tilts.size(); ++cell)
+        {
+            cells[cell].Add(other.cells[cell]);
+        }
+    }
+
     /// @return how many equal trials would be as good
     double Effective() const
     {
@@ -56,9 +79,8 @@ struct EliteSums
     double hitWeight; //!< Of those that reached the event itself
     double lowest;    //!< The least progress with which one of the others reached the level
     bool anyMissed;   //!< Whether there is one
-    /// By state: the events in it, times their trial's weight and times its square
-    std::array<std::array<double, 2>, TiltTable::MAX_STATES> events;
-    std::array<EliteMean, TiltTable::MAX_CELLS> cells; //!< By state, of each knob
+    std::array<EliteMean, TiltTable::MAX_STATES> events; //!< By state, the weight of an event in it
+    std::array<EliteMean, TiltTable::MAX_CELLS> cells;   //!< By state, of each knob
 };
 
 } // namespace ns3::rare

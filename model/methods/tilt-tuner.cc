@@ -2,6 +2,8 @@
 
 #include "tilt-tuner.h"
 
+#include "wait-tuner.h"
+
 #include "ns3/rare-event-error.h"
 
 namespace ns3::rare
@@ -20,9 +22,9 @@ StartsOf(const StudyPlan& plan)
            (plan.horizon ? plan.tilt->startsPerRun : plan.tilt->startsPerSecond * SecondsOf(1));
 }
 
-/// @return what some trials of the plan did; null if the runner was stopped
+/// @return what at least so many trials of the plan did; null if the runner was stopped
 std::unique_ptr<Tally>
-RunPilot(const StudyPlan& plan, StudyRunner& runner)
+RunPilot(const StudyPlan& plan, StudyRunner& runner, double trials = 16)
 {
     runner.status = "trying the tilt";
     auto tally = std::make_unique<Tally>();
@@ -32,9 +34,17 @@ RunPilot(const StudyPlan& plan, StudyRunner& runner)
         20,
         [&](const Ledger& ledger) {
             tally->Add(ledger.tally);
-            return tally->climbs.count < 16 || (tally->climbs.hits > 0 && tally->climbs.hits < 8);
+            return tally->climbs.count < trials ||
+                   (tally->climbs.hits > 0 && tally->climbs.hits < 8);
         });
     return done ? std::move(tally) : nullptr;
+}
+
+/// @return the variance of the heights at which the trials hit
+double
+HeightVariance(const Tally::Climbs& climbs)
+{
+    return std::max(climbs.squares / climbs.hits - std::pow(climbs.heights / climbs.hits, 2), 0.0);
 }
 
 /**
@@ -63,7 +73,7 @@ PlanEarlyEnds(StudyPlan& plan, const Tally::Climbs& climbs, RareEvent::Refinemen
     {
         const double inTransit = SecondsOf(tilt.transit) * climbs.heights / climbs.seconds;
         // The paths that weigh most lie lower than the mean height by about its variance.
-        const double variance = std::max(climbs.squares / climbs.hits - height * height, 0.0);
+        const double variance = HeightVariance(climbs);
         if (inTransit > 0.2 || variance > 2 || tilt.rareBase || wanted == RareEvent::ON)
         {
             const double lead = 2 * inTransit + std::min(variance, 0.5 * height) + 3;
@@ -71,6 +81,37 @@ PlanEarlyEnds(StudyPlan& plan, const Tally::Climbs& climbs, RareEvent::Refinemen
                 plan.grid.size() > 1 || tilt.rareBase ? LOWEST : std::max(atHit - lead, LOWEST);
             tilt.earlyTo = atHit + 1;
         }
+    }
+}
+
+/// @return the effective trials at the goal for each event, and for each trial; zeros if stopped
+std::pair<double, double>
+Efficiency(StudyPlan plan, StudyRunner& runner)
+{
+    PlanTrials(plan, 150);
+    const auto pilot = RunPilot(plan, runner, 250);
+    const double effective = pilot ? pilot->above[plan.goal].Effective() : 0;
+    return pilot ? std::pair(effective / pilot->climbs.events, effective / pilot->climbs.count)
+                 : std::pair(0.0, 0.0);
+}
+
+/// Where the weights are uneven, take 0.8 theta* if that does better (L'Ecuyer and Champoux, 5.1).
+void
+TryFraction(StudyPlan& plan, const StudySettings& settings, StudyRunner& runner)
+{
+    const auto [whole, share] = Efficiency(plan, runner);
+    if (share > 0.1 || runner.Stop())
+    {
+        return;
+    }
+    StudyPlan weaker = plan;
+    weaker.tilt->fraction = 0.8;
+    weaker.tilt->earlyFrom = weaker.tilt->earlyTo = 0;
+    if (const auto pilot = RunPilot(weaker, runner); pilot && pilot->climbs.hits > 0)
+    {
+        PlanEarlyEnds(weaker, pilot->climbs, settings.earlyStop);
+        // Both figures are noisy, so theory keeps the benefit of the doubt.
+        plan = Efficiency(weaker, runner).first > 1.3 * whole ? weaker : plan;
     }
 }
 
@@ -209,10 +250,23 @@ TuneTilt(StudyPlan& plan, const StudySettings& settings, StudyRunner& runner)
     }
     if (climbs.hits > 0)
     {
-        PlanEarlyEnds(plan, climbs, settings.earlyStop);
+        const bool uneven = HeightVariance(climbs) > 2 && settings.tiltFraction == 0 &&
+                            plan.measure->kind != MeasureSpec::BURST &&
+                            plan.measure->kind != MeasureSpec::DELAY;
+        const bool free = settings.tiltFrom != RareEvent::THEORY &&
+                          settings.earlyStop == RareEvent::FOUND &&
+                          settings.minCycleLength.IsStrictlyNegative();
+        if (!(uneven && free && LearnWaitTilt(plan, climbs.peaks / climbs.count, runner)))
+        {
+            PlanEarlyEnds(plan, climbs, settings.earlyStop);
+            if (uneven && !runner.Stop())
+            {
+                TryFraction(plan, settings, runner);
+            }
+        }
     }
     plan.tilt->minCycle = settings.minCycleLength.GetTimeStep();
-    plan.tilt->common = settings.commonNumbers == RareEvent::ON;
+    plan.tilt->common = settings.commonNumbers;
     return result;
 }
 

@@ -25,12 +25,13 @@ TiltedTrial::TiltedTrial(const StudyPlan& plan, Ledger& ledger, TrialWalker& wal
       m_tilt(*plan.tilt),
       m_ledger(ledger),
       m_walker(walker),
+      m_ofQueues(m_tilt.table && m_tilt.table->top == 0),
       m_busy(walker.Probe().IsBusy())
 {
     if (m_tilt.table)
     {
         m_stateTilt.emplace(*m_tilt.table, walker.Sources());
-        m_busy = false;
+        m_busy = m_busy && !m_ofQueues;
         for (const ListedSource& listed : walker.Sources())
         {
             if (auto* onOff = dynamic_cast<OnOffAdapter*>(listed.source.get()))
@@ -42,7 +43,7 @@ TiltedTrial::TiltedTrial(const StudyPlan& plan, Ledger& ledger, TrialWalker& wal
     for (const TiltedFeed& feed : m_tilt.feeds)
     {
         RateSource* source = m_sources.emplace_back(SourceOf(feed.key, walker.Sources())).get();
-        if (auto* onOff = dynamic_cast<OnOffAdapter*>(source))
+        if (auto* onOff = dynamic_cast<OnOffAdapter*>(source); onOff && !m_tilt.table)
         {
             m_followed.push_back(onOff);
         }
@@ -64,7 +65,7 @@ TiltedTrial::SelectTilt(bool burst)
             burst ? feed.burst : WorkGain{part * feed.climb.perPacket, part * feed.climb.perByte});
     }
     const auto& sites = m_walker.Probe().Sites();
-    if (!m_tilt.table && !sites.empty() && sites[m_tilt.site].site.server)
+    if (!sites.empty() && sites[m_tilt.site].site.server)
     {
         ServerTilt::Set(*sites[m_tilt.site].site.server,
                         burst ? m_tilt.burstDecay : part * m_tilt.decay);
@@ -91,7 +92,7 @@ void
 TiltedTrial::BeginRun()
 {
     m_walker.BeginRun(1);
-    if (m_stateTilt)
+    if (m_ofQueues)
     {
         m_busy = !IsLow();
         NoteStart(m_busy);
@@ -183,7 +184,7 @@ TiltedTrial::Step(bool counts)
 
     const MeasureSpec& spec = *m_plan.measure;
     const bool low = IsLow();
-    const bool wasBusy = std::exchange(m_busy, m_stateTilt ? !low : m_walker.Probe().IsBusy());
+    const bool wasBusy = std::exchange(m_busy, m_ofQueues ? !low : m_walker.Probe().IsBusy());
     const bool full = std::isfinite(m_tilt.full) && m_walker.Probe().Backlog() >= m_tilt.full;
     const double progress = m_walker.Probe().Progress();
     // A delay or a time is counted only when it is over.
@@ -217,7 +218,7 @@ TiltedTrial::Step(bool counts)
     }
     goesOn = (!m_tilt.bursts || FollowFullBuffer(full, hit)) && goesOn;
 
-    NoteStart(!full && (!m_tilt.atCycles || (!wasBusy && m_busy)));
+    NoteStart(!full && (m_tilt.atCycles ? !wasBusy && m_busy : m_busy || !m_ofQueues));
     return goesOn;
 }
 
@@ -225,7 +226,7 @@ bool
 TiltedTrial::IsLow() const
 {
     const MeasureProbe& probe = m_walker.Probe();
-    if (m_stateTilt)
+    if (m_ofQueues)
     {
         return m_stateTilt->AtUsual() && probe.Progress() <= m_plan.typical;
     }
@@ -246,7 +247,13 @@ TiltedTrial::NoteStart(bool atStart)
     }
     if (m_stateTilt && m_density[CLIMB] > NONE)
     {
-        Retilt([this] { return m_stateTilt->Follow() && m_phase == CLIMB; });
+        Retilt([this] {
+            return m_stateTilt->Follow(m_walker.Probe().Progress()) && m_phase == CLIMB;
+        });
+        for (std::size_t i = 0; m_phase == CLIMB && i < m_stateTilt->Retilted().size(); ++i)
+        {
+            m_walker.Redraw(*m_stateTilt->Retilted()[i], m_ledger.random);
+        }
     }
 }
 

@@ -119,6 +119,7 @@ class TiltedTrial : private TrialWalker::Weigher
     double m_record{NONE};  //!< The height that the climb has reached
     int64_t m_tiltEnded{0}; //!< When some trials last ended it
     int64_t m_began{0};     //!< When this copy was made
+    const bool m_ofQueues;  //!< Whether a cycle ends when the queues of a table are as usual
     bool m_busy;            //!< Whether a busy cycle is under way
     bool m_atStart{false};  //!< See AtStart()
     bool m_atFull{false};   //!< See AtFull()

@@ -201,15 +201,15 @@ MarkovFluidApplication::Tilt(const rare::WorkGain& gain)
     }
 }
 
-const rare::Hazard*
-MarkovFluidApplication::ScalableWait(bool /* on */) const
+rare::Hazard*
+MarkovFluidApplication::ScalableWait(bool /* on */)
 {
     const std::vector<double> rates = GetModel().Rates();
     return std::count(rates.begin(), rates.end(), 0.0) > 0 && rates.size() > 1 ? &m_stay : nullptr;
 }
 
 double
-MarkovFluidApplication::ScaledRate(double offFactor, double onFactor) const
+MarkovFluidApplication::ScaledRate(double offFactor, double onFactor)
 {
     return m_stay.PlainRate() / (m_byteRate > 0 ? onFactor : offFactor);
 }

@@ -48,8 +48,8 @@ class MarkovFluidApplication : public MarkovChainSource
     double PresentRate() const override;
     double Growth(const rare::WorkGain& gain) const override;
     void Tilt(const rare::WorkGain& gain) override;
-    const rare::Hazard* ScalableWait(bool on) const override;
-    double ScaledRate(double offFactor, double onFactor) const override;
+    rare::Hazard* ScalableWait(bool on) override;
+    double ScaledRate(double offFactor, double onFactor) override;
 
     /**
      * @param gain a tilt

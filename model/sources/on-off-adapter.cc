@@ -140,8 +140,8 @@ OnOffAdapter::Variables() const
     return {m_times.begin(), m_times.end()};
 }
 
-const Hazard*
-OnOffAdapter::ScalableWait(bool on) const
+Hazard*
+OnOffAdapter::ScalableWait(bool on)
 {
     return m_means[on] > 0 ? &m_wait : nullptr;
 }

@@ -27,7 +27,7 @@ class OnOffAdapter : public RateSource
     bool IsTiltable() const override;
     double Growth(const WorkGain& gain) const override;
     void Tilt(const WorkGain& gain) override;
-    const Hazard* ScalableWait(bool on) const override;
+    Hazard* ScalableWait(bool on) override;
     std::vector<Ptr<RandomVariableStream>> Variables() const override;
 
     /// @return the uid of a switch that changes nothing, since the source is never off; else 0

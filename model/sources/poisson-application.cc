@@ -179,8 +179,8 @@ PoissonApplication::ScheduleNext()
     }
 }
 
-const rare::Hazard*
-PoissonApplication::ScalableWait(bool on) const
+rare::Hazard*
+PoissonApplication::ScalableWait(bool on)
 {
     return on ? nullptr : &m_wait;
 }

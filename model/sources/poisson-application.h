@@ -40,7 +40,7 @@ class PoissonApplication : public DatagramSource, public rare::RateSource
     Wait GetWait() override;
     double Growth(const rare::WorkGain& gain) const override;
     void Tilt(const rare::WorkGain& gain) override;
-    const rare::Hazard* ScalableWait(bool on) const override;
+    rare::Hazard* ScalableWait(bool on) override;
     std::vector<Ptr<RandomVariableStream>> Variables() const override;
     int64_t DoAssignStreams(int64_t stream) override;
 

@@ -49,7 +49,7 @@ class RateSource : public PendingDraw
      * @param on whether of the states that send, or of the others
      * @return what follows its exponential waits, if the mean of those can be scaled; else null
      */
-    virtual const Hazard* ScalableWait([[maybe_unused]] bool on) const
+    virtual Hazard* ScalableWait([[maybe_unused]] bool on)
     {
         return nullptr;
     }
@@ -59,7 +59,7 @@ class RateSource : public PendingDraw
      * @param onFactor on that of the others
      * @return the rate that the wait which is running would then have
      */
-    virtual double ScaledRate(double offFactor, double onFactor) const
+    virtual double ScaledRate(double offFactor, double onFactor)
     {
         const bool on = PresentRate() > 0;
         return ScalableWait(on)->PlainRate() / (on ? onFactor : offFactor);

@@ -171,8 +171,8 @@ TpbsApplication::Tilt(const rare::WorkGain& gain)
     }
 }
 
-const rare::Hazard*
-TpbsApplication::ScalableWait(bool on) const
+rare::Hazard*
+TpbsApplication::ScalableWait(bool on)
 {
     return on ? nullptr : &m_silence;
 }

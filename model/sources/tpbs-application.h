@@ -34,7 +34,7 @@ class TpbsApplication : public DatagramSource, public rare::RateSource
     double PresentRate() const override;
     double Growth(const rare::WorkGain& gain) const override;
     void Tilt(const rare::WorkGain& gain) override;
-    const rare::Hazard* ScalableWait(bool on) const override;
+    rare::Hazard* ScalableWait(bool on) override;
 
     /**
      * @param growth a tilt of time, per second

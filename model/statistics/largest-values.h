@@ -31,7 +31,9 @@ struct LargestValues
     }
 
     /**
-     * Hill's estimator, from the largest 3 sqrt(count) values.
+     * The moment estimator of Dekkers, Einmahl and de Haan, from the largest 3 sqrt(count) values.
+     * It corrects Hill's, which takes exponential and log-normal tails for powers. That correction
+     * is the noisier part, and is therefore bounded.
      * @return k, where the chance of exceeding x falls as x^(-1/k): a variance needs k under 1/2.
      *         Infinite if there are too few values to tell.
      */
@@ -44,12 +46,16 @@ struct LargestValues
         auto sorted = heap;
         std::sort(sorted.begin(), sorted.begin() + kept, std::greater<>());
         const std::size_t used = std::min(kept - 1, static_cast<std::size_t>(3 * std::sqrt(count)));
-        double sum = 0;
+        double hill = 0;
+        double squares = 0;
         for (std::size_t i = 0; i < used; ++i)
         {
-            sum += std::log(sorted[i] / sorted[used]);
+            const double excess = std::log(sorted[i] / sorted[used]);
+            hill += excess / static_cast<double>(used);
+            squares += excess * excess / static_cast<double>(used);
         }
-        return sum / static_cast<double>(used);
+        const double correction = squares > hill * hill ? 1 - 0.5 / (1 - hill * hill / squares) : 0;
+        return hill + std::clamp(correction, -0.2, 0.0);
     }
 
     /// @param value replaces the least that is kept, if it is larger and there is no room
