@@ -91,6 +91,7 @@ set(source_files
     model/online/traffic-diagnosis.cc
     model/online/traffic-record.cc
     model/online/traffic-watch.cc
+    model/optimizer/cross-entropy-optimizer.cc
     model/report/number-text.cc
     model/report/output-file.cc
     model/report/rare-event-report.cc
@@ -148,6 +149,7 @@ set(header_files
     model/online/isql-choices.h
     model/online/isql-monitor.h
     model/online/isql-queue-disc.h
+    model/optimizer/cross-entropy-optimizer.h
     model/report/rare-event-report.h
     model/sources/datagram-source-helper.h
     model/sources/datagram-source.h
@@ -259,13 +261,17 @@ set(private_header_files
 )
 
 set(test_sources
+    test/curves-test-suite.cc
     test/elements-test-suite.cc
     test/networks-test-suite.cc
     test/online-test-suite.cc
+    test/optimizer-test-suite.cc
     test/sources-test-suite.cc
     test/split-test-suite.cc
     test/study-test-suite.cc
+    test/switch-test-suite.cc
     test/tilt-test-suite.cc
+    test/tuning-test-suite.cc
 )
 
 build_lib(

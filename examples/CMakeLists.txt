@@ -75,3 +75,9 @@ build_lib_example(
   SOURCE_FILES rare-event-dimensioning.cc
   LIBRARIES_TO_LINK ${librare-event}
 )
+
+build_lib_example(
+  NAME rare-event-optimizer
+  SOURCE_FILES rare-event-optimizer.cc
+  LIBRARIES_TO_LINK ${librare-event}
+)

@@ -11,6 +11,11 @@ cpp_examples = [
     ("rare-event-atm-connection --buffer=8 --quantile=0.01 --maxSeconds=3", "True", "False"),
     ("rare-event-leaky-bucket --precision=0.5", "True", "False"),
     ("rare-event-fluid --precision=0.5", "True", "False"),
+    ("rare-event-atm-switch --example=7 --buffer=20 --maxSeconds=2", "True", "False"),
+    ("rare-event-dimensioning --target=0.001 --maxSeconds=3", "True", "False"),
+    ("rare-event-optimizer --nodes=6", "True", "True"),
+    ("rare-event-optimizer --problem=cut", "True", "True"),
+    ("rare-event-optimizer --problem=tour", "True", "True"),
     ("rare-event-bench-split --part=memory --seconds=0.1", "True", "False"),
     ("rare-event-bench-tilt --part=sources --sources=5", "True", "False"),
 ]

@@ -74,6 +74,42 @@ Mm1Loss(double load, uint32_t capacity)
     return (1 - load) * std::pow(load, capacity) / (1 - std::pow(load, capacity + 1));
 }
 
+/// @return the loss ratio of M/G/1/k, from the chances of 0, 1, ... arrivals in one service
+inline double
+Mg1Loss(const std::function<double(double)>& arrivals, double load, std::size_t capacity)
+{
+    // The flow across each level of the unlimited queue's embedded chain has only positive terms.
+    const std::size_t count = capacity + 200;
+    std::vector<double> moreThan(count + 1);
+    for (std::size_t n = count; n-- > 0;)
+    {
+        moreThan[n] = moreThan[n + 1] + arrivals(static_cast<double>(n + 1));
+    }
+    std::vector<double> left{1 - load};
+    double tail = 0;
+    for (std::size_t n = 0; n + 1 < count; ++n)
+    {
+        double up = left[0] * moreThan[n];
+        for (std::size_t i = 1; i <= n; ++i)
+        {
+            up += left[i] * moreThan[n - i + 1];
+        }
+        left.push_back(up / arrivals(0));
+        tail += n + 1 >= capacity ? left.back() : 0;
+    }
+    return (1 - load) * tail / (1 - load * tail);
+}
+
+/// @return the loss ratio of M/D/1/k
+inline double
+Md1Loss(double load, std::size_t capacity)
+{
+    return Mg1Loss(
+        [=](double n) { return std::exp(n * std::log(load) - load - std::lgamma(n + 1)); },
+        load,
+        capacity);
+}
+
 /// A helper with a method and a precision, and further attributes.
 struct Study : RareEventHelper
 {

@@ -2,6 +2,7 @@
 """The programs that run tilted studies."""
 
 import math
+import re
 import unittest
 
 from support import REFERENCE, THOROUGH, ProgramTest, log_half_width
@@ -86,11 +87,29 @@ class ExactValues(ProgramTest):
         flags = ["--lambda=0.5", "--mu=1", "--capacity=100", "--event=sojourn", "--level=" + ",".join(map(str, times))]
         self.agree([f"goerg.fig7.t{t}.sojourn" for t in times], "tandem", *flags)
 
-    def test_tandems_are_right_or_untrusted(self):
+    def test_theory_alone_is_right_or_untrusted_on_tandems(self):
         self.agree(["tandem.0.05_0.1_0.85.L40.total"], "tandem", "--lambda=0.05", "--mu=0.1,0.85", "--level=40")
         for rate, rates in [(0.1, "0.45,0.45"), (0.18, "0.42,0.4")]:
-            report = self.report("tandem", "--method=tilt", f"--lambda={rate}", f"--mu={rates}", "--level=40")
+            flags = [f"--lambda={rate}", f"--mu={rates}", "--level=40", "--ns3::RareEventHelper::TiltFrom=theory"]
+            report = self.report("tandem", "--method=tilt", *flags)
             self.assertEqual(report["estimates"][0]["reason"], "weights")
+
+
+class CrossEntropy(ProgramTest):
+    def test_tandems(self):
+        events = {"total": "total", "queue2": "second-cycle", "queue2-busy": "second-busy"}
+        quick = ["0.1_0.45_0.45.L40.total", "0.18_0.42_0.4.L25.queue2", "0.05_0.1_0.85.L20.queue2-busy"]
+        for row in [row for row in REFERENCE if row.startswith("tandem.") and (THOROUGH or row[7:] in quick)]:
+            rate, first, second, level, event = re.fullmatch(r"tandem\.(.*)_(.*)_(.*)\.L(\d+)\.(.*)", row).groups()
+            flags = [f"--lambda={rate}", f"--mu={first},{second}", f"--level={level}", f"--event={events[event]}"]
+            self.assert_rows([row], "tandem", "--method=tilt", *flags, precision=0.1)
+
+    def test_garvels(self):
+        quick = ["garvels.c14.transient", "garvels.c20.steady"]
+        for row in [row for row in REFERENCE if row.startswith("garvels.") and (THOROUGH or row in quick)]:
+            _, capacity, event = row.split(".")
+            flags = [f"--capacity={capacity[1:]}", "--event=" + ("second" if event == "transient" else "second-full")]
+            self.assert_rows([row], "tandem", "--method=tilt", "--lambda=3", "--mu=2,6", *flags, precision=0.1)
 
 
 class Messages(ProgramTest):
@@ -105,7 +124,7 @@ class Messages(ProgramTest):
         self.explains("overloaded", "load", "leaky-bucket", "--load=1.3")
         self.explains("unreachable", "probability is zero", "fluid", "--rate=3")
         self.explains("not-tiltable", "is zero", "leaky-bucket", "--source=tpbs", "--interval=0.9", "--measure=loss")
-        self.explains("not-tiltable", "'split'", "tandem", "--event=second")
+        self.explains("not-tiltable", "'split'", "tandem", "--event=second", "--ns3::RareEventHelper::TiltFrom=theory")
 
     def test_bad_input(self):
         self.assert_refused("--alpha is 1.5", "leaky-bucket", "--source=tpbs", "--alpha=1.5")
