@@ -42,17 +42,48 @@ FluidSeconds(uint32_t sources)
     return report.cpuSeconds;
 }
 
+/// @return the CPU seconds for the loss of M/D/1/k at some capacities, to 10%
+double
+CurveSeconds(const std::vector<QueueSize>& sizes)
+{
+    RareEventHelper study;
+    study.SetAttribute("Method", StringValue("tilt"));
+    study.SetAttribute("Jobs", UintegerValue(1));
+    study.MeasureLoss(rare::MakeBottleneck(0.5, 3)).AtBufferSizes(sizes);
+    const double seconds = study.Run().cpuSeconds;
+    Simulator::Destroy();
+    return seconds;
+}
+
+/// Compare one study of ten buffer sizes with a study for each.
+void
+CompareCurve()
+{
+    std::vector<QueueSize> sizes;
+    double separate = 0;
+    for (uint32_t size = 4; size <= 40; size += 4)
+    {
+        separate += CurveSeconds({sizes.emplace_back(QueueSizeUnit::PACKETS, size)});
+    }
+    std::cout << "ten sizes in one study: " << CurveSeconds(sizes) / separate << " of ten studies"
+              << std::endl;
+}
+
 /// The program.
 void
 Run(int argc, char* argv[])
 {
     rare::Flags flags("rare-event-bench-tilt", "Measures the time of tilted runs.");
-    flags.Add("part", "rarity, sources or all", "all");
+    flags.Add("part", "rarity, sources, curve or all", "all");
     flags.Add("sources", "The counts of fluid sources to compare", "20,60,200");
     flags.Parse(argc, argv);
-    const std::string part = flags.Choice("part", {"rarity", "sources", "all"});
+    const std::string part = flags.Choice("part", {"rarity", "sources", "curve", "all"});
     std::cout << std::setprecision(3);
-    if (part != "sources")
+    if (part == "curve" || part == "all")
+    {
+        CompareCurve();
+    }
+    if (part == "rarity" || part == "all")
     {
         for (const uint32_t capacity : {9U, 19U, 38U, 76U, 152U})
         {
@@ -62,7 +93,8 @@ Run(int argc, char* argv[])
         }
     }
     double first = 0;
-    for (const double sources : part != "rarity" ? flags.List("sources") : std::vector<double>())
+    for (const double sources :
+         part == "sources" || part == "all" ? flags.List("sources") : std::vector<double>())
     {
         const double seconds =
             FluidSeconds(static_cast<uint32_t>(rare::WholeNumber("--sources", sources, 1, 10000)));

@@ -248,7 +248,7 @@ RefusesBadInput(Check& check)
 }
 
 const Suite g_suite("rare-event-curves",
-                    {{"Ten sizes of M/D/1/k, and a fit", BranchesAtEachSize},
+                    {{"Ten sizes of a link, and a fit", BranchesAtEachSize},
                      {"Plain and split runs branch too", BranchesUnderEveryMethod},
                      {"A branch lasts as long as the large buffer's cycle",
                       CoversALongCycleOfTheLargeBuffer},

@@ -91,9 +91,9 @@ RoutesCells(Check& check)
 void
 SchedulesItsBuffers(Check& check)
 {
-    // Of three sources two share the second buffer; the first has a cell in every slot too.
-    for (const auto& [scheduling, firstLoses] :
-         {std::pair("round-robin", false), {"longest-first", true}})
+    // Two of three sources fill the second buffer. In turns the first stays empty; by length it
+    // grows until the two are left with 18 and 19.
+    for (const auto& [scheduling, left] : {std::pair("round-robin", 19U), {"longest-first", 37U}})
     {
         SlottedSwitchHelper helper = Saturated(3, 1, 1, 1);
         helper.SetNodeAttribute(1, "Buffers", UintegerValue(2));
@@ -102,7 +102,7 @@ SchedulesItsBuffers(Check& check)
         helper.SetNodeAttribute(1, "Scheduling", StringValue(scheduling));
         const auto node = helper.Install()->GetNode(1, 0);
         RunSlots(200);
-        check.That(node->GetNPackets() == (firstLoses ? 38 : 19), Text(node->GetNPackets()));
+        check.That(node->GetNPackets() == left, Text(node->GetNPackets()));
         Simulator::Destroy();
     }
     SlottedSwitchHelper helper = Saturated(2, 1, 1, 1);

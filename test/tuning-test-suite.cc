@@ -115,7 +115,7 @@ GivesBootstrapIntervals(Check& check)
 const Suite g_suite("rare-event-tuning",
                     {{"Random routing", TiltsRandomRouting},
                      {"An Erlang service", TiltsAnyServiceTime},
-                     {"UDP/IP", TiltsOverIp},
+                     {"UDP over a link", TiltsOverIp},
                      {"An event of the user's own", TiltsTowardAUsersEvent},
                      {"Each refinement, when it is forced", StaysUnbiasedUnderEachRefinement},
                      {"Bootstrap intervals", GivesBootstrapIntervals}});

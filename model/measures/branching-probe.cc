@@ -42,19 +42,24 @@ class BranchingProbe : public MeasureProbe
                 const char* /* reason */,
                 bool /* queued */) override
     {
-        m_lost += InFlow(packet) ? 1 : 0;
-        m_behind += std::max(m_sites[0].SizeOf(packet), 1U) * m_secondsPerByte;
+        m_lost += InFlow(packet) ? m_weight : 0;
+        const Ptr<BareServer>& server = m_sites[0].site.server;
+        m_behind += server ? ServerTilt::ServiceTime(*server)->GetValue()
+                           : m_sites[0].SizeOf(packet) * m_secondsPerByte;
     }
 
     /**
      * The branch stands for the whole cycle of the large buffer, which may outlast several of its
      * own. That ends when the server has been idle for as long as the lost packets would take.
      */
-    double RunBranch(std::size_t point, EventStepper& stepper) override
+    double RunBranch(std::size_t point,
+                     EventStepper& stepper,
+                     double stride,
+                     SplitMix& random) override
     {
         SiteWatch& watch = m_sites[0];
         m_inBranch = true;
-        m_lost = m_behind = 0;
+
         if (!watch.site.Resize(
                 {QueueSizeUnit::PACKETS, static_cast<uint32_t>(m_spec.levels[point])}))
         {
@@ -62,8 +67,20 @@ class BranchingProbe : public MeasureProbe
             return 0;
         }
         const double inSlot = watch.site.SecondsPerCell();
+        double mark = m_spec.levels[point] - m_spec.margin - stride;
         for (bool goesOn = true; goesOn && !stepper.IsEmpty();)
         {
+            if (watch.Packets() <= mark)
+            {
+                // Most of the way down is wasted, so few go on, and stand for the others.
+                constexpr double SURVIVING = 0.25;
+                if (random.Uniform() >= SURVIVING)
+                {
+                    break;
+                }
+                m_weight /= SURVIVING;
+                mark -= stride;
+            }
             const bool idle = watch.Packets() == 0;
             m_behind -= idle ? SecondsOf(stepper.NextTime() - stepper.Now()) : 0;
             if (idle && m_behind <= 0)
@@ -96,7 +113,8 @@ class BranchingProbe : public MeasureProbe
     double m_backlog{0};     //!< Since the latest event
     std::size_t m_parted{0}; //!< The sizes that have branched off in this cycle
     bool m_inBranch{false};  //!< Whether this is one of those branches
-    double m_lost{0};        //!< Its lost packets
+    double m_weight{1};      //!< Of its losses
+    double m_lost{0};        //!< Their sum
     double m_behind{0};      //!< The seconds of work that the large buffer holds more
 };
 

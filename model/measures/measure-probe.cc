@@ -59,7 +59,10 @@ MeasureProbe::LeadAt(double /* secondsPerByte */) const
 }
 
 double
-MeasureProbe::RunBranch(std::size_t /* point */, EventStepper& /* stepper */)
+MeasureProbe::RunBranch(std::size_t /* point */,
+                        EventStepper& /* stepper */,
+                        double /* stride */,
+                        SplitMix& /* random */)
 {
     return 0;
 }

@@ -7,6 +7,7 @@
 #include "site-watch.h"
 
 #include "ns3/source-list.h"
+#include "ns3/split-mix.h"
 
 #include <deque>
 
@@ -118,9 +119,14 @@ class MeasureProbe : public SiteListener
      * Go on with the buffer of one point of a curve, in a state that will be discarded.
      * @param point its index
      * @param stepper runs the events
+     * @param stride a fall of the backlog after which a further loss is unlikely; may be infinite
+     * @param random thins the branches that have fallen so far
      * @return what counts there
      */
-    virtual double RunBranch(std::size_t point, EventStepper& stepper);
+    virtual double RunBranch(std::size_t point,
+                             EventStepper& stepper,
+                             double stride,
+                             SplitMix& random);
 
     /// @return the measured sites, in the packets' order
     const std::deque<SiteWatch>& Sites() const;

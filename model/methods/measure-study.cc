@@ -157,9 +157,32 @@ MeasureStudy::Run(bool horizon)
 }
 
 void
+MeasureStudy::PlanBranches()
+{
+    const auto tally = std::make_unique<Tally>();
+    m_runner.Replicate(
+        m_plan,
+        [](uint64_t) { return 1; },
+        2,
+        [&](const Ledger& ledger) {
+            tally->Add(ledger.tally);
+            return true;
+        });
+    const Contributions& top = tally->above[m_plan.goal];
+    if (const double fall = top.count >= 10 ? std::log(tally->above[0].sum / top.sum) : 0; fall > 3)
+    {
+        m_plan.branchStride = std::ceil(4 * (m_plan.grid[m_plan.goal] - m_plan.grid[0]) / fall);
+    }
+    m_plan.branches = true;
+}
+
+void
 MeasureStudy::Replicate()
 {
-    m_plan.branches = m_spec.curve == MeasureSpec::BRANCHED;
+    if (m_spec.curve == MeasureSpec::BRANCHED)
+    {
+        PlanBranches();
+    }
     m_plan.stepByStep = m_settings.strategy == RareEvent::STEP_BY_STEP;
     m_results.emplace(m_plan, m_settings.confidence, m_heavyTails);
     m_runner.status = "running the first replications";
@@ -333,7 +356,8 @@ bool
 MeasureStudy::MayLearnTilt() const
 {
     return m_settings.tiltFrom != RareEvent::THEORY && !NeedsDistribution() &&
-           m_plan.grid.size() <= MeasureSpec::MAX_POINTS && m_spec.kind != MeasureSpec::BURST;
+           m_plan.grid.size() <= MeasureSpec::MAX_POINTS && m_spec.kind != MeasureSpec::BURST &&
+           (m_spec.kind != MeasureSpec::DELAY || m_settings.tiltFrom == RareEvent::CROSS_ENTROPY);
 }
 
 bool
@@ -443,7 +467,9 @@ MeasureStudy::WorstError() const
                            answer.reason == "out-of-range" || answer.reason == "wrong-rates";
         const double error = !sound || !tail.value || (byLre && !tail.lre->largeSample) ? INFINITY
                              : byLre ? tail.lre->relativeError
-                                     : *tail.value / tail.lower.value_or(0) - 1;
+                                     : std::max(*tail.value / tail.lower.value_or(0),
+                                                tail.upper.value_or(INFINITY) / *tail.value) -
+                                           1;
         worst = std::max(worst, error);
     };
     for (const Row& row : m_rows)

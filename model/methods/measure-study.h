@@ -68,6 +68,9 @@ class MeasureStudy
     /// @param tuned how far a pilot got; the rows above that get its obstacle
     void RuleOutRows(const TuningResult& tuned);
 
+    /// Count how fast the sizes of a curve get rarer, and let its branches be run from now on.
+    void PlanBranches();
+
     /// Run replications until they are precise, or cannot be.
     void Replicate();
 

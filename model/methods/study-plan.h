@@ -82,6 +82,7 @@ struct StudyPlan
     bool shortRuns{false};               //!< Whether a horizon has few events
     double secondsPerByte{0};            //!< Of the measured service
     int64_t memory{0};                   //!< Ticks in which the measured queue forgets
+    double branchStride{INFINITY};       //!< See MeasureProbe::RunBranch()
     bool branches{false};                //!< Whether branches are run, and not only counted
     uint32_t stride{0};                  //!< Mean events between a pilot's samples; 0 for none
 };

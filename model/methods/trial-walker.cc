@@ -215,7 +215,8 @@ TrialWalker::RunBranches()
             TiltAccount::Sources().inForce = TiltAccount::Servers().inForce = false;
             Reseed(m_ledger.random.Next());
             const uint64_t offered = m_probe->Sites().front().offered;
-            m_ledger.openAt[point] += weight * m_probe->RunBranch(point, m_stepper);
+            m_ledger.openAt[point] +=
+                weight * m_probe->RunBranch(point, m_stepper, m_plan.branchStride, m_ledger.random);
             m_ledger.tally.packets += m_probe->Sites().front().offered - offered;
         });
     }
