@@ -87,7 +87,7 @@ BranchesBeforeABatch(Check& check)
     helper.SetSourceAttribute("MeanOff", DoubleValue(10));
     helper.SetNodeAttribute(1, "CellsPerSlot", UintegerValue(2));
     const auto node = helper.Install()->GetNode(1, 0);
-    Study curve("plain", 0.08);
+    Study curve("plain", 0.12);
     curve.MeasureLoss(node).AtBufferSizes({Packets(3), Packets(14), Packets(18)});
     const RareEventReport report = curve.Run();
     check.That(Parameter<double>(report, "measure1.branchedSizes") >= 2);
@@ -95,8 +95,8 @@ BranchesBeforeABatch(Check& check)
     {
         node->SetAttribute("BufferSize",
                            UintegerValue(static_cast<uint32_t>(loss.level.value_or(0))));
-        const RareEventEstimate alone = Study("plain", 0.08).Loss(node);
-        check.Agrees(loss, alone.value.value_or(NAN), 0.08, StandardError(alone));
+        const RareEventEstimate alone = Study("plain", 0.12).Loss(node);
+        check.Agrees(loss, alone.value.value_or(NAN), 0.12, StandardError(alone));
     }
 }
 

@@ -71,13 +71,13 @@ TiltsTowardAUsersEvent(Check& check)
         [=] { return server->GetNPackets() >= 25; });
     check.Agrees(study.First(), std::pow(0.3, 25), 0.15);
 
-    Study impossible("tilt", 0.15, {{"MaxSeconds", "5"}});
+    Study impossible("tilt");
     impossible.MeasureEvent(
         "never",
         [=] { return std::min(server->GetNPackets(), 5U); },
         [] { return false; });
     const RareEventEstimate none = impossible.First();
-    check.That(!none.value && !none.trusted);
+    check.Distrusts(none, "unreachable");
 }
 
 void

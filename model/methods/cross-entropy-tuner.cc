@@ -19,8 +19,9 @@ constexpr double FIRST_TRIALS = 250;  //!< In a replication of the first round
 constexpr double MOST_TRIALS = 40000; //!< In a round
 constexpr double PRIOR_EVENTS = 15;   //!< That a coarser state's mean counts for
 constexpr double LEAST_SHARE = 0.02;  //!< Of a plain mean, so that no path is ruled out
+constexpr double ALL_TRIALS = 300000; //!< In all rounds
 constexpr int MOST_ROUNDS = 80;       //!< Enough for 1e-130
-constexpr int MOST_STALLS = 3;        //!< Rounds that reach no higher level
+constexpr int MOST_STALLS = 2;        //!< Rounds that reach no higher level
 constexpr int MOST_FINAL_ROUNDS = 3;  //!< At the event itself
 
 /// @return a table with no tilt: the measured queues make its state, and those that vary most
@@ -181,8 +182,10 @@ LearnTilt(StudyPlan& plan, StudyRunner& runner)
     double level = plan.typical;
     double stride = plan.spread > 0 ? plan.spread : 1;
     double trials = FIRST_TRIALS;
+    double used = 0;
     double variance = INFINITY; // relative, of one trial at the event
-    for (int stalls = 0, finals = 0; tilt.rounds < MOST_ROUNDS && stalls < MOST_STALLS;
+    for (int stalls = 0, finals = 0;
+         tilt.rounds < MOST_ROUNDS && stalls < MOST_STALLS && used < ALL_TRIALS;
          ++tilt.rounds)
     {
         const bool atEvent = std::isinf(level);
@@ -193,7 +196,7 @@ LearnTilt(StudyPlan& plan, StudyRunner& runner)
         PlanTrials(plan, trials);
         const auto round = RunRound(plan, runner, [&](const TuningRound& sofar) {
             return sofar.elite[1].Effective() < (atEvent ? 2 : 1) * enough &&
-                   sofar.trials < MOST_TRIALS;
+                   sofar.trials < (sofar.elite[1].weight > 0 ? MOST_TRIALS : MOST_TRIALS / 20);
         });
         if (!round)
         {
@@ -202,6 +205,7 @@ LearnTilt(StudyPlan& plan, StudyRunner& runner)
         const double starts = std::max(round->starts, 1.0) / round->length;
         tilt.startsPerRun = starts;
         tilt.startsPerSecond = starts / SecondsOf(1);
+        used += round->trials;
         trials = std::clamp(round->trials / 6, FIRST_TRIALS, MOST_TRIALS / 16);
 
         const std::size_t best = round->Highest(0.7 * enough);
@@ -223,9 +227,17 @@ LearnTilt(StudyPlan& plan, StudyRunner& runner)
             level = elite.lowest;
         }
     }
+    if (std::isinf(variance))
+    {
+        return {{"unreachable",
+                 Text("Cross-entropy found no tilt that takes the trials beyond the level ",
+                      Amount(level),
+                      ". The model may not allow the event, or something that cannot be tilted "
+                      "causes it: try the method 'split'.")}};
+    }
     table.aims.reset();
     plan.length = shortest;
-    PlanTrials(plan, std::isinf(variance) ? FIRST_TRIALS : 12 * variance);
+    PlanTrials(plan, 12 * variance);
     return std::nullopt;
 }
 

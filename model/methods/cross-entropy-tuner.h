@@ -10,8 +10,7 @@ namespace ns3::rare
 
 /**
  * @param plan a surveyed one
- * @return whether a random server that is not measured has a backlog. It may then help to cause
- *         the event, which theta* leaves out.
+ * @return whether a random server that is not measured has a backlog
  */
 bool HasRandomServerElsewhere(const StudyPlan& plan);
 

@@ -148,10 +148,16 @@ MeasureStudy::Run(bool horizon)
     if (m_plan.tilt && !m_plan.tilt->table && MayLearnTilt() && !m_runner.Stop() &&
         m_results->IsHopeless() && WorstError() > m_settings.precision)
     {
-        m_results.reset();
+        // If nothing is learned, the untrusted results stand, with the plan that gave them.
+        const StudyPlan byTheory = m_plan;
         if (PrepareLearnedTilt())
         {
             Replicate();
+        }
+        else
+        {
+            m_plan = byTheory;
+            m_obstacle.reset();
         }
     }
 }
@@ -321,13 +327,16 @@ MeasureStudy::PrepareTilt()
     }
     ListGrid();
     if (m_settings.tiltFrom == RareEvent::CROSS_ENTROPY ||
-        (MayLearnTilt() && (m_spec.kind == MeasureSpec::EVENT || HasRandomServerElsewhere(m_plan))))
+        (MayLearnTilt() && m_spec.kind == MeasureSpec::EVENT))
     {
         return PrepareLearnedTilt();
     }
     m_obstacle = FindTilt(m_plan, m_capacity, m_runner);
     double top = m_plan.grid.empty() ? 0 : m_plan.grid[m_plan.goal];
-    if (!m_obstacle && MayLearnTilt() && m_plan.tilt->HasRival(top))
+    // A random server that the tilted packets pass may help to cause the event.
+    if (const auto& tilt = m_plan.tilt; tilt && !m_runner.Stop() && MayLearnTilt() &&
+                                        ((!m_obstacle && tilt->HasRival(top)) ||
+                                         (tilt->transit > 0 && HasRandomServerElsewhere(m_plan))))
     {
         return PrepareLearnedTilt();
     }

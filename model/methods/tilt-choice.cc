@@ -135,6 +135,7 @@ ChooseTilt(const StudyPlan& plan, uint64_t seed, TiltFinding& finding)
     const MeasureSpec& spec = *plan.measure;
     const FeedSurvey survey = SurveyFeeds(plan, seed);
     finding.outcome = survey.feeds.empty() ? TiltFinding::NO_SOURCE : TiltFinding::NO_ROOT;
+    finding.choice.transit = survey.transit;
     std::vector<std::tuple<double, std::size_t, double>> ranked;
     for (std::size_t hop = 0; hop < survey.sites.size() && !survey.feeds.empty(); ++hop)
     {
@@ -155,7 +156,7 @@ ChooseTilt(const StudyPlan& plan, uint64_t seed, TiltFinding& finding)
     finding.outcome = choice.decay > 0 ? TiltFinding::FOUND : TiltFinding::UNSTABLE;
     choice.rivalGap =
         ranked.size() > 1 ? std::get<0>(ranked[1]) - std::get<0>(ranked[0]) : INFINITY;
-    choice.transit = survey.transit;
+
     // Elsewhere the climb to the event need not begin where a cycle does.
     choice.atCycles = survey.transit == 0 && survey.sites.size() == 1 &&
                       spec.kind != MeasureSpec::DELAY && survey.cycles > 0.005 * survey.events;

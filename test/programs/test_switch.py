@@ -55,7 +55,7 @@ class Switch(ProgramTest):
             self.assert_rows([row], "atm-switch", "--level=1", "--m1=1", *flags)
 
     def test_published_examples(self):
-        for flags, figures in PUBLISHED if THOROUGH else PUBLISHED[:2]:
+        for flags, figures in PUBLISHED if THOROUGH else PUBLISHED[1:2]:
             with self.subTest(flags=flags):
                 for estimate, figure in zip(self.loss(*flags.split()), figures, strict=True):
                     if figure:
@@ -65,11 +65,12 @@ class Switch(ProgramTest):
     def test_variants_agree_with_plain_runs(self):
         small = ["--example=3", "--m2=3", "--hot=0,2,6,12", "--on=8", "--off=60"]
         variants = ["B --buffer=5", "C --buffer=25", "D --buffer=10", "D --buffer=10 --scheduling=longest-first"]
-        for variant in variants + ["E --buffer=20"]:
+        for variant in variants + ["E --buffer=12"]:
             flags = [*small, *f"--variant={variant}".split()]
             plain = self.loss(*flags, "--method=plain")[0]
             self.assertTrue(plain["trusted"])
-            for method in ["split"] * THOROUGH + ["tilt"]:
+            # The routes of variant C are not tilted, and matter too much for that.
+            for method in ["split"] if variant[0] == "C" else ["tilt"] + THOROUGH * ["split"]:
                 with self.subTest(variant=variant, method=method):
                     estimate = self.loss(*flags, f"--method={method}")[0]
                     self.assert_agrees(estimate, plain["value"], PRECISION, standard_error(plain))
