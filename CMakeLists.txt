@@ -57,7 +57,9 @@ set(source_files
     model/methods/global-step.cc
     model/methods/indirect-loss.cc
     model/methods/measure-report.cc
+    model/methods/measure-rows.cc
     model/methods/measure-study.cc
+    model/methods/measure-tilt.cc
     model/methods/pilot-states.cc
     model/methods/plain-survey.cc
     model/methods/split-tuner.cc

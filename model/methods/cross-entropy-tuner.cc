@@ -161,7 +161,7 @@ HasRandomServerElsewhere(const StudyPlan& plan)
 }
 
 std::optional<RareEventWarning>
-LearnTilt(StudyPlan& plan, StudyRunner& runner)
+LearnTilt(StudyPlan& plan, const StudySettings& settings, StudyRunner& runner)
 {
     TiltPlan& tilt = plan.tilt.emplace();
     TiltTable& table = tilt.table.emplace(PlainTable(plan));
@@ -236,6 +236,7 @@ LearnTilt(StudyPlan& plan, StudyRunner& runner)
                       "causes it: try the method 'split'.")}};
     }
     table.aims.reset();
+    tilt.common = settings.commonNumbers;
     plan.length = shortest;
     PlanTrials(plan, 12 * variance);
     return std::nullopt;

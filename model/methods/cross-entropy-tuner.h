@@ -3,7 +3,8 @@
 #ifndef CROSS_ENTROPY_TUNER_H
 #define CROSS_ENTROPY_TUNER_H
 
-#include "split-tuner.h"
+#include "study-runner.h"
+#include "study-settings.h"
 
 namespace ns3::rare
 {
@@ -20,10 +21,13 @@ bool HasRandomServerElsewhere(const StudyPlan& plan);
  * them did, until that is the event.
  * @param[in,out] plan a surveyed one with a grid and a goal; gets the tilt, and a replication's
  * size
+ * @param settings the attributes
  * @param runner runs the rounds
  * @return why there is no tilt, if there is none
  */
-std::optional<RareEventWarning> LearnTilt(StudyPlan& plan, StudyRunner& runner);
+std::optional<RareEventWarning> LearnTilt(StudyPlan& plan,
+                                          const StudySettings& settings,
+                                          StudyRunner& runner);
 
 } // namespace ns3::rare
 
