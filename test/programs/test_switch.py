@@ -12,6 +12,7 @@ from support import PRECISION, REFERENCE, THOROUGH, ProgramTest, log_half_width
 DIRECT = {"1": (50, 5000, 3), "2": (50, 5000, 3), "3": (6, 1000, 2), "5": (6, 2000, 1), "7": (2, 2000, 1)}
 
 # L'Ecuyer and Champoux's estimates, with the relative half-widths of their 99% intervals.
+# doc/validation.rst says why that for a mean burst of 10 is not among them.
 PUBLISHED = [
     ("--example=7", [(1.73e-11, 0.041)]),
     ("--example=3 --buffer=256", [(6.0e-7, 0.11)]),
@@ -23,7 +24,6 @@ PUBLISHED = [
     ("--example=1 --buffer=512", [(2.5e-9, 0.24)]),
     ("--example=1 --buffer=768", [(1.1e-11, 0.21)]),
     ("--example=1 --buffer=1024", [(5.6e-14, 0.28)]),
-    ("--example=1 --on=10", [(1.1e-39, 0.87)]),
     ("--example=1 --on=25", [(2.1e-17, 0.36)]),
     ("--example=1 --on=100", [(7.2e-5, 0.06)]),
     ("--example=1 --on=150", [(3.0e-3, 0.05)]),
