@@ -41,7 +41,7 @@ const std::map<std::string, std::vector<std::string>> EXAMPLES{
 std::vector<uint32_t>
 ByLevel(const rare::StudyFlags& flags, const std::string& name)
 {
-    const std::vector<uint32_t> numbers = flags.Wholes(name, 1, 1000000000);
+    std::vector<uint32_t> numbers = flags.Wholes(name, 1, 1000000000);
     if (numbers.size() != 4)
     {
         Refuse("--", name, " is ", flags.Get(name), "; give four numbers, one for each level");
