@@ -1,7 +1,8 @@
 # Serves inside an ns-3 tree (contrib/rare-event) and on its own, against an installed ns-3.
 if(NOT COMMAND build_lib)
   cmake_minimum_required(VERSION 3.18)
-  project(rare-event CXX)
+  file(STRINGS VERSION version)
+  project(rare-event VERSION ${version} LANGUAGES CXX)
   include(cmake/standalone.cmake)
 endif()
 
@@ -11,10 +12,12 @@ if(NOT rare_event_dependencies_found)
 endif()
 
 set(source_files
+    helper/attached-study.cc
     helper/burst-source-helpers.cc
     helper/isql-helper.cc
     helper/poisson-helper.cc
     helper/rare-event-helper.cc
+    helper/rare-event-simulator-impl.cc
     helper/slotted-switch-helper.cc
     helper/trace-replay-helper.cc
     model/checkpoint/event-stepper.cc
@@ -23,7 +26,6 @@ set(source_files
     model/checkpoint/random-streams.cc
     model/checkpoint/rewind-checkpoints.cc
     model/checkpoint/worker-isolation.cc
-    model/checkpoint/worker-pool.cc
     model/elements/bare-server.cc
     model/elements/fluid-buffer.cc
     model/elements/leaky-bucket-queue-disc.cc
@@ -56,12 +58,16 @@ set(source_files
     model/methods/feedback-check.cc
     model/methods/global-step.cc
     model/methods/indirect-loss.cc
+    model/methods/measure-choice.cc
     model/methods/measure-report.cc
     model/methods/measure-rows.cc
     model/methods/measure-study.cc
     model/methods/measure-tilt.cc
+    model/methods/model-identity.cc
     model/methods/pilot-states.cc
     model/methods/plain-survey.cc
+    model/methods/queue-listing.cc
+    model/methods/saved-jobs.cc
     model/methods/split-tuner.cc
     model/methods/state-tilt.cc
     model/methods/step-by-step.cc
@@ -69,7 +75,9 @@ set(source_files
     model/methods/study-results.cc
     model/methods/study-runner.cc
     model/methods/study-session.cc
+    model/methods/tally-json.cc
     model/methods/tilt-choice.cc
+    model/methods/tilt-fitness.cc
     model/methods/tilt-knob.cc
     model/methods/tilt-tuner.cc
     model/methods/tilted-cycles.cc
@@ -94,10 +102,20 @@ set(source_files
     model/online/traffic-record.cc
     model/online/traffic-watch.cc
     model/optimizer/cross-entropy-optimizer.cc
+    model/report/estimate-merging.cc
+    model/report/json-text.cc
     model/report/number-text.cc
     model/report/output-file.cc
+    model/report/plot-script.cc
     model/report/rare-event-report.cc
+    model/report/report-csv.cc
+    model/report/report-files.cc
+    model/report/report-json.cc
+    model/report/report-merge.cc
+    model/report/report-plot.cc
     model/report/report-table.cc
+    model/report/resume-file.cc
+    model/report/sums-estimate.cc
     model/sources/datagram-path.cc
     model/sources/datagram-source-helper.cc
     model/sources/datagram-source.cc
@@ -129,6 +147,13 @@ set(source_files
     model/theory/poisson-backlog.cc
     model/theory/poisson-mix.cc
     model/theory/tiltable-law.cc
+    model/workers/packed-bytes.cc
+    model/workers/rank-link.cc
+    model/workers/rank-team.cc
+    model/workers/series-follower.cc
+    model/workers/series-leader.cc
+    model/workers/worker-pool.cc
+    model/workers/worker-process.cc
 )
 
 # What programs may rely on; rare-event-module.h includes these.
@@ -170,14 +195,15 @@ set(header_files
 )
 
 set(private_header_files
+    helper/attached-study.h
     helper/checked-attribute.h
+    helper/rare-event-simulator-impl.h
     model/checkpoint/checkpoints.h
     model/checkpoint/event-stepper.h
     model/checkpoint/process-memory.h
     model/checkpoint/random-streams.h
     model/checkpoint/shared-memory.h
     model/checkpoint/worker-isolation.h
-    model/checkpoint/worker-pool.h
     model/measures/fluid-check.h
     model/measures/guide-values.h
     model/measures/measure-probe.h
@@ -193,9 +219,13 @@ set(private_header_files
     model/methods/feedback-check.h
     model/methods/indirect-loss.h
     model/methods/measure-study.h
+    model/methods/model-identity.h
     model/methods/pilot-states.h
     model/methods/plain-survey.h
+    model/methods/progress-line.h
+    model/methods/queue-listing.h
     model/methods/replication.h
+    model/methods/saved-jobs.h
     model/methods/split-tuner.h
     model/methods/state-tilt.h
     model/methods/study-ledger.h
@@ -204,7 +234,9 @@ set(private_header_files
     model/methods/study-runner.h
     model/methods/study-session.h
     model/methods/study-settings.h
+    model/methods/tally-json.h
     model/methods/tilt-choice.h
+    model/methods/tilt-fitness.h
     model/methods/tilt-knob.h
     model/methods/tilt-plan.h
     model/methods/tilt-table.h
@@ -232,8 +264,15 @@ set(private_header_files
     model/online/traffic-watch.h
     model/rare-event-compat.h
     model/report/estimate-making.h
+    model/report/estimate-merging.h
+    model/report/json-text.h
+    model/report/measure-wording.h
     model/report/number-text.h
     model/report/output-file.h
+    model/report/plot-script.h
+    model/report/report-files.h
+    model/report/resume-file.h
+    model/report/sums-estimate.h
     model/sources/datagram-path.h
     model/sources/on-off-adapter.h
     model/sources/renewal-adapter.h
@@ -260,6 +299,12 @@ set(private_header_files
     model/theory/poisson-backlog.h
     model/theory/poisson-mix.h
     model/theory/positive-root.h
+    model/workers/job-series.h
+    model/workers/packed-bytes.h
+    model/workers/rank-link.h
+    model/workers/rank-team.h
+    model/workers/worker-pool.h
+    model/workers/worker-process.h
 )
 
 set(test_sources
@@ -286,11 +331,18 @@ build_lib(
     ${libcsma}
     ${libinternet}
     ${libpoint-to-point}
+    ${libstats}
     ${libtraffic-control}
     ${rare_event_libraries}
   TEST_SOURCES ${test_sources}
 )
 
-if(ENABLE_TESTS)
+include(cmake/mpi.cmake)
+
+if(RARE_EVENT_STANDALONE)
+  include(cmake/install.cmake)
+endif()
+
+if(rare_event_tests)
   add_subdirectory(test/unit)
 endif()

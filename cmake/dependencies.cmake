@@ -35,7 +35,10 @@ if(missing)
 endif()
 
 set(rare_event_dependencies_found TRUE)
-set(rare_event_libraries ${RARE_EVENT_PCAP_LIBRARY})
+set(rare_event_libraries ${RARE_EVENT_PCAP_LIBRARY} ${CMAKE_DL_LIBS})
+if(NOT RARE_EVENT_STANDALONE)
+  set(rare_event_tests ${ENABLE_TESTS})
+endif()
 include_directories(
   SYSTEM ${RARE_EVENT_PCAP_INCLUDE_DIR} ${RARE_EVENT_JSON_INCLUDE_DIR}
   ${RARE_EVENT_BOOST_INCLUDE_DIR} ${RARE_EVENT_EIGEN_INCLUDE_DIR}

@@ -81,3 +81,15 @@ build_lib_example(
   SOURCE_FILES rare-event-optimizer.cc
   LIBRARIES_TO_LINK ${librare-event}
 )
+
+build_lib_example(
+  NAME rare-event-attach
+  SOURCE_FILES rare-event-attach.cc
+  LIBRARIES_TO_LINK ${librare-event} ${CMAKE_DL_LIBS}
+)
+
+build_lib_example(
+  NAME rare-event-merge
+  SOURCE_FILES rare-event-merge.cc
+  LIBRARIES_TO_LINK ${librare-event}
+)

@@ -6,10 +6,9 @@
 #include "ns3/command-line.h"
 #include "ns3/data-rate.h"
 #include "ns3/number-list.h"
-#include "ns3/output-file.h"
 #include "ns3/queue-size.h"
 #include "ns3/rare-event-error.h"
-#include "ns3/rare-event-report.h"
+#include "ns3/report-files.h"
 
 #include <algorithm>
 #include <iostream>
@@ -48,10 +47,12 @@ class Flags
         m_line.AddValue(name, help, store, initial);
     }
 
-    /// Add the flag --json, which Print() obeys.
-    void AddJson()
+    /// Add the flags --json, --csv and --plot, which Print() obeys.
+    void AddOutputs()
     {
         Add("json", "Also write the report to this file");
+        Add("csv", "Also write the estimates to this file");
+        Add("plot", "Also plot them to this .png, .svg or .pdf, with a .plt for gnuplot beside it");
     }
 
     /**
@@ -74,9 +75,17 @@ class Flags
                 Refuse("--", name, " has no value; write --", name, "=VALUE");
             }
         }
-        if (m_values.count("json") > 0 && Given("json"))
+        std::vector<std::string> inputs;
+        for (const char* name : {"resume", "trace"})
         {
-            CheckWritable(Get("json"));
+            if (m_values.count(name) > 0 && Given(name))
+            {
+                inputs.push_back(Get(name));
+            }
+        }
+        if (m_values.count("json") > 0)
+        {
+            Files().Check(inputs);
         }
     }
 
@@ -200,14 +209,16 @@ class Flags
         return size;
     }
 
-    /// @param report goes to standard output, and to the file of --json
+    /// @return the files of AddOutputs()
+    ReportFiles Files() const
+    {
+        return {Get("json"), Get("csv"), Get("plot")};
+    }
+
+    /// @param report goes to standard output, and to those files
     void Print(const RareEventReport& report) const
     {
-        std::cout << report << std::flush;
-        if (Given("json"))
-        {
-            report.WriteJson(Get("json"));
-        }
+        Files().Publish(report);
     }
 
   private:
@@ -245,6 +256,10 @@ RunProgram(void (*program)(int, char*[]), int argc, char* argv[])
     {
         program(argc, argv);
         return 0;
+    }
+    catch (const EchoedError&)
+    {
+        return 0; // The first rank has the message, and the exit status.
     }
     catch (const RareEventError& error)
     {

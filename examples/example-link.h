@@ -76,7 +76,13 @@ struct ExampleLink
             payload->CDF(size - HEADER_BYTES, below / packetRate);
         }
         PoissonHelper poisson(sink, packetRate);
-        poisson.SetAttribute("PacketSize", PointerValue(payload));
+        // A study can tell that a constant has nothing to tilt.
+        const auto constant = CreateObjectWithAttributes<ConstantRandomVariable>(
+            "Constant",
+            DoubleValue(byteRates.begin()->first - HEADER_BYTES));
+        poisson.SetAttribute("PacketSize",
+                             byteRates.size() == 1 ? PointerValue(constant)
+                                                   : PointerValue(payload));
         poisson.SetAttribute("MaxPackets", UintegerValue(packets));
         return poisson.Install(nodes.Get(0));
     }

@@ -11,6 +11,8 @@
 #include "ns3/string.h"
 #include "ns3/uinteger.h"
 
+#include <iomanip>
+
 namespace ns3::rare
 {
 
@@ -21,21 +23,21 @@ class StudyFlags : public Flags
     /**
      * @param program its name
      * @param usage what it does
-     * @param method its default
+
      */
-    StudyFlags(const std::string& program,
-               const std::string& usage,
-               const std::string& method = "auto")
+    StudyFlags(const std::string& program, const std::string& usage)
         : Flags(program,
                 usage + "\nOther settings take flags such as "
                         "--ns3::RareEventHelper::Strategy=step-by-step.")
     {
-        Add("method", "auto, plain, split or tilt", method);
+        Add("method", "auto, plain, split or tilt", "auto");
         Add("precision", "The relative half-width at which to stop", "0.1");
         Add("confidence", "The confidence of the intervals", "0.95");
         Add("maxSeconds", "The wall-clock seconds after which to stop in any case", "600");
         Add("jobs", "Worker processes; 0 for one on each processor", "0");
-        AddJson();
+        Add("resume",
+            "Save the replications to this file as they finish; go on from it if it exists");
+        AddOutputs();
     }
 
     /// @param study is run as the flags say, and its report printed
@@ -44,15 +46,35 @@ class StudyFlags : public Flags
         Print(Study(study));
     }
 
+    /// @return the attributes of RareEventHelper whose flags were given, with their values
+    std::vector<std::pair<std::string, std::string>> Attributes() const
+    {
+        const auto exact = [](double number) { return Text(std::setprecision(17), number); };
+        const std::vector<std::array<std::string, 3>> all{
+            {"method", "Method", Choice("method", {"auto", "plain", "split", "tilt"})},
+            {"precision", "Precision", exact(Number("precision", 1e-4, 1))},
+            {"confidence", "Confidence", exact(Number("confidence", 0.5, 0.999999))},
+            {"maxSeconds", "MaxSeconds", exact(Number("maxSeconds", 1e-3, 1e9))},
+            {"jobs", "Jobs", Text(Whole("jobs", 0, 4096))},
+            {"resume", "ResumeFile", Get("resume")}};
+        std::vector<std::pair<std::string, std::string>> given;
+        for (const auto& [flag, attribute, value] : all)
+        {
+            if (Given(flag))
+            {
+                given.emplace_back(attribute, value);
+            }
+        }
+        return given;
+    }
+
     /// @param study is run as the flags say @return its report
     RareEventReport Study(RareEventHelper& study) const
     {
-        study.SetAttribute("Method",
-                           StringValue(Choice("method", {"auto", "plain", "split", "tilt"})));
-        study.SetAttribute("Precision", DoubleValue(Number("precision", 1e-4, 1)));
-        study.SetAttribute("Confidence", DoubleValue(Number("confidence", 0.5, 0.999999)));
-        study.SetAttribute("MaxSeconds", DoubleValue(Number("maxSeconds", 1e-3, 1e9)));
-        study.SetAttribute("Jobs", UintegerValue(Whole("jobs", 0, 4096)));
+        for (const auto& [attribute, value] : Attributes())
+        {
+            study.SetAttribute(attribute, StringValue(value));
+        }
         RareEventReport report = study.Run();
         Simulator::Destroy();
         return report;

@@ -79,7 +79,7 @@ Run(int argc, char* argv[])
     flags.Add("level", "The backlog to stay under, in bytes", "4000");
     flags.Add("epsilon", "The chance allowed to exceed it", "1e-9");
     flags.Add("packets", "Packets to watch between two decisions", "30000");
-    flags.AddJson();
+    flags.AddOutputs();
     flags.Parse(argc, argv);
 
     Controller controller{

@@ -189,8 +189,7 @@ void
 Run(int argc, char* argv[])
 {
     rare::StudyFlags flags("rare-event-atm-switch",
-                           "Estimates the cell loss at one node of a layered, slotted switch.",
-                           "tilt");
+                           "Estimates the cell loss at one node of a layered, slotted switch.");
     flags.Add("example", "The paper's 1, 3, 5, 7, 9 or 11, which sets the next nine flags", "1");
     for (const auto& [name, help] : PARAMETERS)
     {

@@ -69,11 +69,11 @@ RestoreSeconds(Ptr<QueueDisc> disc)
         });
     };
     double result = NAN;
-    uint64_t next = 0;
-    rare::WorkerPool(1).Run<double>(next, 1, work, [&](double seconds) {
+    auto series = rare::JobSeries::Of<double>(1, work, [&](double seconds) {
         result = seconds;
         return false;
     });
+    rare::WorkerPool(1).Run(series);
     return result;
 }
 

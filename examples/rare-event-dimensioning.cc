@@ -18,8 +18,7 @@ void
 Run(int argc, char* argv[])
 {
     rare::StudyFlags flags("rare-event-dimensioning",
-                           "Finds the smallest buffer whose loss ratio meets a target.",
-                           "tilt");
+                           "Finds the smallest buffer whose loss ratio meets a target.");
     flags.Add("target", "The loss ratio that may not be exceeded", "1e-9");
     flags.Add("sources",
               "On-off sources of 2 Mb/s, on for 20 ms and off for 80 ms on average",

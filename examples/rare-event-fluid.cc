@@ -66,8 +66,7 @@ void
 Run(int argc, char* argv[])
 {
     rare::StudyFlags flags("rare-event-fluid",
-                           "Estimates the overflow of a buffer that on-off fluid sources feed.",
-                           "tilt");
+                           "Estimates the overflow of a buffer that on-off fluid sources feed.");
     flags.Add("sources",
               "Classes of sources, as COUNT:PEAK:OFF_TO_ON:ON_TO_OFF,...",
               "1:1:0.7:1,1:2:0.5:1");

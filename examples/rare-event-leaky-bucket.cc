@@ -18,8 +18,7 @@ void
 Run(int argc, char* argv[])
 {
     rare::StudyFlags flags("rare-event-leaky-bucket",
-                           "Estimates how often a leaky bucket drops several cells in a row.",
-                           "tilt");
+                           "Estimates how often a leaky bucket drops several cells in a row.");
     flags.Add("source", "poisson or tpbs", "poisson");
     flags.Add("load", "For poisson: the cells in an interval", "0.8");
     flags.Add("alpha", "For tpbs: the chance that a cell ends its burst", "0.2");

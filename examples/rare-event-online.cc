@@ -107,7 +107,7 @@ Run(int argc, char* argv[])
     flags.Add("packets", "Packets to watch; of a trace, all by default", "400000");
     flags.Add("estimator", "auto, measured, exact-counter, peak-fit or published", "auto");
     flags.Add("confidence", "The confidence of the intervals", "0.95");
-    flags.AddJson();
+    flags.AddOutputs();
     flags.Parse(argc, argv);
 
     std::vector<QueueSize> levels;

@@ -19,6 +19,7 @@
 #include "ns3/whole-study.h"
 
 #include <cmath>
+#include <set>
 
 namespace ns3
 {
@@ -96,6 +97,33 @@ OneRatioEach(const std::vector<std::shared_ptr<MeasureSpec>>& measures)
         }
     }
     return all;
+}
+
+/// @return those attributes that shape the trials and are not at their defaults, by name
+std::map<std::string, std::string>
+ChangedAttributes(const RareEventHelper& helper)
+{
+    const std::set<std::string> free{"Precision",
+                                     "Confidence",
+                                     "MaxSeconds",
+                                     "Jobs",
+                                     "Mpi",
+                                     "ResumeFile",
+                                     "Checkpoints",
+                                     "StoppingRule"};
+    std::map<std::string, std::string> changed;
+    for (std::size_t i = 0; i < RareEventHelper::GetTypeId().GetAttributeN(); ++i)
+    {
+        const auto attribute = RareEventHelper::GetTypeId().GetAttribute(i);
+        StringValue text;
+        helper.GetAttribute(attribute.name, text);
+        if (free.count(attribute.name) == 0 &&
+            text.Get() != attribute.originalInitialValue->SerializeToString(attribute.checker))
+        {
+            changed[attribute.name] = text.Get();
+        }
+    }
+    return changed;
 }
 
 /// Parse and check the thresholds and their factors.
@@ -188,6 +216,17 @@ RareEventHelper::GetTypeId()
                           UintegerValue(0),
                           MakeUintegerAccessor(&Self::m_jobs),
                           MakeUintegerChecker<uint32_t>(0, 4096))
+            .AddAttribute("Mpi",
+                          "Whether the ranks of mpirun or srun share one study.",
+                          BooleanValue(true),
+                          MakeBooleanAccessor(&Self::m_mpi),
+                          MakeBooleanChecker())
+            .AddAttribute(
+                "ResumeFile",
+                "Where replications are saved as they finish, and read from if it exists.",
+                StringValue(""),
+                MakeStringAccessor(&Self::m_resumeFile),
+                MakeStringChecker())
             .AddAttribute("MinProbability",
                           "How far down a whole distribution is followed.",
                           DoubleValue(1e-9),
@@ -403,7 +442,10 @@ RareEventHelper::Run()
                                  m_tiltFraction,
                                  m_minCycleLength,
                                  m_earlyStop,
-                                 m_commonNumbers};
+                                 m_commonNumbers,
+                                 m_resumeFile,
+                                 m_mpi,
+                                 ChangedAttributes(*this)};
     ReadLadder(m_thresholds, m_factors, settings);
     for (const auto& [name, value] : m_guides)
     {

@@ -138,6 +138,8 @@ class RareEventHelper : public ObjectBase
     Time m_minCycleLength;                                      //!< Attribute MinCycleLength
     RareEvent::Refinement m_earlyStop{};                        //!< Attribute EarlyStop
     bool m_commonNumbers{false};                                //!< Attribute CommonRandomNumbers
+    std::string m_resumeFile;                                   //!< Attribute ResumeFile
+    bool m_mpi{false};                                          //!< Attribute Mpi
     std::string m_thresholds;                                   //!< Attribute Thresholds
     std::string m_factors;                                      //!< Attribute SplittingFactors
     std::vector<std::shared_ptr<rare::MeasureSpec>> m_measures; //!< In the report's order

@@ -4,6 +4,7 @@
 
 #include "ns3/boolean.h"
 #include "ns3/global-value.h"
+#include "ns3/rng-seed-manager.h"
 #include "ns3/rng-stream.h"
 #include "ns3/split-mix.h"
 #include "ns3/uinteger.h"
@@ -38,7 +39,8 @@ struct Known
         : stream(made),
           caches(dynamic_cast<NormalRandomVariable*>(made) ||
                  dynamic_cast<LogNormalRandomVariable*>(made) ||
-                 dynamic_cast<GammaRandomVariable*>(made))
+                 dynamic_cast<GammaRandomVariable*>(made)),
+          first(*StateOf(*made))
     {
     }
 
@@ -46,6 +48,20 @@ struct Known
     bool Abandoned() const
     {
         return stream->GetReferenceCount() == 1;
+    }
+
+    /// @return whether it has left the state in which it began
+    bool WasDrawnFrom() const
+    {
+        if (stream->GetStream() < 0)
+        {
+            return *StateOf(*stream) != first;
+        }
+        // As RandomVariableStream::SetStream() begins a numbered one.
+        const RngStream fresh(RngSeedManager::GetSeed(),
+                              (uint64_t{1} << 63) + static_cast<uint64_t>(stream->GetStream()),
+                              RngSeedManager::GetRun());
+        return *StateOf(*stream) != *reinterpret_cast<const double*>(&fresh);
     }
 
     /// Start it at a random point of the generator's period of 2^191.
@@ -63,6 +79,7 @@ struct Known
 
     Ptr<RandomVariableStream> stream; //!< The stream
     bool caches;                      //!< Whether it keeps the second of a pair of normal variates
+    double first;                     //!< Part of its state when it was made
 };
 
 /// All streams of the process. ns-3 keeps no such list.
@@ -80,6 +97,11 @@ struct Registry
     {
         if (streams.size() >= nextPurge)
         {
+            drawnFrom =
+                drawnFrom ||
+                (!late && std::any_of(streams.begin(), streams.end(), [](const Known& known) {
+                    return known.Abandoned() && known.WasDrawnFrom();
+                }));
             // Destroying a stream may release others, but adds none.
             streams.erase(
                 std::remove_if(streams.begin(), streams.end(), std::mem_fn(&Known::Abandoned)),
@@ -96,6 +118,7 @@ struct Registry
     std::vector<Known> streams;   //!< Oldest first
     std::size_t nextPurge{0};     //!< The length at which abandoned ones are dropped
     std::optional<SplitMix> late; //!< Seeds those made in a trial
+    bool drawnFrom{false};        //!< Whether one that was dropped had been drawn from
 };
 
 /// ns-3 sets every attribute of a new object, and so hands each new stream to this accessor.
@@ -175,6 +198,15 @@ ListStreams()
         }
     }
     return streams;
+}
+
+bool
+AnyStreamWasDrawnFrom()
+{
+    const Registry& registry = Registry::Get();
+    return registry.drawnFrom || std::any_of(registry.streams.begin(),
+                                             registry.streams.end(),
+                                             std::mem_fn(&Known::WasDrawnFrom));
 }
 
 bool

@@ -18,6 +18,9 @@ void ReseedStreams(uint64_t seed);
 /// @return the streams that are in use, oldest first
 std::vector<Ptr<RandomVariableStream>> ListStreams();
 
+/// @return whether the script has drawn a random number already, as for a start time
+bool AnyStreamWasDrawnFrom();
+
 /// A stream whose law has a heavy tail.
 struct HeavyStream
 {

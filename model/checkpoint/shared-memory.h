@@ -12,51 +12,68 @@ namespace ns3::rare
 {
 
 /**
- * A T, all zeros at first, that forked processes share and that no checkpoint restores. Only the
+ * Bytes, all zeros at first, that forked processes share and that no checkpoint restores. Only the
  * pages that are touched take memory.
  */
+class SharedBytes
+{
+  public:
+    /// @param size how many
+    explicit SharedBytes(std::size_t size)
+        : m_size(size),
+          m_data(mmap(nullptr,
+                      size,
+                      PROT_READ | PROT_WRITE,
+                      MAP_SHARED | MAP_ANONYMOUS | MAP_NORESERVE,
+                      -1,
+                      0))
+    {
+        if (m_data == MAP_FAILED)
+        {
+            Refuse("cannot reserve ", size >> 20, " MB of address space; raise ulimit -v");
+        }
+    }
+
+    SharedBytes(const SharedBytes&) = delete;
+    SharedBytes& operator=(const SharedBytes&) = delete;
+
+    ~SharedBytes()
+    {
+        munmap(m_data, m_size);
+    }
+
+    /// @return the first byte
+    void* Data() const
+    {
+        return m_data;
+    }
+
+  private:
+    std::size_t m_size; //!< How many
+    void* m_data;       //!< The mapping
+};
+
+/// A T in such bytes.
 template <typename T>
 class Shared
 {
     static_assert(std::is_trivially_copyable_v<T>);
 
   public:
-    Shared()
-        : m_value(static_cast<T*>(mmap(nullptr,
-                                       sizeof(T),
-                                       PROT_READ | PROT_WRITE,
-                                       MAP_SHARED | MAP_ANONYMOUS | MAP_NORESERVE,
-                                       -1,
-                                       0)))
-    {
-        if (m_value == MAP_FAILED)
-        {
-            Refuse("cannot reserve ", sizeof(T) >> 20, " MB of address space; raise ulimit -v");
-        }
-    }
-
-    Shared(const Shared&) = delete;
-    Shared& operator=(const Shared&) = delete;
-
-    ~Shared()
-    {
-        munmap(m_value, sizeof(T));
-    }
-
     /// @return the value
     T& operator*() const
     {
-        return *m_value;
+        return *operator->();
     }
 
     /// @return the value
     T* operator->() const
     {
-        return m_value;
+        return static_cast<T*>(m_bytes.Data());
     }
 
   private:
-    T* m_value; //!< The mapping
+    SharedBytes m_bytes{sizeof(T)}; //!< The mapping
 };
 
 } // namespace ns3::rare

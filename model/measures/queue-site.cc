@@ -33,6 +33,8 @@ SiteOf(Ptr<NetDevice> device)
 {
     QueueSite site;
     site.name = Text("node ", device->GetNode()->GetId(), ", device ", device->GetIfIndex());
+    site.path =
+        Text("/NodeList/", device->GetNode()->GetId(), "/DeviceList/", device->GetIfIndex());
     site.device = device;
     if (const auto layer = device->GetNode()->GetObject<TrafficControlLayer>())
     {
@@ -59,10 +61,16 @@ SiteOf(Ptr<NetDevice> device)
 void
 AddFamily(std::vector<QueueSite>& sites, const QueueSite& site)
 {
+    const std::string discPath = site.device ? Text("/NodeList/",
+                                                    site.device->GetNode()->GetId(),
+                                                    "/$ns3::TrafficControlLayer/RootQueueDiscList/",
+                                                    site.device->GetIfIndex())
+                                             : site.path + (site.server ? "/QueueDisc" : "");
     if (const auto policer = DynamicCast<LeakyBucketQueueDisc>(site.disc))
     {
         QueueSite& counter = sites.emplace_back();
         counter.name = "the leaky bucket of " + site.name;
+        counter.path = discPath;
         counter.policer = policer;
     }
     sites.push_back(site);
@@ -70,6 +78,7 @@ AddFamily(std::vector<QueueSite>& sites, const QueueSite& site)
     {
         QueueSite child;
         child.name = Text(site.name, ", class ", i);
+        child.path = Text(discPath, "/QueueDiscClassList/", i, "/QueueDisc");
         child.disc = site.disc->GetQueueDiscClass(i)->GetQueueDisc();
         AddFamily(sites, child);
     }
@@ -84,7 +93,7 @@ AddSwitch(std::vector<QueueSite>& sites, const SlottedSwitch& fabric, int number
         for (uint32_t i = 0; i < fabric.GetNNodes(level); ++i)
         {
             QueueSite& site = sites.emplace_back();
-            site.name = Text("switch ", number, ", level ", level, ", node ", i);
+            site.path = site.name = Text("switch ", number, ", level ", level, ", node ", i);
             site.slotted = fabric.GetNode(level, i);
         }
     }
@@ -131,7 +140,7 @@ QueueSite::All()
     for (const auto& server : BareServer::GetAll())
     {
         QueueSite site;
-        site.name = Text("server ", ++servers);
+        site.path = site.name = Text("server ", ++servers);
         site.server = server;
         site.disc = server->GetQueueDisc();
         AddFamily(sites, site);
@@ -147,11 +156,10 @@ QueueSite::Of(Ptr<Object> part)
         Refuse("the queue to measure is a null pointer; give a queue disc, device, device queue or "
                "BareServer");
     }
-    const auto is = [&](const auto& other) { return PeekPointer(other) == PeekPointer(part); };
+
     for (const QueueSite& site : All())
     {
-        if (is(site.policer) || is(site.disc) || is(site.device) || is(site.server) ||
-            is(site.slotted) || std::any_of(site.queues.begin(), site.queues.end(), is))
+        if (site.Has(part))
         {
             return site;
         }
@@ -169,6 +177,27 @@ QueueSite::Of(Ptr<Object> part)
                "transmit queue, or a BareServer");
     }
     return site;
+}
+
+Ptr<Object>
+QueueSite::Part() const
+{
+    for (const auto& part : std::initializer_list<Ptr<Object>>{policer, slotted, server, device})
+    {
+        if (part)
+        {
+            return part;
+        }
+    }
+    return disc;
+}
+
+bool
+QueueSite::Has(Ptr<Object> object) const
+{
+    const auto is = [&](const auto& other) { return PeekPointer(other) == PeekPointer(object); };
+    return is(policer) || is(disc) || is(device) || is(server) || is(slotted) ||
+           std::any_of(queues.begin(), queues.end(), is);
 }
 
 uint32_t

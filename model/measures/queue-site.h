@@ -30,6 +30,12 @@ struct QueueSite
     /// @return all sites of the simulation, in an order that depends only on how it was built
     static std::vector<QueueSite> All();
 
+    /// @return an object for which Of() gives this site
+    Ptr<Object> Part() const;
+
+    /// @param object any @return whether it is one of this site's parts
+    bool Has(Ptr<Object> object) const;
+
     /// @return the packets waiting, and the one in service at a bare server
     uint32_t Packets() const;
 
@@ -62,9 +68,10 @@ struct QueueSite
      */
     bool Resize(QueueSize size) const;
 
-    std::string name;                   //!< In words
-    Ptr<QueueDisc> disc;                //!< Null if there is none
-    Ptr<NetDevice> device;              //!< Null for a child or a server
+    std::string name;      //!< In words
+    std::string path;      //!< In Config; for a server or a switch, which have none there, its name
+    Ptr<QueueDisc> disc;   //!< Null if there is none
+    Ptr<NetDevice> device; //!< Null for a child or a server
     std::vector<Ptr<QueueBase>> queues; //!< The device's own
     Ptr<LeakyBucketQueueDisc> policer;  //!< If set, the site is its counter and nothing else
     Ptr<BareServer> server;             //!< Null if there is none

@@ -122,6 +122,14 @@ class FeedSurveyor : private SiteListener
         {
             const auto fluid = DynamicCast<MarkovFluidApplication>(listed[i].application);
             const Ptr<FluidBuffer> buffer = fluid ? fluid->GetFluidBuffer() : nullptr;
+            const auto onAnySend = [this](Ptr<const Packet> packet) {
+                ++m_survey.sent;
+                m_reached.emplace(packet->GetUid(), false);
+            };
+            listed[i].application->TraceConnectWithoutContext(
+                "Tx",
+                Callback<void, Ptr<const Packet>>(
+                    std::function<void(Ptr<const Packet>)>(onAnySend)));
             if (!listed[i].source->IsTiltable() || buffer != m_plan.measure->fluid)
             {
                 continue;
@@ -209,6 +217,11 @@ class FeedSurveyor : private SiteListener
     /// Credit an arrival to its source.
     void Attribute(std::size_t hop, uint64_t uid, double bytes)
     {
+        if (const auto known = m_reached.find(uid); known != m_reached.end())
+        {
+            ++m_survey.sites[hop].known;
+            m_survey.arrived += std::exchange(known->second, true) ? 0 : 1;
+        }
         for (auto [entry, end] = m_origins.equal_range(uid); entry != end; ++entry)
         {
             Origin& origin = entry->second;
@@ -298,6 +311,7 @@ class FeedSurveyor : private SiteListener
     std::vector<double> m_busy;                          //!< Their seconds with a packet
     std::vector<LooseVariable> m_loose;                  //!< The first feeds
     std::unordered_multimap<uint64_t, Origin> m_origins; //!< By uid
+    std::unordered_map<uint64_t, bool> m_reached; //!< By uid, whether a listed source's packet has
     std::vector<std::tuple<std::size_t, uint64_t, double>> m_arrivals; //!< Hop, uid and bytes
     FeedSurvey m_survey;                                               //!< So far
 };

@@ -34,7 +34,8 @@ struct FeedSurvey
     /// How a site serves.
     struct Site
     {
-        Traffic offered;                //!< By all sources
+        Traffic offered; //!< By all sources
+        double known{0}; //!< The packets of those that a listed source sent, tiltable or not
         std::optional<TiltableLaw> law; //!< Of a bare server's service time, where known
         double secondsPerPacket{0};     //!< The mean time to send one, apart from its bytes
         double secondsPerByte{0};       //!< The time to send those
@@ -45,6 +46,8 @@ struct FeedSurvey
     double seconds{0};       //!< That were simulated
     double events{0};        //!< Likewise
     double cycles{0};        //!< Busy cycles that began
+    double sent{0};          //!< Packets of all listed sources
+    double arrived{0};       //!< Those of them that reached a site
     int64_t transit{0};      //!< The most ticks from a feed to the first site that it reached
 };
 

@@ -34,6 +34,7 @@ IndirectLoss(const StudyPlan& plan, const StudyResults& results)
     loss.lower = lossAt(least);
     loss.upper = lossAt(most);
     loss.bootstrap.reset();
+    loss.sums.reset();
     loss.estimator = "indirect";
     if (loss.trusted)
     {

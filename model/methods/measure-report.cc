@@ -98,12 +98,6 @@ MeasureStudy::Estimates() const
     return estimates;
 }
 
-bool
-MeasureStudy::WasSplit() const
-{
-    return !m_plan.ladder.thresholds.empty();
-}
-
 void
 MeasureStudy::AddTo(RareEventReport& report) const
 {
@@ -151,6 +145,15 @@ MeasureStudy::AddTo(RareEventReport& report) const
     {
         return;
     }
+    if (m_settings.method == RareEvent::AUTO)
+    {
+        const std::string why =
+            Method() == "plain" ? "the event is common enough to be counted" : m_why;
+        report.summary.push_back(
+            Text("The method for ", m_spec.name, " is ", Method(), ", since ", why, "."));
+        add("why", why);
+    }
+    add("method", Method());
     add("replications", static_cast<double>(m_results->Count()));
     add("events", static_cast<double>(m_results->Total().events));
     add("warmUpSeconds", SecondsOf(m_plan.warmUp));
@@ -182,7 +185,7 @@ MeasureStudy::AddTo(RareEventReport& report) const
         add("effectiveTrials", total.above[m_plan.goal].Effective());
         add("tailIndex", std::min(total.largest.TailIndex(), 99.0));
     }
-    if (WasSplit())
+    if (Method() == "split")
     {
         std::string function =
             m_spec.kind == MeasureSpec::DELAY

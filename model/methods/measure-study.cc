@@ -102,28 +102,27 @@ void
 MeasureStudy::Run(bool horizon)
 {
     m_plan.horizon = horizon;
-    const bool tilted =
-        m_settings.method == RareEvent::TILT && m_spec.curve != MeasureSpec::INDIRECT;
-    if (!Survey() || !(tilted ? PrepareTilt() : Prepare()))
+    if (!Survey())
     {
         return;
     }
-    Replicate();
-    if (m_plan.tilt && !m_plan.tilt->table && MayLearnTilt() && !m_runner.Stop() &&
-        m_results->IsHopeless() && WorstError() > m_settings.precision)
+    if (m_settings.method == RareEvent::AUTO)
     {
-        // If nothing is learned, the untrusted results stand, with the plan that gave them.
-        const StudyPlan byTheory = m_plan;
-        if (PrepareLearnedTilt())
-        {
-            Replicate();
-        }
-        else
-        {
-            m_plan = byTheory;
-            m_obstacle.reset();
-        }
+        RunByChoice();
     }
+    else if (m_settings.method == RareEvent::TILT && m_spec.curve != MeasureSpec::INDIRECT
+                 ? PrepareTilt()
+                 : Prepare())
+    {
+        Replicate();
+        LearnTiltIfHopeless();
+    }
+}
+
+std::string
+MeasureStudy::Method() const
+{
+    return m_plan.tilt ? "tilt" : m_plan.ladder.thresholds.empty() ? "plain" : "split";
 }
 
 void
@@ -146,30 +145,36 @@ MeasureStudy::PlanBranches()
     m_plan.branches = true;
 }
 
-void
-MeasureStudy::Replicate()
+bool
+MeasureStudy::Replicate(const std::function<bool()>& pauses)
 {
-    if (m_spec.curve == MeasureSpec::BRANCHED)
+    if (!m_results)
     {
-        PlanBranches();
+        if (m_spec.curve == MeasureSpec::BRANCHED)
+        {
+            PlanBranches();
+        }
+        m_plan.stepByStep = m_settings.strategy == RareEvent::STEP_BY_STEP;
+        m_results = std::make_unique<StudyResults>(m_plan, m_settings.confidence, m_heavyTails);
     }
-    m_plan.stepByStep = m_settings.strategy == RareEvent::STEP_BY_STEP;
-    m_results.emplace(m_plan, m_settings.confidence, m_heavyTails);
     m_runner.status = "running the first replications";
-    // Replications grow, so that a study of any size has some dozens of them.
-    const auto lengthOf = [](uint64_t number) {
-        return std::exp2(std::min<uint64_t>(std::max<uint64_t>(number / 16, 1) - 1, 12));
-    };
-    m_runner.Replicate(m_plan, lengthOf, UINT64_MAX, [&](const Ledger& ledger) {
-        m_results->Add(ledger.tally);
+    bool paused = false;
+    m_runner.Gather(m_plan, m_results->Count(), [&](const Tally& tally) {
+        m_results->Add(tally);
         const double error = WorstError();
         m_runner.status = Text("at ",
                                m_results->Count(),
                                " replications",
                                error < 1 ? " and within " + Percent(error) : "");
-        return m_results->Count() < ENOUGH_REPLICATIONS ||
-               (error > m_settings.precision && !m_results->IsHopeless());
+        if (m_results->Count() < ENOUGH_REPLICATIONS)
+        {
+            return true;
+        }
+        const bool needsMore = error > m_settings.precision && !m_results->IsHopeless();
+        paused = needsMore && pauses && pauses();
+        return needsMore && !paused;
     });
+    return !paused;
 }
 
 bool
@@ -284,13 +289,13 @@ MeasureStudy::HasWork() const
 }
 
 double
-MeasureStudy::WorstError() const
+MeasureStudy::WorstError(bool trusting) const
 {
     double worst = 0;
     const auto consider = [&](const RareEventEstimate& tail, const RareEventEstimate& answer) {
         const bool byLre = m_settings.stoppingRule == RareEvent::LRE && tail.lre;
         // More time mends every other doubt.
-        const bool sound = answer.trusted || answer.reason == "heavy-tail" ||
+        const bool sound = trusting || answer.trusted || answer.reason == "heavy-tail" ||
                            answer.reason == "out-of-range" || answer.reason == "wrong-rates";
         const double error = !sound || !tail.value || (byLre && !tail.lre->largeSample) ? INFINITY
                              : byLre ? tail.lre->relativeError

@@ -32,10 +32,13 @@ class MeasureStudy
      */
     void AddTo(RareEventReport& report) const;
 
-    /// @return whether trials were split
-    bool WasSplit() const;
+    /// @return the method that was used: "plain", "split" or "tilt"
+    std::string Method() const;
 
   private:
+    /// The obstacle to a tilt that the method auto will not rely on. No report shows it.
+    static constexpr const char* UNFIT = "unfit";
+
     /// A line of the report.
     struct Row
     {
@@ -43,6 +46,49 @@ class MeasureStudy
         bool required;                            //!< Whether the study waits for its precision
         std::optional<RareEventWarning> obstacle; //!< Why it cannot be estimated
     };
+
+    /// What one method has come to, while another is tried.
+    struct Attempt
+    {
+        StudyPlan plan;                           //!< As m_plan
+        std::vector<Row> rows;                    //!< As m_rows
+        std::optional<RareEventWarning> obstacle; //!< As m_obstacle
+        std::unique_ptr<StudyResults> results;    //!< As m_results
+    };
+
+    /// @param attempt an earlier one @return whether a pilot has since ruled out one of its rows
+    bool LostRowsSince(const Attempt& attempt) const;
+
+    /// Run a surveyed study by the method that suits it.
+    void RunByChoice();
+
+    /// @return whether a short plain pilot sees the event often enough
+    bool IsCommon();
+
+    /// @param why the reason for splitting, unless the event turns out to be common
+    void RunSplit(const std::string& why);
+
+    /// Tilt, unless that fails or splitting proves cheaper.
+    void RunTiltOrSplit();
+
+    /**
+     * @param surveyed the study before any tuning, as it is now too
+     * @param tiltLeft the events that a tilt still needs
+     * @return whether a split gave the results
+     */
+    bool RunSplitIfCheaper(const Attempt& surveyed, double tiltLeft);
+
+    /// @param other takes the place of the present attempt, and gets that
+    void Exchange(Attempt& other);
+
+    /// @return about how many more events the present results need
+    double EventsLeft() const;
+
+    /// @return from tilted results, the fewest events that a split is likely to need
+    double SplitGuess() const;
+
+    /// If theta* has given weights that will never pass their check, start again by cross-entropy.
+    void LearnTiltIfHopeless();
 
     /// Survey the simulation and start the plan. @return whether the study can go on
     bool Survey();
@@ -71,8 +117,12 @@ class MeasureStudy
     /// Count how fast the sizes of a curve get rarer, and let its branches be run from now on.
     void PlanBranches();
 
-    /// Run replications until they are precise, or cannot be.
-    void Replicate();
+    /**
+     * Run replications, or further ones, until they are precise or cannot be.
+     * @param pauses if set, may end that early
+     * @return whether it did not
+     */
+    bool Replicate(const std::function<bool()>& pauses = {});
 
     /// @return the estimate of a row, once there are results
     RareEventEstimate EstimateOf(const Row& row) const;
@@ -96,8 +146,11 @@ class MeasureStudy
     /// @return the index of a row in the grid
     std::size_t IndexOf(const Row& row) const;
 
-    /// @return the greatest relative error that the study waits for; infinite while one is in doubt
-    double WorstError() const;
+    /**
+     * @param trusting whether estimates that are in doubt count as they are, and not as infinite
+     * @return the greatest relative error that the study waits for
+     */
+    double WorstError(bool trusting = false) const;
 
     /// @return the estimates of the rows and the quantiles
     std::vector<RareEventEstimate> Estimates() const;
@@ -111,7 +164,8 @@ class MeasureStudy
     bool m_heavyTails{false};                   //!< Whether the model draws from such a law
     std::vector<Row> m_rows;                    //!< By level
     std::optional<RareEventWarning> m_obstacle; //!< Why nothing can be estimated
-    std::optional<StudyResults> m_results;      //!< Once the replications have begun
+    std::unique_ptr<StudyResults> m_results;    //!< Once the replications have begun
+    std::string m_why;                          //!< Why the method auto chose split or tilt
 };
 
 } // namespace ns3::rare

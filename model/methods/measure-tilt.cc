@@ -4,6 +4,7 @@
 
 #include "cross-entropy-tuner.h"
 #include "measure-study.h"
+#include "tilt-fitness.h"
 #include "tilt-tuner.h"
 
 namespace ns3::rare
@@ -24,6 +25,18 @@ MeasureStudy::PrepareTilt()
     }
     m_obstacle = FindTilt(m_plan, m_capacity, m_runner);
     double top = m_plan.grid.empty() ? 0 : m_plan.grid[m_plan.goal];
+    if (m_settings.method == RareEvent::AUTO && !m_obstacle)
+    {
+        const std::string unfit =
+            !MayLearnTilt() && m_plan.tilt->HasRival(NeedsDistribution() ? 0 : top)
+                ? "two queues of the path are about as likely to cause the event"
+                : TrafficBeyondTilt(m_plan);
+        if (!unfit.empty())
+        {
+            m_obstacle = {UNFIT, unfit};
+            return false;
+        }
+    }
     // A random server that the tilted packets pass may help to cause the event.
     if (const auto& tilt = m_plan.tilt; tilt && !m_runner.Stop() && MayLearnTilt() &&
                                         ((!m_obstacle && tilt->HasRival(top)) ||
@@ -50,6 +63,25 @@ MeasureStudy::PrepareTilt()
     }
     m_obstacle = m_obstacle ? m_obstacle : m_runner.Stop();
     return HasWork();
+}
+
+void
+MeasureStudy::LearnTiltIfHopeless()
+{
+    if (!m_plan.tilt || m_plan.tilt->table || !MayLearnTilt() || m_runner.Stop() ||
+        !m_results->IsHopeless() || WorstError() <= m_settings.precision)
+    {
+        return;
+    }
+    Attempt byTheory{m_plan, m_rows, std::nullopt, std::move(m_results)};
+    if (PrepareLearnedTilt())
+    {
+        Replicate();
+    }
+    else
+    {
+        Exchange(byTheory); // The untrusted results stand.
+    }
 }
 
 bool

@@ -15,7 +15,7 @@ struct RareEvent
     /// How the estimates are made.
     enum Method
     {
-        AUTO,  //!< Plain where the event is not rare, and otherwise split
+        AUTO,  //!< Plain where the event is not rare, and otherwise the cheaper sound one
         PLAIN, //!< Independent replications of the simulation as it is
         SPLIT, //!< RESTART
         TILT,  //!< Importance sampling of the sources

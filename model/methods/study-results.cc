@@ -6,6 +6,7 @@
 #include "ns3/estimate-making.h"
 #include "ns3/local-correlation.h"
 #include "ns3/rare-event-error.h"
+#include "ns3/sums-estimate.h"
 
 #include <iomanip>
 #include <numeric>
@@ -95,50 +96,56 @@ StudyResults::Total() const
     return *m_total;
 }
 
+RareEventSums
+StudyResults::SumsAt(std::size_t index) const
+{
+    const auto dot = [](const std::vector<double>& one, const std::vector<double>& other) {
+        return std::inner_product(one.begin(), one.end(), other.begin(), 0.0);
+    };
+    const std::vector<double>& tops = m_numerators[index];
+    const std::vector<double>& bases = BasesAt(index);
+    const Contributions& parts = m_total->above[index];
+    return {static_cast<double>(Count()),
+            parts.sum,
+            std::accumulate(bases.begin(), bases.end(), 0.0),
+            dot(tops, tops),
+            dot(tops, bases),
+            dot(bases, bases),
+            m_plan.tilt ? m_total->climbs.count : 0,
+            parts.squares,
+            parts.largest};
+}
+
 RareEventEstimate
 StudyResults::At(std::size_t index) const
 {
-    const bool split = !m_plan.ladder.thresholds.empty();
-    const Contributions& parts = m_total->above[index];
-    std::optional<LogEstimate> ratio;
-    const std::vector<double>& bases = BasesAt(index);
-    const double base = std::accumulate(bases.begin(), bases.end(), 0.0);
-    if (parts.sum > 0 && base > 0 && std::isfinite(parts.squares + base * base) && Count() >= 2)
-    {
-        ratio = RatioOfBatches(m_numerators[index], bases);
-        // Satterthwaite's degrees of freedom, as the replications differ in length.
-        const double squares = std::inner_product(bases.begin(), bases.end(), bases.begin(), 0.0);
-        ratio->freedom = std::max(base * base / squares - 1, 1.0);
-        // Tilted trials are many, and independent but for their starts. Replications that differ
-        // less than those imply do so by luck, on which the study must not stop.
-        if (m_plan.tilt && m_total->climbs.count > 0 && parts.squares > 0)
-        {
-            ratio->logVariance =
-                std::max(ratio->logVariance, 1 / parts.Effective() - 1 / m_total->climbs.count);
-        }
-    }
+    const RareEventSums sums = SumsAt(index);
+    const std::optional<LogEstimate> ratio = RatioOf(sums);
     const auto [estimator, how] = EstimatorOf(m_plan);
     const bool isCount = m_plan.measure && (m_plan.measure->ratio == MeasureSpec::PER_CYCLE ||
                                             m_plan.measure->curve == MeasureSpec::INDIRECT);
     RareEventEstimate estimate =
         ProbabilityEstimate(estimator, how, ratio, m_confidence, isCount ? INFINITY : 1);
+    if (std::isfinite(sums.numeratorSquares + sums.denominatorSquares + sums.partSquares))
+    {
+        estimate.sums = sums;
+    }
     if (!ratio)
     {
-        Distrust(estimate,
-                 {{"no-hit",
-                   "The event was not seen before the study ended, which does not show that it "
-                   "cannot happen. Allow more time, or ask for a lower level."}});
+        Distrust(estimate, ScarcityOf(sums));
         return estimate;
     }
     estimate.lre = LreAt(index);
-    if (Count() < LEAST_REPLICATIONS)
+    // What a plain run of this length counts often enough needs no help from the method.
+    const bool countable = m_total->base * ratio->value >= 100;
+    // The doubts that no further run mends come first, so that a merge sees them.
+    if ((m_plan.tilt || !m_plan.ladder.thresholds.empty()) && m_heavyTails && !countable)
     {
-        Distrust(
-            estimate,
-            {{"not-ready",
-              Text("Only ",
-                   Count(),
-                   " replications were finished, too few for an interval. Allow more time.")}});
+        Distrust(estimate,
+                 {{"heavy-tail",
+                   "The model draws from a heavy-tailed law, such as Pareto or log-normal. One "
+                   "huge draw may then cause the event, and the method does not make such draws "
+                   "more common, so values too small for a plain run may be far too low."}});
     }
     if (m_plan.measure && m_plan.measure->curve == MeasureSpec::REWEIGHTED &&
         index != m_plan.goal && m_total->largestAt[index].TailIndex() >= 0.5)
@@ -149,30 +156,11 @@ StudyResults::At(std::size_t index) const
                    "outside the interval. Simulate with a value of the parameter that is nearer to "
                    "it."}});
     }
-    // What a plain run of this length counts often enough needs no help from the method.
-    const bool rare = m_total->base * ratio->value < 100 || !m_total->sampled;
-    if (m_plan.tilt && rare)
+    if (m_plan.tilt && !(countable && m_total->sampled))
     {
         Distrust(estimate, WeightsDoubt(index));
     }
-    // Where a variance exists, the largest square is a vanishing part of their sum.
-    if (parts.Effective() < 20 || parts.largest * parts.largest > 0.25 * parts.squares)
-    {
-        Distrust(estimate,
-                 {{"few-trials",
-                   "A few trials carry most of the estimate or of its variance, so the true value "
-                   "may lie far outside the interval, most likely above it. Allow more time. If "
-                   "that does not help, the event has a cause that the splitting cannot see "
-                   "coming, such as one long burst: name it with AddGuide()."}});
-    }
-    if ((split || m_plan.tilt) && m_heavyTails && m_total->base * ratio->value < 100)
-    {
-        Distrust(estimate,
-                 {{"heavy-tail",
-                   "The model draws from a heavy-tailed law, such as Pareto or log-normal. One "
-                   "huge draw may then cause the event, and the method does not make such draws "
-                   "more common, so values too small for a plain run may be far too low."}});
-    }
+    Distrust(estimate, ScarcityOf(sums));
     return estimate;
 }
 

@@ -16,8 +16,6 @@ namespace ns3::rare
 class StudyResults
 {
   public:
-    static constexpr std::size_t LEAST_REPLICATIONS = 10; //!< For any trust
-
     /**
      * @param plan the study, which must outlive this
      * @param confidence of the intervals
@@ -67,6 +65,12 @@ class StudyResults
      * @return the denominator there, of each replication
      */
     const std::vector<double>& BasesAt(std::size_t index) const;
+
+    /**
+     * @param index a level of the grid
+     * @return the sums over the replications there
+     */
+    RareEventSums SumsAt(std::size_t index) const;
 
     /**
      * @param index a level of the grid that was hit

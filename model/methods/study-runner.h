@@ -7,6 +7,7 @@
 #include "study-ledger.h"
 #include "tilt-choice.h"
 
+#include "ns3/rare-event-error.h"
 #include "ns3/rare-event-report.h"
 #include "ns3/worker-pool.h"
 
@@ -24,16 +25,28 @@ struct OvershootFound
     double rise; //!< Its greatest rise in one such event
 };
 
+class ResumeFile;
+
+/// What runs the jobs of all measures.
+struct Workforce
+{
+    static constexpr const char* FORKED =
+        "forked"; //!< Notes in a resume file that rewinding failed
+
+    WorkerPool& pool;  //!< The workers
+    ResumeFile* saved; //!< Keeps and recalls their results; null if nothing does
+    bool fork;         //!< Whether checkpoints fork; set if rewinding turns out not to work
+};
+
 /// Hands the jobs of one measure to the workers, each with a seed of its own.
 class StudyRunner
 {
   public:
     /**
-     * @param pool the workers
+     * @param workforce runs the jobs
      * @param seed of the measure
-     * @param fork whether checkpoints fork; set if rewinding turns out not to work
      */
-    StudyRunner(WorkerPool& pool, uint64_t seed, bool& fork);
+    StudyRunner(Workforce& workforce, uint64_t seed);
 
     /**
      * @param plan the measure
@@ -54,7 +67,7 @@ class StudyRunner
     bool ArrivalsIgnoreLosses(const StudyPlan& plan);
 
     /**
-     * Run replications.
+     * Run replications for the tuning.
      * @param plan the study
      * @param lengthOf gives the factor on the plan's length, by the replication's number from 0
      * @param most how many at most
@@ -66,6 +79,20 @@ class StudyRunner
                    uint64_t most,
                    const std::function<bool(const Ledger&)>& take);
 
+    /**
+     * Run the replications that an estimate rests on. Their seeds do not depend on the tuning.
+     * @param plan the study
+     * @param first how many were taken earlier
+     * @param take gets each in order, and returns whether it wants more
+     * @return as Replicate()
+     */
+    bool Gather(const StudyPlan& plan,
+                uint64_t first,
+                const std::function<bool(const Tally&)>& take);
+
+    /// @param events after so many more, Stop() has a value until this is called again
+    void SetBudget(double events);
+
     /// @return why the study was cut short, if it was
     const std::optional<RareEventWarning>& Stop() const;
 
@@ -73,16 +100,33 @@ class StudyRunner
     std::string status;  //!< What is going on, for the terminal
 
   private:
-    /// Run jobs as WorkerPool::Run() does, and go on with fork checkpoints if need be.
-    template <typename Result>
-    bool RunJobs(StudyPlan plan,
-                 uint64_t most,
-                 const std::function<void(StudyPlan&, uint64_t, uint64_t, Result&)>& work,
-                 const std::function<bool(const Result&)>& take);
+    static constexpr const char* OVER_BUDGET = "over-budget"; //!< A code that no report shows
 
-    WorkerPool& m_pool;                     //!< The workers
-    SplitMix m_seeds;                       //!< One for each call of RunJobs()
-    bool& m_fork;                           //!< Whether checkpoints fork
+    /// @return jobs that each get a copy of the plan, their number and a seed of their own
+    template <typename Result>
+    JobSeries SeriesOf(const StudyPlan& plan,
+                       uint64_t seed,
+                       uint64_t most,
+                       const std::function<void(StudyPlan&, uint64_t, uint64_t, Result&)>& work,
+                       const std::function<bool(const Result&)>& take) const;
+
+    /// @return such jobs, for the arguments of Replicate()
+    JobSeries ReplicationsOf(const StudyPlan& plan,
+                             uint64_t seed,
+                             const std::function<double(uint64_t)>& lengthOf,
+                             uint64_t most,
+                             const std::function<bool(const Ledger&)>& take);
+
+    /// Run jobs of the tuning. @param series them @return as Replicate()
+    bool RunTuning(JobSeries series);
+
+    /// Run jobs, and go on with fork checkpoints if need be. @copydetails RunTuning
+    bool Run(JobSeries& series);
+
+    Workforce& m_workforce;                 //!< Runs the jobs
+    uint64_t m_seed;                        //!< Of the measure
+    SplitMix m_seeds;                       //!< One for each series of the tuning
+    double m_budget{INFINITY};              //!< See SetBudget()
     std::optional<RareEventWarning> m_stop; //!< See Stop()
 };
 

@@ -16,11 +16,12 @@ std::unique_ptr<StudyRunner>
 StudySession::NextRunner(std::size_t parts)
 {
     const auto now = WorkerPool::Clock::now();
-    m_common.pool.deadline = now + (m_deadline - now) / static_cast<int64_t>(parts);
-    auto runner = std::make_unique<StudyRunner>(m_common.pool,
-                                                std::exchange(m_seed, Mixed(m_seed, 1)),
-                                                m_common.fork);
-    m_common.pool.onWait = [this, status = &runner->status] { m_common.progress(*status); };
+    m_common.workforce.pool.deadline = now + (m_deadline - now) / static_cast<int64_t>(parts);
+    auto runner =
+        std::make_unique<StudyRunner>(m_common.workforce, std::exchange(m_seed, Mixed(m_seed, 1)));
+    m_common.workforce.pool.onWait = [this, status = &runner->status] {
+        m_common.progress(*status);
+    };
     return runner;
 }
 
@@ -35,7 +36,7 @@ StudySession::Study(const MeasureSpec& spec, std::size_t parts, double precision
     RareEventReport report;
     study.AddTo(report);
     packets += runner->packets;
-    m_common.split = m_common.split || study.WasSplit();
+    m_common.methods.insert(study.Method());
     return report;
 }
 

@@ -5,6 +5,8 @@
 
 #include "measure-study.h"
 
+#include <set>
+
 namespace ns3::rare
 {
 
@@ -15,12 +17,12 @@ class StudySession
     /// What the measures of one Run() share.
     struct Common
     {
-        WorkerPool& pool;                                 //!< The workers
+        Workforce workforce;                              //!< Runs the jobs
         const StudySettings& settings;                    //!< The attributes
         std::function<void(const std::string&)> progress; //!< Shows what is going on
-        bool fork;                                        //!< Whether checkpoints fork
-        bool horizon{false};                              //!< Whether the simulation has an end
-        bool split{false};                                //!< Whether any trial was split
+
+        bool horizon{false};             //!< Whether the simulation has an end
+        std::set<std::string> methods{}; //!< That were used
     };
 
     /**

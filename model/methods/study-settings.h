@@ -7,6 +7,8 @@
 
 #include "ns3/guide-values.h"
 
+#include <map>
+
 namespace ns3::rare
 {
 
@@ -31,6 +33,10 @@ struct StudySettings
     Time minCycleLength;                  //!< Attribute MinCycleLength
     RareEvent::Refinement earlyStop;      //!< Attribute EarlyStop
     bool commonNumbers;                   //!< Attribute CommonRandomNumbers
+    std::string resumeFile;               //!< Attribute ResumeFile
+    bool mpi;                             //!< Attribute Mpi
+    std::map<std::string, std::string>
+        changed; //!< Attributes that shape the trials, if not the default
 };
 
 } // namespace ns3::rare

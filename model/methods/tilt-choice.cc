@@ -136,6 +136,14 @@ ChooseTilt(const StudyPlan& plan, uint64_t seed, TiltFinding& finding)
     const FeedSurvey survey = SurveyFeeds(plan, seed);
     finding.outcome = survey.feeds.empty() ? TiltFinding::NO_SOURCE : TiltFinding::NO_ROOT;
     finding.choice.transit = survey.transit;
+    // A few packets are on their way, or were lost there.
+    finding.choice.otherTraffic = survey.arrived < 0.95 * survey.sent;
+    for (const FeedSurvey::Site& site : survey.sites)
+    {
+        finding.choice.foreignShare =
+            std::max(finding.choice.foreignShare,
+                     (site.offered.packets - site.known) / std::max(site.offered.packets, 1.0));
+    }
     std::vector<std::tuple<double, std::size_t, double>> ranked;
     for (std::size_t hop = 0; hop < survey.sites.size() && !survey.feeds.empty(); ++hop)
     {

@@ -46,6 +46,8 @@ struct TiltChoice
     bool rareBase;          //!< Whether the cycles of the denominator are too rare for the root
     double startsPerSecond; //!< Of the plain run
     double startsPerRun;    //!< Likewise, over a horizon
+    double foreignShare; //!< Of the packets at a measured site, the most that no known source sent
+    bool otherTraffic;   //!< Whether the simulation has packets that pass no measured site
 };
 
 /// How the trials of a tilted study run. A height is the logarithm of a likelihood ratio.

@@ -71,6 +71,7 @@ Withhold(RareEventEstimate& estimate, const std::optional<RareEventWarning>& rea
     {
         estimate.value = estimate.lower = estimate.upper = std::nullopt;
         estimate.bootstrap.reset();
+        estimate.sums.reset();
     }
 }
 

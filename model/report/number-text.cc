@@ -4,6 +4,7 @@
 
 #include "ns3/rare-event-error.h"
 
+#include <algorithm>
 #include <cmath>
 #include <iomanip>
 
@@ -29,6 +30,17 @@ std::string
 Percent(double share)
 {
     return (share < 9 ? Text(std::setprecision(3), 100 * share) : Amount(100 * share)) + "%";
+}
+
+std::string
+Printable(std::string text)
+{
+    std::replace_if(
+        text.begin(),
+        text.end(),
+        [](unsigned char c) { return c < ' ' || c == 127; },
+        '?');
+    return text;
 }
 
 } // namespace ns3::rare

@@ -20,6 +20,12 @@ std::string Amount(double number);
  */
 std::string Percent(double share);
 
+/**
+ * @param text a user's
+ * @return it with a question mark for each control character
+ */
+std::string Printable(std::string text);
+
 } // namespace ns3::rare
 
 #endif // NUMBER_TEXT_H

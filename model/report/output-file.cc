@@ -5,9 +5,10 @@
 #include "ns3/rare-event-error.h"
 
 #include <cerrno>
+#include <csignal>
 #include <cstring>
+#include <fcntl.h>
 #include <filesystem>
-#include <fstream>
 #include <unistd.h>
 
 namespace ns3::rare
@@ -33,6 +34,21 @@ Replaceable(const std::string& path)
     return !fs::exists(status) || fs::is_regular_file(status);
 }
 
+/// @return 0 if a file now has that content, on the disk itself if so wanted; otherwise errno
+int
+WriteWhole(const std::string& path, std::string_view content, bool durable)
+{
+    const int file = open(path.c_str(), O_WRONLY | O_CREAT | O_TRUNC | O_CLOEXEC, 0666);
+    if (file < 0)
+    {
+        return errno;
+    }
+    const int code =
+        WriteAll(file, content) && (!durable || fdatasync(file) == 0 || errno == EINVAL) ? 0
+                                                                                         : errno;
+    return close(file) != 0 && code == 0 ? errno : code;
+}
+
 } // namespace
 
 void
@@ -49,6 +65,17 @@ CheckWritable(const std::string& path)
     {
         RefuseToWrite(path, errno);
     }
+    // A disk that is full already takes not even a byte.
+    if (Replaceable(path))
+    {
+        const std::string probe = Text(path, ".part", getpid());
+        const int code = WriteWhole(probe, "\n", false);
+        std::remove(probe.c_str());
+        if (code != 0)
+        {
+            RefuseToWrite(path, code);
+        }
+    }
 }
 
 void
@@ -57,18 +84,39 @@ WriteFile(const std::string& path, const std::string& content)
     CheckWritable(path);
     const bool replace = Replaceable(path);
     const std::string target = replace ? Text(path, ".part", getpid()) : path;
-    std::ofstream file(target, std::ios::binary);
-    file << content;
-    file.close();
-    if (!file || (replace && std::rename(target.c_str(), path.c_str()) != 0))
+    int code = WriteWhole(target, content, replace);
+    if (code == 0 && replace && std::rename(target.c_str(), path.c_str()) != 0)
     {
-        const int code = errno;
+        code = errno;
+    }
+    if (code != 0)
+    {
         if (replace)
         {
             std::remove(target.c_str());
         }
         RefuseToWrite(path, code);
     }
+}
+
+bool
+WriteAll(int file, std::string_view content)
+{
+    struct sigaction ignore = {};
+    struct sigaction callers = {};
+    ignore.sa_handler = SIG_IGN;
+    sigaction(SIGXFSZ, &ignore, &callers);
+    while (!content.empty())
+    {
+        const ssize_t written = write(file, content.data(), content.size());
+        if (written < 0 && errno != EINTR)
+        {
+            break;
+        }
+        content.remove_prefix(written < 0 ? 0 : static_cast<std::size_t>(written));
+    }
+    sigaction(SIGXFSZ, &callers, nullptr);
+    return content.empty();
 }
 
 } // namespace ns3::rare

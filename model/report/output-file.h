@@ -4,6 +4,7 @@
 #define OUTPUT_FILE_H
 
 #include <string>
+#include <string_view>
 
 namespace ns3::rare
 {
@@ -20,6 +21,14 @@ void CheckWritable(const std::string& path);
  * @param content its new content
  */
 void WriteFile(const std::string& path, const std::string& content);
+
+/**
+ * Write to a descriptor. A limit on the file's size gives an error here, and no signal.
+ * @param file the descriptor
+ * @param content what to write
+ * @return whether all was written; errno tells why not
+ */
+bool WriteAll(int file, std::string_view content);
 
 } // namespace ns3::rare
 

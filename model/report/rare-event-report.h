@@ -6,6 +6,7 @@
 #include <array>
 #include <cstdint>
 #include <iosfwd>
+#include <map>
 #include <optional>
 #include <string>
 #include <variant>
@@ -43,6 +44,23 @@ struct RareEventBootstrap
 
 /**
  * @ingroup rare-event
+ * The sums from which a ratio and its interval follow. Those of separate runs add up.
+ */
+struct RareEventSums
+{
+    double replications{0};       //!< How many
+    double numerator{0};          //!< Summed over them
+    double denominator{0};        //!< Likewise
+    double numeratorSquares{0};   //!< Likewise
+    double products{0};           //!< Of the numerator and the denominator
+    double denominatorSquares{0}; //!< Likewise
+    double tiltedTrials{0};       //!< In all of them; 0 without a tilt
+    double partSquares{0};        //!< Of what single trials add to the numerator
+    double largestPart{0};        //!< The most that one adds
+};
+
+/**
+ * @ingroup rare-event
  * One measure at one level, with its confidence interval.
  */
 struct RareEventEstimate
@@ -60,6 +78,7 @@ struct RareEventEstimate
     std::string subject;             //!< The queue or flow, in a study
     std::optional<RareEventLre> lre; //!< In a study of a sequence of packets
     std::optional<RareEventBootstrap> bootstrap; //!< In a study, where replications give the value
+    std::optional<RareEventSums> sums;           //!< Likewise
 };
 
 /**
@@ -85,16 +104,35 @@ struct RareEventReport
         std::variant<double, std::string> value; //!< A number or a text
     };
 
-    std::string method;                       //!< How the estimates were made
-    double cpuSeconds{0};                     //!< CPU time of all processes
-    uint64_t packets{0};                      //!< Packets offered to the measured queue
-    double confidence{0.95};                  //!< Of the intervals
-    uint32_t seed{0};                         //!< ns-3's RngSeed
-    uint64_t run{0};                          //!< ns-3's RngRun
-    std::vector<std::string> summary;         //!< What was studied, in sentences
-    std::vector<RareEventEstimate> estimates; //!< One for each measure and level
-    std::vector<RareEventWarning> warnings;   //!< At most one for each code
-    std::vector<Parameter> parameters;        //!< Settings and learned values
+    std::string method;                          //!< How the estimates were made
+    double cpuSeconds{0};                        //!< CPU time of all processes
+    uint64_t packets{0};                         //!< Packets offered to the measured queue
+    double confidence{0.95};                     //!< Of the intervals
+    uint32_t seed{0};                            //!< ns-3's RngSeed
+    uint64_t run{0};                             //!< ns-3's RngRun
+    std::vector<std::string> summary;            //!< What was studied, in sentences
+    std::vector<RareEventEstimate> estimates;    //!< One for each measure and level
+    std::vector<RareEventWarning> warnings;      //!< At most one for each code
+    std::vector<Parameter> parameters;           //!< Settings and learned values
+    std::string version;                         //!< Of the module; empty for this one
+    std::string ns3Version;                      //!< Of ns-3; empty for this one
+    std::map<std::string, std::string> model;    //!< In a study: hashes of the model's parts
+    std::vector<std::array<uint64_t, 2>> merged; //!< After Merge(): each RngSeed and RngRun
+    bool silent{false}; //!< Whether it prints and writes nothing, as on MPI ranks but the first
+
+    /**
+     * @param file from WriteJson(), of this release or an earlier one
+     * @return the report
+     * @throws RareEventError if it is none
+     */
+    static RareEventReport ReadJson(const std::string& file);
+
+    /**
+     * @param files from WriteJson(), of studies of one model that differ in RngRun
+     * @return a report that rests on the replications of them all
+     * @throws RareEventError for another model, or a repeated RngRun
+     */
+    static RareEventReport Merge(const std::vector<std::string>& files);
 
     /**
      * Add a warning, unless there is one with its code.
@@ -116,6 +154,17 @@ struct RareEventReport
      * @throws RareEventError if it cannot be written; an earlier file is then left whole
      */
     void WriteJson(const std::string& file) const;
+
+    /// @param file receives the estimates, one in each row; fails as WriteJson() does
+    void WriteCsv(const std::string& file) const;
+
+    /**
+     * Plot each curve with its interval, on a logarithmic axis. Fails as WriteJson() does.
+     * @param file a .png, .svg or .pdf; a script for gnuplot is put beside it, as .plt. Or that
+     * .plt
+     * @return false if there is only the script for a picture, because gnuplot is not installed
+     */
+    bool WritePlot(const std::string& file) const;
 };
 
 /**

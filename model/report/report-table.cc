@@ -1,5 +1,6 @@
 // SPDX-License-Identifier: GPL-2.0-only
 
+#include "measure-wording.h"
 #include "number-text.h"
 #include "rare-event-report.h"
 
@@ -8,7 +9,6 @@
 #include <algorithm>
 #include <array>
 #include <iomanip>
-#include <map>
 
 namespace ns3
 {
@@ -16,52 +16,27 @@ namespace
 {
 
 using rare::Text;
+using rare::Wording;
+using rare::WordingOf;
 using Row = std::array<std::string, 5>;
-
-/// The words around a measure's rows.
-struct Wording
-{
-    std::string title; //!< Above the table
-    std::string level; //!< Heads the levels
-    std::string value; //!< Heads the values
-};
-
-/// @return the words for a measure
-Wording
-WordingOf(const std::string& measure)
-{
-    static const std::map<std::string, Wording> known{
-        {"backlog-tail", {"Chance that the backlog exceeds a level", "level", "chance"}},
-        {"backlog-quantile", {"Backlog that is exceeded with a given chance", "chance", "backlog"}},
-        {"buffer-size", {"Smallest buffer whose loss is at most a target", "target", "size"}},
-        {"burst-loss-probability",
-         {"Chance that a busy cycle has so many losses in a row", "losses", "chance"}},
-        {"burst-loss-mean", {"Such runs of losses in a busy cycle", "losses", "mean"}},
-        {"burst-loss-frequency", {"Such runs for each offered packet", "losses", "share"}},
-        {"cycle-overflow", {"Chance that a busy cycle reaches a level", "level", "chance"}},
-        {"delay-tail", {"Chance that the delay exceeds a level", "level", "chance"}},
-        {"delay-quantile", {"Delay that is exceeded with a given chance", "chance", "seconds"}},
-        {"delay-variation", {"That delay less the shortest", "chance", "seconds"}},
-        {"loss-ratio", {"Share of packets lost", "capacity", "share"}},
-    };
-    const auto found = known.find(measure);
-    return found != known.end() ? found->second : Wording{measure, "level", "value"};
-}
 
 /// @return the cells of an estimate
 Row
 RowOf(const RareEventEstimate& estimate)
 {
     const auto number = [&](double x) {
-        if (const std::string level = WordingOf(estimate.measure).level;
-            level == "chance" || level == "target")
+        if (rare::IsInverse(estimate.measure))
         {
             return rare::Amount(x);
         }
         return x == 0 || x >= 0.01 ? Text(std::setprecision(3), std::showpoint, x)
                                    : Text(std::setprecision(2), std::scientific, x);
     };
-    Row row{"-", "-", "-", "-", estimate.trusted ? "yes" : "NO: " + estimate.reason};
+    Row row{"-",
+            "-",
+            "-",
+            "-",
+            estimate.trusted ? "yes" : "NO: " + rare::Printable(estimate.reason)};
     if (estimate.level)
     {
         row[0] = rare::Amount(*estimate.level) + (estimate.unit.empty() ? "" : " ") + estimate.unit;
@@ -80,16 +55,11 @@ RowOf(const RareEventEstimate& estimate)
 
 /// Print text after a label, folded at blanks to the width of a terminal.
 void
-PrintParagraph(std::ostream& out, const std::string& label, std::string text)
+PrintParagraph(std::ostream& out, const std::string& label, const std::string& text)
 {
     constexpr std::size_t WIDTH = 80;
-    // Users' names stay text: no control character reaches the terminal.
-    std::replace_if(
-        text.begin(),
-        text.end(),
-        [](unsigned char c) { return c < ' ' || c == 127; },
-        '?');
-    std::istringstream words(text);
+
+    std::istringstream words(rare::Printable(text));
     std::string line = label;
     for (std::string word; words >> word;)
     {
@@ -132,6 +102,10 @@ PrintRows(std::ostream& out, const std::vector<Row>& rows)
 std::ostream&
 operator<<(std::ostream& out, const RareEventReport& report)
 {
+    if (report.silent)
+    {
+        return out;
+    }
     for (const std::string& sentence : report.summary)
     {
         PrintParagraph(out, "", sentence);

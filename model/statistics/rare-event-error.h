@@ -23,6 +23,13 @@ class RareEventError : public std::runtime_error
 namespace rare
 {
 
+/// On an MPI rank but the first: an error that the first has too, and reports.
+class EchoedError : public RareEventError
+{
+  public:
+    using RareEventError::RareEventError;
+};
+
 /**
  * @param parts values that can be written to a stream
  * @return their text, joined

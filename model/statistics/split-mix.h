@@ -4,6 +4,11 @@
 #define SPLIT_MIX_H
 
 #include <cstdint>
+#include <cstring>
+#include <string>
+#include <string_view>
+#include <type_traits>
+#include <vector>
 
 namespace ns3::rare
 {
@@ -39,6 +44,62 @@ Mixed(uint64_t hash, uint64_t value)
 {
     return SplitMix{SplitMix{hash}.Next() ^ value}.Next();
 }
+
+/// A hash of numbers and texts, which is the same on all machines and in all releases.
+struct Digest
+{
+    /// @param number a further one @return this
+    template <typename Number, typename = std::enable_if_t<std::is_arithmetic_v<Number>>>
+    Digest& operator<<(Number number)
+    {
+        uint64_t bits = 0;
+        if constexpr (std::is_floating_point_v<Number>)
+        {
+            const double wide = number;
+            std::memcpy(&bits, &wide, sizeof(bits));
+        }
+        else
+        {
+            bits = static_cast<uint64_t>(number);
+        }
+        value = Mixed(value, bits);
+        return *this;
+    }
+
+    /// @param text a further one @return this
+    Digest& operator<<(std::string_view text)
+    {
+        for (const char letter : text)
+        {
+            value = (value ^ static_cast<unsigned char>(letter)) * 0x100000001b3; // FNV-1a
+        }
+        return *this << text.size();
+    }
+
+    /// @param items further ones @return this
+    template <typename Item>
+    Digest& operator<<(const std::vector<Item>& items)
+    {
+        for (const Item& item : items)
+        {
+            *this << item;
+        }
+        return *this << items.size();
+    }
+
+    /// @return it in 16 hexadecimal digits
+    std::string Hex() const
+    {
+        std::string digits;
+        for (int shift = 60; shift >= 0; shift -= 4)
+        {
+            digits += "0123456789abcdef"[value >> shift & 15];
+        }
+        return digits;
+    }
+
+    uint64_t value{0}; //!< So far
+};
 
 } // namespace ns3::rare
 

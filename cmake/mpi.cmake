@@ -1,0 +1,21 @@
+# The library that the module loads under mpirun, from its own folder. It is optional.
+option(RARE_EVENT_MPI "Build rare-event's MPI support, if MPI is found" ON)
+if(NOT RARE_EVENT_MPI)
+  return()
+endif()
+
+set(MPI_CXX_SKIP_MPICXX TRUE)
+find_package(MPI QUIET COMPONENTS CXX)
+if(NOT MPI_CXX_FOUND)
+  message(STATUS "rare-event: MPI (libopenmpi-dev) is missing, so a study stays on one host")
+  return()
+endif()
+
+add_library(rare-event-mpi MODULE model/workers/mpi-ranks.cc)
+target_link_libraries(rare-event-mpi PRIVATE MPI::MPI_CXX)
+add_dependencies(${librare-event} rare-event-mpi)
+if(RARE_EVENT_STANDALONE)
+  rare_event_warn(rare-event-mpi)
+endif()
+include(GNUInstallDirs)
+install(TARGETS rare-event-mpi LIBRARY DESTINATION ${CMAKE_INSTALL_LIBDIR})

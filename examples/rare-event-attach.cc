@@ -1,0 +1,313 @@
+// SPDX-License-Identifier: GPL-2.0-only
+
+// Studies an ns-3 program that was not written for this module, and is not compiled again.
+
+#include "example-study.h"
+
+#include "ns3/attached-study.h"
+#include "ns3/json-text.h"
+#include "ns3/rare-event-simulator-impl.h"
+#include "ns3/rng-seed-manager.h"
+#include "ns3/worker-isolation.h"
+
+#include <csignal>
+#include <cstring>
+#include <dlfcn.h>
+#include <elf.h>
+#include <fcntl.h>
+#include <filesystem>
+#include <fstream>
+#include <link.h>
+#include <regex>
+#include <sys/wait.h>
+#include <unistd.h>
+
+using namespace ns3;
+using rare::Refuse;
+using rare::Text;
+
+namespace
+{
+
+namespace fs = std::filesystem;
+
+/// @return the file of the library that holds a function
+fs::path
+LibraryOf(TypeId (*function)())
+{
+    Dl_info library{};
+    dladdr(reinterpret_cast<void*>(function), &library);
+    return library.dli_fname;
+}
+
+/// @return the file that a shell would run for a name
+std::string
+Locate(const std::string& name)
+{
+    const char* path = std::getenv("PATH");
+    std::istringstream folders(name.find('/') == std::string::npos && path ? path : ".");
+    for (std::string folder; std::getline(folders, folder, ':');)
+    {
+        const fs::path file = fs::path(folder) / name;
+        if (std::error_code error;
+            access(file.c_str(), X_OK) == 0 && fs::is_regular_file(file, error))
+        {
+            return file;
+        }
+    }
+    Refuse("'",
+           name,
+           "' is no program that can be run; give the path of the built program, such as ./",
+           fs::path(name).filename().string());
+}
+
+/// @return the dynamic loader of a program: empty if it is static, and nothing if it is a script
+std::optional<std::string>
+LoaderOf(const std::string& program)
+{
+    std::ifstream file(program, std::ios::binary);
+    ElfW(Ehdr) header{};
+    if (!file.read(reinterpret_cast<char*>(&header), sizeof(header)) ||
+        std::memcmp(header.e_ident, ELFMAG, SELFMAG) != 0)
+    {
+        return std::nullopt;
+    }
+    std::string loader;
+    ElfW(Phdr) segment{};
+    file.seekg(static_cast<std::streamoff>(header.e_phoff));
+    for (int i = 0; i < header.e_phnum && loader.empty() &&
+                    file.read(reinterpret_cast<char*>(&segment), sizeof(segment));
+         ++i)
+    {
+        if (segment.p_type == PT_INTERP)
+        {
+            std::getline(file.seekg(static_cast<std::streamoff>(segment.p_offset)), loader, '\0');
+        }
+    }
+    return loader;
+}
+
+/**
+ * Run a program to its end. It dies with this process, and Ctrl-C is left to it.
+ * @param program its file
+ * @param words its arguments, from its name to a null pointer
+ * @param prepare runs in its process first, with the writing end of a pipe
+ * @return its status, and what it wrote to that pipe
+ */
+std::pair<int, std::string>
+Execute(const std::string& program, char* words[], const std::function<void(int)>& prepare)
+{
+    std::array<int, 2> ends{};
+    if (pipe(ends.data()) != 0)
+    {
+        Refuse("cannot open a pipe: ", std::strerror(errno), "; raise ulimit -n");
+    }
+    const pid_t child = rare::ForkChild();
+    if (child == 0)
+    {
+        close(ends[0]);
+        prepare(ends[1]);
+        execv(program.c_str(), words);
+        std::perror(program.c_str());
+        _exit(127);
+    }
+    close(ends[1]);
+    const auto before = std::signal(SIGINT, SIG_IGN);
+    std::string written;
+    for (char letter = 0; read(ends[0], &letter, 1) == 1;)
+    {
+        written += letter;
+    }
+    close(ends[0]);
+    int status = 0;
+    waitpid(child, &status, 0);
+    std::signal(SIGINT, before);
+    return {status, written};
+}
+
+/// Refuse a program that the module cannot be loaded into.
+void
+RequireSameNs3(const std::string& program, char* words[])
+{
+    const auto loader = LoaderOf(program);
+    if (!loader)
+    {
+        return; // What a script starts shows only when it runs.
+    }
+    if (loader->empty())
+    {
+        Refuse("'",
+               words[0],
+               "' is linked statically, so nothing can be loaded into it; build it with ns-3's "
+               "shared libraries");
+    }
+    // As ldd does: the loader lists the libraries, and runs nothing.
+    const std::string libraries = Execute(program, words, [](int pipe) {
+                                      setenv("LD_TRACE_LOADED_OBJECTS", "1", 1);
+                                      dup2(pipe, STDOUT_FILENO);
+                                  }).second;
+    const std::string own = LibraryOf(&Object::GetTypeId).filename();
+    std::smatch core;
+    if (!std::regex_search(libraries, core, std::regex(R"(libns3[^\s/]*-core[^\s/]*)")))
+    {
+        Refuse("'",
+               words[0],
+               "' does not load ns-3's libraries, so it never runs the simulator, or has ns-3 "
+               "linked in statically; name the ns-3 program itself, built with shared libraries");
+    }
+    if (core.str() != own)
+    {
+        Refuse("'",
+               words[0],
+               "' is built for another ns-3 version or profile: it loads ",
+               core.str(),
+               ", and this module ",
+               own,
+               "; build the module in the program's ns-3 tree");
+    }
+}
+
+/// Add to a list in the environment.
+void
+Extend(const char* variable, const std::string& item, char separator)
+{
+    const char* old = std::getenv(variable);
+    setenv(variable, (old && *old ? Text(old, separator, item) : item).c_str(), 1);
+}
+
+/// @return what RareEventSimulatorImpl is to be told; the values go into the environment
+rare::Json
+HandoverOf(const rare::StudyFlags& flags)
+{
+    rare::Json handover{{"own", rare::Json::array()}, {"study", rare::Json::array()}};
+    const auto add = [&](const char* whose, const std::string& name, const std::string& value) {
+        // The program may change its folder.
+        const bool file = name == "Json" || name == "Csv" || name == "Plot" || name == "ResumeFile";
+        setenv(Text(RareEventSimulatorImpl::HANDOVER, "_", name).c_str(),
+               file ? fs::absolute(value).c_str() : value.c_str(),
+               1);
+        handover[whose].push_back(name);
+    };
+    for (const char* name : {"Queue", "Measure", "Levels", "Json", "Csv", "Plot"})
+    {
+        if (const std::string flag = Text(static_cast<char>(std::tolower(*name)), name + 1);
+            flags.Given(flag))
+        {
+            add("own", name, flags.Get(flag));
+        }
+    }
+    for (std::size_t i = 0; i < RareEventHelper::GetTypeId().GetAttributeN(); ++i)
+    {
+        if (const auto attribute = RareEventHelper::GetTypeId().GetAttribute(i);
+            attribute.initialValue != attribute.originalInitialValue)
+        {
+            add("study",
+                attribute.name,
+                attribute.initialValue->SerializeToString(attribute.checker));
+        }
+    }
+    for (const auto& [name, value] : flags.Attributes())
+    {
+        add("study", name, value);
+    }
+    return handover;
+}
+
+/// In the program's process: have the module loaded, and its simulator chosen.
+void
+Preload(rare::Json handover, int pipe)
+{
+    // What the program prints must not mix with the report.
+    handover["output"] = dup(STDOUT_FILENO);
+    handover["began"] = pipe;
+    dup2(STDERR_FILENO, STDOUT_FILENO);
+    setenv(RareEventSimulatorImpl::HANDOVER, rare::JsonText(handover).c_str(), 1);
+    Extend("NS_GLOBAL_VALUE",
+           Text("SimulatorImplementationType=ns3::RareEventSimulatorImpl;RngSeed=",
+                RngSeedManager::GetSeed(),
+                ";RngRun=",
+                RngSeedManager::GetRun()),
+           ';');
+    const fs::path library = fs::absolute(LibraryOf(&RareEventSimulatorImpl::GetTypeId));
+    // A blank ends an entry of LD_PRELOAD, but not one of LD_LIBRARY_PATH.
+    const bool blank = library.string().find(' ') != std::string::npos;
+    if (blank)
+    {
+        Extend("LD_LIBRARY_PATH", library.parent_path(), ':');
+    }
+    Extend("LD_PRELOAD", blank ? library.filename() : library, ':');
+}
+
+/// The program.
+void
+Run(int argc, char* argv[])
+{
+    char** dashes = std::find(argv, argv + argc, std::string_view("--"));
+    rare::StudyFlags flags("rare-event-attach",
+                           "rare-event-attach [FLAGS] -- PROGRAM [ARGUMENTS] lists the queues of "
+                           "an ns-3 program, or studies them.");
+    flags.Add("queue",
+              "The Config path of the queues to measure, or all; without it they are listed");
+    flags.Add("measure", "loss, backlog, delay or overflow", "loss");
+    flags.Add("levels", "Packets, or seconds of delay; without them, the whole distribution");
+    const bool named = dashes + 1 < argv + argc;
+    if (!named && std::any_of(argv + 1, dashes, [](const char* word) { return *word != '-'; }))
+    {
+        Refuse("the program must follow two dashes; write rare-event-attach [FLAGS] -- PROGRAM");
+    }
+    flags.Parse(static_cast<int>(dashes - argv), argv);
+    if (!named)
+    {
+        Refuse("no program is named; write rare-event-attach [FLAGS] -- PROGRAM");
+    }
+    for (const char* flag : {"measure", "levels", "csv", "plot", "resume"})
+    {
+        if (flags.Given(flag) && !flags.Given("queue"))
+        {
+            Refuse("--", flag, " needs a queue to measure; add --queue=PATH or --queue=all");
+        }
+    }
+    const rare::AttachedStudy checked(flags.Get("measure"), flags.Get("levels"));
+    rare::Json handover = HandoverOf(flags);
+    // Given here, it overrides the program's own.
+    if (std::any_of(argv + 1, dashes, [](std::string_view word) {
+            return word.rfind("--RngRun=", 0) == 0;
+        }))
+    {
+        handover["run"] = RngSeedManager::GetRun();
+    }
+
+    char** words = dashes + 1;
+    const std::string program = Locate(words[0]);
+    RequireSameNs3(program, words);
+    const auto [status, began] =
+        Execute(program, words, [&](int pipe) { Preload(handover, pipe); });
+    const std::string end = WIFEXITED(status) ? Text("exit status ", WEXITSTATUS(status))
+                                              : Text("the signal ", strsignal(WTERMSIG(status)));
+    if (began.empty())
+    {
+        Refuse("'",
+               words[0],
+               "' ended with ",
+               end,
+               " and never ran the simulator; check its arguments, and that it calls "
+               "Simulator::Run() without choosing a SimulatorImplementationType");
+    }
+    if (!WIFEXITED(status))
+    {
+        Refuse("the study of '",
+               words[0],
+               "' ended with ",
+               end,
+               "; with --resume it would go on from there");
+    }
+    std::exit(WEXITSTATUS(status)); // Any message is printed already.
+}
+
+} // namespace
+
+int
+main(int argc, char* argv[])
+{
+    return rare::RunProgram(&Run, argc, argv);
+}

@@ -1,0 +1,143 @@
+// SPDX-License-Identifier: GPL-2.0-only
+
+#include "tilt-fitness.h"
+
+#include "ns3/datagram-source.h"
+#include "ns3/node-list.h"
+#include "ns3/packet-sink.h"
+#include "ns3/random-streams.h"
+#include "ns3/rare-event-error.h"
+#include "ns3/udp-server.h"
+#include "ns3/variable-tilt.h"
+#include "ns3/watched-link.h"
+
+#include <set>
+
+namespace ns3::rare
+{
+
+namespace
+{
+
+/// @return the name of an object's type
+std::string
+NameOf(Ptr<const Object> object)
+{
+    return object->GetInstanceTypeId().GetName();
+}
+
+/// @return why an application may send what no tilt reaches; empty if none does
+std::string
+UntiltedApplication()
+{
+    std::set<Ptr<Application>> tiltable;
+    for (const auto& [source, application] : ListSources())
+    {
+        const auto variables = source->Variables();
+        // A source with nothing random in it sends the same in every trial.
+        if (std::all_of(variables.begin(),
+                        variables.end(),
+                        [&, &source = source](const auto& variable) {
+                            const auto law = VariableTilt::LawOf(*variable);
+                            return law && (source->IsTiltable() || law->IsConstant());
+                        }))
+        {
+            tiltable.insert(application);
+        }
+    }
+    for (auto node = NodeList::Begin(); node != NodeList::End(); ++node)
+    {
+        for (uint32_t i = 0; i < (*node)->GetNApplications(); ++i)
+        {
+            const Ptr<Application> application = (*node)->GetApplication(i);
+            if (tiltable.count(application) == 0 && !DynamicCast<PacketSink>(application) &&
+                !DynamicCast<UdpServer>(application))
+            {
+                return Text("the ",
+                            NameOf(application),
+                            " on node ",
+                            (*node)->GetId(),
+                            " cannot be tilted");
+            }
+        }
+    }
+    return "";
+}
+
+/// @return whether a variable is in use that is no Poisson source's or server's, nor tiltable
+bool
+HasLooseRandomness()
+{
+    std::set<Ptr<RandomVariableStream>> known;
+    std::size_t hidden = 0;
+    for (const ListedSource& listed : ListSources())
+    {
+        const auto variables = listed.source->Variables();
+        known.insert(variables.begin(), variables.end());
+        hidden += DynamicCast<DatagramSource>(listed.application) ? 1 : 0;
+    }
+    for (const auto& server : BareServer::GetAll())
+    {
+        known.insert(ServerTilt::ServiceTime(*server));
+    }
+    const auto streams = ListStreams();
+    const auto loose = std::count_if(streams.begin(), streams.end(), [&](const auto& stream) {
+        return known.count(stream) == 0 && !DynamicCast<TiltableRandomVariable>(stream) &&
+               !DynamicCast<ConstantRandomVariable>(stream);
+    });
+    // Each of the module's sources has one stream of its own.
+    return static_cast<std::size_t>(loose) > hidden;
+}
+
+} // namespace
+
+std::string
+CauseBeyondTilt(const MeasureSpec& spec)
+{
+    if (std::string cause = UntiltedApplication(); !cause.empty())
+    {
+        return cause;
+    }
+    for (const auto& server : BareServer::GetAll())
+    {
+        if (const auto time = ServerTilt::ServiceTime(*server); !VariableTilt::LawOf(*time))
+        {
+            return Text("a service time is a ", NameOf(time), ", which cannot be tilted");
+        }
+    }
+    for (const Ptr<Object>& queue : spec.queues)
+    {
+        if (const QueueSite site = QueueSite::Of(queue); !site.policer && !site.IsDropTail())
+        {
+            return "the queue at " + site.name + " is no drop-tail FIFO with a link of its own";
+        }
+    }
+    return spec.kind == MeasureSpec::EVENT && HasLooseRandomness()
+               ? "your event may depend on a variable that cannot be tilted"
+               : "";
+}
+
+std::string
+TrafficBeyondTilt(const StudyPlan& plan)
+{
+    const TiltPlan& tilt = *plan.tilt;
+    if (tilt.foreignShare > 0.01)
+    {
+        return "some of the queue's packets, such as those of TCP, come from no tiltable source";
+    }
+    for (const QueueSite& site : tilt.transit > 0 ? QueueSite::All() : std::vector<QueueSite>())
+    {
+        // On their way, packets may be held up and then come all at once.
+        if (site.device && !WatchedLink(site.device).ownsMedium)
+        {
+            return "packets may wait for a shared medium on their way to the queue";
+        }
+        if (!site.slotted && tilt.otherTraffic)
+        {
+            return "packets may meet other traffic on their way to the queue";
+        }
+    }
+    return "";
+}
+
+} // namespace ns3::rare

@@ -1,0 +1,46 @@
+// SPDX-License-Identifier: GPL-2.0-only
+
+#ifndef JSON_TEXT_H
+#define JSON_TEXT_H
+
+#include <map>
+#include <nlohmann/json.hpp>
+#include <optional>
+#include <string>
+
+namespace ns3::rare
+{
+
+using Json = nlohmann::ordered_json; //!< Keeps its fields in order
+
+/**
+ * @param path a file of UTF-8 or UTF-16
+ * @param mostBytes a longer one is refused
+ * @return its text as UTF-8
+ */
+std::string ReadText(const std::string& path, std::size_t mostBytes);
+
+/**
+ * @param text any text
+ * @return its JSON value; null if it is none, or is nested more deeply than the module's files are
+ */
+Json ParseJson(const std::string& text);
+
+/**
+ * @param json a value, whose texts need not be UTF-8
+ * @param indent of its levels; negative for one line
+ * @return its text
+ */
+std::string JsonText(const Json& json, int indent = -1);
+
+/**
+ * @param one names and values
+ * @param other likewise
+ * @return a name that one of them lacks, or whose values differ, if there is one
+ */
+std::optional<std::string> FirstDifference(const std::map<std::string, std::string>& one,
+                                           const std::map<std::string, std::string>& other);
+
+} // namespace ns3::rare
+
+#endif // JSON_TEXT_H

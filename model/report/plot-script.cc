@@ -1,0 +1,178 @@
+// SPDX-License-Identifier: GPL-2.0-only
+
+#include "plot-script.h"
+
+#include "measure-wording.h"
+#include "number-text.h"
+
+#include "ns3/gnuplot.h"
+#include "ns3/rare-event-error.h"
+
+#include <algorithm>
+#include <iomanip>
+
+namespace ns3::rare
+{
+
+namespace
+{
+
+using Curve = std::vector<RareEventEstimate>; //!< Of one subject
+using Panel = std::vector<Curve>;             //!< Of one measure and unit
+
+/// @return text for double quotes, in which gnuplot would expand escapes and run back quotes
+std::string
+Escaped(const std::string& text)
+{
+    std::string escaped;
+    for (const char letter : Printable(text))
+    {
+        // A label's backslashes are read twice.
+        escaped += letter == '"'    ? "\\042"
+                   : letter == '`'  ? "\\140"
+                   : letter == '\\' ? "\\134"
+                   : letter == '@'  ? "\\100"
+                                    : std::string(1, letter);
+    }
+    return escaped;
+}
+
+/// @return the estimates that a logarithmic axis can show, in the report's order
+std::vector<Panel>
+PanelsOf(const RareEventReport& report)
+{
+    std::vector<Panel> panels;
+    for (const RareEventEstimate& point : report.estimates)
+    {
+        if (!(point.value > 0) || IsInverse(point.measure))
+        {
+            continue;
+        }
+        const auto found = std::find_if(panels.begin(), panels.end(), [&](const Panel& panel) {
+            const RareEventEstimate& other = panel[0][0];
+            return other.measure == point.measure && other.unit == point.unit &&
+                   !other.level == !point.level;
+        });
+        Panel& panel = found == panels.end() ? panels.emplace_back() : *found;
+        if (panel.empty() || panel.back()[0].subject != point.subject || !point.level)
+        {
+            panel.emplace_back();
+        }
+        panel.back().push_back(point);
+    }
+    return panels;
+}
+
+/**
+ * Add a curve: a band and a line through its trusted points, and the others as open circles.
+ * @param plot its panel
+ * @param curve the estimates
+ * @param number of the curve in the panel, from 1
+ * @param block a name for its data
+ */
+void
+AddCurve(Gnuplot& plot, Curve curve, std::size_t number, const std::string& block)
+{
+    std::stable_sort(curve.begin(), curve.end(), [](const auto& a, const auto& b) {
+        return a.level < b.level;
+    });
+    const std::string colour = Text("linecolor ", number);
+    const std::string title = Escaped(curve[0].subject);
+    Gnuplot2dDataset trusted(title);
+    Gnuplot2dDataset doubtful(Text(title, title.empty() ? "" : ", ", "not trusted"));
+    trusted.SetStyle(Gnuplot2dDataset::LINES_POINTS);
+    trusted.SetExtra(colour + " linewidth 1.5 pointtype 7 pointsize 0.6");
+    doubtful.SetStyle(Gnuplot2dDataset::POINTS);
+    doubtful.SetExtra(colour + " pointtype 6");
+    std::string band;
+    std::size_t banded = 0;
+    for (const RareEventEstimate& point : curve)
+    {
+        const double x = point.level.value_or(number);
+        const double y = point.value.value_or(0);
+        (point.trusted ? trusted : doubtful).Add(x, y);
+        if (point.trusted)
+        {
+            band += Text(std::setprecision(9),
+                         x,
+                         " ",
+                         y,
+                         " ",
+                         point.lower.value_or(y),
+                         " ",
+                         point.upper.value_or(y),
+                         "\n");
+            ++banded;
+        }
+    }
+    if (banded > 0)
+    {
+        plot.AppendExtra(Text(block, " << END\n", band, "END"));
+        Gnuplot2dFunction interval("", block + (banded > 1 ? " using 1:3:4" : " using 1:2:3:4"));
+        interval.SetExtra(Text("notitle with ",
+                               banded > 1 ? "filledcurves fillstyle transparent solid 0.3 noborder "
+                                          : "yerrorbars pointsize 0 ",
+                               colour));
+        plot.AddDataset(interval);
+        plot.AddDataset(trusted);
+    }
+    if (banded < curve.size())
+    {
+        plot.AddDataset(doubtful);
+    }
+}
+
+/// Write the commands of a panel.
+void
+WritePanel(const Panel& panel, double confidence, std::ostream& script)
+{
+    static const std::map<std::string, std::string> units{{"p", " (packets)"},
+                                                          {"B", " (bytes)"},
+                                                          {"s", " (seconds)"}};
+    const RareEventEstimate& first = panel[0][0];
+    const Wording wording = WordingOf(first.measure);
+    Gnuplot plot("", Escaped(wording.title));
+    const auto unit = units.find(first.unit);
+    plot.SetLegend(!first.level        ? " "
+                   : first.unit == "x" ? "factor"
+                                       : wording.level + (unit == units.end() ? "" : unit->second),
+                   Text(wording.value, ", with its ", Percent(confidence), " interval"));
+    plot.SetExtra(first.level ? "set xtics\nset autoscale x"
+                              : Text("unset xtics\nset xrange [0:", panel.size() + 1, "]"));
+    for (std::size_t i = 0; i < panel.size(); ++i)
+    {
+        AddCurve(plot, panel[i], i + 1, Text("$band", i + 1));
+    }
+    plot.GenerateOutput(script);
+}
+
+} // namespace
+
+std::string
+PlotScript(const RareEventReport& report, const std::string& format)
+{
+    const std::vector<Panel> panels = PanelsOf(report);
+    const std::size_t rows = std::max<std::size_t>(panels.size(), 1);
+    std::ostringstream script;
+    script << std::setprecision(9) << "# gnuplot THIS_FILE > picture." << format
+           << "\nset encoding utf8\nset terminal "
+           << (format == "pdf" ? Text("pdfcairo size 7,", 4 * rows)
+                               : Text(format == "png" ? "pngcairo" : "svg",
+                                      " background 'white' size 800,",
+                                      480 * rows))
+           << " noenhanced\nset logscale y\nset format y '%.0e'\nset grid\nset key below\nset "
+              "multiplot layout "
+           << rows << ",1\n";
+    for (const Panel& panel : panels)
+    {
+        WritePanel(panel, report.confidence, script);
+    }
+    if (panels.empty())
+    {
+        script << "set title 'The report has no value to plot'\nplot [0:1] [1e-9:1] NaN notitle\n";
+    }
+    script << "unset multiplot\n";
+    return script.str();
+}
+
+} // namespace ns3::rare

@@ -1,0 +1,26 @@
+// SPDX-License-Identifier: GPL-2.0-only
+
+#ifndef PLOT_SCRIPT_H
+#define PLOT_SCRIPT_H
+
+#include "rare-event-report.h"
+
+namespace ns3::rare
+{
+
+/**
+ * @param report its probabilities are plotted, with a panel for each measure and unit
+ * @param format "png", "svg" or "pdf"
+ * @return a script for gnuplot, which writes the picture to its standard output
+ */
+std::string PlotScript(const RareEventReport& report, const std::string& format);
+
+/**
+ * @param file as for RareEventReport::WritePlot(); refused if its ending is unknown
+ * @return the file of its script
+ */
+std::string ScriptOf(const std::string& file);
+
+} // namespace ns3::rare
+
+#endif // PLOT_SCRIPT_H

@@ -1,0 +1,34 @@
+// SPDX-License-Identifier: GPL-2.0-only
+
+#ifndef REPORT_FILES_H
+#define REPORT_FILES_H
+
+#include "rare-event-report.h"
+
+namespace ns3::rare
+{
+
+/// Where a program puts its report, beside standard output. An empty name is not written.
+struct ReportFiles
+{
+    /**
+     * Refuse what plainly cannot be written, before any time is spent on a study.
+     * @param others further files of the program, which none of these may replace
+     */
+    void Check(const std::vector<std::string>& others = {}) const;
+
+    /**
+     * Print a report and write each file that can be written. Only then is a failure thrown, and so
+     * too one of the study's resume file.
+     * @param report the report
+     */
+    void Publish(const RareEventReport& report) const;
+
+    std::string json; //!< See RareEventReport::WriteJson()
+    std::string csv;  //!< See RareEventReport::WriteCsv()
+    std::string plot; //!< See RareEventReport::WritePlot()
+};
+
+} // namespace ns3::rare
+
+#endif // REPORT_FILES_H

@@ -1,0 +1,62 @@
+// SPDX-License-Identifier: GPL-2.0-only
+
+#include "worker-pool.h"
+
+#include "ns3/split-mix.h"
+
+#include <csignal>
+
+namespace ns3::rare
+{
+
+namespace
+{
+
+volatile std::sig_atomic_t g_interrupted = 0; //!< Whether Ctrl-C was pressed
+struct sigaction g_callersInterrupt;          //!< What SIGINT did before the pool
+struct sigaction g_callersChild;              //!< And SIGCHLD
+
+} // namespace
+
+WorkerPool::WorkerPool(uint32_t jobs)
+    : workers{jobs}
+{
+    g_interrupted = 0;
+    struct sigaction action = {};
+    action.sa_handler = SIG_DFL; // Another action may reap the workers before the pool does.
+    sigaction(SIGCHLD, &action, &g_callersChild);
+    action.sa_handler = [](int) { g_interrupted = 1; };
+    sigaction(SIGINT, &action, &g_callersInterrupt);
+}
+
+WorkerPool::~WorkerPool()
+{
+    sigaction(SIGINT, &g_callersInterrupt, nullptr);
+    sigaction(SIGCHLD, &g_callersChild, nullptr);
+}
+
+void
+WorkerPool::Join(RankTeam& ranks, const std::string& identity)
+{
+    workers = ranks.Gather(static_cast<uint32_t>(workers[0]), identity);
+    team = &ranks;
+}
+
+JobSeries::End
+WorkerPool::Run(JobSeries& series)
+{
+    const uint64_t name = team ? Mixed(series.key, ++seriesRun) : 0;
+    return (team && !team->Leads() ? FollowSeries : LeadSeries)(*this, series, name);
+}
+
+std::optional<JobSeries::End>
+WorkerPool::Alarm() const
+{
+    if (g_interrupted || Clock::now() >= deadline)
+    {
+        return g_interrupted ? JobSeries::INTERRUPTED : JobSeries::TIME_LIMIT;
+    }
+    return std::nullopt;
+}
+
+} // namespace ns3::rare

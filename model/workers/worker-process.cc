@@ -1,0 +1,165 @@
+// SPDX-License-Identifier: GPL-2.0-only
+
+#include "worker-process.h"
+
+#include "ns3/worker-isolation.h"
+
+#include <algorithm>
+#include <array>
+#include <csignal>
+#include <cstring>
+#include <fcntl.h>
+#include <poll.h>
+#include <sys/resource.h>
+#include <sys/wait.h>
+#include <unistd.h>
+#include <utility>
+
+namespace ns3::rare
+{
+
+namespace
+{
+
+/// Write a worker's last words, and exit with a status.
+[[noreturn]] void
+GiveUp(int status, const std::string& message)
+{
+    const std::string line = "\n" + message;
+    _exit(write(STDERR_FILENO, line.data(), line.size()) < 0 ? 1 : status);
+}
+
+} // namespace
+
+WorkerProcess::WorkerProcess(const std::function<void()>& work, double& cpuSeconds)
+    : m_cpuSeconds(cpuSeconds)
+{
+    std::array<int, 2> ends{};
+    if (pipe2(ends.data(), O_CLOEXEC) != 0)
+    {
+        Refuse("cannot open a pipe: ", std::strerror(errno), "; lower Jobs or raise ulimit -n");
+    }
+    m_process = ForkChild();
+    if (m_process == 0)
+    {
+        Work(work, ends[1]);
+    }
+    close(ends[1]);
+    m_errors = ends[0];
+}
+
+WorkerProcess::~WorkerProcess()
+{
+    if (!m_end)
+    {
+        kill(m_process, SIGKILL);
+        Reap();
+    }
+}
+
+void
+WorkerProcess::Work(const std::function<void()>& work, int pipe) const
+{
+    try
+    {
+        IsolateWorker(pipe);
+        work();
+        *m_finished = true;
+        _exit(0);
+    }
+    catch (const RareEventError& error)
+    {
+        GiveUp(BAD_INPUT, error.what());
+    }
+    catch (const std::exception& error)
+    {
+        GiveUp(1, Text("uncaught exception: ", error.what()));
+    }
+    catch (...)
+    {
+        GiveUp(1, "uncaught exception");
+    }
+}
+
+void
+WorkerProcess::Wait(const std::vector<WorkerProcess*>& processes, int milliseconds)
+{
+    std::vector<pollfd> pipes;
+    pipes.reserve(processes.size());
+    for (const WorkerProcess* process : processes)
+    {
+        pipes.push_back({process->m_errors, POLLIN, 0});
+    }
+    poll(pipes.data(), pipes.size(), milliseconds);
+    for (std::size_t i = 0; i < pipes.size(); ++i)
+    {
+        if (pipes[i].revents != 0)
+        {
+            processes[i]->Listen();
+        }
+    }
+}
+
+const std::optional<JobEnd>&
+WorkerProcess::End() const
+{
+    return m_end;
+}
+
+void
+WorkerProcess::Listen()
+{
+    std::array<char, 4096> buffer{};
+    const ssize_t length = read(m_errors, buffer.data(), buffer.size());
+    if (length == 0)
+    {
+        Reap();
+    }
+    else if (length > 0)
+    {
+        m_lastWords.append(buffer.data(), static_cast<std::size_t>(length));
+        m_lastWords.erase(0, m_lastWords.size() - std::min(m_lastWords.size(), buffer.size()));
+    }
+}
+
+void
+WorkerProcess::Reap()
+{
+    rusage usage{};
+    int status = 0;
+    while (wait4(m_process, &status, 0, &usage) < 0 && errno == EINTR)
+    {
+    }
+    close(std::exchange(m_errors, -1));
+    JobEnd& end = m_end.emplace();
+    for (const timeval& time : {usage.ru_utime, usage.ru_stime})
+    {
+        end.cpuSeconds +=
+            static_cast<double>(time.tv_sec) + static_cast<double>(time.tv_usec) / 1e6;
+    }
+    m_cpuSeconds += end.cpuSeconds;
+    if (*m_finished)
+    {
+        return;
+    }
+    const int code = WIFEXITED(status) ? WEXITSTATUS(status) : -1;
+    if (code == BAD_INPUT)
+    {
+        end.kind = JobEnd::REFUSED;
+        end.cause = m_lastWords.substr(m_lastWords.rfind('\n') + 1);
+        return;
+    }
+    end.kind = code == CANNOT_REWIND                     ? JobEnd::NEEDS_FORK
+               : code < 0 && WTERMSIG(status) == SIGKILL ? JobEnd::KILLED
+                                                         : JobEnd::CRASHED;
+    end.cause = code < 0 ? Text("signal ", WTERMSIG(status), " (", strsignal(WTERMSIG(status)), ")")
+                         : Text("exit status ", code);
+    if (!m_lastWords.empty())
+    {
+        end.cause +=
+            ", after writing: " +
+            m_lastWords.substr(m_lastWords.size() - std::min<std::size_t>(m_lastWords.size(), 500));
+    }
+}
+
+} // namespace ns3::rare

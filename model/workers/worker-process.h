@@ -1,0 +1,82 @@
+// SPDX-License-Identifier: GPL-2.0-only
+
+#ifndef WORKER_PROCESS_H
+#define WORKER_PROCESS_H
+
+#include "ns3/shared-memory.h"
+
+#include <functional>
+#include <optional>
+#include <sys/types.h>
+#include <vector>
+
+namespace ns3::rare
+{
+
+/// How a job ended.
+struct JobEnd
+{
+    /// The ways.
+    enum Kind
+    {
+        FINISHED,   //!< Its result is complete
+        KILLED,     //!< By SIGKILL, which comes from outside the model
+        CRASHED,    //!< In any other way
+        NEEDS_FORK, //!< It needs fork checkpoints
+        REFUSED,    //!< It threw a RareEventError
+    };
+
+    Kind kind{FINISHED};  //!< The way
+    double cpuSeconds{0}; //!< That it took
+    std::string cause;    //!< Why it did not finish
+};
+
+/// The process of one job. It is forked from the caller, cut off from its files, and dies with
+/// this.
+class WorkerProcess
+{
+  public:
+    /**
+     * @param work runs in the process
+     * @param cpuSeconds grows by the process's CPU time when it ends
+     */
+    WorkerProcess(const std::function<void()>& work, double& cpuSeconds);
+    WorkerProcess(const WorkerProcess&) = delete;
+    WorkerProcess& operator=(const WorkerProcess&) = delete;
+    ~WorkerProcess();
+
+    /**
+     * Wait until one of some processes has ended or written something, or for some time.
+     * @param processes those that run
+     * @param milliseconds that time
+     */
+    static void Wait(const std::vector<WorkerProcess*>& processes, int milliseconds);
+
+    /// @return how it ended, once Wait() has seen that
+    const std::optional<JobEnd>& End() const;
+
+  private:
+    /**
+     * The life of the process. No destructor and no exit handler of the caller's runs in it.
+     * @param work its job
+     * @param pipe becomes its standard error
+     */
+    [[noreturn]] void Work(const std::function<void()>& work, int pipe) const;
+
+    /// Read what the process has written to standard error, or note its end.
+    void Listen();
+
+    /// Wait for the process, and find how it ended.
+    void Reap();
+
+    double& m_cpuSeconds;        //!< The caller's sum
+    Shared<bool> m_finished;     //!< Whether the result is complete
+    pid_t m_process{0};          //!< The process
+    int m_errors{-1};            //!< Its standard error
+    std::string m_lastWords;     //!< The end of that
+    std::optional<JobEnd> m_end; //!< See End()
+};
+
+} // namespace ns3::rare
+
+#endif // WORKER_PROCESS_H
