@@ -152,6 +152,7 @@ set(source_files
     model/workers/rank-team.cc
     model/workers/series-follower.cc
     model/workers/series-leader.cc
+    model/workers/shared-bindings.cc
     model/workers/worker-pool.cc
     model/workers/worker-process.cc
 )
@@ -303,6 +304,7 @@ set(private_header_files
     model/workers/packed-bytes.h
     model/workers/rank-link.h
     model/workers/rank-team.h
+    model/workers/shared-bindings.h
     model/workers/worker-pool.h
     model/workers/worker-process.h
 )

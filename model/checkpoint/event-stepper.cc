@@ -20,6 +20,27 @@ EventStepper* g_latest = nullptr; //!< The simulator makes its scheduler, and do
 
 } // namespace
 
+// Only the simulator may call that function, but an explicit instantiation may name it.
+void ClearMarkedTimes();
+
+/// Defines it.
+template <void (*Clear)()>
+struct MarkedTimes
+{
+    friend void ClearMarkedTimes()
+    {
+        Clear();
+    }
+};
+
+template struct MarkedTimes<&Time::ClearMarkedTimes>;
+
+void
+EventStepper::FixTimeResolution()
+{
+    ClearMarkedTimes();
+}
+
 TypeId
 EventStepper::GetTypeId()
 {
@@ -42,18 +63,11 @@ EventStepper::EventStepper()
 EventStepper&
 EventStepper::Install()
 {
+    FixTimeResolution();
     ObjectFactory factory;
     factory.SetTypeId(GetTypeId());
     Simulator::SetScheduler(factory);
-    EventStepper& stepper = *g_latest;
-    if (Simulator::GetEventCount() == 0)
-    {
-        // The first Simulator::Run() ends ns-3's tracking of Time objects. An empty event that
-        // sorts before all others lets that happen now.
-        stepper.PutFirst(Simulator::ScheduleNow([] {}));
-        Simulator::Run();
-    }
-    return stepper;
+    return *g_latest;
 }
 
 void

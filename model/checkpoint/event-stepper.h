@@ -27,6 +27,12 @@ class EventStepper : public Scheduler
     /// @return a stepper that has taken over the simulator's events
     static EventStepper& Install();
 
+    /**
+     * End ns-3's tracking of Time objects, as the first Simulator::Run() does. That frees memory
+     * all over the heap, which a caller had better do once than each of its workers.
+     */
+    static void FixTimeResolution();
+
     EventStepper();
 
     /// @return whether, after one more event, the simulation goes on

@@ -9,27 +9,38 @@
 #include <malloc.h>
 #include <string>
 #include <unistd.h>
+#include <utility>
 
 namespace ns3::rare
 {
+
+FilledHoles::FilledHoles()
+{
+    malloc_trim(0);
+    // The least requests use up every hole before they reach the top. Large holes are as good
+    // as the top, so the work is bounded.
+    const void* top = static_cast<char*>(sbrk(0)) - mallinfo2().keepcost;
+    for (int i = 0; i < 100000 && m_last < top; ++i)
+    {
+        m_last = new void*(m_last);
+    }
+}
+
+FilledHoles::~FilledHoles()
+{
+    while (auto** filler = static_cast<void**>(m_last))
+    {
+        m_last = *filler;
+        delete filler;
+    }
+}
 
 void
 SettleHeap()
 {
     mallopt(M_MMAP_MAX, 0);
     mallopt(M_TRIM_THRESHOLD, -1);
-    malloc_trim(0);
-    // The least requests use up every hole before they reach the top. Large holes are as good
-    // as the top, so the work is bounded.
-    const char* top = static_cast<char*>(sbrk(0)) - mallinfo2().keepcost;
-    for (int i = 0; i < 100000; ++i)
-    {
-        char* volatile filler = static_cast<char*>(malloc(1));
-        if (filler >= top)
-        {
-            break;
-        }
-    }
+    [[maybe_unused]] static const auto* const filled = new FilledHoles;
     void* volatile reserve = malloc(std::size_t{1} << 30);
     free(reserve);
 }
@@ -52,10 +63,30 @@ WritableMemory()
     return ranges;
 }
 
-std::vector<MemoryRange>
+uint64_t
+LibraryChanges()
+{
+    uint64_t changes = 0;
+    dl_iterate_phdr(
+        [](dl_phdr_info* library, std::size_t, void* count) {
+            *static_cast<uint64_t*>(count) = library->dlpi_adds + library->dlpi_subs;
+            return 1;
+        },
+        &changes);
+    return changes;
+}
+
+const std::vector<MemoryRange>&
 LazyBindings()
 {
-    std::vector<MemoryRange> tables;
+    // Workers inherit the answer, and so need not read a page of every library.
+    static auto& tables = *new std::vector<MemoryRange>;
+    static uint64_t changes = 0;
+    if (std::exchange(changes, LibraryChanges()) == LibraryChanges())
+    {
+        return tables;
+    }
+    tables.clear();
 #if defined(__x86_64__) || defined(__aarch64__)
     for (const link_map* library = _r_debug.r_map; library; library = library->l_next)
     {

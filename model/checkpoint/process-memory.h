@@ -16,9 +16,22 @@ struct MemoryRange
     char* end;   //!< One past the last
 };
 
+/// While this exists the heap has no small holes, so that what is allocated lies on few pages.
+class FilledHoles
+{
+  public:
+    FilledHoles();
+    FilledHoles(const FilledHoles&) = delete;
+    FilledHoles& operator=(const FilledHoles&) = delete;
+    ~FilledHoles();
+
+  private:
+    void* m_last{nullptr}; //!< The latest filler, which holds the address of the one before
+};
+
 /**
  * Make malloc serve from one large block, without asking the kernel. The heap's holes are filled
- * first, so that what is allocated from now on lies on few pages.
+ * for good.
  */
 void SettleHeap();
 
@@ -26,7 +39,10 @@ void SettleHeap();
 std::vector<MemoryRange> WritableMemory();
 
 /// @return the tables in which the loader notes each function's address at its first call
-std::vector<MemoryRange> LazyBindings();
+const std::vector<MemoryRange>& LazyBindings();
+
+/// @return how many libraries the process has loaded and unloaded so far
+uint64_t LibraryChanges();
 
 } // namespace ns3::rare
 

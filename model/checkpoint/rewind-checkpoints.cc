@@ -212,7 +212,7 @@ void
 MapMemory(char* boundary)
 {
     Pages& pages = *g_pages;
-    const std::vector<MemoryRange> tables = LazyBindings();
+    const std::vector<MemoryRange>& tables = LazyBindings();
     std::vector<MemoryRange> ranges = WritableMemory();
     std::size_t total = 0;
     for (MemoryRange& range : ranges)

@@ -286,9 +286,14 @@ QueueSite::Room() const
                  "the ",
                  disc->GetInstanceTypeId().GetName().substr(5)));
     }
+    std::string limits;
     for (const auto& queue : queues)
     {
-        add(Text(queue->GetMaxSize(), " in the device queue"));
+        limits += Text(limits.empty() ? "" : " + ", queue->GetMaxSize());
+    }
+    if (!limits.empty())
+    {
+        add(limits + (queues.size() > 1 ? " in the device's queues" : " in the device queue"));
     }
     if (hasWire || (server && disc))
     {

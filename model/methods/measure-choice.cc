@@ -72,7 +72,7 @@ MeasureStudy::IsCommon()
             hits.Add(ledger.tally.above[m_plan.goal]);
             return hits.count > 0;
         });
-    return done && hits.Effective() >= COMMON_HITS;
+    return done && (hits.Effective() >= COMMON_HITS || MostRunsHit(m_plan, hits, 2));
 }
 
 void

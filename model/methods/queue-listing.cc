@@ -182,7 +182,7 @@ QueueListing::Table() const
     std::size_t width = 4;
     for (const QueueSite& site : sites)
     {
-        width = std::max(width, site.path.size());
+        width = std::max(width, site.device || !site.disc ? site.path.size() : 0);
     }
     std::ostringstream table;
     const auto row = [&](const std::string& path,

@@ -100,6 +100,13 @@ struct Step
         return std::clamp(parts.count / 2, parts.Effective(), 4 * parts.Effective());
     }
 
+    /// @return whether these are plain runs of which most hit
+    bool IsCommon(const StudyPlan& plan) const
+    {
+        return !plan.grid.empty() && plan.ladder.thresholds.empty() &&
+               MostRunsHit(plan, tally->above[plan.goal], replications);
+    }
+
     PilotStates states;                                      //!< What they passed through
     std::unique_ptr<Tally> tally{std::make_unique<Tally>()}; //!< What they counted
     double replications{0};                                  //!< How many there were
@@ -120,7 +127,8 @@ RunStep(const StudyPlan& plan, StudyRunner& runner)
             step.states.Add(ledger);
             step.tally->Add(ledger.tally);
             return ++step.replications < 2 ||
-                   (static_cast<double>(step.tally->topRoots) < ENOUGH_ROOTS &&
+                   (!step.IsCommon(plan) &&
+                    static_cast<double>(step.tally->topRoots) < ENOUGH_ROOTS &&
                     step.Hits(plan) < 2 * ENOUGH_HITS);
         });
     return done ? std::optional(std::move(step)) : std::nullopt;
@@ -174,6 +182,12 @@ Obstacle(const StudyPlan& plan, const PilotStates::Rung& top)
 
 } // namespace
 
+bool
+MostRunsHit(const StudyPlan& plan, const Contributions& hits, double replications)
+{
+    return plan.horizon && hits.count >= std::max(2.0, 0.4 * replications * plan.length);
+}
+
 std::optional<TuningResult>
 Tune(StudyPlan& plan, const TuningAim& aim, StudyRunner& runner)
 {
@@ -205,7 +219,8 @@ Tune(StudyPlan& plan, const TuningAim& aim, StudyRunner& runner)
         const bool stuck = stalls > MOST_STALLS || top.tail < LEAST_TAIL || atBound;
         result.level = deep != progress.end() ? deep->below : top.below;
         result.bounded = deep == progress.end();
-        if (!aim.split || (aim.onlyIfRare && hit && plan.ladder.thresholds.empty()))
+        if (!aim.split || step->IsCommon(plan) ||
+            (aim.onlyIfRare && hit && plan.ladder.thresholds.empty()))
         {
             break;
         }

@@ -28,6 +28,15 @@ struct TuningResult
 };
 
 /**
+ * Over a horizon a whole run is one contribution, however many packets it loses.
+ * @param plan a study with a goal and no threshold
+ * @param hits the contributions at the goal
+ * @param replications that gave them
+ * @return whether it has a horizon, and so many of its runs hit that nothing makes them commoner
+ */
+bool MostRunsHit(const StudyPlan& plan, const Contributions& hits, double replications);
+
+/**
  * Step by step, each pilot run with the thresholds so far finds the next ones, and improves the
  * importance function.
  * @param[in,out] plan gets the importance, the ladder and the length of a replication

@@ -160,7 +160,8 @@ PlotScript(const RareEventReport& report, const std::string& format)
                                : Text(format == "png" ? "pngcairo" : "svg",
                                       " background 'white' size 800,",
                                       480 * rows))
-           << " noenhanced\nset logscale y\nset format y '%.0e'\nset grid\nset key below\nset "
+           << " noenhanced\nset logscale y\nset format y '%.0e'\nset grid\nset key below height "
+              "1\nset "
               "multiplot layout "
            << rows << ",1\n";
     for (const Panel& panel : panels)

@@ -18,7 +18,7 @@ struct GivenJob
     GivenJob(uint64_t given, const JobSeries& series, double& cpuSeconds)
         : number(given),
           result(series.size),
-          process([&] { series.work(given, result.Data()); }, cpuSeconds)
+          process(series, given, result.Data(), cpuSeconds)
     {
     }
 

@@ -162,8 +162,7 @@ class Leader
             job.rank = rank;
             if (rank == 0)
             {
-                job.process.emplace([&] { m_series.work(number, job.result.Data()); },
-                                    m_pool.cpuSeconds);
+                job.process.emplace(m_series, number, job.result.Data(), m_pool.cpuSeconds);
             }
             else
             {

@@ -31,9 +31,16 @@ GiveUp(int status, const std::string& message)
 
 } // namespace
 
-WorkerProcess::WorkerProcess(const std::function<void()>& work, double& cpuSeconds)
+WorkerProcess::WorkerProcess(const JobSeries& series,
+                             uint64_t number,
+                             void* result,
+                             double& cpuSeconds)
     : m_cpuSeconds(cpuSeconds)
 {
+    if (number == 0)
+    {
+        m_bindings.emplace();
+    }
     std::array<int, 2> ends{};
     if (pipe2(ends.data(), O_CLOEXEC) != 0)
     {
@@ -42,7 +49,7 @@ WorkerProcess::WorkerProcess(const std::function<void()>& work, double& cpuSecon
     m_process = ForkChild();
     if (m_process == 0)
     {
-        Work(work, ends[1]);
+        Work([&] { series.work(number, result); }, ends[1]);
     }
     close(ends[1]);
     m_errors = ends[0];
@@ -64,8 +71,15 @@ WorkerProcess::Work(const std::function<void()>& work, int pipe) const
     {
         IsolateWorker(pipe);
         work();
+        if (m_bindings)
+        {
+            m_bindings->Offer();
+        }
         *m_finished = true;
-        _exit(0);
+        // Through a pointer, which the loader need not look up in each worker.
+        static void (*const volatile leave)(int) = &_exit;
+        leave(0);
+        std::abort();
     }
     catch (const RareEventError& error)
     {
@@ -140,6 +154,10 @@ WorkerProcess::Reap()
     m_cpuSeconds += end.cpuSeconds;
     if (*m_finished)
     {
+        if (m_bindings)
+        {
+            m_bindings->Adopt();
+        }
         return;
     }
     const int code = WIFEXITED(status) ? WEXITSTATUS(status) : -1;

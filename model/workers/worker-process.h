@@ -3,7 +3,8 @@
 #ifndef WORKER_PROCESS_H
 #define WORKER_PROCESS_H
 
-#include "ns3/shared-memory.h"
+#include "job-series.h"
+#include "shared-bindings.h"
 
 #include <functional>
 #include <optional>
@@ -37,10 +38,12 @@ class WorkerProcess
 {
   public:
     /**
-     * @param work runs in the process
+     * @param series of jobs
+     * @param number of the one that the process runs
+     * @param result shared memory for it
      * @param cpuSeconds grows by the process's CPU time when it ends
      */
-    WorkerProcess(const std::function<void()>& work, double& cpuSeconds);
+    WorkerProcess(const JobSeries& series, uint64_t number, void* result, double& cpuSeconds);
     WorkerProcess(const WorkerProcess&) = delete;
     WorkerProcess& operator=(const WorkerProcess&) = delete;
     ~WorkerProcess();
@@ -69,12 +72,13 @@ class WorkerProcess
     /// Wait for the process, and find how it ended.
     void Reap();
 
-    double& m_cpuSeconds;        //!< The caller's sum
-    Shared<bool> m_finished;     //!< Whether the result is complete
-    pid_t m_process{0};          //!< The process
-    int m_errors{-1};            //!< Its standard error
-    std::string m_lastWords;     //!< The end of that
-    std::optional<JobEnd> m_end; //!< See End()
+    double& m_cpuSeconds;                     //!< The caller's sum
+    Shared<bool> m_finished;                  //!< Whether the result is complete
+    std::optional<SharedBindings> m_bindings; //!< From the first job of a series, for the others
+    pid_t m_process{0};                       //!< The process
+    int m_errors{-1};                         //!< Its standard error
+    std::string m_lastWords;                  //!< The end of that
+    std::optional<JobEnd> m_end;              //!< See End()
 };
 
 } // namespace ns3::rare
