@@ -201,6 +201,7 @@ set(private_header_files
     helper/rare-event-simulator-impl.h
     model/checkpoint/checkpoints.h
     model/checkpoint/event-stepper.h
+    model/checkpoint/forking-caller.h
     model/checkpoint/process-memory.h
     model/checkpoint/random-streams.h
     model/checkpoint/shared-memory.h
@@ -310,11 +311,13 @@ set(private_header_files
 )
 
 set(test_sources
+    test/choice-test-suite.cc
     test/curves-test-suite.cc
     test/elements-test-suite.cc
     test/networks-test-suite.cc
     test/online-test-suite.cc
     test/optimizer-test-suite.cc
+    test/properties-test-suite.cc
     test/sources-test-suite.cc
     test/split-test-suite.cc
     test/study-test-suite.cc

@@ -41,8 +41,8 @@ build_lib_example(
 )
 
 build_lib_example(
-  NAME rare-event-bench-split
-  SOURCE_FILES rare-event-bench-split.cc
+  NAME rare-event-bench-checkpoints
+  SOURCE_FILES rare-event-bench-checkpoints.cc
   LIBRARIES_TO_LINK ${librare-event}
 )
 
@@ -59,8 +59,8 @@ build_lib_example(
 )
 
 build_lib_example(
-  NAME rare-event-bench-tilt
-  SOURCE_FILES rare-event-bench-tilt.cc
+  NAME rare-event-bench
+  SOURCE_FILES rare-event-bench.cc
   LIBRARIES_TO_LINK ${librare-event}
 )
 

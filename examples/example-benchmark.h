@@ -33,23 +33,6 @@ PlainPacketSeconds(Ptr<QueueDisc> disc)
     return seconds;
 }
 
-/**
- * @param method of the study
- * @param capacity of MakeBottleneck() at load 0.5
- * @return its loss ratio, and the cost of that to 10% in plain packets
- */
-inline std::pair<double, double>
-BottleneckCost(const std::string& method, uint32_t capacity)
-{
-    const Ptr<QueueDisc> disc = MakeBottleneck(0.5, capacity);
-    RareEventHelper study;
-    study.SetAttribute("Method", StringValue(method));
-    study.SetAttribute("Jobs", UintegerValue(1));
-    study.MeasureLoss(disc);
-    const RareEventReport report = study.Run();
-    return {report.estimates[0].value.value_or(NAN), report.cpuSeconds / PlainPacketSeconds(disc)};
-}
-
 } // namespace ns3::rare
 
 #endif // EXAMPLE_BENCHMARK_H

@@ -16,8 +16,10 @@ cpp_examples = [
     ("rare-event-optimizer --nodes=6", "True", "True"),
     ("rare-event-optimizer --problem=cut", "True", "True"),
     ("rare-event-optimizer --problem=tour", "True", "True"),
-    ("rare-event-bench-split --part=memory --seconds=0.1", "True", "False"),
-    ("rare-event-bench-tilt --part=sources --sources=5", "True", "False"),
+    ("rare-event-bench-checkpoints --part=memory --seconds=0.1", "True", "False"),
+    ("rare-event-bench --part=sources --sources=5", "True", "False"),
+    ("rare-event-attach --PrintHelp", "True", "False"),
+    ("rare-event-merge --PrintHelp", "True", "False"),
 ]
 
 python_examples = []

@@ -11,25 +11,36 @@
 
 #include <algorithm>
 #include <functional>
+#include <memory>
 #include <optional>
 
 namespace ns3::rare
 {
+
+// A stream hands out its generator, but takes no other. An explicit instantiation may name it.
+RngStream*& GeneratorOf(RandomVariableStream& stream);
+
+/// Defines that function.
+template <auto Generator>
+struct StreamGenerator
+{
+    friend RngStream*& GeneratorOf(RandomVariableStream& stream)
+    {
+        return stream.*Generator;
+    }
+};
+
+template struct StreamGenerator<&RandomVariableStream::m_rng>;
+
 namespace
 {
 
 /// The six numbers of an MRG32k3a generator, which are all that an RngStream holds.
 double*
-StateOf(const RandomVariableStream& stream)
+StateOf(RandomVariableStream& stream)
 {
-    // Peek() is open to subclasses.
-    struct Subclass : RandomVariableStream
-    {
-        using RandomVariableStream::Peek;
-    };
-
     static_assert(std::is_standard_layout_v<RngStream> && sizeof(RngStream) == 6 * sizeof(double));
-    return reinterpret_cast<double*>((stream.*&Subclass::Peek)());
+    return reinterpret_cast<double*>(GeneratorOf(stream));
 }
 
 /// A stream that ns-3 has made.
@@ -157,6 +168,20 @@ const TypeId g_enlisting = RandomVariableStream::GetTypeId().AddAttribute(
     MakeBooleanChecker());
 
 } // namespace
+
+void
+GatherStreamStates()
+{
+    const auto& streams = Registry::Get().streams;
+    // The old ones are freed only at the end, or the new ones would take their places.
+    std::vector<std::unique_ptr<RngStream>> old;
+    old.reserve(streams.size());
+    for (const Known& known : streams)
+    {
+        RngStream*& generator = GeneratorOf(*known.stream);
+        generator = new RngStream(*old.emplace_back(generator));
+    }
+}
 
 void
 ReseedStreams(uint64_t seed)

@@ -15,6 +15,9 @@ namespace ns3::rare
  */
 void ReseedStreams(uint64_t seed);
 
+/// Move the states of all streams side by side, so that reseeding them writes to few pages.
+void GatherStreamStates();
+
 /// @return the streams that are in use, oldest first
 std::vector<Ptr<RandomVariableStream>> ListStreams();
 

@@ -5,6 +5,7 @@
 #include "feed-survey.h"
 
 #include "ns3/positive-root.h"
+#include "ns3/rare-event-error.h"
 
 namespace ns3::rare
 {
@@ -135,6 +136,14 @@ ChooseTilt(const StudyPlan& plan, uint64_t seed, TiltFinding& finding)
     const MeasureSpec& spec = *plan.measure;
     const FeedSurvey survey = SurveyFeeds(plan, seed);
     finding.outcome = survey.feeds.empty() ? TiltFinding::NO_SOURCE : TiltFinding::NO_ROOT;
+    if (survey.feeds.size() > finding.feeds.size())
+    {
+        Refuse("the queue has ",
+               survey.feeds.size(),
+               " sources, and at most ",
+               finding.feeds.size(),
+               " can be tilted; join some into one, or use the method 'split'");
+    }
     finding.choice.transit = survey.transit;
     // A few packets are on their way, or were lost there.
     finding.choice.otherTraffic = survey.arrived < 0.95 * survey.sent;
@@ -182,7 +191,7 @@ ChooseTilt(const StudyPlan& plan, uint64_t seed, TiltFinding& finding)
     for (const FeedSurvey::Feed& feed : survey.feeds)
     {
         const WorkGain climb = site.GainOf(feed, site.GainAt(choice.decay));
-        if (climb.perPacket + climb.perByte > 0 && finding.feedCount < finding.feeds.size())
+        if (climb.perPacket + climb.perByte > 0)
         {
             finding.feeds[finding.feedCount++] = {feed.key,
                                                   climb,

@@ -7,9 +7,8 @@
 #include "model-identity.h"
 #include "progress-line.h"
 
-#include "ns3/event-stepper.h"
+#include "ns3/forking-caller.h"
 #include "ns3/number-text.h"
-#include "ns3/process-memory.h"
 #include "ns3/resume-file.h"
 #include "ns3/rng-seed-manager.h"
 
@@ -127,8 +126,7 @@ StudyOnRank(const Measures& measures,
             LeastBufferSize(*measure);
         }
     }
-    EventStepper::FixTimeResolution();
-    const FilledHoles filled; // Each worker would otherwise copy every page that has one.
+    const ForkingCaller forking;
     report.model = IdentifyModel(measures, pool);
     if (team)
     {

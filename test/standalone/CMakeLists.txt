@@ -13,6 +13,12 @@ foreach(source ${suite_sources})
   endif()
 endforeach()
 
+# Few enough trials for utils/test --sanitize.
+set_tests_properties(
+  rare-event-elements rare-event-online rare-event-optimizer rare-event-properties rare-event-sources
+  PROPERTIES LABELS small
+)
+
 set(example_list ${PROJECT_SOURCE_DIR}/test/examples-to-run.py)
 set_property(DIRECTORY APPEND PROPERTY CMAKE_CONFIGURE_DEPENDS ${example_list})
 file(STRINGS ${example_list} examples REGEX "\"rare-event-")
@@ -23,6 +29,15 @@ foreach(line ${examples})
   add_test(NAME ${name} COMMAND ${words})
 endforeach()
 
+add_executable(foreign-script ../programs/foreign-script.cc)
+target_link_libraries(foreign-script PRIVATE ${libapplications} ${libinternet} ${libpoint-to-point} ${libtraffic-control})
+target_compile_options(foreign-script PRIVATE -O0)
+
+add_test(NAME validation
+         COMMAND python3 -B ${PROJECT_SOURCE_DIR}/utils/validation/validate.py --programs ${PROJECT_BINARY_DIR}/bin
+                 --methods auto --runs 1 --jobs 1
+)
+
 # test/programs/test_NAME.py uses the programs as their users do.
 file(GLOB scripts CONFIGURE_DEPENDS ${PROJECT_SOURCE_DIR}/test/programs/test_*.py)
 foreach(script ${scripts})
@@ -30,3 +45,4 @@ foreach(script ${scripts})
   add_test(NAME programs-${name} COMMAND python3 -B ${script})
   set_tests_properties(programs-${name} PROPERTIES ENVIRONMENT RARE_EVENT_BIN=${PROJECT_BINARY_DIR}/bin)
 endforeach()
+set_tests_properties(programs-test_online PROPERTIES LABELS small)

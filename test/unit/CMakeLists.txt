@@ -12,5 +12,5 @@ target_link_libraries(rare-event-unit-tests PRIVATE ${librare-event} GTest::gtes
 if(RARE_EVENT_STANDALONE)
   target_compile_options(rare-event-unit-tests PRIVATE -O1)
   include(GoogleTest)
-  gtest_discover_tests(rare-event-unit-tests DISCOVERY_MODE PRE_TEST)
+  gtest_discover_tests(rare-event-unit-tests DISCOVERY_MODE PRE_TEST PROPERTIES LABELS small)
 endif()

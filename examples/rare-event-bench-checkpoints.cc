@@ -1,10 +1,12 @@
 // SPDX-License-Identifier: GPL-2.0-only
 
-// What splitting costs, in the CPU time of one plain packet on the same network in the same run.
+// What checkpoints cost, in the CPU time of one plain packet on the same network in the same run.
 
 #include "example-benchmark.h"
 #include "example-dumbbell.h"
 
+#include "ns3/forking-caller.h"
+#include "ns3/shared-memory.h"
 #include "ns3/study-ledger.h"
 #include "ns3/trial-walker.h"
 #include "ns3/worker-pool.h"
@@ -17,29 +19,12 @@ using namespace ns3;
 namespace
 {
 
-/// Print the cost of studies of ever rarer losses.
-void
-CompareRarity()
-{
-    double firstCost = 0;
-    double firstDepth = 0;
-    for (const uint32_t capacity : {9U, 19U, 38U})
-    {
-        const auto [probability, cost] = rare::BottleneckCost("split", capacity);
-        firstCost = firstCost > 0 ? firstCost : cost;
-        firstDepth = firstDepth > 0 ? firstDepth : -std::log(probability);
-        std::cout << "capacity " << capacity << ", loss " << probability << ": " << cost
-                  << " plain packets; " << cost / firstCost
-                  << " times the first, where the cube of log(1/p) gives "
-                  << std::pow(-std::log(probability) / firstDepth, 3) << std::endl;
-    }
-}
-
 /// @return the CPU seconds of a restore with reseeding, once the pages of long trials are hot
 double
 RestoreSeconds(Ptr<QueueDisc> disc)
 {
     constexpr uint64_t RESTORES = 5000;
+    const rare::ForkingCaller forking;
     rare::MeasureSpec spec;
     spec.queues = {disc};
     rare::StudyPlan plan;
@@ -120,11 +105,12 @@ CompareMemory(double seconds)
 void
 Run(int argc, char* argv[])
 {
-    rare::Flags flags("rare-event-bench-split", "Measures the time and memory of split runs.");
-    flags.Add("part", "rarity, restore, memory or all", "all");
+    rare::Flags flags("rare-event-bench-checkpoints",
+                      "Measures the time and memory of checkpoints.");
+    flags.Add("part", "restore, memory or all", "all");
     flags.Add("seconds", "Of the shorter study whose memory is measured", "30");
     flags.Parse(argc, argv);
-    const std::string part = flags.Choice("part", {"rarity", "restore", "memory", "all"});
+    const std::string part = flags.Choice("part", {"restore", "memory", "all"});
     std::cout << std::setprecision(3);
     if (part == "memory" || part == "all")
     {
@@ -133,10 +119,6 @@ Run(int argc, char* argv[])
     if (part == "restore" || part == "all")
     {
         CompareRestores();
-    }
-    if (part == "rarity" || part == "all")
-    {
-        CompareRarity();
     }
 }
 

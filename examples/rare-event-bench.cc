@@ -1,0 +1,223 @@
+// SPDX-License-Identifier: GPL-2.0-only
+
+// What each method costs to 10%, beside plain ns-3 on the same network in the same run.
+
+#include "example-benchmark.h"
+
+#include "ns3/ipv4-static-routing-helper.h"
+#include "ns3/rare-event-module.h"
+
+#include <chrono>
+#include <iomanip>
+
+using namespace ns3;
+using rare::Text;
+
+namespace
+{
+
+/// @return the report of a study of the loss at a queue
+RareEventReport
+StudyLoss(Ptr<Object> queue,
+          const std::string& method,
+          const std::map<std::string, std::string>& attributes = {{"Jobs", "1"}},
+          const std::vector<QueueSize>& sizes = {})
+{
+    RareEventHelper study;
+    study.SetAttribute("Method", StringValue(method));
+    for (const auto& [name, value] : attributes)
+    {
+        study.SetAttribute(name, StringValue(value));
+    }
+    RareEventMeasure loss = study.MeasureLoss(queue);
+    if (!sizes.empty())
+    {
+        loss.AtBufferSizes(sizes);
+    }
+    return study.Run();
+}
+
+/// @return the loss of a report, and whether it counts
+std::string
+LossOf(const RareEventReport& report)
+{
+    const RareEventEstimate& loss = report.estimates[0];
+    return Text(std::setprecision(2),
+                "loss ",
+                loss.value.value_or(NAN),
+                report.warnings.empty() ? "" : " (" + report.warnings[0].code + ")");
+}
+
+/// Print the cost of each method at a queue disc, and destroy the simulation.
+void
+CompareMethods(const std::string& title,
+               Ptr<QueueDisc> disc,
+               const std::vector<std::string>& methods)
+{
+    std::vector<RareEventReport> reports;
+    reports.reserve(methods.size());
+    for (const std::string& method : methods)
+    {
+        reports.push_back(StudyLoss(disc, method));
+    }
+    const double packet = rare::PlainPacketSeconds(disc);
+    // Losses that are independent; they come in runs, so the truth is more.
+    const double plain = std::pow(1.96 / 0.1, 2) / reports[0].estimates[0].value.value_or(NAN);
+    std::cout << title << ": a plain packet takes " << packet * 1e6
+              << " us; plain ns-3, extrapolated, at least " << plain << " of them\n";
+    for (std::size_t i = 0; i < methods.size(); ++i)
+    {
+        std::cout << std::setw(8) << methods[i] << ": " << LossOf(reports[i]) << ", "
+                  << reports[i].cpuSeconds << " s, " << reports[i].cpuSeconds / packet
+                  << " plain packets" << std::endl;
+    }
+}
+
+/// @return the queue disc of MakeBottleneck(0.5, 9), with its traffic from all nodes but two
+Ptr<QueueDisc>
+MakeStar(uint32_t nodes)
+{
+    if (nodes == 2)
+    {
+        return rare::MakeBottleneck(0.5, 9);
+    }
+    const rare::ExampleLink link(DataRate("10Mbps"),
+                                 "ns3::FifoQueueDisc",
+                                 QueueSize("7p"),
+                                 QueueSize("1p"));
+    PointToPointHelper access;
+    access.SetDeviceAttribute("DataRate", StringValue("10Gbps"));
+    InternetStackHelper stack;
+    stack.SetIpv6StackInstall(false);
+    Ipv4AddressHelper addresses("10.2.0.0", "255.255.255.252");
+    for (uint32_t i = 2; i < nodes; ++i)
+    {
+        const auto host = CreateObject<Node>();
+        stack.Install(host);
+        const Ipv4Address router =
+            addresses.Assign(access.Install(host, link.nodes.Get(0))).GetAddress(1);
+        addresses.NewNetwork();
+        Ipv4StaticRoutingHelper()
+            .GetStaticRouting(host->GetObject<Ipv4>())
+            ->SetDefaultRoute(router, 1);
+        PoissonHelper source(link.sink, 625.0 / (nodes - 2));
+        source.SetAttribute("PacketSize", StringValue("ns3::ConstantRandomVariable[Constant=970]"));
+        source.Install(host);
+    }
+    return link.disc;
+}
+
+/// Print the cost of tilting ever more on-off fluids, each 2/7 of the time on.
+void
+CompareSources(const std::vector<uint32_t>& counts)
+{
+    double first = 0;
+    for (const uint32_t sources : counts)
+    {
+        // The spare capacity and the buffer grow as the square root, which keeps the loss near
+        // 1e-9.
+        const double scale = std::sqrt(sources / 20.0);
+        const DataRate rate(
+            static_cast<uint64_t>(1e6 * (sources / 3.5 + (8.5 - 20 / 3.5) * scale)));
+        const auto buffer = CreateObjectWithAttributes<FluidBuffer>(
+            "DataRate",
+            DataRateValue(rate),
+            "Size",
+            UintegerValue(static_cast<uint32_t>(2.5e6 * scale)));
+        MarkovFluidHelper source(Address(), DataRate("1Mbps"), Seconds(1), Seconds(2.5));
+        source.SetAttribute("FluidBuffer", PointerValue(buffer));
+        source.Install(NodeContainer(sources));
+        const RareEventReport report = StudyLoss(buffer, "tilt");
+        Simulator::Destroy();
+        first = first > 0 ? first : report.cpuSeconds;
+        std::cout << sources << " sources: " << LossOf(report) << ", " << report.cpuSeconds
+                  << " s, " << report.cpuSeconds / first << " times the first" << std::endl;
+    }
+}
+
+/// Compare one tilted study of ten buffer sizes with a study for each.
+void
+CompareCurve()
+{
+    const Ptr<QueueDisc> disc = rare::MakeBottleneck(0.5, 3);
+    std::vector<QueueSize> sizes;
+    double separate = 0;
+    for (uint32_t size = 4; size <= 40; size += 4)
+    {
+        separate += StudyLoss(disc,
+                              "tilt",
+                              {{"Jobs", "1"}},
+                              {sizes.emplace_back(QueueSizeUnit::PACKETS, size)})
+                        .cpuSeconds;
+    }
+    std::cout << "ten sizes in one study: "
+              << StudyLoss(disc, "tilt", {{"Jobs", "1"}}, sizes).cpuSeconds / separate
+              << " of ten studies" << std::endl;
+    Simulator::Destroy();
+}
+
+/// Compare the wall-clock time of a long study in one job and in two.
+void
+CompareJobs()
+{
+    const Ptr<QueueDisc> disc = rare::MakeBottleneck(0.5, 19);
+    for (const auto& [method, precision] : {std::pair{"split", "0.05"}, {"tilt", "0.01"}})
+    {
+        std::array<double, 2> seconds{};
+        for (std::size_t i = 0; i < seconds.size(); ++i)
+        {
+            const auto start = std::chrono::steady_clock::now();
+            StudyLoss(disc, method, {{"Jobs", Text(i + 1)}, {"Precision", precision}});
+            seconds[i] =
+                std::chrono::duration<double>(std::chrono::steady_clock::now() - start).count();
+        }
+        std::cout << method << ": one job takes " << seconds[0] << " s, and two are "
+                  << seconds[0] / seconds[1] << " times as fast" << std::endl;
+    }
+    Simulator::Destroy();
+}
+
+/// The program.
+void
+Run(int argc, char* argv[])
+{
+    rare::Flags flags("rare-event-bench", "Measures the CPU time of each method to 10%.");
+    flags.Add("part", "rarity, nodes, sources, curve, jobs or all", "all");
+    flags.Add("capacities", "Of the M/D/1/k queue whose rarity grows", "5,9,19,38,152");
+    flags.Add("nodes", "The sizes of the network", "2,10,80,640");
+    flags.Add("sources", "The counts of fluid sources", "20,60,200");
+    flags.Parse(argc, argv);
+    const std::string part =
+        flags.Choice("part", {"rarity", "nodes", "sources", "curve", "jobs", "all"});
+    const auto wanted = [&](const char* name, const std::vector<uint32_t>& sizes) {
+        return part == name || part == "all" ? sizes : std::vector<uint32_t>();
+    };
+    std::cout << std::setprecision(3);
+    for (const uint32_t capacity : wanted("rarity", flags.Wholes("capacities", 3, 200)))
+    {
+        std::vector<std::string> methods{"tilt", "auto", "split", "plain"};
+        methods.resize(capacity <= 7 ? 4 : capacity <= 50 ? 3 : 2);
+        CompareMethods(Text("capacity ", capacity), rare::MakeBottleneck(0.5, capacity), methods);
+    }
+    for (const uint32_t nodes : wanted("nodes", flags.Wholes("nodes", 2, 10000)))
+    {
+        CompareMethods(Text(nodes, " nodes"), MakeStar(nodes), {"tilt", "split"});
+    }
+    CompareSources(wanted("sources", flags.Wholes("sources", 1, 10000)));
+    if (part == "curve" || part == "all")
+    {
+        CompareCurve();
+    }
+    if (part == "jobs" || part == "all")
+    {
+        CompareJobs();
+    }
+}
+
+} // namespace
+
+int
+main(int argc, char* argv[])
+{
+    return rare::RunProgram(&Run, argc, argv);
+}

@@ -1,0 +1,10 @@
+# libFuzzer targets, which utils/test --fuzz runs. Other builds only compile them.
+foreach(reader trace resume report)
+  if(RARE_EVENT_SANITIZE)
+    add_executable(rare-event-${reader}-fuzzer ${reader}-fuzzer.cc)
+    target_link_options(rare-event-${reader}-fuzzer PRIVATE -fsanitize=fuzzer)
+  else()
+    add_library(rare-event-${reader}-fuzzer OBJECT ${reader}-fuzzer.cc)
+  endif()
+  target_link_libraries(rare-event-${reader}-fuzzer PRIVATE rare-event)
+endforeach()
