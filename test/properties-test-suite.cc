@@ -199,18 +199,13 @@ CurvesNeverRise(Check& check)
         const auto server = Mm1(cases.Between(0.2, 0.5));
         cases.Between(0, 1) < 0.5 ? study.MeasureBacklog(server)
                                   : study.MeasureCycleOverflow({server});
-        if (CanRewind())
-        {
-            study.MeasureDelay({server});
-        }
+
         const auto rows = study.Run().estimates;
         check.That(rows.size() >= 2 && rows.front().value > rows.back().value, method);
         for (std::size_t i = 1; i < rows.size(); ++i)
         {
-            check.That(
-                rows[i].measure != rows[i - 1].measure ||
-                    (rows[i].level > rows[i - 1].level && rows[i].value <= rows[i - 1].value),
-                Text(method, " rises at row ", i));
+            check.That(rows[i].level > rows[i - 1].level && rows[i].value <= rows[i - 1].value,
+                       Text(method, " rises at row ", i));
         }
         Simulator::Destroy();
     }

@@ -70,6 +70,9 @@ class FeedSurveyor : private SiteListener
             }
         }
         m_survey.seconds = SecondsOf(stepper.Now() - start);
+        m_survey.otherTraffic = std::any_of(m_reaches.begin(),
+                                            m_reaches.end(),
+                                            [](const auto& source) { return !source.second; });
         DescribeSites();
         DescribeLooseVariables();
         auto& feeds = m_survey.feeds;
@@ -122,9 +125,9 @@ class FeedSurveyor : private SiteListener
         {
             const auto fluid = DynamicCast<MarkovFluidApplication>(listed[i].application);
             const Ptr<FluidBuffer> buffer = fluid ? fluid->GetFluidBuffer() : nullptr;
-            const auto onAnySend = [this](Ptr<const Packet> packet) {
-                ++m_survey.sent;
-                m_reached.emplace(packet->GetUid(), false);
+            const auto onAnySend = [this, i](Ptr<const Packet> packet) {
+                m_senders.emplace(packet->GetUid(), i);
+                m_reaches.emplace(i, false);
             };
             listed[i].application->TraceConnectWithoutContext(
                 "Tx",
@@ -217,10 +220,10 @@ class FeedSurveyor : private SiteListener
     /// Credit an arrival to its source.
     void Attribute(std::size_t hop, uint64_t uid, double bytes)
     {
-        if (const auto known = m_reached.find(uid); known != m_reached.end())
+        if (const auto sender = m_senders.find(uid); sender != m_senders.end())
         {
             ++m_survey.sites[hop].known;
-            m_survey.arrived += std::exchange(known->second, true) ? 0 : 1;
+            m_reaches[sender->second] = true;
         }
         for (auto [entry, end] = m_origins.equal_range(uid); entry != end; ++entry)
         {
@@ -311,7 +314,8 @@ class FeedSurveyor : private SiteListener
     std::vector<double> m_busy;                          //!< Their seconds with a packet
     std::vector<LooseVariable> m_loose;                  //!< The first feeds
     std::unordered_multimap<uint64_t, Origin> m_origins; //!< By uid
-    std::unordered_map<uint64_t, bool> m_reached; //!< By uid, whether a listed source's packet has
+    std::unordered_map<uint64_t, std::size_t> m_senders; //!< By uid, the listed source
+    std::map<std::size_t, bool> m_reaches; //!< Of those that sent, whether a packet reached a site
     std::vector<std::tuple<std::size_t, uint64_t, double>> m_arrivals; //!< Hop, uid and bytes
     FeedSurvey m_survey;                                               //!< So far
 };

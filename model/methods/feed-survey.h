@@ -41,14 +41,13 @@ struct FeedSurvey
         double secondsPerByte{0};       //!< The time to send those
     };
 
-    std::vector<Feed> feeds; //!< Those that reached a site
-    std::vector<Site> sites; //!< In the measure's order
-    double seconds{0};       //!< That were simulated
-    double events{0};        //!< Likewise
-    double cycles{0};        //!< Busy cycles that began
-    double sent{0};          //!< Packets of all listed sources
-    double arrived{0};       //!< Those of them that reached a site
-    int64_t transit{0};      //!< The most ticks from a feed to the first site that it reached
+    std::vector<Feed> feeds;  //!< Those that reached a site
+    std::vector<Site> sites;  //!< In the measure's order
+    double seconds{0};        //!< That were simulated
+    double events{0};         //!< Likewise
+    double cycles{0};         //!< Busy cycles that began
+    bool otherTraffic{false}; //!< Whether a listed source sent packets, and none reached a site
+    int64_t transit{0};       //!< The most ticks from a feed to the first site that it reached
 };
 
 /**

@@ -16,8 +16,10 @@ namespace
 constexpr double COMMON_HITS = 20;             //!< Effective ones in two plain replications
 constexpr std::size_t PILOT_REPLICATIONS = 24; //!< From which the cost of a split is foreseen
 
+constexpr const char* FAILED = "the weights of a tilt failed their check"; //!< A reason to split
+
 /// RESTART's events, for those of a tilted trial with even weights and each e-fold of rarity
-constexpr double SPLIT_COST = 2;
+constexpr double SPLIT_COST = 3;
 
 /// @return a number of events, roughly
 std::string
@@ -107,10 +109,21 @@ MeasureStudy::RunTiltOrSplit()
                                                               : "no tilt leads to the event");
         return;
     }
-    m_why = "all that leads to the event can be tilted, and the pilot's weights promise that it is "
-            "the cheapest";
-    if (!Replicate([&] { return EventsLeft() > SplitGuess(); }))
+    m_why = "all that leads to the event can be tilted, and its weights promise fewer events than "
+            "a split needs";
+    // What is left is foreseen only roughly, so a tilt first gets half of what a rough split costs.
+    const auto dear = [&] {
+        return static_cast<double>(m_results->Total().events) >
+                   SplitGuess(std::max(m_settings.precision, 0.1)) / 2 &&
+               EventsLeft() > SplitGuess(m_settings.precision);
+    };
+    if (!Replicate(dear))
     {
+        if (m_results->At(m_plan.goal).reason == "weights")
+        {
+            splitAfterAll(FAILED);
+            return;
+        }
         const double tiltLeft = EventsLeft();
         Exchange(other);
         if (RunSplitIfCheaper(surveyed, tiltLeft))
@@ -126,7 +139,7 @@ MeasureStudy::RunTiltOrSplit()
     LearnTiltIfHopeless();
     if (!m_runner.Stop() && m_results->IsHopeless() && WorstError() > m_settings.precision)
     {
-        splitAfterAll("the weights of a tilt failed their check");
+        splitAfterAll(FAILED);
     }
 }
 
@@ -181,12 +194,12 @@ MeasureStudy::EventsLeft() const
 }
 
 double
-MeasureStudy::SplitGuess() const
+MeasureStudy::SplitGuess(double precision) const
 {
     const Tally& total = m_results->Total();
     const double chance = total.above[m_plan.goal].sum / total.base;
     const double rarity = chance > 0 ? std::max(-std::log(chance), 3.0) : 20;
-    return SPLIT_COST * rarity * std::pow(2 / m_settings.precision, 2) * total.climbs.events /
+    return SPLIT_COST * rarity * std::pow(2 / precision, 2) * total.climbs.events /
            std::max(total.climbs.count, 1.0);
 }
 

@@ -84,8 +84,8 @@ class MeasureStudy
     /// @return about how many more events the present results need
     double EventsLeft() const;
 
-    /// @return from tilted results, the fewest events that a split is likely to need
-    double SplitGuess() const;
+    /// @param precision any @return from tilted results, the events that a split needs at least
+    double SplitGuess(double precision) const;
 
     /// If theta* has given weights that will never pass their check, start again by cross-entropy.
     void LearnTiltIfHopeless();

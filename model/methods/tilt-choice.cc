@@ -145,8 +145,7 @@ ChooseTilt(const StudyPlan& plan, uint64_t seed, TiltFinding& finding)
                " can be tilted; join some into one, or use the method 'split'");
     }
     finding.choice.transit = survey.transit;
-    // A few packets are on their way, or were lost there.
-    finding.choice.otherTraffic = survey.arrived < 0.95 * survey.sent;
+    finding.choice.otherTraffic = survey.otherTraffic;
     for (const FeedSurvey::Site& site : survey.sites)
     {
         finding.choice.foreignShare =

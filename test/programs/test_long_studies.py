@@ -176,7 +176,7 @@ class Ranks(ProgramTest):
         horizon = ["tandem", "--lambda=3", "--mu=2,6", "--capacity=6", "--event=second", "--precision=0.3"]
         for ranks, flags in [(2, SPLIT), (3, horizon), (2, curve)]:
             done = self.mpirun("-n", str(ranks), *self.command(*flags, "--json=ranks.json", f"--resume={flags[1]}"))
-            self.assertEqual((done.returncode, done.stdout.count("The study took")), (0, 1), done.stderr)
+            self.assertEqual((done.returncode, done.stdout.count("CPU-seconds")), (0, 1), done.stderr)
             shared = numbers(json.loads((self.folder / "ranks.json").read_text()))
             self.assertEqual(shared, numbers(self.report(*flags, "--jobs=1")))
             self.assertEqual(shared, numbers(self.report(*flags, "--jobs=2")))
@@ -194,7 +194,7 @@ class Ranks(ProgramTest):
 
     def test_ranks_may_study_apart(self):
         done = self.mpirun("-n", "2", *self.command(*STUDY, "--precision=1", "--ns3::RareEventHelper::Mpi=false"))
-        self.assertEqual((done.returncode, done.stdout.count("The study took")), (0, 2), done.stderr)
+        self.assertEqual((done.returncode, done.stdout.count("CPU-seconds")), (0, 2), done.stderr)
 
 
 if __name__ == "__main__":

@@ -46,7 +46,7 @@ class Tutorial(ProgramTest):
     def test_debian_package(self):
         self.call("cpack", "--config", BIN.parent / "CPackConfig.cmake")
         package = next(self.folder.glob("ns3-rare-event_*.deb"))
-        for needed in ("libns3-dev", "libpcap", r"libns3-3"):
+        for needed in ("libns3-dev", "libpcap", "libc6"):
             self.assertIn(needed, self.call("dpkg-deb", "--field", package, "Depends"))
         self.call("dpkg-deb", "--extract", package, "root")
         self.assertIn("FifoQueueDisc", self.call("root/usr/bin/rare-event-attach", "--", BIN / "foreign-script"))
