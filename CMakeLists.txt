@@ -173,7 +173,7 @@ set(header_files
     model/elements/slotted-switch-source.h
     model/elements/slotted-switch.h
     model/measures/rare-event-measure.h
-    model/methods/rare-event-choices.h
+    model/measures/rare-event-choices.h
     model/online/isql-choices.h
     model/online/isql-monitor.h
     model/online/isql-queue-disc.h

@@ -75,7 +75,7 @@ CompareMethods(const std::string& title,
 
 /// @return the queue disc of MakeBottleneck(0.5, 9), with its traffic from all nodes but two
 Ptr<QueueDisc>
-MakeStar(uint32_t nodes)
+MakeTree(uint32_t nodes)
 {
     if (nodes == 2)
     {
@@ -90,12 +90,15 @@ MakeStar(uint32_t nodes)
     InternetStackHelper stack;
     stack.SetIpv6StackInstall(false);
     Ipv4AddressHelper addresses("10.2.0.0", "255.255.255.252");
-    for (uint32_t i = 2; i < nodes; ++i)
+    // ns-3 searches all interfaces of a router for each packet, so none gets more than this.
+    constexpr uint32_t FAN_IN = 25;
+    const NodeContainer hosts(nodes - 2);
+    stack.Install(hosts);
+    for (uint32_t i = 0; i < hosts.GetN(); ++i)
     {
-        const auto host = CreateObject<Node>();
-        stack.Install(host);
-        const Ipv4Address router =
-            addresses.Assign(access.Install(host, link.nodes.Get(0))).GetAddress(1);
+        const Ptr<Node> host = hosts.Get(i);
+        const Ptr<Node> parent = i < FAN_IN ? link.nodes.Get(0) : hosts.Get(i / FAN_IN - 1);
+        const Ipv4Address router = addresses.Assign(access.Install(host, parent)).GetAddress(1);
         addresses.NewNetwork();
         Ipv4StaticRoutingHelper()
             .GetStaticRouting(host->GetObject<Ipv4>())
@@ -201,7 +204,7 @@ Run(int argc, char* argv[])
     }
     for (const uint32_t nodes : wanted("nodes", flags.Wholes("nodes", 2, 10000)))
     {
-        CompareMethods(Text(nodes, " nodes"), MakeStar(nodes), {"tilt", "split"});
+        CompareMethods(Text(nodes, " nodes"), MakeTree(nodes), {"tilt", "split"});
     }
     CompareSources(wanted("sources", flags.Wholes("sources", 1, 10000)));
     if (part == "curve" || part == "all")

@@ -3,9 +3,10 @@
 #ifndef STUDY_SETTINGS_H
 #define STUDY_SETTINGS_H
 
-#include "rare-event-choices.h"
+
 
 #include "ns3/guide-values.h"
+#include "ns3/rare-event-choices.h"
 
 #include <map>
 
