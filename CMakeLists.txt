@@ -172,8 +172,8 @@ set(header_files
     model/elements/slotted-switch-node.h
     model/elements/slotted-switch-source.h
     model/elements/slotted-switch.h
-    model/measures/rare-event-measure.h
     model/measures/rare-event-choices.h
+    model/measures/rare-event-measure.h
     model/online/isql-choices.h
     model/online/isql-monitor.h
     model/online/isql-queue-disc.h

@@ -14,6 +14,8 @@ namespace
 
 constexpr double LEAST_TRIALS = 14; //!< In a replication; the fewest of those then give about 10%
 
+constexpr double MOST_TRIALS = 100; //!< In one of the first replications of a steady state
+
 /// @return the places where a trial may start, in one replication
 double
 StartsOf(const StudyPlan& plan)
@@ -243,10 +245,12 @@ TuneTilt(StudyPlan& plan, const StudySettings& settings, StudyRunner& runner)
         const double window = plan.length / (plan.length + static_cast<double>(plan.warmUp));
         const double rootEvents = window * (static_cast<double>(pilot->events) - climbs.events) /
                                   std::max(climbs.starts, 1.0) * StartsOf(plan);
-        PlanTrials(plan,
-                   std::clamp(2.5 * rootEvents / (climbs.events / climbs.count),
-                              LEAST_TRIALS,
-                              std::max(StartsOf(plan), LEAST_TRIALS)));
+        const double trials = std::clamp(2.5 * rootEvents / (climbs.events / climbs.count),
+                                         LEAST_TRIALS,
+                                         std::max(StartsOf(plan), LEAST_TRIALS));
+        // After a long warm-up, the first replications would be far more precise than is asked.
+        plan.length *= plan.horizon ? 1 : std::min(MOST_TRIALS / trials, 1.0);
+        PlanTrials(plan, plan.horizon ? trials : std::min(trials, MOST_TRIALS));
     }
     if (climbs.hits > 0)
     {
