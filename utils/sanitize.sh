@@ -22,7 +22,9 @@ fuzz() {
   local reader
   for reader in trace resume report; do
     mkdir -p "corpus/$reader"
+    local seeds=$root/test/fuzz/$reader
+    [ -d "$seeds" ] || seeds=$root/test/stored
     "bin/rare-event-$reader-fuzzer" -max_total_time="$1" -timeout=20 -max_len=8192 -verbosity=0 \
-      -print_final_stats=1 -artifact_prefix="$reader-" "corpus/$reader" "$root/test/fuzz/$reader"
+      -print_final_stats=1 -artifact_prefix="$reader-" "corpus/$reader" "$seeds"
   done
 }
