@@ -4,7 +4,7 @@
 #define CHECKED_ATTRIBUTE_H
 
 #include "ns3/double.h"
-#include "ns3/enum.h"
+
 #include "ns3/rare-event-error.h"
 #include "ns3/string.h"
 #include "ns3/uinteger.h"
@@ -34,7 +34,7 @@ CheckAttribute(TypeId type, const std::string& name, const AttributeValue& value
     const auto* text = dynamic_cast<const StringValue*>(&value);
     const std::string allowed = attribute.checker->GetUnderlyingTypeInformation();
     const bool unknownName =
-        text && DynamicCast<const EnumChecker>(attribute.checker) &&
+        text && attribute.checker->GetValueTypeName().rfind("ns3::EnumValue", 0) == 0 &&
         ("|" + allowed + "|").find("|" + text->Get() + "|") == std::string::npos;
     if (unknownName || !attribute.checker->CreateValidValue(value))
     {

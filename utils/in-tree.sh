@@ -45,6 +45,11 @@ test_in_tree() {
   fi
 
   cd "$tree"
+  # ns-3 never rewrites its stand-in for a header that has moved.
+  local stub
+  for stub in $(grep -ls contrib/rare-event/ build/include/ns3/*.h); do
+    [ -e "$(cut -d'"' -f2 "$stub")" ] || rm "$stub"
+  done
   # CMake is called directly because ./ns3 refuses to run as root, which CI containers are.
   # Assertions and logging are on. ns-3.37's test runner links only with csma.
   quietly cmake -S . -B cmake-cache -G Ninja -DCMAKE_BUILD_TYPE=default \
