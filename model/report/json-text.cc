@@ -54,7 +54,7 @@ ReadText(const std::string& path, std::size_t mostBytes)
 }
 
 Json
-ParseJson(const std::string& text)
+ParseJson(const std::string& text, std::string* flaw)
 {
     constexpr int DEEPEST = 16; // Copying and printing a value recurse.
     bool deep = false;
@@ -62,8 +62,19 @@ ParseJson(const std::string& text)
         deep = deep || depth > DEEPEST;
         return !deep;
     };
-    Json json = Json::parse(text, shallow, false, true);
-    return deep || json.is_discarded() ? Json() : std::move(json);
+    try
+    {
+        Json json = Json::parse(text, shallow, true, true);
+        return deep ? Json() : std::move(json);
+    }
+    catch (const Json::exception& error)
+    {
+        if (const std::string words = error.what(); flaw)
+        {
+            *flaw = words.substr(words.find(' ') + 1, words.find("; ") - words.find(' ') - 1);
+        }
+        return {};
+    }
 }
 
 std::string

@@ -22,9 +22,10 @@ std::string ReadText(const std::string& path, std::size_t mostBytes);
 
 /**
  * @param text any text
+ * @param[out] flaw if set, gets where and why it is none
  * @return its JSON value; null if it is none, or is nested more deeply than the module's files are
  */
-Json ParseJson(const std::string& text);
+Json ParseJson(const std::string& text, std::string* flaw = nullptr);
 
 /**
  * @param json a value, whose texts need not be UTF-8

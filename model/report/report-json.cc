@@ -234,13 +234,15 @@ RareEventReport::WriteJson(const std::string& file) const
 RareEventReport
 RareEventReport::ReadJson(const std::string& file)
 {
-    const Json json = rare::ParseJson(rare::ReadText(file, MOST_BYTES));
+    std::string flaw = "it lacks the format or the estimates";
+    const Json json = rare::ParseJson(rare::ReadText(file, MOST_BYTES), &flaw);
     if (!json.contains("format") || !json.contains("estimates"))
     {
-        rare::Refuse(
-            "'",
-            file,
-            "' is no report, or only part of one; name a file that --json or WriteJson() wrote");
+        rare::Refuse("'",
+                     file,
+                     "' is no report (",
+                     rare::Printable(flaw.substr(0, 200)),
+                     "); name a file that --json or WriteJson() wrote");
     }
     if (json["format"] != 1)
     {

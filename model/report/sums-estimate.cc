@@ -68,8 +68,11 @@ ScarcityOf(const RareEventSums& sums)
                       sums.replications,
                       " replications were finished, too few for an interval. Allow more time.")}};
     }
-    // Where a variance exists, the largest square is a vanishing part of their sum.
-    if (EffectiveParts(sums) < 20 || sums.largestPart * sums.largestPart > 0.25 * sums.partSquares)
+    // Where a variance exists, the largest square is a vanishing part of their sum. It may vanish
+    // very slowly, and once the part itself is slight, waiting would only select a lucky moment.
+    if (EffectiveParts(sums) < 20 ||
+        (sums.largestPart * sums.largestPart > 0.25 * sums.partSquares &&
+         sums.largestPart > 0.02 * sums.numerator))
     {
         return {{"few-trials",
                  "A few trials carry most of the estimate or of its variance, so the true value "

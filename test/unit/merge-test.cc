@@ -106,6 +106,13 @@ TEST(Merge, WeighsMethodsByTheirPrecision)
     EXPECT_EQ(Disagreement(MergeEstimates({cheap, made.Run(1e-9, 400)}, 0.95), 1e-9, 0.085), "");
 }
 
+TEST(Merge, OneTrialSpoilsTrustOnlyWhileItMatters)
+{
+    // Half of the variance from one trial, which is a tenth of the estimate and then a hundredth.
+    EXPECT_TRUE(ScarcityOf({100, 100, 100, 101, 100, 100, 0, 200, 10}));
+    EXPECT_FALSE(ScarcityOf({100, 100, 100, 101, 100, 100, 0, 2, 1}));
+}
+
 TEST(Merge, KeepsLastingDoubtsAndSeesDisagreement)
 {
     Replications made;
