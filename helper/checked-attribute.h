@@ -4,7 +4,6 @@
 #define CHECKED_ATTRIBUTE_H
 
 #include "ns3/double.h"
-
 #include "ns3/rare-event-error.h"
 #include "ns3/string.h"
 #include "ns3/uinteger.h"

@@ -3,8 +3,6 @@
 #ifndef STUDY_SETTINGS_H
 #define STUDY_SETTINGS_H
 
-
-
 #include "ns3/guide-values.h"
 #include "ns3/rare-event-choices.h"
 
