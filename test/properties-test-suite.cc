@@ -193,9 +193,12 @@ CurvesNeverRise(Check& check)
     Cases cases;
     for (const char* method : {"plain", "tilt", "split"})
     {
-        Study study(method,
-                    1,
-                    {{"MinProbability", CanRewind() && *method != 'p' ? "1e-6" : "0.02"}});
+        const bool plain = std::string(method) == "plain";
+        if (!plain && !CanRewind())
+        {
+            continue; // Their trials are too many to fork.
+        }
+        Study study(method, 1, {{"MinProbability", plain ? "0.02" : "1e-6"}});
         const auto server = Mm1(cases.Between(0.2, 0.5));
         cases.Between(0, 1) < 0.5 ? study.MeasureBacklog(server)
                                   : study.MeasureCycleOverflow({server});

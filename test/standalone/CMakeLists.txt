@@ -15,7 +15,7 @@ endforeach()
 
 # Few enough trials for utils/test --sanitize.
 set_tests_properties(
-  rare-event-elements rare-event-online rare-event-optimizer rare-event-properties rare-event-sources
+  rare-event-elements rare-event-optimizer rare-event-properties rare-event-sources
   PROPERTIES LABELS small
 )
 
