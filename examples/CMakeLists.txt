@@ -85,7 +85,7 @@ build_lib_example(
 build_lib_example(
   NAME rare-event-attach
   SOURCE_FILES rare-event-attach.cc
-  LIBRARIES_TO_LINK ${librare-event} ${CMAKE_DL_LIBS}
+  LIBRARIES_TO_LINK ${librare-event}
 )
 
 build_lib_example(
