@@ -134,7 +134,6 @@ AttachedStudy::Rank(RareEventReport& report) const
                      ": ",
                      row.subject,
                      ", ",
-                     std::setprecision(3),
                      top.value ? Text(std::setprecision(3), *top.value) : "no value",
                      top.value && top.level ? Text(" at ", Amount(*top.level), " ", top.unit) : "",
                      top.trusted ? "." : " (" + top.reason + ")."));

@@ -93,7 +93,7 @@ RareEventReport::Merge(const std::vector<std::string>& files)
     std::vector<RowKey> order;
     for (const std::string& file : files)
     {
-        RareEventReport report = ReadJson(file);
+        RareEventReport report = &file == &files[0] ? first : ReadJson(file);
         RequireAlike(report, file, first, files[0]);
         if (report.merged.empty())
         {
