@@ -23,15 +23,28 @@ set(source_files
     model/checkpoint/event-stepper.cc
     model/checkpoint/fork-checkpoints.cc
     model/checkpoint/process-memory.cc
-    model/checkpoint/random-streams.cc
     model/checkpoint/rewind-checkpoints.cc
     model/checkpoint/worker-isolation.cc
+    model/curves/buffer-curve.cc
+    model/curves/buffer-search.cc
+    model/curves/feedback-check.cc
+    model/draws/random-streams.cc
+    model/draws/tilt-account.cc
+    model/draws/tiltable-random-variable.cc
+    model/draws/variable-tilt.cc
     model/elements/bare-server.cc
     model/elements/fluid-buffer.cc
     model/elements/leaky-bucket-queue-disc.cc
-    model/elements/slotted-switch-node.cc
-    model/elements/slotted-switch-source.cc
-    model/elements/slotted-switch.cc
+    model/importance/cross-entropy-tuner.cc
+    model/importance/feed-survey.cc
+    model/importance/state-tilt.cc
+    model/importance/tilt-choice.cc
+    model/importance/tilt-fitness.cc
+    model/importance/tilt-knob.cc
+    model/importance/tilt-tuner.cc
+    model/importance/tilted-cycles.cc
+    model/importance/tilted-trial.cc
+    model/importance/wait-tuner.cc
     model/measures/backlog-probe.cc
     model/measures/branching-probe.cc
     model/measures/burst-probe.cc
@@ -40,51 +53,11 @@ set(source_files
     model/measures/event-probe.cc
     model/measures/fluid-check.cc
     model/measures/fluid-probe.cc
-    model/measures/guide-values.cc
     model/measures/idle-probe.cc
     model/measures/loss-probe.cc
     model/measures/measure-probe.cc
-    model/measures/queue-site.cc
     model/measures/rare-event-measure.cc
     model/measures/reweighting-probe.cc
-    model/measures/site-packet.cc
-    model/measures/site-size.cc
-    model/measures/site-watch.cc
-    model/measures/watched-link.cc
-    model/methods/buffer-curve.cc
-    model/methods/buffer-search.cc
-    model/methods/cross-entropy-tuner.cc
-    model/methods/feed-survey.cc
-    model/methods/feedback-check.cc
-    model/methods/global-step.cc
-    model/methods/indirect-loss.cc
-    model/methods/measure-choice.cc
-    model/methods/measure-report.cc
-    model/methods/measure-rows.cc
-    model/methods/measure-study.cc
-    model/methods/measure-tilt.cc
-    model/methods/model-identity.cc
-    model/methods/pilot-states.cc
-    model/methods/plain-survey.cc
-    model/methods/queue-listing.cc
-    model/methods/saved-jobs.cc
-    model/methods/split-tuner.cc
-    model/methods/state-tilt.cc
-    model/methods/step-by-step.cc
-    model/methods/study-ledger.cc
-    model/methods/study-results.cc
-    model/methods/study-runner.cc
-    model/methods/study-session.cc
-    model/methods/tally-json.cc
-    model/methods/tilt-choice.cc
-    model/methods/tilt-fitness.cc
-    model/methods/tilt-knob.cc
-    model/methods/tilt-tuner.cc
-    model/methods/tilted-cycles.cc
-    model/methods/tilted-trial.cc
-    model/methods/trial-walker.cc
-    model/methods/wait-tuner.cc
-    model/methods/whole-study.cc
     model/online/backlog-history.cc
     model/online/cycle-sums.cc
     model/online/dispersion-check.cc
@@ -102,6 +75,12 @@ set(source_files
     model/online/traffic-record.cc
     model/online/traffic-watch.cc
     model/optimizer/cross-entropy-optimizer.cc
+    model/queues/queue-listing.cc
+    model/queues/queue-site.cc
+    model/queues/site-packet.cc
+    model/queues/site-size.cc
+    model/queues/site-watch.cc
+    model/queues/watched-link.cc
     model/report/estimate-merging.cc
     model/report/json-text.cc
     model/report/number-text.cc
@@ -116,6 +95,11 @@ set(source_files
     model/report/report-table.cc
     model/report/resume-file.cc
     model/report/sums-estimate.cc
+    model/restart/global-step.cc
+    model/restart/guide-values.cc
+    model/restart/pilot-states.cc
+    model/restart/split-tuner.cc
+    model/restart/step-by-step.cc
     model/sources/datagram-path.cc
     model/sources/datagram-source-helper.cc
     model/sources/datagram-source.cc
@@ -126,27 +110,43 @@ set(source_files
     model/sources/poisson-application.cc
     model/sources/renewal-adapter.cc
     model/sources/source-list.cc
-    model/sources/tilt-account.cc
-    model/sources/tiltable-random-variable.cc
     model/sources/tpbs-application.cc
-    model/sources/trace-columns.cc
-    model/sources/trace-fields.cc
-    model/sources/trace-input.cc
-    model/sources/trace-lines.cc
-    model/sources/trace-numbers.cc
-    model/sources/trace-pcap-parser.cc
-    model/sources/trace-quote.cc
-    model/sources/trace-reader.cc
     model/sources/trace-replay-application.cc
-    model/sources/trace-text-parser.cc
-    model/sources/variable-tilt.cc
     model/statistics/bootstrap.cc
     model/statistics/log-estimate.cc
     model/statistics/number-list.cc
+    model/study/indirect-loss.cc
+    model/study/measure-choice.cc
+    model/study/measure-report.cc
+    model/study/measure-rows.cc
+    model/study/measure-study.cc
+    model/study/measure-tilt.cc
+    model/study/model-identity.cc
+    model/study/plain-survey.cc
+    model/study/saved-jobs.cc
+    model/study/study-results.cc
+    model/study/study-runner.cc
+    model/study/study-session.cc
+    model/study/whole-study.cc
+    model/switch/slotted-switch-node.cc
+    model/switch/slotted-switch-source.cc
+    model/switch/slotted-switch.cc
     model/theory/markov-source.cc
     model/theory/poisson-backlog.cc
     model/theory/poisson-mix.cc
     model/theory/tiltable-law.cc
+    model/traces/trace-columns.cc
+    model/traces/trace-fields.cc
+    model/traces/trace-input.cc
+    model/traces/trace-lines.cc
+    model/traces/trace-numbers.cc
+    model/traces/trace-pcap-parser.cc
+    model/traces/trace-quote.cc
+    model/traces/trace-reader.cc
+    model/traces/trace-text-parser.cc
+    model/trial/study-ledger.cc
+    model/trial/tally-json.cc
+    model/trial/trial-walker.cc
     model/workers/packed-bytes.cc
     model/workers/rank-link.cc
     model/workers/rank-team.cc
@@ -165,13 +165,13 @@ set(header_files
     helper/rare-event-helper.h
     helper/slotted-switch-helper.h
     helper/trace-replay-helper.h
-    model/checkpoint/pending-draw.h
+    model/draws/pending-draw.h
+    model/draws/rate-source.h
+    model/draws/tilt-account.h
+    model/draws/tiltable-random-variable.h
     model/elements/bare-server.h
     model/elements/fluid-buffer.h
     model/elements/leaky-bucket-queue-disc.h
-    model/elements/slotted-switch-node.h
-    model/elements/slotted-switch-source.h
-    model/elements/slotted-switch.h
     model/measures/rare-event-choices.h
     model/measures/rare-event-measure.h
     model/online/isql-choices.h
@@ -185,12 +185,12 @@ set(header_files
     model/sources/markov-fluid-application.h
     model/sources/markov-slotted-application.h
     model/sources/poisson-application.h
-    model/sources/rate-source.h
-    model/sources/tilt-account.h
-    model/sources/tiltable-random-variable.h
     model/sources/tpbs-application.h
     model/sources/trace-replay-application.h
     model/statistics/rare-event-error.h
+    model/switch/slotted-switch-node.h
+    model/switch/slotted-switch-source.h
+    model/switch/slotted-switch.h
     model/theory/markov-source.h
     model/theory/tiltable-law.h
 )
@@ -201,53 +201,30 @@ set(private_header_files
     helper/rare-event-simulator-impl.h
     model/checkpoint/checkpoints.h
     model/checkpoint/event-stepper.h
-    model/checkpoint/forking-caller.h
     model/checkpoint/process-memory.h
-    model/checkpoint/random-streams.h
     model/checkpoint/shared-memory.h
     model/checkpoint/worker-isolation.h
+    model/curves/buffer-curve.h
+    model/curves/buffer-search.h
+    model/curves/feedback-check.h
+    model/draws/forking-caller.h
+    model/draws/random-streams.h
+    model/draws/variable-tilt.h
+    model/importance/cross-entropy-tuner.h
+    model/importance/feed-survey.h
+    model/importance/state-tilt.h
+    model/importance/tilt-choice.h
+    model/importance/tilt-fitness.h
+    model/importance/tilt-knob.h
+    model/importance/tilt-plan.h
+    model/importance/tilt-table.h
+    model/importance/tilt-tuner.h
+    model/importance/tilted-trial.h
+    model/importance/tuning-round.h
+    model/importance/wait-tuner.h
     model/measures/fluid-check.h
-    model/measures/guide-values.h
     model/measures/measure-probe.h
     model/measures/measure-spec.h
-    model/measures/queue-site.h
-    model/measures/site-packet.h
-    model/measures/site-watch.h
-    model/measures/watched-link.h
-    model/methods/buffer-curve.h
-    model/methods/buffer-search.h
-    model/methods/cross-entropy-tuner.h
-    model/methods/feed-survey.h
-    model/methods/feedback-check.h
-    model/methods/indirect-loss.h
-    model/methods/measure-study.h
-    model/methods/model-identity.h
-    model/methods/pilot-states.h
-    model/methods/plain-survey.h
-    model/methods/progress-line.h
-    model/methods/queue-listing.h
-    model/methods/replication.h
-    model/methods/saved-jobs.h
-    model/methods/split-tuner.h
-    model/methods/state-tilt.h
-    model/methods/study-ledger.h
-    model/methods/study-plan.h
-    model/methods/study-results.h
-    model/methods/study-runner.h
-    model/methods/study-session.h
-    model/methods/study-settings.h
-    model/methods/tally-json.h
-    model/methods/tilt-choice.h
-    model/methods/tilt-fitness.h
-    model/methods/tilt-knob.h
-    model/methods/tilt-plan.h
-    model/methods/tilt-table.h
-    model/methods/tilt-tuner.h
-    model/methods/tilted-trial.h
-    model/methods/trial-walker.h
-    model/methods/tuning-round.h
-    model/methods/wait-tuner.h
-    model/methods/whole-study.h
     model/online/backlog-history.h
     model/online/bin-extent.h
     model/online/byte-fifo.h
@@ -264,6 +241,11 @@ set(private_header_files
     model/online/traffic-diagnosis.h
     model/online/traffic-record.h
     model/online/traffic-watch.h
+    model/queues/queue-listing.h
+    model/queues/queue-site.h
+    model/queues/site-packet.h
+    model/queues/site-watch.h
+    model/queues/watched-link.h
     model/rare-event-compat.h
     model/report/estimate-making.h
     model/report/estimate-merging.h
@@ -275,21 +257,13 @@ set(private_header_files
     model/report/report-files.h
     model/report/resume-file.h
     model/report/sums-estimate.h
+    model/restart/guide-values.h
+    model/restart/pilot-states.h
+    model/restart/split-tuner.h
     model/sources/datagram-path.h
     model/sources/on-off-adapter.h
     model/sources/renewal-adapter.h
     model/sources/source-list.h
-    model/sources/trace-columns.h
-    model/sources/trace-fields.h
-    model/sources/trace-input.h
-    model/sources/trace-lines.h
-    model/sources/trace-numbers.h
-    model/sources/trace-parser.h
-    model/sources/trace-pcap-parser.h
-    model/sources/trace-quote.h
-    model/sources/trace-reader.h
-    model/sources/trace-text-parser.h
-    model/sources/variable-tilt.h
     model/statistics/bootstrap.h
     model/statistics/largest-values.h
     model/statistics/local-correlation.h
@@ -297,10 +271,36 @@ set(private_header_files
     model/statistics/number-list.h
     model/statistics/split-mix.h
     model/statistics/warm-up-rule.h
+    model/study/indirect-loss.h
+    model/study/measure-study.h
+    model/study/model-identity.h
+    model/study/plain-survey.h
+    model/study/progress-line.h
+    model/study/saved-jobs.h
+    model/study/study-results.h
+    model/study/study-runner.h
+    model/study/study-session.h
+    model/study/study-settings.h
+    model/study/whole-study.h
     model/theory/cross-entropy.h
     model/theory/poisson-backlog.h
     model/theory/poisson-mix.h
     model/theory/positive-root.h
+    model/traces/trace-columns.h
+    model/traces/trace-fields.h
+    model/traces/trace-input.h
+    model/traces/trace-lines.h
+    model/traces/trace-numbers.h
+    model/traces/trace-parser.h
+    model/traces/trace-pcap-parser.h
+    model/traces/trace-quote.h
+    model/traces/trace-reader.h
+    model/traces/trace-text-parser.h
+    model/trial/replication.h
+    model/trial/study-ledger.h
+    model/trial/study-plan.h
+    model/trial/tally-json.h
+    model/trial/trial-walker.h
     model/workers/job-series.h
     model/workers/packed-bytes.h
     model/workers/rank-link.h

@@ -2,8 +2,9 @@
 
 #include "slotted-switch-helper.h"
 
+#include "checked-attribute.h"
+
 #include "ns3/boolean.h"
-#include "ns3/checked-attribute.h"
 #include "ns3/double.h"
 #include "ns3/node.h"
 #include "ns3/rare-event-error.h"

@@ -4,8 +4,8 @@
 #define MEASURE_PROBE_H
 
 #include "measure-spec.h"
-#include "site-watch.h"
 
+#include "ns3/site-watch.h"
 #include "ns3/source-list.h"
 #include "ns3/split-mix.h"
 

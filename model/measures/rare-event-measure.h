@@ -3,12 +3,13 @@
 #ifndef RARE_EVENT_MEASURE_H
 #define RARE_EVENT_MEASURE_H
 
+#include "rare-event-choices.h"
+
 #include "ns3/address.h"
 #include "ns3/application-container.h"
 #include "ns3/nstime.h"
 #include "ns3/packet.h"
 #include "ns3/queue-size.h"
-#include "ns3/rare-event-choices.h"
 
 #include <functional>
 #include <memory>

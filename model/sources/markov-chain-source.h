@@ -4,10 +4,10 @@
 #define MARKOV_CHAIN_SOURCE_H
 
 #include "datagram-source.h"
-#include "rate-source.h"
-#include "tilt-account.h"
 
 #include "ns3/markov-source.h"
+#include "ns3/rate-source.h"
+#include "ns3/tilt-account.h"
 
 #include <optional>
 

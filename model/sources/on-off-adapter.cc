@@ -2,11 +2,10 @@
 
 #include "on-off-adapter.h"
 
-#include "variable-tilt.h"
-
 #include "ns3/data-rate.h"
 #include "ns3/positive-root.h"
 #include "ns3/uinteger.h"
+#include "ns3/variable-tilt.h"
 
 namespace ns3::rare
 {

@@ -3,10 +3,9 @@
 #ifndef ON_OFF_ADAPTER_H
 #define ON_OFF_ADAPTER_H
 
-#include "rate-source.h"
-#include "tilt-account.h"
-
 #include "ns3/onoff-application.h"
+#include "ns3/rate-source.h"
+#include "ns3/tilt-account.h"
 #include "ns3/tiltable-law.h"
 
 #include <array>

@@ -2,14 +2,13 @@
 
 #include "poisson-application.h"
 
-#include "variable-tilt.h"
-
 #include "ns3/double.h"
 #include "ns3/log.h"
 #include "ns3/pointer.h"
 #include "ns3/rare-event-error.h"
 #include "ns3/simulator.h"
 #include "ns3/string.h"
+#include "ns3/variable-tilt.h"
 
 #include <cmath>
 #include <limits>

@@ -4,10 +4,10 @@
 #define POISSON_APPLICATION_H
 
 #include "datagram-source.h"
-#include "rate-source.h"
-#include "tilt-account.h"
 
 #include "ns3/random-variable-stream.h"
+#include "ns3/rate-source.h"
+#include "ns3/tilt-account.h"
 
 namespace ns3
 {

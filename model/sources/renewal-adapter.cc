@@ -2,9 +2,8 @@
 
 #include "renewal-adapter.h"
 
-#include "variable-tilt.h"
-
 #include "ns3/positive-root.h"
+#include "ns3/variable-tilt.h"
 
 namespace ns3::rare
 {

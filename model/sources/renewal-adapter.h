@@ -3,8 +3,8 @@
 #ifndef RENEWAL_ADAPTER_H
 #define RENEWAL_ADAPTER_H
 
-#include "rate-source.h"
-#include "tiltable-random-variable.h"
+#include "ns3/rate-source.h"
+#include "ns3/tiltable-random-variable.h"
 
 namespace ns3::rare
 {

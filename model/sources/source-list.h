@@ -3,10 +3,9 @@
 #ifndef SOURCE_LIST_H
 #define SOURCE_LIST_H
 
-#include "rate-source.h"
-#include "tiltable-random-variable.h"
-
 #include "ns3/application.h"
+#include "ns3/rate-source.h"
+#include "ns3/tiltable-random-variable.h"
 
 #include <memory>
 #include <vector>

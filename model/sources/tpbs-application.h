@@ -4,8 +4,9 @@
 #define TPBS_APPLICATION_H
 
 #include "datagram-source.h"
-#include "rate-source.h"
-#include "tilt-account.h"
+
+#include "ns3/rate-source.h"
+#include "ns3/tilt-account.h"
 
 namespace ns3
 {

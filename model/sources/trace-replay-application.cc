@@ -3,13 +3,13 @@
 #include "trace-replay-application.h"
 
 #include "datagram-path.h"
-#include "trace-reader.h"
 
 #include "ns3/integer.h"
 #include "ns3/log.h"
 #include "ns3/rare-event-error.h"
 #include "ns3/simulator.h"
 #include "ns3/string.h"
+#include "ns3/trace-reader.h"
 
 #include <limits>
 
