@@ -2,6 +2,15 @@
 # Installed with the module, for the projects that use it.
 find_package(ns3 REQUIRED)
 
+# ns-3's targets do not say which C++ standard their headers need. ns-3-dev counts as the newest.
+if(NOT ns3_VERSION MATCHES "^3\\.[0-9]" OR ns3_VERSION VERSION_GREATER_EQUAL 3.46)
+  set(rare_event_cxx_feature cxx_std_23)
+elseif(ns3_VERSION VERSION_GREATER_EQUAL 3.41)
+  set(rare_event_cxx_feature cxx_std_20)
+else()
+  set(rare_event_cxx_feature cxx_std_17)
+endif()
+
 foreach(module core network stats bridge traffic-control internet applications point-to-point csma
         propagation mobility antenna spectrum energy wifi config-store flow-monitor internet-apps
         point-to-point-layout csma-layout
@@ -10,6 +19,7 @@ foreach(module core network stats bridge traffic-control internet applications p
   foreach(target ns3::lib${module} ns3::${module})
     if(TARGET ${target})
       set(lib${module} ${target})
+      set_property(TARGET ${target} APPEND PROPERTY INTERFACE_COMPILE_FEATURES ${rare_event_cxx_feature})
       # Debian's targets name folders of packages that they do not depend on.
       get_target_property(folders ${target} INTERFACE_INCLUDE_DIRECTORIES)
       set(existing)
