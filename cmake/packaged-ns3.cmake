@@ -1,6 +1,30 @@
 # Finds the installed ns-3, and names its targets as a tree does: ${libcore} and so on.
 # Installed with the module, for the projects that use it.
-find_package(ns3 REQUIRED)
+find_package(ns3 QUIET)
+
+set(rare_event_ns3_version "${ns3_VERSION}")
+if(NOT ns3_FOUND)
+  # ns-3 before 3.36 has no CMake package, so dpkg is asked for its version.
+  execute_process(
+    COMMAND dpkg-query -W -f "\${db:Status-Status} \${Version}" libns3-dev
+    OUTPUT_VARIABLE rare_event_ns3_status ERROR_QUIET
+  )
+  if(rare_event_ns3_status MATCHES "^installed ([0-9]+:)?(3\\.[0-9]+)")
+    set(rare_event_ns3_version ${CMAKE_MATCH_2})
+  endif()
+endif()
+if(rare_event_ns3_version MATCHES "^3\\.[0-9]" AND rare_event_ns3_version VERSION_LESS 3.37)
+  # The leading space keeps CMake from wrapping the line. utils/common.sh gives the same advice.
+  message(
+    FATAL_ERROR
+      " the packaged ns-3 is ${rare_event_ns3_version}, but rare-event needs 3.37 or later;"
+      " clone rare-event into contrib/ of a newer ns-3 tree (see doc/installing.rst),"
+      " or use Debian 12, Ubuntu 24.04 or later"
+  )
+elseif(NOT ns3_FOUND)
+  # This call fails with CMake's own account of what is missing.
+  find_package(ns3 REQUIRED)
+endif()
 
 # ns-3's targets do not say which C++ standard their headers need. ns-3-dev counts as the newest.
 if(NOT ns3_VERSION MATCHES "^3\\.[0-9]" OR ns3_VERSION VERSION_GREATER_EQUAL 3.46)

@@ -14,6 +14,24 @@ die() {
   exit 1
 }
 
+# Stops if the named packages include ns-3, and its installed version, or else the one that apt
+# offers, is too old. cmake/packaged-ns3.cmake gives the same advice.
+refuse_old_ns3() {
+  [[ " $* " == *" libns3-dev "* ]] || return 0
+  # CMake judges an ns-3 that the user has pointed it to.
+  [ -z "${ns3_DIR:-}${ns3_ROOT:-}${CMAKE_PREFIX_PATH:-}" ] || return 0
+  local version
+  version=$(dpkg-query -W -f '${db:Status-Status} ${Version}\n' libns3-dev 2>/dev/null |
+    sed -n 's/^installed //p') || true
+  [ -n "$version" ] ||
+    version=$(LC_ALL=C apt-cache policy libns3-dev 2>/dev/null | sed -n 's/^ *Candidate: //p') || true
+  if [[ ${version#*:} =~ ^3\.([0-9]+) ]] && [ "${BASH_REMATCH[1]}" -lt 37 ]; then
+    die "the packaged ns-3 is ${BASH_REMATCH[0]}, but rare-event needs 3.37 or later;" \
+      "clone rare-event into contrib/ of a newer ns-3 tree (see doc/installing.rst)," \
+      "or use Debian 12, Ubuntu 24.04 or later"
+  fi
+}
+
 # Installs those of the named Debian packages that are missing.
 need_packages() {
   if ! command -v dpkg-query >/dev/null || ! command -v apt-get >/dev/null; then
@@ -22,6 +40,7 @@ need_packages() {
     return 0
   fi
   local installed package missing=() sudo=()
+  refuse_old_ns3 "$@"
   installed=$(dpkg-query -W -f '${Package} ${db:Status-Status}\n' "$@" 2>/dev/null || true)
   for package; do
     grep -qxF "$package installed" <<<"$installed" || missing+=("$package")
@@ -29,11 +48,13 @@ need_packages() {
   [ ${#missing[@]} -gt 0 ] || return 0
   if [ "$(id -u)" != 0 ]; then
     command -v sudo >/dev/null || die "as root, run: apt-get install ${missing[*]}"
+    echo "Calling sudo, to install the missing packages" >&2
     sudo=(sudo)
   fi
-  echo "Installing ${missing[*]}" >&2
   # One unreachable repository fails the update, yet the packages may be there.
   "${sudo[@]}" apt-get update -qq >&2 || true
+  refuse_old_ns3 "$@" # A new system has no lists of packages before the update.
+  echo "Installing ${missing[*]}" >&2
   "${sudo[@]}" env DEBIAN_FRONTEND=noninteractive \
     apt-get install -y -qq --no-install-recommends "${missing[@]}" >&2 ||
     die "could not install the packages; as root, run: apt-get install ${missing[*]}"
