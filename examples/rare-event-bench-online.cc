@@ -95,7 +95,11 @@ CompareMemory(double load, uint64_t packets)
     const auto kilobytesAfter = [&](uint64_t more) {
         Simulator::Stop(Seconds(static_cast<double>(more) / ExampleLink::PacketRate(traffic)));
         Simulator::Run();
+#if __GLIBC_PREREQ(2, 33)
         const auto heap = mallinfo2();
+#else
+        const auto heap = mallinfo();
+#endif
         return static_cast<double>(heap.uordblks + heap.hblkhd) / 1000;
     };
     const double early = kilobytesAfter(packets);

@@ -13,13 +13,28 @@
 
 namespace ns3::rare
 {
+namespace
+{
+
+/// @return the free bytes at the top of the heap
+std::size_t
+FreeAtTop()
+{
+#if __GLIBC_PREREQ(2, 33)
+    return mallinfo2().keepcost;
+#else
+    return static_cast<unsigned int>(mallinfo().keepcost); // An int is enough for a trimmed heap.
+#endif
+}
+
+} // namespace
 
 FilledHoles::FilledHoles()
 {
     malloc_trim(0);
     // The least requests use up every hole before they reach the top. Large holes are as good
     // as the top, so the work is bounded.
-    const void* top = static_cast<char*>(sbrk(0)) - mallinfo2().keepcost;
+    const void* top = static_cast<char*>(sbrk(0)) - FreeAtTop();
     for (int i = 0; i < 100000 && m_last < top; ++i)
     {
         m_last = new void*(m_last);
