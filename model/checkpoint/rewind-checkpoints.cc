@@ -9,9 +9,17 @@
 #include <alloca.h>
 #include <array>
 #include <csignal>
+#include <cstddef>
 #include <cstring>
 #include <pthread.h>
 #include <unistd.h>
+
+// The symbols of <sys/rseq.h> are weak here, because glibc has them only from 2.35.
+extern "C"
+{
+    [[gnu::weak]] extern const std::ptrdiff_t __rseq_offset; //!< From the thread pointer
+    [[gnu::weak]] extern const unsigned int __rseq_size;     //!< 0 if no area is registered
+}
 
 namespace ns3::rare
 {
@@ -23,6 +31,35 @@ char*
 ThreadBlock()
 {
     return reinterpret_cast<char*>(pthread_self()); // NOLINT(performance-no-int-to-ptr)
+}
+
+/// @return the address from which glibc measures this thread's data
+char*
+ThreadPointer()
+{
+#if defined(__x86_64__) || defined(__i386__)
+    return ThreadBlock(); // On x86 the two are equal, and g++ has the builtin only from 11.
+#else
+    return static_cast<char*>(__builtin_thread_pointer());
+#endif
+}
+
+/**
+ * @return addresses whose pages must never be protected: the fault handler writes to errno, and the
+ * kernel to the thread's control block and, at each signal, to its restartable sequence (rseq) area
+ */
+std::vector<char*>
+AlwaysWritable()
+{
+    std::vector<char*> addresses{reinterpret_cast<char*>(&errno), ThreadBlock()};
+    if (&__rseq_size != nullptr && __rseq_size != 0)
+    {
+        // The rseq area may straddle two pages.
+        char* area = ThreadPointer() + __rseq_offset;
+        addresses.push_back(area);
+        addresses.push_back(area + __rseq_size - 1);
+    }
+    return addresses;
 }
 
 constexpr std::size_t MAX_HOT = 1 << 15;            //!< Pages; each may cost the kernel a mapping
@@ -213,6 +250,7 @@ MapMemory(char* boundary)
 {
     Pages& pages = *g_pages;
     const std::vector<MemoryRange>& tables = LazyBindings();
+    const std::vector<char*> alwaysWritable = AlwaysWritable();
     std::vector<MemoryRange> ranges = WritableMemory();
     std::size_t total = 0;
     for (MemoryRange& range : ranges)
@@ -220,8 +258,8 @@ MapMemory(char* boundary)
         range.begin = range.begin <= boundary && boundary < range.end ? boundary : range.begin;
         total += static_cast<std::size_t>(range.end - range.begin);
     }
-    // The kernel writes to the thread's control block, and the handler to errno.
-    for (char* address : {reinterpret_cast<char*>(&errno), ThreadBlock(), ThreadBlock() + 2400})
+    // A hot page leaves the ranges at once, so a second address on it is skipped.
+    for (char* address : alwaysWritable)
     {
         if (std::any_of(ranges.begin(), ranges.end(), [=](const MemoryRange& range) {
                 return range.begin <= address && address < range.end;

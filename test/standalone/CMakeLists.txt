@@ -33,6 +33,9 @@ add_executable(foreign-script ../programs/foreign-script.cc)
 target_link_libraries(foreign-script PRIVATE ${libapplications} ${libinternet} ${libpoint-to-point} ${libtraffic-control})
 target_compile_options(foreign-script PRIVATE -O0)
 
+add_executable(rare-event-rewind-once ../programs/rewind-once.cc)
+target_link_libraries(rare-event-rewind-once PRIVATE rare-event)
+
 add_test(NAME validation
          COMMAND python3 -B ${PROJECT_SOURCE_DIR}/utils/validation/validate.py --programs ${PROJECT_BINARY_DIR}/bin
                  --methods auto --runs 1 --jobs 1
