@@ -8,6 +8,7 @@
 #include "ns3/rare-event-module.h"
 #include "ns3/socket.h"
 
+#include <algorithm>
 #include <numeric>
 
 using namespace ns3;

@@ -8,6 +8,8 @@
 
 #include "ns3/rare-event-module.h"
 
+#include <algorithm>
+
 using namespace ns3;
 using rare::Refuse;
 

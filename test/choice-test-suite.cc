@@ -5,6 +5,8 @@
 #include "../examples/example-link.h"
 #include "study-support.h"
 
+#include <algorithm>
+
 using namespace ns3;
 using namespace ns3::rare;
 using namespace ns3::rare::test;

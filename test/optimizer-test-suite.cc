@@ -4,6 +4,7 @@
 
 #include "study-support.h"
 
+#include <algorithm>
 #include <numeric>
 
 using namespace ns3;

@@ -3,6 +3,7 @@
 #ifndef NUMBER_LIST_H
 #define NUMBER_LIST_H
 
+#include <cstdint>
 #include <string>
 #include <vector>
 

@@ -6,6 +6,7 @@
 #include "ns3/shared-memory.h"
 
 #include <array>
+#include <cstdint>
 
 namespace ns3::rare
 {

@@ -6,6 +6,7 @@
 #include "ns3/output-file.h"
 #include "ns3/rare-event-error.h"
 
+#include <cstdint>
 #include <functional>
 #include <sys/mman.h>
 #include <unistd.h>
