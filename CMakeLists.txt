@@ -14,50 +14,57 @@ endif()
 set(source_files
     helper/attached-study.cc
     helper/burst-source-helpers.cc
+    helper/file-guard.cc
     helper/isql-helper.cc
+    helper/launcher-link.cc
     helper/poisson-helper.cc
+    helper/program-supervisor.cc
+    helper/queue-listing.cc
     helper/rare-event-helper.cc
     helper/rare-event-simulator-impl.cc
     helper/slotted-switch-helper.cc
     helper/trace-replay-helper.cc
+    helper/whole-study.cc
     model/checkpoint/event-stepper.cc
     model/checkpoint/fork-checkpoints.cc
+    model/checkpoint/ns3-internals.cc
     model/checkpoint/process-memory.cc
     model/checkpoint/rewind-checkpoints.cc
     model/checkpoint/worker-isolation.cc
     model/curves/buffer-curve.cc
     model/curves/buffer-search.cc
     model/curves/feedback-check.cc
+    model/draws/likelihood-ratio.cc
     model/draws/random-streams.cc
-    model/draws/tilt-account.cc
     model/draws/tiltable-random-variable.cc
     model/draws/variable-tilt.cc
     model/elements/bare-server.cc
     model/elements/fluid-buffer.cc
     model/elements/leaky-bucket-queue-disc.cc
     model/importance/cross-entropy-tuner.cc
-    model/importance/feed-survey.cc
-    model/importance/state-tilt.cc
+    model/importance/importance-method.cc
+    model/importance/source-survey.cc
     model/importance/tilt-choice.cc
     model/importance/tilt-fitness.cc
-    model/importance/tilt-knob.cc
     model/importance/tilt-tuner.cc
     model/importance/tilted-cycles.cc
+    model/importance/tilted-laws.cc
+    model/importance/tilted-parameter.cc
     model/importance/tilted-trial.cc
     model/importance/wait-tuner.cc
-    model/measures/backlog-probe.cc
-    model/measures/branching-probe.cc
-    model/measures/burst-probe.cc
-    model/measures/cycle-probe.cc
-    model/measures/delay-probe.cc
-    model/measures/event-probe.cc
-    model/measures/fluid-check.cc
-    model/measures/fluid-probe.cc
-    model/measures/idle-probe.cc
-    model/measures/loss-probe.cc
+    model/measures/backlog-measure.cc
+    model/measures/branched-loss-measure.cc
+    model/measures/burst-measure.cc
+    model/measures/cycle-measure.cc
+    model/measures/delay-measure.cc
+    model/measures/event-measure.cc
+    model/measures/fluid-measure.cc
+    model/measures/indirect-loss-measure.cc
+    model/measures/loss-measure.cc
     model/measures/measure-probe.cc
     model/measures/rare-event-measure.cc
-    model/measures/reweighting-probe.cc
+    model/measures/reweighted-loss-measure.cc
+    model/measures/study-measure.cc
     model/online/backlog-history.cc
     model/online/cycle-sums.cc
     model/online/dispersion-check.cc
@@ -75,11 +82,12 @@ set(source_files
     model/online/traffic-record.cc
     model/online/traffic-watch.cc
     model/optimizer/cross-entropy-optimizer.cc
-    model/queues/queue-listing.cc
-    model/queues/queue-site.cc
-    model/queues/site-packet.cc
-    model/queues/site-size.cc
-    model/queues/site-watch.cc
+    model/queues/device-adapters.cc
+    model/queues/disc-adapter.cc
+    model/queues/queue-adapter.cc
+    model/queues/queue-packet.cc
+    model/queues/queue-watch.cc
+    model/queues/server-adapters.cc
     model/queues/watched-link.cc
     model/report/estimate-merging.cc
     model/report/json-text.cc
@@ -94,11 +102,13 @@ set(source_files
     model/report/report-plot.cc
     model/report/report-table.cc
     model/report/resume-file.cc
+    model/report/study-diagnostic.cc
     model/report/sums-estimate.cc
     model/restart/global-step.cc
     model/restart/guide-values.cc
     model/restart/pilot-states.cc
-    model/restart/split-tuner.cc
+    model/restart/restart-method.cc
+    model/restart/restart-trial.cc
     model/restart/step-by-step.cc
     model/sources/datagram-path.cc
     model/sources/datagram-source-helper.cc
@@ -115,19 +125,23 @@ set(source_files
     model/statistics/bootstrap.cc
     model/statistics/log-estimate.cc
     model/statistics/number-list.cc
-    model/study/indirect-loss.cc
-    model/study/measure-choice.cc
     model/study/measure-report.cc
-    model/study/measure-rows.cc
     model/study/measure-study.cc
-    model/study/measure-tilt.cc
     model/study/model-identity.cc
-    model/study/plain-survey.cc
+    model/study/model-survey.cc
+    model/study/plain-method.cc
+    model/study/round-pool.cc
+    model/study/round-scheduler.cc
+    model/study/row-estimator.cc
     model/study/saved-jobs.cc
-    model/study/study-results.cc
+    model/study/study-method.cc
+    model/study/study-progress.cc
+    model/study/study-round.cc
+    model/study/study-rows.cc
     model/study/study-runner.cc
     model/study/study-session.cc
-    model/study/whole-study.cc
+    model/study/study-workforce.cc
+    model/study/survey-run.cc
     model/switch/slotted-switch-node.cc
     model/switch/slotted-switch-source.cc
     model/switch/slotted-switch.cc
@@ -144,10 +158,15 @@ set(source_files
     model/traces/trace-quote.cc
     model/traces/trace-reader.cc
     model/traces/trace-text-parser.cc
-    model/trial/study-ledger.cc
-    model/trial/tally-json.cc
-    model/trial/trial-walker.cc
+    model/trial/counters-json.cc
+    model/trial/measure-observer.cc
+    model/trial/ordinary-runs.cc
+    model/trial/plan-archive.cc
+    model/trial/trajectory.cc
+    model/trial/trial-counters.cc
+    model/workers/descriptor-passing.cc
     model/workers/packed-bytes.cc
+    model/workers/program-restarter.cc
     model/workers/rank-link.cc
     model/workers/rank-team.cc
     model/workers/series-follower.cc
@@ -165,6 +184,7 @@ set(header_files
     helper/rare-event-helper.h
     helper/slotted-switch-helper.h
     helper/trace-replay-helper.h
+    model/draws/likelihood-ratio.h
     model/draws/pending-draw.h
     model/draws/rate-source.h
     model/draws/tilt-account.h
@@ -178,6 +198,7 @@ set(header_files
     model/online/isql-monitor.h
     model/online/isql-queue-disc.h
     model/optimizer/cross-entropy-optimizer.h
+    model/queues/rare-event-packet.h
     model/report/rare-event-report.h
     model/sources/datagram-source-helper.h
     model/sources/datagram-source.h
@@ -198,33 +219,44 @@ set(header_files
 set(private_header_files
     helper/attached-study.h
     helper/checked-attribute.h
+    helper/file-guard.h
+    helper/launcher-link.h
+    helper/program-supervisor.h
+    helper/queue-listing.h
     helper/rare-event-simulator-impl.h
+    helper/whole-study.h
+    model/checkpoint/call-filter.h
     model/checkpoint/checkpoints.h
     model/checkpoint/event-stepper.h
+    model/checkpoint/ns3-internals.h
     model/checkpoint/process-memory.h
     model/checkpoint/shared-memory.h
     model/checkpoint/worker-isolation.h
     model/curves/buffer-curve.h
     model/curves/buffer-search.h
     model/curves/feedback-check.h
-    model/draws/forking-caller.h
     model/draws/random-streams.h
     model/draws/variable-tilt.h
+    model/importance/change-of-measure.h
     model/importance/cross-entropy-tuner.h
-    model/importance/feed-survey.h
-    model/importance/state-tilt.h
+    model/importance/importance-plan.h
+    model/importance/source-survey.h
     model/importance/tilt-choice.h
     model/importance/tilt-fitness.h
-    model/importance/tilt-knob.h
-    model/importance/tilt-plan.h
     model/importance/tilt-table.h
     model/importance/tilt-tuner.h
+    model/importance/tilted-laws.h
+    model/importance/tilted-parameter.h
     model/importance/tilted-trial.h
     model/importance/tuning-round.h
     model/importance/wait-tuner.h
-    model/measures/fluid-check.h
+    model/measures/burst-measure.h
+    model/measures/event-measure.h
+    model/measures/fluid-measure.h
+    model/measures/loss-measure.h
     model/measures/measure-probe.h
     model/measures/measure-spec.h
+    model/measures/study-measure.h
     model/online/backlog-history.h
     model/online/bin-extent.h
     model/online/byte-fifo.h
@@ -241,10 +273,10 @@ set(private_header_files
     model/online/traffic-diagnosis.h
     model/online/traffic-record.h
     model/online/traffic-watch.h
-    model/queues/queue-listing.h
-    model/queues/queue-site.h
-    model/queues/site-packet.h
-    model/queues/site-watch.h
+    model/queues/disc-adapter.h
+    model/queues/queue-adapter.h
+    model/queues/queue-packet.h
+    model/queues/queue-watch.h
     model/queues/watched-link.h
     model/rare-event-compat.h
     model/report/estimate-making.h
@@ -256,10 +288,12 @@ set(private_header_files
     model/report/plot-script.h
     model/report/report-files.h
     model/report/resume-file.h
+    model/report/study-diagnostic.h
     model/report/sums-estimate.h
     model/restart/guide-values.h
     model/restart/pilot-states.h
-    model/restart/split-tuner.h
+    model/restart/restart-plan.h
+    model/restart/restart-trial.h
     model/sources/datagram-path.h
     model/sources/on-off-adapter.h
     model/sources/renewal-adapter.h
@@ -271,17 +305,24 @@ set(private_header_files
     model/statistics/number-list.h
     model/statistics/split-mix.h
     model/statistics/warm-up-rule.h
-    model/study/indirect-loss.h
+    model/study/measure-report.h
     model/study/measure-study.h
     model/study/model-identity.h
-    model/study/plain-survey.h
-    model/study/progress-line.h
+    model/study/model-survey.h
+    model/study/plain-method.h
+    model/study/round-pool.h
+    model/study/round-scheduler.h
+    model/study/row-estimator.h
     model/study/saved-jobs.h
-    model/study/study-results.h
+    model/study/study-method.h
+    model/study/study-progress.h
+    model/study/study-round.h
+    model/study/study-rows.h
     model/study/study-runner.h
     model/study/study-session.h
     model/study/study-settings.h
-    model/study/whole-study.h
+    model/study/study-workforce.h
+    model/study/survey-run.h
     model/theory/cross-entropy.h
     model/theory/poisson-backlog.h
     model/theory/poisson-mix.h
@@ -296,13 +337,18 @@ set(private_header_files
     model/traces/trace-quote.h
     model/traces/trace-reader.h
     model/traces/trace-text-parser.h
-    model/trial/replication.h
-    model/trial/study-ledger.h
-    model/trial/study-plan.h
-    model/trial/tally-json.h
-    model/trial/trial-walker.h
+    model/trial/counters-json.h
+    model/trial/measure-observer.h
+    model/trial/ordinary-runs.h
+    model/trial/plan-archive.h
+    model/trial/study-task.h
+    model/trial/trajectory.h
+    model/trial/trial-counters.h
+    model/trial/trial-plan.h
+    model/workers/descriptor-passing.h
     model/workers/job-series.h
     model/workers/packed-bytes.h
+    model/workers/program-restarter.h
     model/workers/rank-link.h
     model/workers/rank-team.h
     model/workers/shared-bindings.h
@@ -314,10 +360,12 @@ set(test_sources
     test/choice-test-suite.cc
     test/curves-test-suite.cc
     test/elements-test-suite.cc
+    test/extending-test-suite.cc
     test/networks-test-suite.cc
     test/online-test-suite.cc
     test/optimizer-test-suite.cc
     test/properties-test-suite.cc
+    test/rounds-test-suite.cc
     test/sources-test-suite.cc
     test/split-test-suite.cc
     test/study-test-suite.cc

@@ -35,6 +35,9 @@ class StudyFlags : public Flags
         Add("confidence", "The confidence of the intervals", "0.95");
         Add("maxSeconds", "The wall-clock seconds after which to stop in any case", "600");
         Add("jobs", "Worker processes; 0 for one on each processor", "0");
+        Add("setUp",
+            "fresh builds the network anew for each replication, and fixed does not",
+            "auto");
         Add("resume",
             "Save the replications to this file as they finish; go on from it if it exists");
         AddOutputs();
@@ -56,6 +59,7 @@ class StudyFlags : public Flags
             {"confidence", "Confidence", exact(Number("confidence", 0.5, 0.999999))},
             {"maxSeconds", "MaxSeconds", exact(Number("maxSeconds", 1e-3, 1e9))},
             {"jobs", "Jobs", Text(Whole("jobs", 0, 4096))},
+            {"setUp", "SetUp", Choice("setUp", {"auto", "fresh", "fixed"})},
             {"resume", "ResumeFile", Get("resume")}};
         std::vector<std::pair<std::string, std::string>> given;
         for (const auto& [flag, attribute, value] : all)

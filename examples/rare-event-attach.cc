@@ -5,7 +5,8 @@
 #include "example-study.h"
 
 #include "ns3/attached-study.h"
-#include "ns3/json-text.h"
+#include "ns3/launcher-link.h"
+#include "ns3/program-supervisor.h"
 #include "ns3/rare-event-simulator-impl.h"
 #include "ns3/rng-seed-manager.h"
 #include "ns3/worker-isolation.h"
@@ -88,47 +89,50 @@ LoaderOf(const std::string& program)
     return loader;
 }
 
-/**
- * Run a program to its end. It dies with this process, and Ctrl-C is left to it.
- * @param program its file
- * @param words its arguments, from its name to a null pointer
- * @param prepare runs in its process first, with the writing end of a pipe
- * @return its status, and what it wrote to that pipe
- */
-std::pair<int, std::string>
-Execute(const std::string& program, char* words[], const std::function<void(int)>& prepare)
+/// @return the process of a program, which dies with this one; `prepare` runs in it first
+pid_t
+Start(const std::string& program, char* words[], const std::function<void()>& prepare)
+{
+    const pid_t child = rare::ForkChild();
+    if (child == 0)
+    {
+        prepare();
+        execv(program.c_str(), words);
+        std::perror(program.c_str());
+        _exit(127);
+    }
+    return child;
+}
+
+/// @return the libraries of a program, as ldd finds them: the loader lists them, and runs nothing
+std::string
+LibrariesOf(const std::string& program, char* words[], double& cpuSeconds)
 {
     std::array<int, 2> ends{};
     if (pipe(ends.data()) != 0)
     {
         Refuse("cannot open a pipe: ", std::strerror(errno), "; raise ulimit -n");
     }
-    const pid_t child = rare::ForkChild();
-    if (child == 0)
-    {
-        close(ends[0]);
-        prepare(ends[1]);
-        execv(program.c_str(), words);
-        std::perror(program.c_str());
-        _exit(127);
-    }
+    const pid_t child = Start(program, words, [&] {
+        setenv("LD_TRACE_LOADED_OBJECTS", "1", 1);
+        dup2(ends[1], STDOUT_FILENO);
+    });
     close(ends[1]);
-    const auto before = std::signal(SIGINT, SIG_IGN);
     std::string written;
-    for (char letter = 0; read(ends[0], &letter, 1) == 1;)
+    std::array<char, 4096> buffer{};
+    for (ssize_t length = 0; (length = read(ends[0], buffer.data(), buffer.size())) > 0;)
     {
-        written += letter;
+        written.append(buffer.data(), static_cast<std::size_t>(length));
     }
     close(ends[0]);
     int status = 0;
-    waitpid(child, &status, 0);
-    std::signal(SIGINT, before);
-    return {status, written};
+    cpuSeconds += rare::WaitForChild(child, status);
+    return written;
 }
 
 /// Refuse a program that the module cannot be loaded into.
 void
-RequireSameNs3(const std::string& program, char* words[])
+RequireSameNs3(const std::string& program, char* words[], double& cpuSeconds)
 {
     const auto loader = LoaderOf(program);
     if (!loader)
@@ -142,11 +146,7 @@ RequireSameNs3(const std::string& program, char* words[])
                "' is linked statically, so nothing can be loaded into it; build it with ns-3's "
                "shared libraries");
     }
-    // As ldd does: the loader lists the libraries, and runs nothing.
-    const std::string libraries = Execute(program, words, [](int pipe) {
-                                      setenv("LD_TRACE_LOADED_OBJECTS", "1", 1);
-                                      dup2(pipe, STDOUT_FILENO);
-                                  }).second;
+    const std::string libraries = LibrariesOf(program, words, cpuSeconds);
     const std::string own = LibraryOf(&Object::GetTypeId).filename();
     std::smatch core;
     if (!std::regex_search(libraries, core, std::regex(R"(libns3[^\s/]*-core[^\s/]*)")))
@@ -184,12 +184,12 @@ HandoverOf(const rare::StudyFlags& flags)
     const auto add = [&](const char* whose, const std::string& name, const std::string& value) {
         // The program may change its folder.
         const bool file = name == "Json" || name == "Csv" || name == "Plot" || name == "ResumeFile";
-        setenv(Text(RareEventSimulatorImpl::HANDOVER, "_", name).c_str(),
+        setenv(Text(rare::LauncherLink::HANDOVER, "_", name).c_str(),
                file ? fs::absolute(value).c_str() : value.c_str(),
                1);
         handover[whose].push_back(name);
     };
-    for (const char* name : {"Queue", "Measure", "Levels", "Json", "Csv", "Plot"})
+    for (const char* name : {"Queue", "Measure", "Levels", "Call", "Json", "Csv", "Plot"})
     {
         if (const std::string flag = Text(static_cast<char>(std::tolower(*name)), name + 1);
             flags.Given(flag))
@@ -216,13 +216,11 @@ HandoverOf(const rare::StudyFlags& flags)
 
 /// In the program's process: have the module loaded, and its simulator chosen.
 void
-Preload(rare::Json handover, int pipe)
+Preload(const rare::Json& handover)
 {
     // What the program prints must not mix with the report.
-    handover["output"] = dup(STDOUT_FILENO);
-    handover["began"] = pipe;
     dup2(STDERR_FILENO, STDOUT_FILENO);
-    setenv(RareEventSimulatorImpl::HANDOVER, rare::JsonText(handover).c_str(), 1);
+    setenv(rare::LauncherLink::HANDOVER, rare::JsonText(handover).c_str(), 1);
     Extend("NS_GLOBAL_VALUE",
            Text("SimulatorImplementationType=ns3::RareEventSimulatorImpl;RngSeed=",
                 RngSeedManager::GetSeed(),
@@ -243,6 +241,7 @@ Preload(rare::Json handover, int pipe)
 void
 Run(int argc, char* argv[])
 {
+    const rare::ProgramControl launch;
     char** dashes = std::find(argv, argv + argc, std::string_view("--"));
     rare::StudyFlags flags("rare-event-attach",
                            "rare-event-attach [FLAGS] -- PROGRAM [ARGUMENTS] lists the queues of "
@@ -251,6 +250,7 @@ Run(int argc, char* argv[])
               "The Config path of the queues to measure, or all; without it they are listed");
     flags.Add("measure", "loss, backlog, delay or overflow", "loss");
     flags.Add("levels", "Packets, or seconds of delay; without them, the whole distribution");
+    flags.Add("call", "Which call of Simulator::Run() to study", "1");
     const bool named = dashes + 1 < argv + argc;
     if (!named && std::any_of(argv + 1, dashes, [](const char* word) { return *word != '-'; }))
     {
@@ -269,6 +269,7 @@ Run(int argc, char* argv[])
         }
     }
     const rare::AttachedStudy checked(flags.Get("measure"), flags.Get("levels"));
+    const uint32_t call = flags.Whole("call", 1, 1000000000);
     rare::Json handover = HandoverOf(flags);
     // Given here, it overrides the program's own.
     if (std::any_of(argv + 1, dashes, [](std::string_view word) {
@@ -280,12 +281,46 @@ Run(int argc, char* argv[])
 
     char** words = dashes + 1;
     const std::string program = Locate(words[0]);
-    RequireSameNs3(program, words);
-    const auto [status, began] =
-        Execute(program, words, [&](int pipe) { Preload(handover, pipe); });
+    double cpuSeconds = 0;
+    RequireSameNs3(program, words, cpuSeconds);
+    rare::ProgramSupervisor supervisor;
+    handover["socket"] = supervisor.Name();
+    handover["began"] = std::chrono::nanoseconds(launch.began.time_since_epoch()).count();
+    handover["cpuSeconds"] = cpuSeconds + static_cast<double>(std::clock()) / CLOCKS_PER_SEC;
+    const pid_t child = Start(program, words, [&] { Preload(handover); });
+    std::signal(SIGINT, SIG_IGN); // Ctrl-C is left to the program.
+    // A study that begins just at its time limit still gets to say so.
+    const double maxSeconds =
+        flags.Given("maxSeconds") ? flags.Number("maxSeconds", 1e-3, 1e9) : INFINITY;
+    const auto [status, began, late, runs] =
+        supervisor.Watch(child, rare::DeadlineOf(launch, maxSeconds + 1));
     const std::string end = WIFEXITED(status) ? Text("exit status ", WEXITSTATUS(status))
                                               : Text("the signal ", strsignal(WTERMSIG(status)));
-    if (began.empty())
+    if (late)
+    {
+        Refuse("'",
+               words[0],
+               "' had not come to ",
+               call > 1 ? Text("call ", call, " of ") : "",
+               "Simulator::Run() after ",
+               maxSeconds,
+               " s; raise --maxSeconds");
+    }
+    if (!began && runs > 0)
+    {
+        Refuse("--call is ",
+               call,
+               ", but '",
+               words[0],
+               "' ended with ",
+               end,
+               " after ",
+               runs,
+               runs == 1 ? " call" : " calls",
+               " of Simulator::Run(); give at most ",
+               runs);
+    }
+    if (!began)
     {
         Refuse("'",
                words[0],

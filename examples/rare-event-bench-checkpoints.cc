@@ -5,10 +5,11 @@
 #include "example-benchmark.h"
 #include "example-dumbbell.h"
 
-#include "ns3/forking-caller.h"
+#include "ns3/ns3-internals.h"
+#include "ns3/process-memory.h"
 #include "ns3/shared-memory.h"
-#include "ns3/study-ledger.h"
-#include "ns3/trial-walker.h"
+#include "ns3/trajectory.h"
+#include "ns3/trial-counters.h"
 #include "ns3/worker-pool.h"
 
 #include <iomanip>
@@ -24,25 +25,26 @@ double
 RestoreSeconds(Ptr<QueueDisc> disc)
 {
     constexpr uint64_t RESTORES = 5000;
-    const rare::ForkingCaller forking;
-    rare::MeasureSpec spec;
-    spec.queues = {disc};
-    rare::StudyPlan plan;
-    plan.measure = &spec;
+    rare::FixTimeResolution();
+    const rare::FilledHoles filled;
+    const auto measure = rare::MeasureKind::Create("loss-ratio", {disc});
+    measure->Bind(rare::QueueAdapter::All());
+    rare::TrialPlan plan;
+    plan.measure = measure.get();
     plan.warmUp = Seconds(3).GetTimeStep();
     const auto work = [&](uint64_t, double& seconds) {
-        auto& walker = *new rare::TrialWalker(plan, **new rare::Shared<rare::Ledger>, 1);
-        walker.WarmUp();
-        walker.WithCheckpoints([&](rare::Checkpoints& checkpoints) {
+        auto& trajectory = *new rare::Trajectory(plan, **new rare::Shared<rare::Replication>, 1);
+        trajectory.WarmUp();
+        trajectory.WithCheckpoints([&](rare::Checkpoints& checkpoints) {
             checkpoints.Push();
             const auto run = [&](uint64_t trials, int events) {
                 for (uint64_t trial = 0; trial < trials; ++trial)
                 {
                     checkpoints.Try([&] {
-                        walker.Reseed(trial);
+                        trajectory.Reseed(trial);
                         for (int i = 0; i < events; ++i)
                         {
-                            walker.Step(0, 0);
+                            trajectory.Step(0);
                         }
                     });
                 }

@@ -3,7 +3,10 @@
 #ifndef ATTACHED_STUDY_H
 #define ATTACHED_STUDY_H
 
-#include "ns3/queue-listing.h"
+#include "queue-listing.h"
+#include "rare-event-helper.h"
+
+#include "ns3/study-settings.h"
 
 namespace ns3::rare
 {
@@ -13,24 +16,21 @@ class AttachedStudy
 {
   public:
     /**
-     * @param measure "loss", "backlog", "delay" or "overflow", or the name that a report gives it
+     * @param measure the flag of a MeasureKind, such as "loss", or the name that a report gives it
      * @param levels packets or seconds, with commas between them; empty for the whole distribution
      */
     AttachedStudy(const std::string& measure, const std::string& levels);
 
     /**
-     * @param path as for SitesAt(), or "all" for every queue that a plain run gives packets
+     * @param path as for QueuesAt(), or "all" for every queue that the survey gives packets
+     * @param program what is known of the program
      * @return the report, with the worst queue first
      */
-    RareEventReport Run(const std::string& path) const;
+    RareEventReport Run(const std::string& path, ProgramControl program = {}) const;
 
   private:
-    /// @param report of several queues, which are put in order and ranked in its summary
-    void Rank(RareEventReport& report) const;
-
-    std::string m_measure;          //!< Its short name
-    std::vector<QueueSize> m_sizes; //!< The levels of a backlog
-    std::vector<Time> m_delays;     //!< Or those of a delay
+    std::string m_measure;        //!< Its name in reports
+    std::vector<double> m_levels; //!< In its unit
 };
 
 } // namespace ns3::rare

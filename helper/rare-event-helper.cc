@@ -3,20 +3,26 @@
 #include "rare-event-helper.h"
 
 #include "checked-attribute.h"
+#include "launcher-link.h"
+#include "rare-event-simulator-impl.h"
+#include "whole-study.h"
 
 #include "ns3/attribute-construction-list.h"
 #include "ns3/boolean.h"
+#include "ns3/burst-measure.h"
 #include "ns3/default-simulator-impl.h"
 #include "ns3/double.h"
+#include "ns3/event-measure.h"
 #include "ns3/log.h"
+#include "ns3/names.h"
 #include "ns3/number-list.h"
+#include "ns3/random-streams.h"
 #include "ns3/rare-event-compat.h"
 #include "ns3/rare-event-error.h"
 #include "ns3/simulator.h"
 #include "ns3/string.h"
-#include "ns3/study-plan.h"
+#include "ns3/trial-counters.h"
 #include "ns3/uinteger.h"
-#include "ns3/whole-study.h"
 
 #include <cmath>
 #include <set>
@@ -34,69 +40,11 @@ using rare::Refuse;
 namespace
 {
 
-/// @return a measure of some queues
+/// @return what the simulation must be asked for a kind of measure at some queues
 MeasureSpec
-SpecOf(MeasureSpec::Kind kind,
-       const char* name,
-       const std::vector<Ptr<Object>>& queues,
-       const char* unit)
+SpecOf(const char* name, const std::vector<Ptr<Object>>& queues)
 {
-    if (queues.empty() ||
-        std::any_of(queues.begin(), queues.end(), [](const auto& queue) { return !queue; }))
-    {
-        Refuse("the measure ",
-               name,
-               " was given ",
-               queues.empty() ? "no queue" : "a null pointer",
-               "; give a queue disc, device, device queue or BareServer");
-    }
-    MeasureSpec spec;
-    spec.kind = kind;
-    spec.name = name;
-    spec.queues = queues;
-    spec.unit = unit;
-    for (const Ptr<Object>& queue : queues)
-    {
-        spec.fluid = spec.fluid ? spec.fluid : DynamicCast<FluidBuffer>(queue);
-    }
-    if (spec.fluid)
-    {
-        if (queues.size() > 1 || kind == MeasureSpec::DELAY || kind == MeasureSpec::BURST)
-        {
-            Refuse("the measure ",
-                   name,
-                   " does not apply to a FluidBuffer",
-                   queues.size() > 1 ? " among other queues" : "",
-                   "; measure its own loss, cycles or backlog");
-        }
-        spec.queues.clear();
-        spec.unit = "B";
-        spec.overTime = kind == MeasureSpec::BACKLOG;
-    }
-    return spec;
-}
-
-/// @return the measures, with the three of consecutive loss each on its own
-std::vector<std::shared_ptr<MeasureSpec>>
-OneRatioEach(const std::vector<std::shared_ptr<MeasureSpec>>& measures)
-{
-    std::vector<std::shared_ptr<MeasureSpec>> all;
-    for (const auto& measure : measures)
-    {
-        all.push_back(measure);
-        if (measure->kind != MeasureSpec::BURST)
-        {
-            continue;
-        }
-        for (const auto ratio : {MeasureSpec::PER_CYCLE, MeasureSpec::PER_PACKET})
-        {
-            MeasureSpec& other = *all.emplace_back(std::make_shared<MeasureSpec>(*measure));
-            other.ratio = ratio;
-            other.name =
-                ratio == MeasureSpec::PER_CYCLE ? "burst-loss-mean" : "burst-loss-frequency";
-        }
-    }
-    return all;
+    return {rare::MeasureKind::Create(name, queues)};
 }
 
 /// @return those attributes that shape the trials and are not at their defaults, by name
@@ -110,6 +58,7 @@ ChangedAttributes(const RareEventHelper& helper)
                                      "Mpi",
                                      "ResumeFile",
                                      "Checkpoints",
+                                     "SetUp",
                                      "StoppingRule"};
     std::map<std::string, std::string> changed;
     for (std::size_t i = 0; i < RareEventHelper::GetTypeId().GetAttributeN(); ++i)
@@ -126,14 +75,29 @@ ChangedAttributes(const RareEventHelper& helper)
     return changed;
 }
 
+/// @return the guides of AddGuide(), as a measure holds them
+std::vector<rare::UserGuide>
+GuidesOf(const std::vector<std::pair<std::string, std::function<double()>>>& named)
+{
+    std::vector<rare::UserGuide> guides;
+    guides.reserve(named.size());
+    for (const auto& [name, value] : named)
+    {
+        guides.push_back({name, value});
+    }
+    return guides;
+}
+
 /// Parse and check the thresholds and their factors.
 void
-ReadLadder(const std::string& thresholds, const std::string& factors, rare::StudySettings& settings)
+ReadThresholds(const std::string& thresholds,
+               const std::string& factors,
+               rare::StudySettings& settings)
 {
     settings.thresholds = rare::ParseNumbers("Thresholds", thresholds);
     settings.factors = rare::ParseNumbers("SplittingFactors", factors);
     const std::size_t count = settings.thresholds.size();
-    if (count >= rare::Ladder::MAX_REGIONS ||
+    if (count >= rare::Counters::MAX_REGIONS ||
         std::adjacent_find(settings.thresholds.begin(),
                            settings.thresholds.end(),
                            std::greater_equal<>()) != settings.thresholds.end())
@@ -141,11 +105,11 @@ ReadLadder(const std::string& thresholds, const std::string& factors, rare::Stud
         Refuse("Thresholds is '",
                thresholds,
                "'; give fewer than ",
-               rare::Ladder::MAX_REGIONS,
+               rare::Counters::MAX_REGIONS,
                ", each above the one before");
     }
     if (count == 0 ? settings.strategy == RareEvent::GLOBAL_STEP
-                   : settings.method == RareEvent::PLAIN || settings.method == RareEvent::TILT)
+                   : settings.method == "plain" || settings.method == "tilt")
     {
         Refuse(count == 0
                    ? "the Strategy 'global-step' needs Thresholds; give them, or use 'combined' to "
@@ -300,6 +264,17 @@ RareEventHelper::GetTypeId()
                 BooleanValue(false),
                 MakeBooleanAccessor(&Self::m_commonNumbers),
                 MakeBooleanChecker())
+            .AddAttribute("SetUp",
+                          "Whether each replication builds the network anew, where building it "
+                          "draws random numbers.",
+                          EnumValue(RareEvent::WHERE_POSSIBLE),
+                          MakeEnumMemberAccessor<RareEvent::SetUp>(&Self::m_setUp),
+                          MakeEnumChecker(RareEvent::WHERE_POSSIBLE,
+                                          "auto",
+                                          RareEvent::FRESH,
+                                          "fresh",
+                                          RareEvent::FIXED,
+                                          "fixed"))
             .AddAttribute("Checkpoints",
                           "How the simulation is saved. Both kinds give the same numbers.",
                           EnumValue(RareEvent::REWIND),
@@ -338,7 +313,7 @@ RareEventHelper::Add(MeasureSpec spec)
 RareEventMeasure
 RareEventHelper::MeasureLoss(Ptr<Object> queue)
 {
-    return Add(SpecOf(MeasureSpec::LOSS, "loss-ratio", {queue}, "p"));
+    return Add(SpecOf("loss-ratio", {queue}));
 }
 
 RareEventMeasure
@@ -348,8 +323,9 @@ RareEventHelper::MeasureBufferFor(Ptr<Object> queue, double targetLoss, QueueSiz
     {
         Refuse("the target loss is ", targetLoss, "; give a ratio between 1e-100 and 1");
     }
-    MeasureSpec spec =
-        SpecOf(MeasureSpec::LOSS, "buffer-size", {queue}, unit == QueueSizeUnit::BYTES ? "B" : "p");
+    MeasureSpec spec = SpecOf("loss-ratio", {queue});
+    spec.measure->name = "buffer-size";
+    spec.measure->unit = unit == QueueSizeUnit::BYTES ? rare::Measure::BYTES : spec.measure->unit;
     spec.target = targetLoss;
     return Add(std::move(spec));
 }
@@ -357,27 +333,25 @@ RareEventHelper::MeasureBufferFor(Ptr<Object> queue, double targetLoss, QueueSiz
 RareEventMeasure
 RareEventHelper::MeasureBacklog(Ptr<Object> queue)
 {
-    return Add(SpecOf(MeasureSpec::BACKLOG, "backlog-tail", {queue}, "p"));
+    return Add(SpecOf("backlog-tail", {queue}));
 }
 
 RareEventMeasure
 RareEventHelper::MeasureCycleOverflow(const std::vector<Ptr<Object>>& queues)
 {
-    return Add(SpecOf(MeasureSpec::CYCLE, "cycle-overflow", queues, "p"));
+    return Add(SpecOf("cycle-overflow", queues));
 }
 
 RareEventMeasure
 RareEventHelper::MeasureDelay(const std::vector<Ptr<Object>>& path)
 {
-    return Add(SpecOf(MeasureSpec::DELAY, "delay-tail", path, "s"));
+    return Add(SpecOf("delay-tail", path));
 }
 
 RareEventMeasure
 RareEventHelper::MeasureConsecutiveLoss(Ptr<Object> queue, uint32_t losses)
 {
-    MeasureSpec spec = SpecOf(MeasureSpec::BURST, "burst-loss-probability", {queue}, "p");
-    spec.losses = losses;
-    return Add(std::move(spec));
+    return Add({rare::MakeBurstMeasure(queue, losses)});
 }
 
 RareEventMeasure
@@ -389,18 +363,13 @@ RareEventHelper::MeasureEvent(const std::string& name,
     {
         Refuse("the measure ", name, " has an empty function; give both a level and an event");
     }
-    MeasureSpec spec;
-    spec.kind = MeasureSpec::EVENT;
-    spec.name = name;
-    spec.level = std::move(level);
-    spec.event = std::move(event);
-    return Add(std::move(spec));
+    return Add({rare::MakeEventMeasure(name, std::move(level), std::move(event))});
 }
 
 void
 RareEventHelper::AddGuide(const std::string& name, std::function<double()> value)
 {
-    if (!value || m_guides.size() == rare::GuideChoice::MAX_USERS)
+    if (!value || m_guides.size() == rare::Measure::MAX_GUIDES)
     {
         Refuse("the guide ",
                name,
@@ -414,6 +383,52 @@ RareEventReport
 RareEventHelper::Run()
 {
     NS_LOG_FUNCTION(this);
+    return Run({});
+}
+
+RareEventReport
+RareEventHelper::Run(const std::function<void(RareEventHelper&)>& build)
+{
+    NS_LOG_FUNCTION(this);
+    rare::ProgramControl program;
+    // A new start of the program would come to its first study, and to no other.
+    static bool first = true;
+    program.restartable = std::exchange(first, false);
+    if (build)
+    {
+        if (!m_measures.empty() || !m_guides.empty())
+        {
+            Refuse("measures were named before the function that builds the network; name them, "
+                   "and any guides, inside it");
+        }
+        rare::ForgetDraws();
+        build(*this);
+        program.rebuild = [this, build] {
+            // This runs in a worker. What the old network leaves behind is not worth freeing.
+            new auto(std::pair(std::exchange(m_measures, {}), std::exchange(m_guides, {})));
+            Simulator::Destroy();
+            Names::Clear();
+            build(*this);
+            return rare::MeasuresOf(rare::Resolved(m_measures, GuidesOf(m_guides)));
+        };
+    }
+    const auto files = RareEventSimulatorImpl::StepAside(*this, program);
+    RareEventReport report = Study(program);
+    if (files)
+    {
+        files->Write(report);
+    }
+    if (build)
+    {
+        m_measures.clear();
+        m_guides.clear();
+    }
+    return report;
+}
+
+RareEventReport
+RareEventHelper::Study(const rare::ProgramControl& program) const
+{
     if (m_measures.empty())
     {
         Refuse("there is nothing to measure; call MeasureLoss() or its like before Run()");
@@ -425,17 +440,19 @@ RareEventHelper::Run()
                simulator->GetInstanceTypeId().GetName(),
                "; a study needs ns3::DefaultSimulatorImpl");
     }
-    rare::StudySettings settings{m_method,
+    StringValue method;
+    GetAttribute("Method", method);
+    rare::StudySettings settings{method.Get(),
                                  m_strategy,
                                  m_checkpoints,
                                  m_stoppingRule,
+                                 m_setUp,
                                  m_precision,
                                  m_confidence,
                                  m_maxSeconds,
                                  m_minProbability,
                                  m_jobs,
                                  m_warmUp,
-                                 {},
                                  {},
                                  {},
                                  m_tiltFrom,
@@ -445,13 +462,10 @@ RareEventHelper::Run()
                                  m_commonNumbers,
                                  m_resumeFile,
                                  m_mpi,
-                                 ChangedAttributes(*this)};
-    ReadLadder(m_thresholds, m_factors, settings);
-    for (const auto& [name, value] : m_guides)
-    {
-        settings.guides.push_back({name, value});
-    }
-    return rare::RunStudy(OneRatioEach(m_measures), settings);
+                                 ChangedAttributes(*this),
+                                 program};
+    ReadThresholds(m_thresholds, m_factors, settings);
+    return rare::RunStudy(rare::Resolved(m_measures, GuidesOf(m_guides)), settings);
 }
 
 } // namespace ns3

@@ -10,6 +10,11 @@
 
 namespace ns3
 {
+namespace rare
+{
+class AttachedStudy;
+struct ProgramControl;
+} // namespace rare
 
 /**
  * @ingroup rare-event
@@ -116,7 +121,25 @@ class RareEventHelper : public ObjectBase
      */
     RareEventReport Run();
 
+    /**
+     * Build a network and study it. If building it draws random numbers, as for start times or
+     * positions, each replication builds one of its own, as ordinary runs would. The network that
+     * is built here stays as it is, and the helper forgets its measures.
+     * @param build makes the whole network, and names its measures and guides to the helper that it
+     *        is given. Workers call it too, after Simulator::Destroy().
+     * @return as Run()
+     */
+    RareEventReport Run(const std::function<void(RareEventHelper&)>& build);
+
   private:
+    friend class rare::AttachedStudy;
+
+    /**
+     * @param program what is known of the program
+     * @return as Run()
+     */
+    RareEventReport Study(const rare::ProgramControl& program) const;
+
     /**
      * @param spec a further measure
      * @return its handle
@@ -127,6 +150,7 @@ class RareEventHelper : public ObjectBase
     RareEvent::Strategy m_strategy{};                           //!< Attribute Strategy
     RareEvent::Checkpoints m_checkpoints{};                     //!< Attribute Checkpoints
     RareEvent::StoppingRule m_stoppingRule{};                   //!< Attribute StoppingRule
+    RareEvent::SetUp m_setUp{};                                 //!< Attribute SetUp
     double m_precision{0};                                      //!< Attribute Precision
     double m_confidence{0};                                     //!< Attribute Confidence
     double m_maxSeconds{0};                                     //!< Attribute MaxSeconds

@@ -3,16 +3,19 @@
 #include "rare-event-simulator-impl.h"
 
 #include "attached-study.h"
+#include "launcher-link.h"
+#include "whole-study.h"
 
 #include "ns3/config.h"
-#include "ns3/json-text.h"
+#include "ns3/double.h"
 #include "ns3/log.h"
-#include "ns3/output-file.h"
+#include "ns3/program-restarter.h"
 #include "ns3/rank-link.h"
 #include "ns3/rare-event-error.h"
-#include "ns3/rng-seed-manager.h"
 #include "ns3/string.h"
+#include "ns3/uinteger.h"
 
+#include <csetjmp>
 #include <iostream>
 #include <unistd.h>
 
@@ -22,6 +25,47 @@ namespace ns3
 NS_LOG_COMPONENT_DEFINE("RareEventSimulatorImpl");
 
 NS_OBJECT_ENSURE_REGISTERED(RareEventSimulatorImpl);
+
+using rare::LauncherLink;
+
+namespace
+{
+
+/// A worker waits so many seconds for the program to come from one run to the next.
+constexpr unsigned LOOK_AHEAD_SECONDS = 5;
+
+// These outlast Simulator::Destroy(), after which a program gets another simulator.
+uint32_t g_calls = 0;        //!< Of Simulator::Run(), by the program
+bool g_attached = false;     //!< Whether Run() is now the ordinary one, as the workers need it
+bool* g_runsAgain = nullptr; //!< In a worker that has let the program go on: its flag
+std::jmp_buf g_program;      //!< Where the program called Run()
+
+/// In a worker whose run has ended: return to the program, to see whether it runs another.
+void
+CarryOn(bool& runsAgain)
+{
+    g_runsAgain = &runsAgain;
+    alarm(LOOK_AHEAD_SECONDS);
+    std::atexit([] { _exit(0); }); // The exit handlers, such as MPI's, are the caller's.
+    // No destructor may run on the way: the simulation's trace sources point into the study.
+    std::longjmp(g_program, 1);
+}
+
+/// Call a function with the name and value of each attribute that the launcher has handed over.
+template <typename Set>
+void
+ForEachFlag(const char* whose, const Set& set)
+{
+    if (const rare::Json& handover = LauncherLink::Handover(); !handover.is_null())
+    {
+        for (const std::string name : handover.at(whose))
+        {
+            set(name, StringValue(LauncherLink::ValueOf(name)));
+        }
+    }
+}
+
+} // namespace
 
 TypeId
 RareEventSimulatorImpl::GetTypeId()
@@ -48,6 +92,11 @@ RareEventSimulatorImpl::GetTypeId()
                           StringValue(""),
                           MakeStringAccessor(&Self::m_levels),
                           MakeStringChecker())
+            .AddAttribute("Call",
+                          "Which call of Simulator::Run() to study. Those before it run as usual.",
+                          UintegerValue(1),
+                          MakeUintegerAccessor(&Self::m_call),
+                          MakeUintegerChecker<uint32_t>(1))
             .AddAttribute("Json",
                           "A file for the report, if any.",
                           StringValue(""),
@@ -69,19 +118,43 @@ RareEventSimulatorImpl::GetTypeId()
 void
 RareEventSimulatorImpl::Run()
 {
-    if (m_attached)
+    if (g_runsAgain)
+    {
+        *g_runsAgain = true;
+        _exit(0);
+    }
+    if (!g_attached)
+    {
+        ForEachFlag("own", [this](const std::string& name, const StringValue& value) {
+            SetAttribute(name, value);
+        });
+        if (++g_calls < m_call)
+        {
+            LauncherLink::NoteRun();
+        }
+    }
+    if (g_attached || g_calls < m_call)
     {
         DefaultSimulatorImpl::Run();
         return;
     }
     NS_LOG_FUNCTION(this);
-    m_attached = true;
-    std::cout << std::flush;
-    std::fflush(nullptr);
+    g_attached = true;
+    if (setjmp(g_program) != 0)
+    {
+        return;
+    }
     try
     {
-        ReadHandover();
-        Attach();
+        rare::ProgramControl program;
+        program.restartable = program.restartsByDefault = true;
+        program.carryOn = &CarryOn;
+        program.call = m_call;
+        LauncherLink::Begin(program);
+        ForEachFlag("study", [](const std::string& name, const StringValue& value) {
+            Config::SetDefault("ns3::RareEventHelper::" + name, value);
+        });
+        Attach(program);
     }
     catch (const rare::EchoedError&)
     {
@@ -97,57 +170,65 @@ RareEventSimulatorImpl::Run()
     _exit(0);
 }
 
-void
-RareEventSimulatorImpl::ReadHandover()
+std::optional<rare::ReportFiles>
+RareEventSimulatorImpl::StepAside(RareEventHelper& study, rare::ProgramControl& program)
 {
-    const char* text = std::getenv(HANDOVER);
-    if (!text)
+    const bool attached = std::exchange(g_attached, true);
+    if (LauncherLink::Handover().is_null())
     {
-        return;
+        return std::nullopt;
     }
-    const rare::Json handover = rare::ParseJson(text);
-    rare::WriteAll(handover.at("began"), "y");
-    dup2(handover.at("output"), STDOUT_FILENO);
-    unsetenv("LD_PRELOAD"); // for gnuplot
-    if (handover.contains("run"))
+    ForEachFlag("study", [&](const std::string& name, const StringValue& value) {
+        study.SetAttribute(name, value);
+    });
+    if (attached)
     {
-        RngSeedManager::SetRun(handover["run"]);
+        return std::nullopt;
     }
-    // Names of files need not be UTF-8, and so have variables of their own.
-    const auto valueOf = [](const std::string& name) {
-        const char* value = std::getenv(rare::Text(HANDOVER, "_", name).c_str());
-        return StringValue(value ? value : "");
-    };
-    for (const std::string name : handover.at("own"))
-    {
-        SetAttribute(name, valueOf(name));
-    }
-    for (const std::string name : handover.at("study"))
-    {
-        Config::SetDefault("ns3::RareEventHelper::" + name, valueOf(name));
-    }
+    program.restartsByDefault = true;
+    LauncherLink::Begin(program);
+    return {{LauncherLink::ValueOf("Json"),
+             LauncherLink::ValueOf("Csv"),
+             LauncherLink::ValueOf("Plot")}};
 }
 
 void
-RareEventSimulatorImpl::Attach() const
+RareEventSimulatorImpl::Attach(const rare::ProgramControl& program) const
 {
     const rare::AttachedStudy study(m_measure, m_levels);
     const rare::ReportFiles files{m_json, m_csv, m_plot};
-    files.Check();
-    if (!m_queue.empty())
+    if (!rare::RestartedJob::Own())
     {
-        files.Publish(study.Run(m_queue));
-        return;
+        files.Check();
     }
-    const rare::QueueListing listing = rare::QueueListing::Make();
-    std::cout << (listing.sites.empty() ? "The simulation has no queue disc, and no device with a "
-                                          "queue that can be measured.\n"
-                                        : listing.Table())
-              << std::flush;
-    if (!m_json.empty())
+    RareEventReport report;
+    if (m_queue.empty())
     {
-        listing.Report().WriteJson(m_json);
+        DoubleValue maxSeconds;
+        RareEventHelper().GetAttribute("MaxSeconds", maxSeconds);
+        const auto listing = rare::QueueListing::Make(program, maxSeconds.Get());
+        report = listing.Report();
+        if (listing.runsAgain || m_call > 1)
+        {
+            report.Warn(rare::SeveralRuns(m_call, listing.runsAgain));
+        }
+        std::cout << listing.Table();
     }
+    else
+    {
+        report = study.Run(m_queue, program);
+    }
+    if (const auto failure = LauncherLink::GuardFailure())
+    {
+        report.Warn(*failure);
+    }
+    if (m_queue.empty())
+    {
+        RareEventReport warnings;
+        warnings.warnings = report.warnings;
+        std::cout << warnings << std::flush;
+    }
+    m_queue.empty() ? rare::ReportFiles{m_json, "", ""}.Write(report) : files.Publish(report);
 }
 
 } // namespace ns3

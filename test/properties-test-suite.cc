@@ -6,9 +6,9 @@
 #include "study-support.h"
 
 #include "ns3/log-estimate.h"
-#include "ns3/replication.h"
+#include "ns3/restart-trial.h"
 #include "ns3/shared-memory.h"
-#include "ns3/trial-walker.h"
+#include "ns3/trajectory.h"
 #include "ns3/worker-pool.h"
 
 #include <numeric>
@@ -80,24 +80,24 @@ LikelihoodRatioHasMeanOne(Check& check)
             MarkovSlottedHelper(Address(), Seconds(0.5), {0, 2}, {{0.7, 0.3}, {turn, 1 - turn}})};
         helpers[kind % 4].SetAttribute("Server", PointerValue(server));
         const auto application = helpers[kind % 4].Install(CreateObject<Node>()).Get(0);
-        const WorkGain gain{cases.Between(0.1, 0.2), 0};
+        const WorkTheta theta{cases.Between(0.1, 0.2), 0};
         using Ratios = std::array<double, 8000>;
         // Under the plain law the ratio has mean 1, and under the tilt its inverse has.
         const auto ratios = InWorkers<Ratios>(check, 1, [&](uint64_t, Ratios& windows) {
             EventStepper& stepper = EventStepper::Install();
-            TiltAccount& account = TiltAccount::Sources();
-            account.inForce = kind >= 4;
-            dynamic_cast<RateSource&>(*application).Tilt(gain);
+            LikelihoodRatio& likelihood = LikelihoodRatio::Sources();
+            likelihood.inForce = kind >= 4;
+            dynamic_cast<RateSource&>(*application).Tilt(theta);
             for (double& ratio : windows)
             {
                 bool over = false;
                 Simulator::Schedule(Seconds(4), [&] { over = true; });
-                for (account.logRatio = 0; !over; stepper.Step())
+                for (likelihood.logRatio = 0; !over; stepper.Step())
                 {
-                    account.logRatio -=
-                        account.excessRate * SecondsOf(stepper.NextTime() - stepper.Now());
+                    likelihood.logRatio -=
+                        likelihood.excessRate * SecondsOf(stepper.NextTime() - stepper.Now());
                 }
-                ratio = std::exp(account.inForce ? -account.logRatio : account.logRatio);
+                ratio = std::exp(likelihood.inForce ? -likelihood.logRatio : likelihood.logRatio);
             }
         });
         MeanIsOne(check,
@@ -114,13 +114,11 @@ SplittingConservesWeight(Check& check)
     Cases cases;
     for (int round = 0; round < 4; ++round)
     {
-        MeasureSpec spec;
-        spec.kind = MeasureSpec::BACKLOG;
-        spec.unit = "p";
-        spec.overTime = true;
-        spec.queues = {Mm1(cases.Between(0.4, 0.6))};
-        StudyPlan plan;
-        plan.measure = &spec;
+        const auto measure = MeasureKind::Create("backlog-tail", {Mm1(cases.Between(0.4, 0.6))});
+        measure->Refine(Measure::OVER_TIME);
+        measure->Bind(QueueAdapter::All());
+        RestartPlan plan;
+        plan.measure = measure.get();
         plan.fork = !CanRewind();
         plan.stepByStep = round == 3;
         plan.warmUp = Seconds(60).GetTimeStep();
@@ -130,14 +128,13 @@ SplittingConservesWeight(Check& check)
         plan.workBound = round == 2 ? 10 : 1e6;
         for (double level = 0; level < 5;)
         {
-            plan.ladder.Add(level += cases.Between(0.3, 1.8), cases.Between(1, 2.2));
+            plan.thresholds.Add(level += cases.Between(0.3, 1.8), cases.Between(1, 2.2));
         }
         // All trials together weigh as much time as the root runs for.
         const auto shares = InWorkers<double>(check, 30, [&](uint64_t number, double& share) {
-            Ledger& ledger = **new Shared<Ledger>;
-            (plan.stepByStep ? RunStepByStep
-                             : RunGlobalStep)(plan, Mixed(cases.random.state, number), ledger);
-            share = ledger.tally.base / seconds;
+            RestartReplication& replication = **new Shared<RestartReplication>;
+            plan.Work({number, Mixed(cases.random.state, number)}, &replication);
+            share = replication.counters.denominator / seconds;
         });
         MeanIsOne(check, shares, CanRewind() ? 0.02 : 0.1, Text("the weight in round ", round));
         Simulator::Destroy();
@@ -150,31 +147,31 @@ RestoredStatesReplay(Check& check)
     Cases cases;
     for (const char* disc : {"ns3::RedQueueDisc", "ns3::FqCoDelQueueDisc", "ns3::PieQueueDisc"})
     {
-        MeasureSpec spec;
-        spec.queues = {ExampleDumbbell(static_cast<uint32_t>(cases.Between(2, 5)),
+        const ExampleDumbbell dumbbell(static_cast<uint32_t>(cases.Between(2, 5)),
                                        disc,
                                        8,
-                                       cases.Between(0.5, 0.9))
-                           .disc};
-        StudyPlan plan;
-        plan.measure = &spec;
+                                       cases.Between(0.5, 0.9));
+        const auto measure = MeasureKind::Create("loss-ratio", {dumbbell.disc});
+        measure->Bind(QueueAdapter::All());
+        TrialPlan plan;
+        plan.measure = measure.get();
         plan.warmUp = Seconds(cases.Between(0.1, 0.4)).GetTimeStep();
         using Hashes = std::array<uint64_t, 3>; // of trials with the seeds 1, 2 and 1
         const auto hashes = InWorkers<Hashes>(check, 2, [&](uint64_t number, Hashes& own) {
             plan.fork = number == 1 || !CanRewind();
-            TrialWalker& walker = *new TrialWalker(plan, **new Shared<Ledger>, 7);
-            walker.WarmUp();
-            walker.WithCheckpoints([&](Checkpoints& checkpoints) {
+            Trajectory& trajectory = *new Trajectory(plan, **new Shared<Replication>, 7);
+            trajectory.WarmUp();
+            trajectory.WithCheckpoints([&](Checkpoints& checkpoints) {
                 checkpoints.Push();
                 for (std::size_t trial = 0; trial < own.size(); ++trial)
                 {
                     checkpoints.Try([&] {
-                        walker.Reseed(1 + trial % 2);
-                        for (int i = 0; i < 3000 && walker.Step(0, 0); ++i)
+                        trajectory.Reseed(1 + trial % 2);
+                        for (int i = 0; i < 3000 && trajectory.Step(0); ++i)
                         {
-                            own[trial] = (Digest{own[trial]} << walker.Stepper().Now()
+                            own[trial] = (Digest{own[trial]} << trajectory.Stepper().Now()
                                                              << Simulator::GetContext()
-                                                             << walker.Probe().Progress())
+                                                             << trajectory.Probe().Progress())
                                              .value;
                         }
                     });

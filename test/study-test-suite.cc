@@ -6,7 +6,8 @@
 #include "study-support.h"
 
 #include "ns3/on-off-helper.h"
-#include "ns3/study-results.h"
+#include "ns3/round-pool.h"
+#include "ns3/sums-estimate.h"
 
 #include <csignal>
 #include <filesystem>
@@ -116,13 +117,6 @@ ForksWhereItMust(Check& check)
 }
 
 void
-Tick(Ptr<BareServer> server)
-{
-    server->Receive(Create<Packet>(1));
-    Simulator::Schedule(Seconds(2), &Tick, server);
-}
-
-void
 ExplainsWhyThereIsNoNumber(Check& check)
 {
     const auto expect = [&](const RareEventEstimate& estimate, const std::string& reason) {
@@ -130,13 +124,9 @@ ExplainsWhyThereIsNoNumber(Check& check)
         check.That(!estimate.value, reason + " has a value");
         Simulator::Destroy();
     };
-    auto server = Server(Constant(1), 5);
-    Simulator::ScheduleNow(&Tick, server);
-    expect(Study("split").Loss(server), "no-randomness");
-
     Mm1(0.5);
     expect(Study("split").Loss(Server(Constant(1), 5)), "no-traffic");
-    expect(Study("split").Loss(Mm1(1.2, 50)), "overloaded");
+    expect(Study("split").Loss(Mm1(1.2)), "overloaded");
     expect(Study("split", 0.1, {{"MaxSeconds", "0.01"}}).Loss(Mm1(0.5, 100)), "time-limit");
 
     Study full("split");
@@ -144,7 +134,7 @@ ExplainsWhyThereIsNoNumber(Check& check)
     expect(full.First(), "unreachable");
 
     // Behind an equal constant server, no packet ever waits.
-    server = Server(Constant(1));
+    const auto server = Server(Constant(1));
     const auto second = Server(Constant(0.9), 5);
     server->SetAttribute("Next", PointerValue(second));
     Feed(server, 0.5);
@@ -163,18 +153,20 @@ DistrustsWhatFewTrialsCarry(Check& check)
             server->Receive(Create<Packet>(1));
         }
     });
-    StudyPlan plan;
+    TrialPlan plan;
     plan.grid = {0.5};
-    StudyResults results(plan, 0.95, false);
-    const auto tally = std::make_unique<Tally>();
-    tally->base = 1000;
+    Round round(Round::PLAIN, plan, false);
+    const auto counters = std::make_unique<Counters>();
+    counters->denominator = 1000;
     for (int i = 0; i < 50; ++i)
     {
         const double part = i == 7 ? 1e-3 : 1e-5;
-        tally->above[0] = {part, part * part, part, 1};
-        results.Add(*tally);
+        counters->above[0] = {part, part * part, part, 1};
+        round.Add(*counters, 1);
     }
-    check.Distrusts(results.At(0), "few-trials");
+    const auto scarcity = ScarcityOf(round.SumsAt(0));
+    check.That(scarcity && scarcity->kind == Diagnostic::FEW_TRIALS);
+
     // Once enough are seen, the answer is right: a burst of 41 loses 11 and those present.
     check.Agrees(Study("split", 0.2).Loss(server), 1e-3 * 11.7 / 1.04, 0.2, 0.03);
 }

@@ -7,6 +7,7 @@
 
 #include "ns3/config.h"
 #include "ns3/ipv4-address-generator.h"
+#include "ns3/random-streams.h"
 #include "ns3/simulator.h"
 #include "ns3/test.h"
 
@@ -84,6 +85,7 @@ class Check : public TestCase
     {
         Simulator::Destroy();
         Config::Reset();
+        ForgetDraws();
     }
 
     Body m_body;

@@ -2,6 +2,7 @@
 
 #include "event-stepper.h"
 
+#include "ns3-internals.h"
 #include "worker-isolation.h"
 
 #include "ns3/simulator.h"
@@ -19,27 +20,6 @@ namespace
 EventStepper* g_latest = nullptr; //!< The simulator makes its scheduler, and does not hand it out
 
 } // namespace
-
-// Only the simulator may call that function, but an explicit instantiation may name it.
-void ClearMarkedTimes();
-
-/// Defines it.
-template <void (*Clear)()>
-struct MarkedTimes
-{
-    friend void ClearMarkedTimes()
-    {
-        Clear();
-    }
-};
-
-template struct MarkedTimes<&Time::ClearMarkedTimes>;
-
-void
-EventStepper::FixTimeResolution()
-{
-    ClearMarkedTimes();
-}
 
 TypeId
 EventStepper::GetTypeId()
@@ -60,9 +40,18 @@ EventStepper::EventStepper()
     g_latest = this;
 }
 
+EventStepper::~EventStepper()
+{
+    g_latest = g_latest == this ? nullptr : g_latest;
+}
+
 EventStepper&
 EventStepper::Install()
 {
+    if (g_latest)
+    {
+        return *g_latest;
+    }
     FixTimeResolution();
     ObjectFactory factory;
     factory.SetTypeId(GetTypeId());
@@ -128,28 +117,45 @@ EventStepper::OldestPending(const std::set<uint32_t>& ignored) const
 }
 
 bool
-EventStepper::StopIsPending()
+EventStepper::Stops(EventImpl* event)
 {
     constexpr int STOPPED = 42;
-    int tried = 0;
-    for (auto event = m_events.rbegin(); event != m_events.rend() && tried < 4; ++event, ++tried)
+    const pid_t child = ForkChild();
+    if (child == 0)
     {
-        const pid_t child = ForkChild();
-        if (child == 0)
+        // Out of its turn the event may crash or complain, which only says that it is no stop.
+        close(STDERR_FILENO);
+        PutFirst(Simulator::ScheduleNow(Ptr<EventImpl>(event)));
+        [this]() noexcept { _exit(Step() ? 0 : STOPPED); }();
+    }
+    int status = 0;
+    return waitpid(child, &status, 0) == child && WIFEXITED(status) &&
+           WEXITSTATUS(status) == STOPPED;
+}
+
+std::optional<int64_t>
+EventStepper::PendingStop()
+{
+    // Each try costs a fork. A stop that is missed here is met when a run gets to it.
+    constexpr std::size_t LAST_OF_ANY_TYPE = 4;
+    constexpr std::size_t LAST_LIKE_A_STOP = 64;
+    const Ptr<EventImpl> stop(MakeEvent(static_cast<void (*)()>(&Simulator::Stop)), false);
+    const EventImpl& sample = *stop;
+    std::vector<std::pair<uint64_t, EventImpl*>> candidates;
+    for (auto event = m_events.rbegin();
+         event != m_events.rend() && candidates.size() < LAST_LIKE_A_STOP;
+         ++event)
+    {
+        if (EventImpl* impl = event->second.impl;
+            candidates.size() < LAST_OF_ANY_TYPE || typeid(*impl) == typeid(sample))
         {
-            // Out of its turn the event may crash or complain, which only says that it is no stop.
-            close(STDERR_FILENO);
-            PutFirst(Simulator::ScheduleNow(Ptr<EventImpl>(event->second.impl)));
-            [this]() noexcept { _exit(Step() ? 0 : STOPPED); }();
-        }
-        int status = 0;
-        if (waitpid(child, &status, 0) == child && WIFEXITED(status) &&
-            WEXITSTATUS(status) == STOPPED)
-        {
-            return true;
+            candidates.emplace_back(event->first.m_ts, impl);
         }
     }
-    return false;
+    const auto first = std::find_if(candidates.rbegin(), candidates.rend(), [&](const auto& event) {
+        return Stops(event.second);
+    });
+    return first == candidates.rend() ? std::nullopt : std::optional<int64_t>(first->first);
 }
 
 void

@@ -9,6 +9,7 @@
 #include "ns3/simulator-impl.h"
 
 #include <map>
+#include <optional>
 #include <set>
 
 namespace ns3::rare
@@ -24,16 +25,11 @@ class EventStepper : public Scheduler
     /// @return the object TypeId
     static TypeId GetTypeId();
 
-    /// @return a stepper that has taken over the simulator's events
+    /// @return the stepper that has taken over the simulator's events
     static EventStepper& Install();
 
-    /**
-     * End ns-3's tracking of Time objects, as the first Simulator::Run() does. That frees memory
-     * all over the heap, which a caller had better do once than each of its workers.
-     */
-    static void FixTimeResolution();
-
     EventStepper();
+    ~EventStepper() override;
 
     /// @return whether, after one more event, the simulation goes on
     bool Step();
@@ -65,8 +61,8 @@ class EventStepper : public Scheduler
      */
     std::pair<int64_t, int64_t> OldestPending(const std::set<uint32_t>& ignored) const;
 
-    /// @return whether one of the last pending events stops the simulator; each is tried in a fork
-    bool StopIsPending();
+    /// @return the tick of the first pending event that stops the simulator, if one is found
+    std::optional<int64_t> PendingStop();
 
     void Insert(const Event& event) override;
     bool IsEmpty() const override;
@@ -93,6 +89,9 @@ class EventStepper : public Scheduler
       private:
         void Notify() override;
     };
+
+    /// @param event a pending one @return whether it stops the simulator, as tried in a fork
+    bool Stops(EventImpl* event);
 
     /// @param event one that is due now, and is put before all others
     void PutFirst(const EventId& event);

@@ -78,6 +78,30 @@ WritableMemory()
     return ranges;
 }
 
+bool
+ProgramNeeds(std::string_view part)
+{
+    const link_map* program = _r_debug.r_map;
+    ElfW(Addr) names = 0;
+    for (const ElfW(Dyn)* entry = program->l_ld; entry && entry->d_tag != DT_NULL; ++entry)
+    {
+        names = entry->d_tag == DT_STRTAB ? entry->d_un.d_ptr : names;
+    }
+    // On some processors the loader leaves the address relative.
+    names += names < program->l_addr ? program->l_addr : 0;
+    for (const ElfW(Dyn)* entry = program->l_ld; entry && entry->d_tag != DT_NULL; ++entry)
+    {
+        // NOLINTNEXTLINE(performance-no-int-to-ptr)
+        const char* name = reinterpret_cast<const char*>(names + entry->d_un.d_val);
+        if (entry->d_tag == DT_NEEDED &&
+            std::string_view(name).find(part) != std::string_view::npos)
+        {
+            return true;
+        }
+    }
+    return false;
+}
+
 uint64_t
 LibraryChanges()
 {

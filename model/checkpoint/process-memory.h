@@ -4,6 +4,7 @@
 #define PROCESS_MEMORY_H
 
 #include <cstdint>
+#include <string_view>
 #include <vector>
 
 namespace ns3::rare
@@ -40,6 +41,9 @@ std::vector<MemoryRange> WritableMemory();
 
 /// @return the tables in which the loader notes each function's address at its first call
 const std::vector<MemoryRange>& LazyBindings();
+
+/// @param part of a library's name @return whether the program's own file is linked to one
+bool ProgramNeeds(std::string_view part);
 
 /// @return how many libraries the process has loaded and unloaded so far
 uint64_t LibraryChanges();

@@ -7,6 +7,7 @@
 
 #include <sys/mman.h>
 #include <type_traits>
+#include <unistd.h>
 
 namespace ns3::rare
 {
@@ -18,14 +19,19 @@ namespace ns3::rare
 class SharedBytes
 {
   public:
-    /// @param size how many
-    explicit SharedBytes(std::size_t size)
+    /**
+     * @param size how many
+     * @param file from NewFile(), to share them with a process that is not forked from this one;
+     *        it is closed with them
+     */
+    explicit SharedBytes(std::size_t size, int file = -1)
         : m_size(size),
+          m_file(file),
           m_data(mmap(nullptr,
                       size,
                       PROT_READ | PROT_WRITE,
-                      MAP_SHARED | MAP_ANONYMOUS | MAP_NORESERVE,
-                      -1,
+                      MAP_SHARED | MAP_NORESERVE | (file < 0 ? MAP_ANONYMOUS : 0),
+                      file,
                       0))
     {
         if (m_data == MAP_FAILED)
@@ -40,6 +46,27 @@ class SharedBytes
     ~SharedBytes()
     {
         munmap(m_data, m_size);
+        if (m_file >= 0)
+        {
+            close(m_file);
+        }
+    }
+
+    /// @param size in bytes @return the descriptor of a file of zeros that lies in memory
+    static int NewFile(std::size_t size)
+    {
+        const int file = memfd_create("rare-event", MFD_CLOEXEC);
+        if (file < 0 || ftruncate(file, static_cast<off_t>(size)) != 0)
+        {
+            Refuse("cannot share ", size, " bytes of memory; raise ulimit -n and ulimit -f");
+        }
+        return file;
+    }
+
+    /// @return the descriptor that they were made with
+    int File() const
+    {
+        return m_file;
     }
 
     /// @return the first byte
@@ -50,6 +77,7 @@ class SharedBytes
 
   private:
     std::size_t m_size; //!< How many
+    int m_file;         //!< See File()
     void* m_data;       //!< The mapping
 };
 

@@ -2,6 +2,8 @@
 
 #include "worker-isolation.h"
 
+#include "call-filter.h"
+
 #include "ns3/rare-event-error.h"
 
 #include <algorithm>
@@ -10,12 +12,11 @@
 #include <fcntl.h>
 #include <filesystem>
 #include <functional>
-#include <linux/filter.h>
-#include <linux/seccomp.h>
 #include <sys/prctl.h>
 #include <sys/resource.h>
 #include <sys/stat.h>
 #include <sys/syscall.h>
+#include <sys/wait.h>
 #include <unistd.h>
 
 namespace ns3::rare
@@ -25,70 +26,6 @@ namespace
 
 /// The call is skipped and returns 0, which as a descriptor is the worker's /dev/null.
 constexpr uint32_t PRETEND = SECCOMP_RET_ERRNO;
-constexpr uint32_t WRITING = O_WRONLY | O_RDWR | O_CREAT | O_TRUNC; //!< Flags of open()
-
-/// A seccomp program. It guards against accidents, not against a hostile simulation.
-class CallFilter
-{
-  public:
-    /// Answer these calls with an action.
-    void On(std::initializer_list<uint32_t> calls, uint32_t action)
-    {
-        for (const uint32_t call : calls)
-        {
-            Load(offsetof(seccomp_data, nr));
-            m_code.push_back({BPF_JMP | BPF_JEQ | BPF_K, 0, 1, call});
-            Return(action);
-        }
-    }
-
-    /// Answer a call with an action, if any or else if none of some bits are set in an argument.
-    void OnBits(uint32_t call, uint32_t argument, uint32_t bits, bool any, uint32_t action)
-    {
-        constexpr uint32_t lowHalf = __BYTE_ORDER__ == __ORDER_BIG_ENDIAN__ ? 4 : 0;
-        Load(offsetof(seccomp_data, nr));
-        m_code.push_back({BPF_JMP | BPF_JEQ | BPF_K, 0, 3, call});
-        Load(static_cast<uint32_t>(offsetof(seccomp_data, args)) + 8 * argument + lowHalf);
-        m_code.push_back({BPF_JMP | BPF_JSET | BPF_K, !any, any, bits});
-        Return(action);
-    }
-
-    /// Answer the calls that change files with an action.
-    void OnFileChanges(uint32_t action)
-    {
-        OnBits(SYS_openat, 2, WRITING, true, action);
-        On({SYS_unlinkat, SYS_renameat2, SYS_mkdirat, SYS_truncate}, action);
-#ifdef SYS_renameat
-        On({SYS_renameat}, action);
-#endif
-#ifdef SYS_open
-        OnBits(SYS_open, 1, WRITING, true, action);
-        On({SYS_creat, SYS_unlink, SYS_rename, SYS_mkdir, SYS_rmdir}, action);
-#endif
-    }
-
-    /// @return whether the filter is now in force, with that action for all other calls
-    bool Install(uint32_t otherwise)
-    {
-        Return(otherwise);
-        sock_fprog program{static_cast<unsigned short>(m_code.size()), m_code.data()};
-        return prctl(PR_SET_NO_NEW_PRIVS, 1, 0, 0, 0) == 0 &&
-               prctl(PR_SET_SECCOMP, SECCOMP_MODE_FILTER, &program) == 0;
-    }
-
-  private:
-    void Load(uint32_t offset)
-    {
-        m_code.push_back({BPF_LD | BPF_W | BPF_ABS, 0, 0, offset});
-    }
-
-    void Return(uint32_t action)
-    {
-        m_code.push_back({BPF_RET | BPF_K, 0, 0, action});
-    }
-
-    std::vector<sock_filter> m_code; //!< The instructions
-};
 
 /// @return the open descriptors
 std::vector<int>
@@ -134,6 +71,17 @@ ForkChild()
     return child;
 }
 
+double
+WaitForChild(pid_t child, int& status)
+{
+    rusage usage{};
+    while (wait4(child, &status, 0, &usage) < 0 && errno == EINTR)
+    {
+    }
+    return static_cast<double>(usage.ru_utime.tv_sec + usage.ru_stime.tv_sec) +
+           static_cast<double>(usage.ru_utime.tv_usec + usage.ru_stime.tv_usec) / 1e6;
+}
+
 std::vector<int>
 FilesBeingRead()
 {
@@ -143,7 +91,7 @@ FilesBeingRead()
 }
 
 void
-IsolateWorker(int errors)
+IsolateWorker(int errors, int kept)
 {
     dup2(errors, STDERR_FILENO);
     const int nowhere = open("/dev/null", O_RDWR);
@@ -157,7 +105,7 @@ IsolateWorker(int errors)
             dup2(own < 0 ? nowhere : own, file);
             close(own);
         }
-        else if (file != STDERR_FILENO)
+        else if (file != STDERR_FILENO && file != kept)
         {
             dup2(nowhere, file);
         }
@@ -173,7 +121,7 @@ IsolateWorker(int errors)
     CallFilter filter;
     filter.OnFileChanges(PRETEND);
     filter.OnBits(SYS_close, 0, UINT32_MAX, false, PRETEND);
-    if (!filter.Install(SECCOMP_RET_ALLOW))
+    if (filter.Install(SECCOMP_RET_ALLOW) < 0)
     {
         setrlimit(RLIMIT_FSIZE, &zero); // Without seccomp, files can still be made or emptied.
     }
@@ -211,7 +159,7 @@ ForbidLastingCalls()
     // When it cannot be grown in place, realloc copies it.
     filter.On({SYS_munmap}, PRETEND);
     filter.On({SYS_mremap}, SECCOMP_RET_ERRNO | ENOMEM);
-    if (!filter.Install(SECCOMP_RET_TRAP))
+    if (filter.Install(SECCOMP_RET_TRAP) < 0)
     {
         _exit(CANNOT_REWIND);
     }

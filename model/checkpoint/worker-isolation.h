@@ -19,6 +19,13 @@ enum WorkerExit
 /// @return as fork(), for a child that dies with its parent; throws if there is none
 pid_t ForkChild();
 
+/**
+ * @param child one that ends, or has
+ * @param[out] status as from wait()
+ * @return the CPU-seconds of the child, and of those that it has waited for
+ */
+double WaitForChild(pid_t child, int& status);
+
 /// @return the descriptors of the regular files that are open for reading only
 std::vector<int> FilesBeingRead();
 
@@ -26,8 +33,9 @@ std::vector<int> FilesBeingRead();
  * Cut a worker off from its caller's files. What it writes goes nowhere, even to files that it
  * opens later. Files that it reads get an offset of its own.
  * @param errors becomes its standard error
+ * @param kept a further descriptor that stays as it is, if not negative
  */
-void IsolateWorker(int errors);
+void IsolateWorker(int errors, int kept = -1);
 
 /**
  * From now on, exit with CANNOT_REWIND at any system call whose effect a rewind cannot undo, such

@@ -2,7 +2,10 @@
 
 #include "buffer-curve.h"
 
+#include "feedback-check.h"
+
 #include "ns3/estimate-making.h"
+#include "ns3/loss-measure.h"
 #include "ns3/number-text.h"
 
 #include <numeric>
@@ -17,7 +20,7 @@ namespace
 QueueSizeUnit
 UnitOf(const MeasureSpec& spec)
 {
-    return spec.unit == "B" ? QueueSizeUnit::BYTES : QueueSizeUnit::PACKETS;
+    return spec.measure->unit == Measure::BYTES ? QueueSizeUnit::BYTES : QueueSizeUnit::PACKETS;
 }
 
 /**
@@ -27,38 +30,40 @@ UnitOf(const MeasureSpec& spec)
  * @return the estimates of the largest sizes, as many as one study with branches can give
  */
 RareEventReport
-StudyWithBranches(MeasureSpec spec, StudySession& session, double precision)
+StudyWithBranches(const MeasureSpec& spec, StudySession& session, double precision)
 {
-    if (spec.sizes.size() < 2 || spec.unit != "p" || !spec.reason.empty() ||
-        !QueueSite::Of(spec.queues[0]).IsDropTail())
+    const auto* loss = dynamic_cast<const LossMeasure*>(spec.measure.get());
+    if (spec.sizes.size() < 2 || !loss || loss->unit != Measure::PACKETS || !loss->reason.empty() ||
+        !loss->queues[0]->IsDropTail() || session.Shared().workforce.setUp == Workforce::FRESH)
     {
         return {};
     }
-    const std::vector<double> sizes = std::exchange(spec.sizes, {});
-    spec.buffer = QueueSize(QueueSizeUnit::PACKETS, 1U << 31);
-    if (!session.ArrivalsIgnoreLosses(spec))
+    LossMeasure roomy = *loss;
+    roomy.buffer = QueueSize(QueueSizeUnit::PACKETS, 1U << 31);
+    FeedbackCheck check;
+    check.plan.measure = &roomy;
+    bool ignored = false;
+    session.NextRunner(roomy).Run(check, 1, [&](bool result) { return ignored = result; });
+    for (double margin = 0; ignored;)
     {
-        return {};
+        const std::vector<double> sizes(
+            std::upper_bound(spec.sizes.begin(), spec.sizes.end(), margin),
+            spec.sizes.end());
+        if (sizes.size() < 2)
+        {
+            break;
+        }
+        StudySession::Result result = session.Study({roomy.Branched(sizes, margin)},
+                                                    sizes.size() < spec.sizes.size() ? 2 : 1,
+                                                    precision);
+        if (result.overshoot == 0)
+        {
+            result.reports[0].parameters.push_back({"branchMarginPackets", margin});
+            return result.reports[0];
+        }
+        margin = 2 * std::max(result.overshoot, margin);
     }
-    for (spec.curve = MeasureSpec::BRANCHED;;)
-    {
-        spec.levels.assign(std::upper_bound(sizes.begin(), sizes.end(), spec.margin), sizes.end());
-        if (spec.levels.size() < 2)
-        {
-            return {};
-        }
-        try
-        {
-            RareEventReport report =
-                session.Study(spec, spec.levels.size() < sizes.size() ? 2 : 1, precision);
-            report.parameters.push_back({"branchMarginPackets", spec.margin});
-            return report;
-        }
-        catch (const OvershootFound& found)
-        {
-            spec.margin = 2 * std::max(found.rise, spec.margin);
-        }
-    }
+    return {};
 }
 
 /// Add the values of the line through the logarithms of the upper half of the trusted estimates.
@@ -89,11 +94,14 @@ Extrapolate(const MeasureSpec& spec, RareEventReport& report)
         RareEventEstimate estimate;
         estimate.estimator = "fit";
         estimate.subject = report.estimates.front().subject;
-        estimate.reason = "extrapolated";
-        estimate.note =
-            "The values from 'fit' were not simulated. They lie on the line through the logarithms "
-            "at the larger trusted sizes, if there are two, and their intervals hold only if the "
-            "loss goes on falling at that rate. Study those sizes to be sure.";
+        estimate.trusted = true;
+        Distrust(estimate,
+                 Diagnostic{Diagnostic::EXTRAPOLATED,
+                            "The values from 'fit' were not simulated. They lie on the line "
+                            "through the logarithms "
+                            "at the larger trusted sizes, if there are two, and their intervals "
+                            "hold only if the "
+                            "loss goes on falling at that rate. Study those sizes to be sure."});
         if (points.size() >= 2)
         {
             double logValue = 0;
@@ -111,7 +119,7 @@ Extrapolate(const MeasureSpec& spec, RareEventReport& report)
             estimate.lower = std::exp(std::min(logValue - logWidth, 0.0));
             estimate.upper = std::exp(std::min(logValue + logWidth, 0.0));
         }
-        report.Add(Labelled(estimate, spec.name, size, spec.unit));
+        report.Add(Labelled(estimate, spec.measure->name, size, spec.measure->UnitName()));
     }
 }
 
@@ -121,13 +129,13 @@ double
 LeastBufferSize(const MeasureSpec& spec)
 {
     const double least =
-        spec.fluid ? 1 : QueueSite::Of(spec.queues[0]).FixedRoom(UnitOf(spec)) + 1.0;
+        spec.measure->fluid ? 1 : spec.measure->queues[0]->FixedRoom(UnitOf(spec)) + 1.0;
     if (!spec.sizes.empty() && spec.sizes[0] < least)
     {
         Refuse("the buffer size ",
                Amount(spec.sizes[0]),
                " ",
-               spec.unit,
+               spec.measure->UnitName(),
                " is too small; give at least ",
                Amount(least),
                least > 1 ? ", since the device queue and the packet being sent count too, or make "
@@ -145,12 +153,14 @@ StudyBufferCurve(const MeasureSpec& spec, StudySession& session, double precisio
     RareEventReport report;
     for (std::size_t i = 0; i < singles; ++i)
     {
-        MeasureSpec single = spec;
-        single.sizes.clear();
-        single.buffer = QueueSize(UnitOf(spec), static_cast<uint32_t>(spec.sizes[i]));
-        RareEventReport part = session.Study(single, singles - i, precision);
-        part.estimates[0] = Labelled(part.estimates[0], spec.name, spec.sizes[i], spec.unit);
-        Append(part, Text("size", *single.buffer, "."), report);
+        const auto single = spec.measure->Clone();
+        single->buffer = QueueSize(UnitOf(spec), static_cast<uint32_t>(spec.sizes[i]));
+        RareEventReport part = session.Study({single}, singles - i, precision).reports.at(0);
+        part.estimates[0] = Labelled(part.estimates[0],
+                                     spec.measure->name,
+                                     spec.sizes[i],
+                                     spec.measure->UnitName());
+        Append(part, Text("size", *single->buffer, "."), report);
     }
     Append(branched, "", report);
     report.parameters.push_back({"branchedSizes", static_cast<double>(branched.estimates.size())});

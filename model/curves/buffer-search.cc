@@ -5,6 +5,7 @@
 #include "buffer-curve.h"
 
 #include "ns3/estimate-making.h"
+#include "ns3/number-text.h"
 
 #include <map>
 
@@ -14,10 +15,11 @@ namespace ns3::rare
 namespace
 {
 
-constexpr double LARGEST = 1e9;   //!< Of a buffer
-constexpr double ROUGH = 0.6;     //!< The precision of the search
-constexpr int MOST_ROUNDS = 24;   //!< Of the search
-constexpr int MOST_WIDENINGS = 6; //!< Of the final sizes
+constexpr double LARGEST = 1e9;            //!< Of a buffer
+constexpr double ROUGH = 0.6;              //!< The precision of the search
+constexpr int MOST_ROUNDS = 24;            //!< Of the search
+constexpr double OVERLOADED_PACKETS = 100; //!< The largest buffer that is tried under an overload
+constexpr int MOST_WIDENINGS = 6;          //!< Of the final sizes
 
 using Curve = std::map<double, RareEventEstimate>;      //!< Trusted losses, by size
 using End = std::optional<double> RareEventEstimate::*; //!< An estimate's value, or an end
@@ -30,9 +32,10 @@ class BufferSearch
         : m_spec(spec),
           m_session(session),
           m_least(LeastBufferSize(spec)),
-          m_packet(spec.unit == "p" || spec.fluid ? 1 : 1500)
+          m_packet(spec.measure->unit == Measure::PACKETS || spec.measure->fluid ? 1 : 1500)
     {
-        m_spec.name = "loss-ratio";
+        m_spec.measure = spec.measure->Clone();
+        m_spec.measure->name = "loss-ratio";
     }
 
     /// @return the answer
@@ -69,17 +72,37 @@ class BufferSearch
         m_spec.sizes.clear();
         for (const double size : sizes)
         {
-            m_spec.sizes.push_back(std::clamp(std::round(size), m_least, LARGEST));
+            m_spec.sizes.push_back(
+                std::clamp(m_stair * std::round(size / m_stair), m_least, LARGEST));
         }
         m_spec.sizes.erase(std::unique(m_spec.sizes.begin(), m_spec.sizes.end()),
                            m_spec.sizes.end());
         m_latest = StudyBufferCurve(m_spec, m_session, precision);
         m_failure.reset();
+        LearnStair();
         for (const RareEventEstimate& loss : m_latest.estimates)
         {
-            if (loss.trusted)
+            // A buffer that overloaded traffic fills loses no less for being larger.
+            const bool overloaded =
+                std::any_of(m_latest.warnings.begin(),
+                            m_latest.warnings.end(),
+                            [](const auto& warning) {
+                                return Diagnostic::KindOf(warning.code) == Diagnostic::OVERLOADED;
+                            });
+            if (overloaded && loss.value > m_spec.target &&
+                loss.level > OVERLOADED_PACKETS * m_packet)
             {
-                curve[loss.level.value_or(0)] = loss;
+                m_failure =
+                    Diagnostic{Diagnostic::OVERLOADED,
+                               Text("The queue gets more than it can send, and still loses ",
+                                    Chance(loss.value.value_or(0)),
+                                    " with a large buffer. Lower the load or raise the rate.")};
+            }
+            else if (loss.trusted)
+            {
+                // A part of a packet is no room.
+                const double size = m_stair * std::floor(loss.level.value_or(0) / m_stair);
+                curve[size] = Labelled(loss, loss.measure, size, loss.unit);
             }
             else
             {
@@ -95,6 +118,19 @@ class BufferSearch
         return !m_failure;
     }
 
+    /// If the packets of a buffer in bytes are all alike, study only whole numbers of them.
+    void LearnStair()
+    {
+        for (const auto& [name, value] : m_latest.parameters)
+        {
+            const std::string_view suffix = ".packetBytes";
+            if (name.size() > suffix.size() && name.substr(name.size() - suffix.size()) == suffix)
+            {
+                m_least = m_packet = m_stair = std::get<double>(value);
+            }
+        }
+    }
+
     /// @return about the size that meets the target, and that over which the loss falls by e
     std::optional<std::pair<double, double>> Search()
     {
@@ -106,8 +142,9 @@ class BufferSearch
             if (!Measure({size}, ROUGH, curve))
             {
                 const double below = curve.empty() ? m_least : curve.rbegin()->first;
-                const std::string& code = m_latest.estimates[0].reason;
-                if ((code != "unreachable" && code != "out-of-range") || size - below <= m_packet)
+                const auto doubt = DoubtOf(m_latest.estimates[0]);
+                if ((doubt != Diagnostic::UNREACHABLE && doubt != Diagnostic::OUT_OF_RANGE) ||
+                    size - below <= m_packet)
                 {
                     return std::nullopt;
                 }
@@ -134,11 +171,13 @@ class BufferSearch
             if (fall > 0 && (around || fall > 1) &&
                 std::abs(crossing - size) <= std::max(2 * step, m_packet))
             {
-                return std::pair(std::round(crossing), std::max(std::round(step / 2), m_packet));
+                return std::pair(m_stair * std::round(crossing / m_stair),
+                                 std::max(m_stair * std::round(step / 2 / m_stair), m_packet));
             }
-            size = std::round(std::min({crossing,
-                                        m_least + 4 * (high->first - m_least + m_packet),
-                                        (high->first + beyond) / 2}));
+            size = m_stair * std::round(std::min({crossing,
+                                                  m_least + 4 * (high->first - m_least + m_packet),
+                                                  (high->first + beyond) / 2}) /
+                                        m_stair);
             size += curve.count(size) > 0 ? m_packet : 0;
         }
         return std::nullopt;
@@ -161,7 +200,13 @@ class BufferSearch
         const double above = (loss.*end).value_or(1);
         const double share =
             std::log(above / m_spec.target) / std::log(above / (high->second.*end).value_or(1));
-        return std::ceil(size + share * (high->first - size));
+        const double crossing =
+            m_stair * std::ceil((size + share * (high->first - size)) / m_stair);
+        // In bytes the loss falls in steps. Where the packets differ, those may lie anywhere.
+        const double slack = m_packet - m_stair;
+        return end == &RareEventEstimate::lower   ? std::max(crossing - slack, size + m_stair)
+               : end == &RareEventEstimate::upper ? std::min(crossing + slack, high->first)
+                                                  : crossing;
     }
 
     /// @return the report of the final curve
@@ -179,8 +224,8 @@ class BufferSearch
         if (!size.value || !size.lower || !size.upper)
         {
             Withhold(size,
-                     m_failure.value_or(RareEventWarning{
-                         "out-of-range",
+                     m_failure.value_or(Diagnostic{
+                         Diagnostic::OUT_OF_RANGE,
                          "The loss does not fall steadily through the target as the buffer grows. "
                          "Study it at sizes of your own choice."}));
         }
@@ -205,6 +250,7 @@ class BufferSearch
     StudySession& m_session;                   //!< Runs the studies
     double m_least;                            //!< The smallest buffer there can be
     double m_packet;                           //!< The least step that may change the loss
+    double m_stair{1};                         //!< The loss changes only at multiples of this
     RareEventReport m_latest;                  //!< Of the latest sizes
     std::optional<RareEventWarning> m_failure; //!< Why one of them is not trusted
 };

@@ -3,7 +3,7 @@
 #include "feedback-check.h"
 
 #include "ns3/shared-memory.h"
-#include "ns3/trial-walker.h"
+#include "ns3/trajectory.h"
 
 namespace ns3::rare
 {
@@ -25,16 +25,16 @@ struct Arrivals
 
 /// Follow the arrivals until there are enough of them, and of losses.
 void
-Follow(TrialWalker& walker, uint64_t packets, uint64_t losses, Arrivals& seen)
+Follow(Trajectory& trajectory, uint64_t packets, uint64_t losses, Arrivals& seen)
 {
-    const SiteWatch& watch = walker.Probe().Sites().front();
+    const QueueWatch& watch = trajectory.Probe().Queues().front();
     for (uint64_t events = 0; events < MOST_EVENTS &&
-                              (seen.offered < packets || seen.lost < losses) && walker.Step(0, 0);
+                              (seen.offered < packets || seen.lost < losses) && trajectory.Step(0);
          ++events)
     {
         if (std::exchange(seen.offered, watch.offered) != watch.offered)
         {
-            seen.hash = Mixed(Mixed(seen.hash, static_cast<uint64_t>(walker.Stepper().Now())),
+            seen.hash = Mixed(Mixed(seen.hash, static_cast<uint64_t>(trajectory.Stepper().Now())),
                               watch.offeredBytes);
         }
         seen.lost = watch.offered - std::min(watch.sent + watch.Packets(), watch.offered);
@@ -43,30 +43,26 @@ Follow(TrialWalker& walker, uint64_t packets, uint64_t losses, Arrivals& seen)
 
 } // namespace
 
-bool
-ArrivalsIgnoreLosses(const StudyPlan& plan, uint64_t seed)
+void
+FeedbackCheck::Work(const Job& job, bool* ignored)
 {
-    // Never destroyed: the simulation's trace sources point to them until the worker exits.
-    TrialWalker& walker = *new TrialWalker(plan, **new Shared<Ledger>, seed);
+    job.Adapt(plan);
+    Trajectory& trajectory = *new Trajectory(plan, **new Shared<Replication>, job.seed);
     auto& [small, large] = **new Shared<std::array<Arrivals, 2>>;
-    const QueueSite& site = walker.Probe().Sites().front().site;
-    if (site.Packets() > 0)
+    const QueueAdapter& queue = *plan.measure->queues[0];
+    if (queue.Packets() > 0)
     {
-        return false;
+        return;
     }
-    walker.WithCheckpoints([&, &small = small, &large = large](Checkpoints& checkpoints) {
+    trajectory.WithCheckpoints([&, &small = small, &large = large](Checkpoints& checkpoints) {
         checkpoints.Push();
         checkpoints.Try([&] {
-            for (const auto& queue : site.queues)
-            {
-                queue->SetMaxSize(QueueSize("1p"));
-            }
-            site.Resize({QueueSizeUnit::PACKETS, site.FixedRoom(QueueSizeUnit::PACKETS) + 1});
-            Follow(walker, ENOUGH_PACKETS, ENOUGH_LOST, small);
+            queue.Shrink();
+            Follow(trajectory, ENOUGH_PACKETS, ENOUGH_LOST, small);
         });
-        checkpoints.Try([&] { Follow(walker, small.offered, 0, large); });
+        checkpoints.Try([&] { Follow(trajectory, small.offered, 0, large); });
     });
-    return small.lost >= ENOUGH_LOST && small.hash == large.hash;
+    *ignored = small.lost >= ENOUGH_LOST && small.hash == large.hash;
 }
 
 } // namespace ns3::rare

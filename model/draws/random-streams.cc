@@ -3,45 +3,24 @@
 #include "random-streams.h"
 
 #include "ns3/boolean.h"
+#include "ns3/default-simulator-impl.h"
 #include "ns3/global-value.h"
+#include "ns3/ns3-internals.h"
 #include "ns3/rng-seed-manager.h"
 #include "ns3/rng-stream.h"
+#include "ns3/simulator.h"
 #include "ns3/split-mix.h"
 #include "ns3/uinteger.h"
 
 #include <algorithm>
 #include <functional>
-#include <memory>
 #include <optional>
 
 namespace ns3::rare
 {
 
-// A stream hands out its generator, but takes no other. An explicit instantiation may name it.
-RngStream*& GeneratorOf(RandomVariableStream& stream);
-
-/// Defines that function.
-template <auto Generator>
-struct StreamGenerator
-{
-    friend RngStream*& GeneratorOf(RandomVariableStream& stream)
-    {
-        return stream.*Generator;
-    }
-};
-
-template struct StreamGenerator<&RandomVariableStream::m_rng>;
-
 namespace
 {
-
-/// The six numbers of an MRG32k3a generator, which are all that an RngStream holds.
-double*
-StateOf(RandomVariableStream& stream)
-{
-    static_assert(std::is_standard_layout_v<RngStream> && sizeof(RngStream) == 6 * sizeof(double));
-    return reinterpret_cast<double*>(GeneratorOf(stream));
-}
 
 /// A stream that ns-3 has made.
 struct Known
@@ -51,7 +30,7 @@ struct Known
           caches(dynamic_cast<NormalRandomVariable*>(made) ||
                  dynamic_cast<LogNormalRandomVariable*>(made) ||
                  dynamic_cast<GammaRandomVariable*>(made)),
-          first(*StateOf(*made))
+          start(GeneratorOf(*made))
     {
     }
 
@@ -61,36 +40,58 @@ struct Known
         return stream->GetReferenceCount() == 1;
     }
 
-    /// @return whether it has left the state in which it began
-    bool WasDrawnFrom() const
+    /// @return whether it has left the state that was last noted
+    bool HasMoved() const
     {
-        if (stream->GetStream() < 0)
+        return !SameState(GeneratorOf(*stream), start);
+    }
+
+    /// @return the uniforms that it gave since its state was noted, counted up to a limit
+    uint64_t Draws(uint64_t most) const
+    {
+        // A stream that got its number since then began anew, as in SetStream().
+        RngStream noted = start;
+        RngStream numbered =
+            stream->GetStream() < 0 || !HasMoved()
+                ? start
+                : RngStream(RngSeedManager::GetSeed(),
+                            (uint64_t{1} << 63) + static_cast<uint64_t>(stream->GetStream()),
+                            RngSeedManager::GetRun());
+        const RngStream& now = GeneratorOf(*stream);
+        uint64_t draws = 0;
+        for (; draws < most && !SameState(noted, now) && !SameState(numbered, now); ++draws)
         {
-            return *StateOf(*stream) != first;
+            noted.RandU01();
+            numbered.RandU01();
         }
-        // As RandomVariableStream::SetStream() begins a numbered one.
-        const RngStream fresh(RngSeedManager::GetSeed(),
-                              (uint64_t{1} << 63) + static_cast<uint64_t>(stream->GetStream()),
-                              RngSeedManager::GetRun());
-        return *StateOf(*stream) != *reinterpret_cast<const double*>(&fresh);
+        return draws;
     }
 
     /// Start it at a random point of the generator's period of 2^191.
     void Seed(SplitMix& random) const
     {
-        double* state = StateOf(*stream);
+        double* state = StateOf(GeneratorOf(*stream));
         for (int i = 0; i < 6; i += 2)
         {
-            // Positive, and under both moduli.
+            // Each word is positive, and under both moduli.
             const uint64_t bits = random.Next();
             state[i] = static_cast<uint32_t>(1 + (((bits >> 32) * 4294944442) >> 32));
             state[i + 1] = static_cast<uint32_t>(1 + (((bits & UINT32_MAX) * 4294944442) >> 32));
         }
     }
 
+    /// @return whether its law is a stock one with a heavy tail
+    bool HasHeavyTail() const
+    {
+        const auto weibull = DynamicCast<WeibullRandomVariable>(stream);
+        return DynamicCast<ParetoRandomVariable>(stream) ||
+               DynamicCast<LogNormalRandomVariable>(stream) ||
+               DynamicCast<ZetaRandomVariable>(stream) || (weibull && weibull->GetShape() < 1);
+    }
+
     Ptr<RandomVariableStream> stream; //!< The stream
     bool caches;                      //!< Whether it keeps the second of a pair of normal variates
-    double first;                     //!< Part of its state when it was made
+    RngStream start;                  //!< Its generator when it was made, or at MarkStreams()
 };
 
 /// All streams of the process. ns-3 keeps no such list.
@@ -108,37 +109,77 @@ struct Registry
     {
         if (streams.size() >= nextPurge)
         {
-            drawnFrom =
-                drawnFrom ||
-                (!late && std::any_of(streams.begin(), streams.end(), [](const Known& known) {
-                    return known.Abandoned() && known.WasDrawnFrom();
-                }));
-            // Destroying a stream may release others, but adds none.
-            streams.erase(
-                std::remove_if(streams.begin(), streams.end(), std::mem_fn(&Known::Abandoned)),
-                streams.end());
-            nextPurge = 2 * streams.size() + 16;
+            DropAbandoned();
         }
         streams.emplace_back(stream);
         if (late)
         {
             streams.back().Seed(*late);
+            streams.back().start = GeneratorOf(*stream);
+        }
+    }
+
+    /// Forget the streams that nobody holds, but not what was drawn from them.
+    void DropAbandoned()
+    {
+        for (const Known& known : streams)
+        {
+            if (known.Abandoned())
+            {
+                draws += late ? 0 : known.Draws(MOST_COUNTED_DRAWS - draws);
+                NoteUse(known, use);
+            }
+        }
+        // Destroying a stream may release others, but adds none.
+        streams.erase(
+            std::remove_if(streams.begin(), streams.end(), std::mem_fn(&Known::Abandoned)),
+            streams.end());
+        nextPurge = 2 * streams.size() + 16;
+    }
+
+    /// Add to a summary what a stream has done since it was marked.
+    static void NoteUse(const Known& known, StreamUse& summary)
+    {
+        if (known.HasMoved())
+        {
+            summary.any = true;
+            summary.heavyTails = summary.heavyTails || known.HasHeavyTail();
         }
     }
 
     std::vector<Known> streams;   //!< Oldest first
     std::size_t nextPurge{0};     //!< The length at which abandoned ones are dropped
     std::optional<SplitMix> late; //!< Seeds those made in a trial
-    bool drawnFrom{false};        //!< Whether one that was dropped had been drawn from
+    uint64_t draws{0};            //!< Of the dropped streams, before any reseeding
+    uint64_t forgotten{0};        //!< The draws before ForgetDraws()
+    StreamUse use{};              //!< Of the dropped streams, since MarkStreams()
 };
 
-/// ns-3 sets every attribute of a new object, and so hands each new stream to this accessor.
+/// ns-3 sets every attribute of a new object, and so hands each object to this accessor.
 class Enlister : public AttributeAccessor
 {
   public:
+    /**
+     * @param type gets the attribute
+     * @param onMade gets each new object of that type
+     * @return the type
+     */
+    static TypeId AddTo(TypeId type, void (*onMade)(ObjectBase*))
+    {
+        const auto accessor = Create<Enlister>();
+        accessor->m_onMade = onMade;
+        return type.AddAttribute(
+            "RareEventEnlist",
+            "Internal to the rare-event module, which hears of new objects through it.",
+            TypeId::ATTR_CONSTRUCT,
+            BooleanValue(true),
+            accessor,
+            MakeBooleanChecker());
+    }
+
     bool Set(ObjectBase* object, const AttributeValue& /* value */) const override
     {
-        Registry::Get().Add(static_cast<RandomVariableStream*>(object));
+        m_onMade(object);
         return true;
     }
 
@@ -156,44 +197,103 @@ class Enlister : public AttributeAccessor
     {
         return true;
     }
+
+  private:
+    void (*m_onMade)(ObjectBase*){nullptr}; //!< Gets each new object
 };
 
-/// Added when the library loads, before any script runs.
-const TypeId g_enlisting = RandomVariableStream::GetTypeId().AddAttribute(
-    "RareEventEnlist",
-    "Internal to the rare-event module, which lists the streams through it.",
-    TypeId::ATTR_CONSTRUCT,
-    BooleanValue(true),
-    Create<Enlister>(),
-    MakeBooleanChecker());
-
-} // namespace
-
+/// At Simulator::Destroy(): what a simulation has drawn that has run is no part of the next set-up.
 void
-GatherStreamStates()
+OnDestroy()
 {
-    const auto& streams = Registry::Get().streams;
-    // The old ones are freed only at the end, or the new ones would take their places.
-    std::vector<std::unique_ptr<RngStream>> old;
-    old.reserve(streams.size());
-    for (const Known& known : streams)
+    if (Simulator::Now().IsStrictlyPositive() && !Registry::Get().late)
     {
-        RngStream*& generator = GeneratorOf(*known.stream);
-        generator = new RngStream(*old.emplace_back(generator));
+        ForgetDraws();
     }
 }
 
-void
-ReseedStreams(uint64_t seed)
+// These are added when the library loads, before any script runs.
+const TypeId g_streams = Enlister::AddTo(RandomVariableStream::GetTypeId(), [](ObjectBase* made) {
+    Registry::Get().Add(static_cast<RandomVariableStream*>(made));
+});
+const TypeId g_simulators =
+    Enlister::AddTo(DefaultSimulatorImpl::GetTypeId(), [](ObjectBase* made) {
+        static_cast<SimulatorImpl*>(made)->ScheduleDestroy(MakeEvent(&OnDestroy));
+    });
+
+/// @return the global value RngRun
+GlobalValue&
+RunValue()
 {
     static GlobalValue* const run =
         *std::find_if(GlobalValue::Begin(), GlobalValue::End(), [](const GlobalValue* value) {
             return value->GetName() == "RngRun";
         });
+    return *run;
+}
 
+std::optional<uint64_t> g_pinnedRun; //!< See PinRun()
+
+/// A global value is read through its checker's Copy(), which here answers with the pinned run.
+class PinningChecker : public AttributeChecker
+{
+  public:
+    bool Copy(const AttributeValue& source, AttributeValue& destination) const override
+    {
+        return g_pinnedRun ? m_stock->Copy(UintegerValue(*g_pinnedRun), destination)
+                           : m_stock->Copy(source, destination);
+    }
+
+    bool Check(const AttributeValue& value) const override
+    {
+        return m_stock->Check(value);
+    }
+
+    std::string GetValueTypeName() const override
+    {
+        return m_stock->GetValueTypeName();
+    }
+
+    bool HasUnderlyingTypeInformation() const override
+    {
+        return m_stock->HasUnderlyingTypeInformation();
+    }
+
+    std::string GetUnderlyingTypeInformation() const override
+    {
+        return m_stock->GetUnderlyingTypeInformation();
+    }
+
+    Ptr<AttributeValue> Create() const override
+    {
+        return m_stock->Create();
+    }
+
+  private:
+    Ptr<const AttributeChecker> m_stock{MakeUintegerChecker<uint64_t>()}; //!< That of ns-3
+};
+
+} // namespace
+
+void
+PinRun(uint64_t seed)
+{
+    ReseedStreams(seed);
+    g_pinnedRun = RngSeedManager::GetRun();
+    // The new value lists itself with ns-3, and so must never be destroyed.
+    RunValue() = *new GlobalValue("RngRun",
+                                  RunValue().GetHelp(),
+                                  UintegerValue(*g_pinnedRun),
+                                  Create<PinningChecker>());
+}
+
+void
+ReseedStreams(uint64_t seed)
+{
+    g_pinnedRun.reset();
     SplitMix random{seed};
     // For streams that are given a fixed number later on. A stream has 2^51 runs.
-    run->SetValue(UintegerValue(random.Next() >> 13));
+    RunValue().SetValue(UintegerValue(random.Next() >> 13));
     Registry& registry = Registry::Get();
     registry.late = SplitMix{random.Next()};
     // Newest first, so that streams left over from an earlier simulation change nothing.
@@ -225,36 +325,47 @@ ListStreams()
     return streams;
 }
 
-bool
-AnyStreamWasDrawnFrom()
+uint64_t
+CountDraws(bool forgottenToo)
 {
     const Registry& registry = Registry::Get();
-    return registry.drawnFrom || std::any_of(registry.streams.begin(),
-                                             registry.streams.end(),
-                                             std::mem_fn(&Known::WasDrawnFrom));
-}
-
-bool
-HeavyStream::WasUsed() const
-{
-    return *StateOf(*stream) != state;
-}
-
-std::vector<HeavyStream>
-ListHeavyStreams()
-{
-    std::vector<HeavyStream> heavy;
-    for (const auto& stream : ListStreams())
+    uint64_t draws =
+        std::min(registry.draws + (forgottenToo ? registry.forgotten : 0), MOST_COUNTED_DRAWS);
+    for (const Known& known : registry.streams)
     {
-        const auto weibull = DynamicCast<WeibullRandomVariable>(stream);
-        if (DynamicCast<ParetoRandomVariable>(stream) ||
-            DynamicCast<LogNormalRandomVariable>(stream) ||
-            DynamicCast<ZetaRandomVariable>(stream) || (weibull && weibull->GetShape() < 1))
-        {
-            heavy.push_back({stream, *StateOf(*stream)});
-        }
+        draws += known.Draws(MOST_COUNTED_DRAWS - draws);
     }
-    return heavy;
+    return draws;
+}
+
+void
+ForgetDraws()
+{
+    Registry& registry = Registry::Get();
+    registry.forgotten = CountDraws(true);
+    registry.draws = 0;
+    MarkStreams();
+}
+
+void
+MarkStreams()
+{
+    Registry::Get().use = {};
+    for (Known& known : Registry::Get().streams)
+    {
+        known.start = GeneratorOf(*known.stream);
+    }
+}
+
+StreamUse
+UseSinceMark()
+{
+    StreamUse use = Registry::Get().use;
+    for (const Known& known : Registry::Get().streams)
+    {
+        Registry::NoteUse(known, use);
+    }
+    return use;
 }
 
 } // namespace ns3::rare

@@ -15,27 +15,39 @@ namespace ns3::rare
  */
 void ReseedStreams(uint64_t seed);
 
-/// Move the states of all streams side by side, so that reseeding them writes to few pages.
-void GatherStreamStates();
+/**
+ * Reseed the streams for a network that is about to be built. Until the next ReseedStreams(),
+ * RngRun has a value that follows from the seed, whatever the program sets it to.
+ * @param seed any number
+ */
+void PinRun(uint64_t seed);
 
 /// @return the streams that are in use, oldest first
 std::vector<Ptr<RandomVariableStream>> ListStreams();
 
-/// @return whether the script has drawn a random number already, as for a start time
-bool AnyStreamWasDrawnFrom();
+constexpr uint64_t MOST_COUNTED_DRAWS = 1000000; //!< Counting replays them, which takes time
 
-/// A stream whose law has a heavy tail.
-struct HeavyStream
+/**
+ * @param forgottenToo whether those before ForgetDraws() count
+ * @return the uniforms that the program has drawn so far, up to MOST_COUNTED_DRAWS
+ */
+uint64_t CountDraws(bool forgottenToo);
+
+/// Begin a new set-up. Simulator::Destroy() does so too, after a simulation that has run.
+void ForgetDraws();
+
+/// Which streams were drawn from.
+struct StreamUse
 {
-    Ptr<RandomVariableStream> stream; //!< The stream
-    double state;                     //!< Part of its state, which every draw changes
-
-    /// @return whether it was drawn from since it was listed
-    bool WasUsed() const;
+    bool any;        //!< Whether any was
+    bool heavyTails; //!< Whether a stock one with a heavy tail was
 };
 
-/// @return the streams of stock types that have such a law
-std::vector<HeavyStream> ListHeavyStreams();
+/// Note the state of every stream, in a worker.
+void MarkStreams();
+
+/// @return which streams were drawn from since MarkStreams(), with those made since
+StreamUse UseSinceMark();
 
 } // namespace ns3::rare
 

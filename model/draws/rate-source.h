@@ -13,12 +13,14 @@
 namespace ns3::rare
 {
 
-/// A tilt of a source: the logarithm of the factor by which a path is favoured for what it sends.
-struct WorkGain
+/// The tilt of a source: each thing that it sends makes a path exp(theta) times as likely.
+struct WorkTheta
 {
     double perPacket; //!< For a packet of the mean size
     double perByte;   //!< For each byte more than that, or of fluid
 };
+
+using WorkGain = WorkTheta; //!< Another name
 
 /// A source of traffic whose state a study can see, and whose law it can tilt.
 class RateSource : public PendingDraw
@@ -37,13 +39,14 @@ class RateSource : public PendingDraw
     }
 
     /**
-     * @param gain a tilt, not negative
-     * @return the growth per second of log E exp(the gain of what is sent); may be infinite
+     * The scaled cumulant generating function: lim log E exp(theta * work sent in t) / t.
+     * @param theta a tilt, not negative
+     * @return its value, per second; may be infinite
      */
-    virtual double Growth(const WorkGain& gain) const = 0;
+    virtual double Growth(const WorkTheta& theta) const = 0;
 
-    /// @param gain the tilt from now on, for the wait that is running too
-    virtual void Tilt(const WorkGain& gain) = 0;
+    /// @param theta the tilt from now on, for the wait that is running too
+    virtual void Tilt(const WorkTheta& theta) = 0;
 
     /**
      * @param on whether of the states that send, or of the others

@@ -51,12 +51,12 @@ double
 TiltableRandomVariable::GetValue()
 {
     const double uniform = Peek()->RandU01();
-    const rare::TiltableLaw& law = m_tilted && m_account->inForce ? *m_tilted : m_law;
+    const rare::TiltableLaw& law = m_tilted && m_ratio->inForce ? *m_tilted : m_law;
     m_latest = law.Sample(IsAntithetic() ? 1 - uniform : uniform);
     ++m_draws;
     if (m_tilted)
     {
-        m_account->logRatio += m_theta * m_latest - m_logMgf;
+        m_ratio->logRatio += m_theta * m_latest - m_logMgf;
     }
     return m_latest;
 }

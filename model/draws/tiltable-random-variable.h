@@ -3,7 +3,7 @@
 #ifndef TILTABLE_RANDOM_VARIABLE_H
 #define TILTABLE_RANDOM_VARIABLE_H
 
-#include "tilt-account.h"
+#include "likelihood-ratio.h"
 
 #include "ns3/random-variable-stream.h"
 #include "ns3/tiltable-law.h"
@@ -52,7 +52,7 @@ class TiltableRandomVariable : public RandomVariableStream
     std::optional<rare::TiltableLaw> m_tilted; //!< In a tilted study
     double m_theta{0};                         //!< That tilt
     double m_logMgf{0};                        //!< Of the law there
-    rare::TiltAccount* m_account{nullptr};     //!< Gets the ratio of each draw
+    rare::LikelihoodRatio* m_ratio{nullptr};   //!< Gets the ratio of each draw
     uint64_t m_draws{0};                       //!< So far
     double m_latest{0};                        //!< The latest of them
 };

@@ -44,11 +44,11 @@ VariableTilt::LawOf(const RandomVariableStream& variable)
 }
 
 void
-VariableTilt::Set(RandomVariableStream& variable, double theta, TiltAccount& account)
+VariableTilt::Set(RandomVariableStream& variable, double theta, LikelihoodRatio& likelihood)
 {
     if (auto* tiltable = dynamic_cast<TiltableRandomVariable*>(&variable))
     {
-        tiltable->m_account = &account;
+        tiltable->m_ratio = &likelihood;
         tiltable->m_theta = theta;
         tiltable->m_logMgf = tiltable->m_law.LogMgf(theta);
         tiltable->m_tilted = theta != 0 && std::isfinite(tiltable->m_logMgf)

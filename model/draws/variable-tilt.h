@@ -21,14 +21,14 @@ struct VariableTilt
      * Tilt each draw of a variable, if it is tiltable and its law allows that tilt.
      * @param variable the variable
      * @param theta the tilt
-     * @param account gets the ratio
+     * @param likelihood gets the ratio
      */
-    static void Set(RandomVariableStream& variable, double theta, TiltAccount& account);
+    static void Set(RandomVariableStream& variable, double theta, LikelihoodRatio& likelihood);
 
     /**
      * @param size a variable of sizes, or null
      * @param perByte a tilt
-     * @return what its tilt adds to the gain of a packet of the mean size
+     * @return what its tilt adds to the theta of a packet of the mean size
      */
     static double SpreadGain(const RandomVariableStream* size, double perByte);
 

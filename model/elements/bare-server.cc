@@ -261,7 +261,7 @@ rare::ServerTilt::Set(BareServer& server, double theta)
         server.m_wait.Begin(rate, rate - theta);
     }
     const bool memoryless = VariableTilt::ExponentialMean(*server.m_serviceTime) > 0;
-    VariableTilt::Set(*server.m_serviceTime, memoryless ? 0 : theta, TiltAccount::Servers());
+    VariableTilt::Set(*server.m_serviceTime, memoryless ? 0 : theta, LikelihoodRatio::Servers());
 }
 
 uint32_t

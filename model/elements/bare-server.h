@@ -77,21 +77,21 @@ class BareServer : public Object, public rare::PendingDraw
     /// End a service.
     void Depart();
 
-    Ptr<RandomVariableStream> m_serviceTime;           //!< Attribute ServiceTime
-    uint32_t m_capacity{0};                            //!< Attribute Capacity
-    Ptr<QueueDisc> m_disc;                             //!< Attribute QueueDisc
-    Ptr<BareServer> m_next;                            //!< Attribute Next
-    std::deque<Ptr<Packet>> m_held;                    //!< Not in the disc; the first is in service
-    uint32_t m_heldBytes{0};                           //!< Their bytes
-    bool m_busy{false};                                //!< Whether one is in service
-    EventId m_departure;                               //!< The end of that service
-    rare::Hazard m_wait{rare::TiltAccount::Servers()}; //!< That service, if it is exponential
-    double m_tilt{0};                                  //!< Of the service time
-    double m_ticksPerSecond{0};                        //!< The clock's resolution
-    TracedCallback<Ptr<const Packet>> m_enqueueTrace;  //!< Trace source Enqueue
-    TracedCallback<Ptr<const Packet>> m_dropTrace;     //!< Trace source Drop
-    TracedCallback<Ptr<const Packet>> m_serviceTrace;  //!< Trace source ServiceStart
-    TracedCallback<Ptr<const Packet>> m_departureTrace; //!< Trace source Departure
+    Ptr<RandomVariableStream> m_serviceTime; //!< Attribute ServiceTime
+    uint32_t m_capacity{0};                  //!< Attribute Capacity
+    Ptr<QueueDisc> m_disc;                   //!< Attribute QueueDisc
+    Ptr<BareServer> m_next;                  //!< Attribute Next
+    std::deque<Ptr<Packet>> m_held;          //!< Not in the disc; the first is in service
+    uint32_t m_heldBytes{0};                 //!< Their bytes
+    bool m_busy{false};                      //!< Whether one is in service
+    EventId m_departure;                     //!< The end of that service
+    rare::Hazard m_wait{rare::LikelihoodRatio::Servers()}; //!< That service, if it is exponential
+    double m_tilt{0};                                      //!< Of the service time
+    double m_ticksPerSecond{0};                            //!< The clock's resolution
+    TracedCallback<Ptr<const Packet>> m_enqueueTrace;      //!< Trace source Enqueue
+    TracedCallback<Ptr<const Packet>> m_dropTrace;         //!< Trace source Drop
+    TracedCallback<Ptr<const Packet>> m_serviceTrace;      //!< Trace source ServiceStart
+    TracedCallback<Ptr<const Packet>> m_departureTrace;    //!< Trace source Departure
 };
 
 /// What a tilted study may know of a server, and do to it.

@@ -26,48 +26,48 @@ constexpr int MOST_FINAL_ROUNDS = 3;  //!< At the event itself
 
 /// @return a table with no tilt: the measured queues make its state, and those that vary most
 TiltTable
-PlainTable(const StudyPlan& plan)
+PlainTable(const ImportancePlan& plan)
 {
     TiltTable table;
-    table.knobs = ListKnobs();
-    table.knobs.resize(std::min(table.knobs.size(), TiltTable::MAX_CELLS), {});
+    table.parameters = ListTiltedParameters();
+    table.parameters.resize(std::min(table.parameters.size(), TiltTable::MAX_CELLS), {});
     table.wholeRuns = plan.horizon && plan.shortRuns;
-    const std::vector<QueueSite> all = QueueSite::All();
-    const auto usualOf = [&](const QueueSite& site) {
-        for (std::size_t i = 0; i < plan.guides.sites.size(); ++i)
+    const QueueList all = QueueAdapter::All();
+    const auto usualOf = [&](const QueuePtr& queue) {
+        for (std::size_t i = 0; i < plan.varied.size(); ++i)
         {
-            if (all[plan.guides.sites[i]].name == site.name)
+            if (all[plan.varied[i]]->name == queue->name)
             {
                 return plan.usualPackets[i];
             }
         }
         return 0.0;
     };
-    const auto add = [&](const QueueSite& site) {
-        if (table.sites.size() < TiltTable::MAX_SITES &&
-            std::none_of(table.sites.begin(), table.sites.end(), [&](const QueueSite& other) {
-                return other.name == site.name;
+    const auto add = [&](const QueuePtr& queue) {
+        if (table.queues.size() < TiltTable::MAX_QUEUES &&
+            std::none_of(table.queues.begin(), table.queues.end(), [&](const QueuePtr& other) {
+                return other->name == queue->name;
             }))
         {
-            table.sites.push_back(site);
-            table.usual.push_back(usualOf(site));
+            table.queues.push_back(queue);
+            table.usual.push_back(usualOf(queue));
         }
     };
-    for (const Ptr<Object>& queue : plan.measure->queues)
+    for (const QueuePtr& queue : plan.measure->queues)
     {
-        add(QueueSite::Of(queue));
+        add(queue);
     }
-    for (const std::size_t site : plan.guides.sites)
+    for (const std::size_t queue : plan.varied)
     {
-        add(all[site]);
+        add(all[queue]);
     }
     for (table.layers = TiltTable::EDGES.size() + 1;
          table.States() > TiltTable::MAX_STATES ||
-         table.States() * table.knobs.size() > TiltTable::MAX_CELLS;)
+         table.States() * table.parameters.size() > TiltTable::MAX_CELLS;)
     {
         --table.layers;
     }
-    table.tilts.resize(table.States() * table.knobs.size());
+    table.tilts.resize(table.States() * table.parameters.size());
     return table;
 }
 
@@ -86,16 +86,16 @@ Coarser(const TiltTable& table, std::size_t state, std::size_t depth)
 /**
  * Few trials pass some states. Each is therefore shrunk toward the state that tells fewer layers
  * apart, that toward the next, and the last, which is all states, toward the plain law.
- * @return by state, the mean of each knob in the elite trials
+ * @return by state, the mean of each parameter in the elite trials
  */
 std::vector<double>
 EliteMeans(const TiltTable& table, const EliteSums& elite)
 {
-    const std::size_t knobs = table.knobs.size();
+    const std::size_t parameters = table.parameters.size();
     std::vector<double> means;
     for (std::size_t cell = 0; cell < table.tilts.size(); ++cell)
     {
-        means.push_back(table.knobs[cell % knobs].mean);
+        means.push_back(table.parameters[cell % parameters].mean);
     }
     for (std::size_t depth = 0; depth < table.layers; ++depth)
     {
@@ -105,21 +105,22 @@ EliteMeans(const TiltTable& table, const EliteSums& elite)
         {
             const std::size_t pooled = Coarser(table, state, depth);
             weights[pooled].Add(elite.events[state]);
-            for (std::size_t i = 0; i < knobs; ++i)
+            for (std::size_t i = 0; i < parameters; ++i)
             {
-                cells[pooled * knobs + i].Add(elite.cells[state * knobs + i]);
+                cells[pooled * parameters + i].Add(elite.cells[state * parameters + i]);
             }
         }
         for (std::size_t cell = 0; cell < means.size(); ++cell)
         {
-            const std::size_t pooled = Coarser(table, cell / knobs, depth);
-            const TiltKnob& knob = table.knobs[cell % knobs];
-            if (depth == 0 || (knob.kind != TiltKnob::BURSTY &&
-                               pooled != Coarser(table, cell / knobs, depth - 1)))
+            const std::size_t pooled = Coarser(table, cell / parameters, depth);
+            const TiltedParameter& parameter = table.parameters[cell % parameters];
+            if (depth == 0 || (parameter.kind != TiltedParameter::BURSTY &&
+                               pooled != Coarser(table, cell / parameters, depth - 1)))
             {
-                const double prior =
-                    PRIOR_EVENTS * knob.UnitExposure(means[cell]) * weights[pooled].Shrunk(0, 0);
-                means[cell] = cells[pooled * knobs + cell % knobs].Shrunk(means[cell], prior);
+                const double prior = PRIOR_EVENTS * parameter.UnitExposure(means[cell]) *
+                                     weights[pooled].Shrunk(0, 0);
+                means[cell] =
+                    cells[pooled * parameters + cell % parameters].Shrunk(means[cell], prior);
             }
         }
     }
@@ -131,43 +132,44 @@ void
 Update(TiltTable& table, std::vector<double>& means, const EliteSums& elite, double step)
 {
     const std::vector<double> fitted = EliteMeans(table, elite);
-    const std::size_t knobs = table.knobs.size();
+    const std::size_t parameters = table.parameters.size();
     for (std::size_t cell = 0; cell < fitted.size(); ++cell)
     {
-        const TiltKnob& knob = table.knobs[cell % knobs];
-        means[cell] = Smoothed(means[cell], std::max(fitted[cell], LEAST_SHARE * knob.mean), step);
-        table.tilts[cell] = cell >= knobs && means[cell] == means[cell - knobs]
-                                ? table.tilts[cell - knobs]
-                                : knob.TiltFor(means[cell]);
+        const TiltedParameter& parameter = table.parameters[cell % parameters];
+        means[cell] =
+            Smoothed(means[cell], std::max(fitted[cell], LEAST_SHARE * parameter.mean), step);
+        table.tilts[cell] = cell >= parameters && means[cell] == means[cell - parameters]
+                                ? table.tilts[cell - parameters]
+                                : parameter.TiltFor(means[cell]);
     }
 }
 
 } // namespace
 
 bool
-HasRandomServerElsewhere(const StudyPlan& plan)
+HasRandomServerElsewhere(const ImportancePlan& plan)
 {
-    const std::vector<QueueSite> all = QueueSite::All();
+    const QueueList all = QueueAdapter::All();
     const auto& measured = plan.measure->queues;
-    return std::any_of(plan.guides.sites.begin(), plan.guides.sites.end(), [&](std::size_t index) {
-        const Ptr<BareServer> server = all[index].server;
+    return std::any_of(plan.varied.begin(), plan.varied.end(), [&](std::size_t index) {
+        const Ptr<BareServer> server = all[index]->server;
         const auto law =
             server ? VariableTilt::LawOf(*ServerTilt::ServiceTime(*server)) : std::nullopt;
         return law && !law->IsConstant() &&
-               std::none_of(measured.begin(), measured.end(), [&](Ptr<Object> queue) {
-                   return QueueSite::Of(queue).server == server;
+               std::none_of(measured.begin(), measured.end(), [&](const QueuePtr& queue) {
+                   return queue->server == server;
                });
     });
 }
 
-std::optional<RareEventWarning>
-LearnTilt(StudyPlan& plan, const StudySettings& settings, StudyRunner& runner)
+std::optional<Diagnostic>
+LearnTilt(ImportancePlan& plan, const StudySettings& settings, StudyRunner& runner)
 {
-    TiltPlan& tilt = plan.tilt.emplace();
+    ChangeOfMeasure& tilt = plan.tilt = {};
     TiltTable& table = tilt.table.emplace(PlainTable(plan));
-    if (table.knobs.empty())
+    if (table.parameters.empty())
     {
-        return {{"not-tiltable",
+        return {{Diagnostic::NOT_TILTABLE,
                  "The simulation has no source, service time or variable that can be tilted. Use "
                  "this module's sources or TiltableRandomVariable, or the method 'split'."}};
     }
@@ -175,10 +177,10 @@ LearnTilt(StudyPlan& plan, const StudySettings& settings, StudyRunner& runner)
     tilt.minCycle = 0;
     tilt.atCycles = table.wholeRuns;
     tilt.startsPerRun = 1;
-    tilt.startsPerSecond = 1 / plan.guides.gap;
+    tilt.startsPerSecond = 1 / plan.gap;
     const double shortest = plan.horizon ? 1 : static_cast<double>(plan.warmUp) / 4;
     std::vector<double> means = EliteMeans(table, *std::make_unique<EliteSums>());
-    const double enough = std::max(ENOUGH_ELITE, static_cast<double>(table.knobs.size()));
+    const double enough = std::max(ENOUGH_ELITE, static_cast<double>(table.parameters.size()));
     double level = plan.typical;
     double stride = plan.spread > 0 ? plan.spread : 1;
     double trials = FIRST_TRIALS;
@@ -229,7 +231,7 @@ LearnTilt(StudyPlan& plan, const StudySettings& settings, StudyRunner& runner)
     }
     if (std::isinf(variance))
     {
-        return {{"unreachable",
+        return {{Diagnostic::UNREACHABLE,
                  Text("Cross-entropy found no tilt that takes the trials beyond the level ",
                       Amount(level),
                       ". The model may not allow the event, or something that cannot be tilted "

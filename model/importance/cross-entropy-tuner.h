@@ -3,8 +3,9 @@
 #ifndef CROSS_ENTROPY_TUNER_H
 #define CROSS_ENTROPY_TUNER_H
 
+#include "importance-plan.h"
+
 #include "ns3/study-runner.h"
-#include "ns3/study-settings.h"
 
 namespace ns3::rare
 {
@@ -13,7 +14,7 @@ namespace ns3::rare
  * @param plan a surveyed one
  * @return whether a random server that is not measured has a backlog
  */
-bool HasRandomServerElsewhere(const StudyPlan& plan);
+bool HasRandomServerElsewhere(const ImportancePlan& plan);
 
 /**
  * Learn a tilt by the multilevel cross-entropy method (Rubinstein; de Boer). Each round runs
@@ -25,9 +26,9 @@ bool HasRandomServerElsewhere(const StudyPlan& plan);
  * @param runner runs the rounds
  * @return why there is no tilt, if there is none
  */
-std::optional<RareEventWarning> LearnTilt(StudyPlan& plan,
-                                          const StudySettings& settings,
-                                          StudyRunner& runner);
+std::optional<Diagnostic> LearnTilt(ImportancePlan& plan,
+                                    const StudySettings& settings,
+                                    StudyRunner& runner);
 
 } // namespace ns3::rare
 

@@ -2,7 +2,7 @@
 
 #include "tilt-choice.h"
 
-#include "feed-survey.h"
+#include "source-survey.h"
 
 #include "ns3/positive-root.h"
 #include "ns3/rare-event-error.h"
@@ -13,153 +13,160 @@ namespace ns3::rare
 namespace
 {
 
-/// One measured site as a queue of work, in seconds of its service.
-class SiteModel
+/// One measured queue as a queue of work, in seconds of its service.
+class QueueModel
 {
   public:
-    SiteModel(const FeedSurvey& survey, std::size_t hop)
+    QueueModel(const SourceSurvey& survey, std::size_t hop)
         : m_survey(survey),
           m_hop(hop),
-          m_site(survey.sites[hop]),
-          m_others(m_site.offered)
+          m_queue(survey.queues[hop]),
+          m_others(m_queue.offered)
     {
-        for (const FeedSurvey::Feed& feed : survey.feeds)
+        for (const SourceSurvey::Source& sender : survey.sources)
         {
-            m_others.packets -= feed.reached[hop].packets;
-            m_others.bytes -= feed.reached[hop].bytes;
+            m_others.packets -= sender.reached[hop].packets;
+            m_others.bytes -= sender.reached[hop].bytes;
         }
         m_others = {std::max(m_others.packets, 0.0), std::max(m_others.bytes, 0.0)};
     }
 
-    /// @return the gain of any packet and of each of its bytes, when work is tilted by a decay rate
-    WorkGain GainAt(double decay) const
+    /// @return the theta of any packet and of each of its bytes, when work is tilted by a decay
+    /// rate
+    WorkTheta ThetaAt(double decay) const
     {
-        return {m_site.law ? m_site.law->LogMgf(decay) : decay * m_site.secondsPerPacket,
-                decay * m_site.secondsPerByte};
+        return {m_queue.law ? m_queue.law->LogMgf(decay) : decay * m_queue.secondsPerPacket,
+                decay * m_queue.secondsPerByte};
     }
 
-    /// @return what that is for a feed, of whose packets a share gets here
-    WorkGain GainOf(const FeedSurvey::Feed& feed, const WorkGain& gain) const
+    /// @return what that is for a source, of whose packets a share gets here
+    WorkTheta ThetaOf(const SourceSurvey::Source& sender, const WorkTheta& theta) const
     {
-        const FeedSurvey::Traffic& traffic = feed.reached[m_hop];
+        const SourceSurvey::Traffic& traffic = sender.reached[m_hop];
         if (traffic.packets == 0)
         {
-            return {0, traffic.bytes * gain.perByte};
+            return {0, traffic.bytes * theta.perByte};
         }
         // Packets that were still on their way are no reason to tilt by less.
-        const double sent =
-            traffic.packets > 0.8 * feed.sent ? std::min(feed.sent, traffic.packets) : feed.sent;
-        return {(traffic.packets * gain.perPacket + traffic.bytes * gain.perByte) / sent,
-                std::min(traffic.packets / sent, 1.0) * gain.perByte};
+        const double sent = traffic.packets > 0.8 * sender.sent
+                                ? std::min(sender.sent, traffic.packets)
+                                : sender.sent;
+        return {(traffic.packets * theta.perPacket + traffic.bytes * theta.perByte) / sent,
+                std::min(traffic.packets / sent, 1.0) * theta.perByte};
     }
 
-    /// @return the growth of all traffic under a gain; what is not tilted adds its mean
-    double Growth(const WorkGain& gain) const
+    /// @return the scaled cumulant generating function of all traffic; what is not tilted adds its
+    /// mean
+    double Scgf(const WorkTheta& theta) const
     {
-        if (!std::isfinite(gain.perPacket))
+        if (!std::isfinite(theta.perPacket))
         {
             return INFINITY;
         }
-        double growth =
-            (m_others.packets * gain.perPacket + m_others.bytes * gain.perByte) / m_survey.seconds;
-        for (const FeedSurvey::Feed& feed : m_survey.feeds)
+        double scgf = (m_others.packets * theta.perPacket + m_others.bytes * theta.perByte) /
+                      m_survey.seconds;
+        for (const SourceSurvey::Source& sender : m_survey.sources)
         {
-            growth += feed.source->Growth(GainOf(feed, gain));
+            scgf += sender.source->Growth(ThetaOf(sender, theta));
         }
-        return growth;
+        return scgf;
     }
 
-    /// @return theta*; 0 if the site is unstable; nothing if no tilt overloads it
+    /// @return theta*; 0 if the queue is unstable; nothing if no tilt overloads it
     std::optional<double> Decay() const
     {
-        const auto excess = [&](double decay) { return Growth(GainAt(decay)) - decay; };
+        const auto excess = [&](double decay) { return Scgf(ThetaAt(decay)) - decay; };
         return PositiveRoot(excess, 1 / Service(0));
     }
 
     /// @return theta* for each unit of a level
-    double DecayPer(const std::string& unit, double decay) const
+    double DecayPer(Measure::Unit unit, double decay) const
     {
-        const WorkGain gain = GainAt(decay);
-        const double perPacket = gain.perPacket + gain.perByte * MeanSize();
-        return unit == "s" ? decay : unit == "p" ? perPacket : perPacket / MeanSize();
+        const WorkTheta theta = ThetaAt(decay);
+        const double perPacket = theta.perPacket + theta.perByte * MeanSize();
+        return unit == Measure::SECONDS   ? decay
+               : unit == Measure::PACKETS ? perPacket
+                                          : perPacket / MeanSize();
     }
 
     /**
      * Nicola and Hagesteijn's second biasing, as a tilt: that under which a service, tilted too
      * if it has no memory, sees as many arrivals on average as are to be lost in it.
      * @param losses how many
-     * @return the gain of a packet, and the tilt of the service
+     * @return the theta of a packet, and the tilt of the service
      */
     std::pair<double, double> BurstTilt(double losses) const
     {
-        const bool memoryless = m_site.law && m_site.law->IsExponential();
-        const auto serviceTilt = [&](double gain) { return memoryless ? Growth({gain, 0}) : 0; };
-        const auto excess = [&](double gain) {
+        const bool memoryless = m_queue.law && m_queue.law->IsExponential();
+        const auto serviceTilt = [&](double theta) { return memoryless ? Scgf({theta, 0}) : 0; };
+        const auto excess = [&](double theta) {
             constexpr double STEP = 1e-5;
-            const double rate =
-                (Growth({gain * (1 + STEP), 0}) - Growth({gain, 0})) / (gain * STEP);
-            // Beyond this gain the losses cannot happen, or are out of range.
-            return gain > 100 ? 1 : rate * Service(serviceTilt(gain)) - losses;
+            const double rate = (Scgf({theta * (1 + STEP), 0}) - Scgf({theta, 0})) / (theta * STEP);
+            // Beyond this theta the losses cannot happen, or are out of range.
+            return theta > 100 ? 1 : rate * Service(serviceTilt(theta)) - losses;
         };
-        const double gain = excess(1e-3) > 0 ? 0 : PositiveRoot(excess, 1).value_or(0);
-        return {gain, serviceTilt(gain)};
+        const double theta = excess(1e-3) > 0 ? 0 : PositiveRoot(excess, 1).value_or(0);
+        return {theta, serviceTilt(theta)};
     }
 
   private:
     /// @return the mean size of a packet; for a fluid, about a second's worth
     double MeanSize() const
     {
-        return m_site.offered.packets > 0
-                   ? std::max(m_site.offered.bytes / m_site.offered.packets, 1.0)
-                   : 1 / m_site.secondsPerByte;
+        return m_queue.offered.packets > 0
+                   ? std::max(m_queue.offered.bytes / m_queue.offered.packets, 1.0)
+                   : 1 / m_queue.secondsPerByte;
     }
 
     /// @return the mean service under a tilt, which only an exponential one takes
     double Service(double tilt) const
     {
         const double mean =
-            std::max(m_site.secondsPerPacket + m_site.secondsPerByte * MeanSize(), SecondsOf(1));
+            std::max(m_queue.secondsPerPacket + m_queue.secondsPerByte * MeanSize(), SecondsOf(1));
         return tilt * mean < 1 ? mean / (1 - tilt * mean) : INFINITY;
     }
 
-    const FeedSurvey& m_survey;     //!< The sources
-    std::size_t m_hop;              //!< The site's index
-    const FeedSurvey::Site& m_site; //!< The site
-    FeedSurvey::Traffic m_others;   //!< What sources that are not tilted offered to it
+    const SourceSurvey& m_survey;        //!< The sources
+    std::size_t m_hop;                   //!< The queue's index
+    const SourceSurvey::Served& m_queue; //!< The queue
+    SourceSurvey::Traffic m_others;      //!< What sources that are not tilted offered to it
 };
 
 } // namespace
 
 void
-ChooseTilt(const StudyPlan& plan, uint64_t seed, TiltFinding& finding)
+TiltSearch::Work(const Job& job, TiltFinding* result) const
 {
-    const MeasureSpec& spec = *plan.measure;
-    const FeedSurvey survey = SurveyFeeds(plan, seed);
-    finding.outcome = survey.feeds.empty() ? TiltFinding::NO_SOURCE : TiltFinding::NO_ROOT;
-    if (survey.feeds.size() > finding.feeds.size())
+    TiltFinding& finding = *result;
+    const Measure& measure = *plan.measure;
+    const MeasureTraits traits = measure.Traits();
+    const SourceSurvey survey = SurveySources(plan, job.seed);
+    finding.outcome = survey.sources.empty() ? TiltFinding::NO_SOURCE : TiltFinding::NO_ROOT;
+    if (survey.sources.size() > finding.sources.size())
     {
         Refuse("the queue has ",
-               survey.feeds.size(),
+               survey.sources.size(),
                " sources, and at most ",
-               finding.feeds.size(),
+               finding.sources.size(),
                " can be tilted; join some into one, or use the method 'split'");
     }
     finding.choice.transit = survey.transit;
     finding.choice.otherTraffic = survey.otherTraffic;
-    for (const FeedSurvey::Site& site : survey.sites)
+    for (const SourceSurvey::Served& queue : survey.queues)
     {
         finding.choice.foreignShare =
             std::max(finding.choice.foreignShare,
-                     (site.offered.packets - site.known) / std::max(site.offered.packets, 1.0));
+                     (queue.offered.packets - queue.known) / std::max(queue.offered.packets, 1.0));
     }
     std::vector<std::tuple<double, std::size_t, double>> ranked;
-    for (std::size_t hop = 0; hop < survey.sites.size() && !survey.feeds.empty(); ++hop)
+    for (std::size_t hop = 0; hop < survey.queues.size() && !survey.sources.empty(); ++hop)
     {
-        const SiteModel site(survey, hop);
-        if (const auto decay =
-                spec.fluid || survey.sites[hop].offered.packets > 0 ? site.Decay() : std::nullopt)
+        const QueueModel queue(survey, hop);
+        if (const auto decay = measure.fluid || survey.queues[hop].offered.packets > 0
+                                   ? queue.Decay()
+                                   : std::nullopt)
         {
-            ranked.emplace_back(site.DecayPer(spec.unit, *decay), hop, *decay);
+            ranked.emplace_back(queue.DecayPer(measure.unit, *decay), hop, *decay);
         }
     }
     if (ranked.empty())
@@ -168,33 +175,33 @@ ChooseTilt(const StudyPlan& plan, uint64_t seed, TiltFinding& finding)
     }
     std::sort(ranked.begin(), ranked.end());
     TiltChoice& choice = finding.choice;
-    std::tie(std::ignore, choice.site, choice.decay) = ranked[0];
+    std::tie(std::ignore, choice.queue, choice.decay) = ranked[0];
     finding.outcome = choice.decay > 0 ? TiltFinding::FOUND : TiltFinding::UNSTABLE;
     choice.rivalGap =
         ranked.size() > 1 ? std::get<0>(ranked[1]) - std::get<0>(ranked[0]) : INFINITY;
 
     // Elsewhere the climb to the event need not begin where a cycle does.
-    choice.atCycles = survey.transit == 0 && survey.sites.size() == 1 &&
-                      spec.kind != MeasureSpec::DELAY && survey.cycles > 0.005 * survey.events;
-    choice.rareBase = spec.kind == MeasureSpec::CYCLE && survey.cycles < 0.001 * survey.events;
+    choice.atCycles = survey.transit == 0 && survey.queues.size() == 1 && !traits.isAge &&
+                      survey.cycles > 0.005 * survey.events;
+    choice.rareCycles = traits.perCycle && survey.cycles < 0.001 * survey.events;
     choice.startsPerRun = choice.atCycles ? survey.cycles : survey.events;
     choice.startsPerSecond = choice.startsPerRun / survey.seconds;
-    choice.bursts = spec.kind == MeasureSpec::BURST && spec.losses > 0 && survey.transit == 0;
+    choice.bursts = traits.lossesInARow > 0U && survey.transit == 0;
 
-    const SiteModel site(survey, choice.site);
-    double burstGain = 0;
+    const QueueModel queue(survey, choice.queue);
+    double burstTheta = 0;
     if (choice.bursts)
     {
-        std::tie(burstGain, choice.burstDecay) = site.BurstTilt(spec.losses);
+        std::tie(burstTheta, choice.burstDecay) = queue.BurstTilt(traits.lossesInARow.value_or(0));
     }
-    for (const FeedSurvey::Feed& feed : survey.feeds)
+    for (const SourceSurvey::Source& sender : survey.sources)
     {
-        const WorkGain climb = site.GainOf(feed, site.GainAt(choice.decay));
+        const WorkTheta climb = queue.ThetaOf(sender, queue.ThetaAt(choice.decay));
         if (climb.perPacket + climb.perByte > 0)
         {
-            finding.feeds[finding.feedCount++] = {feed.key,
-                                                  climb,
-                                                  site.GainOf(feed, {burstGain, 0})};
+            finding.sources[finding.sourceCount++] = {sender.key,
+                                                      climb,
+                                                      queue.ThetaOf(sender, {burstTheta, 0})};
         }
     }
 }

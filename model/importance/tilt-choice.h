@@ -3,7 +3,7 @@
 #ifndef TILT_CHOICE_H
 #define TILT_CHOICE_H
 
-#include "ns3/study-plan.h"
+#include "importance-plan.h"
 
 namespace ns3::rare
 {
@@ -15,25 +15,42 @@ struct TiltFinding
     enum Outcome
     {
         FOUND,     //!< There is
-        NO_SOURCE, //!< No tiltable source feeds a measured site
-        UNSTABLE,  //!< A site gets as much as it can send
-        NO_ROOT,   //!< No tilt overloads any site
+        NO_SOURCE, //!< No tiltable source feeds a measured queue
+        UNSTABLE,  //!< A queue gets as much as it can send
+        NO_ROOT,   //!< No tilt overloads any queue
     };
 
-    Outcome outcome;                       //!< Whether there is one
-    TiltChoice choice;                     //!< If so, all but the sources' tilts
-    std::size_t feedCount;                 //!< How many sources are tilted
-    std::array<TiltedFeed, 1 << 16> feeds; //!< Their tilts
+    Outcome outcome;                           //!< Whether there is one
+    TiltChoice choice;                         //!< If so, all but the sources' tilts
+    std::size_t sourceCount;                   //!< How many sources are tilted
+    std::array<TiltedSource, 1 << 16> sources; //!< Their tilts
 };
 
 /**
- * Find the sources of the measured sites, and the tilt theta* under which the site with the
+ * Finds the sources of the measured queues, and the tilt theta* under which the queue with the
  * slowest decay fills as it does when it overflows (Kesidis and Walrand).
- * @param plan the measure
- * @param seed of the plain run that this takes, in a worker
- * @param finding receives the result
  */
-void ChooseTilt(const StudyPlan& plan, uint64_t seed, TiltFinding& finding);
+struct TiltSearch : TaskOf<TiltSearch, TiltFinding>
+{
+    void Transfer(PlanArchive& archive) override
+    {
+        archive(plan);
+    }
+
+    std::size_t Used(const void* results) const override
+    {
+        return offsetof(TiltFinding, sources) +
+               static_cast<const TiltFinding*>(results)->sourceCount * sizeof(TiltedSource);
+    }
+
+    /**
+     * @param job one ordinary run
+     * @param result takes the finding
+     */
+    void Work(const Job& job, TiltFinding* result) const;
+
+    TrialPlan plan; //!< The measure and its warm-up
+};
 
 } // namespace ns3::rare
 

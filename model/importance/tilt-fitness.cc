@@ -92,7 +92,7 @@ HasLooseRandomness()
 } // namespace
 
 std::string
-CauseBeyondTilt(const MeasureSpec& spec)
+CauseBeyondTilt(const Measure& measure)
 {
     if (std::string cause = UntiltedApplication(); !cause.empty())
     {
@@ -105,34 +105,34 @@ CauseBeyondTilt(const MeasureSpec& spec)
             return Text("a service time is a ", NameOf(time), ", which cannot be tilted");
         }
     }
-    for (const Ptr<Object>& queue : spec.queues)
+    for (const QueuePtr& queue : measure.queues)
     {
-        if (const QueueSite site = QueueSite::Of(queue); !site.policer && !site.IsDropTail())
+        if (queue->holdsPackets && !queue->IsDropTail())
         {
-            return "the queue at " + site.name + " is no drop-tail FIFO with a link of its own";
+            return "the queue at " + queue->name + " is no drop-tail FIFO with a link of its own";
         }
     }
-    return spec.kind == MeasureSpec::EVENT && HasLooseRandomness()
+    return measure.unit == Measure::NONE && HasLooseRandomness()
                ? "your event may depend on a variable that cannot be tilted"
                : "";
 }
 
 std::string
-TrafficBeyondTilt(const StudyPlan& plan)
+TrafficBeyondTilt(const ImportancePlan& plan)
 {
-    const TiltPlan& tilt = *plan.tilt;
+    const ChangeOfMeasure& tilt = plan.tilt;
     if (tilt.foreignShare > 0.01)
     {
         return "some of the queue's packets, such as those of TCP, come from no tiltable source";
     }
-    for (const QueueSite& site : tilt.transit > 0 ? QueueSite::All() : std::vector<QueueSite>())
+    for (const QueuePtr& queue : tilt.transit > 0 ? QueueAdapter::All() : QueueList())
     {
         // On their way, packets may be held up and then come all at once.
-        if (site.device && !WatchedLink(site.device).ownsMedium)
+        if (queue->device && !WatchedLink(queue->device).ownsMedium)
         {
             return "packets may wait for a shared medium on their way to the queue";
         }
-        if (!site.slotted && tilt.otherTraffic)
+        if (!queue->slots && tilt.otherTraffic)
         {
             return "packets may meet other traffic on their way to the queue";
         }

@@ -3,10 +3,10 @@
 #ifndef TILT_TABLE_H
 #define TILT_TABLE_H
 
-#include "tilt-knob.h"
+#include "tilted-parameter.h"
 
 #include "ns3/cross-entropy.h"
-#include "ns3/queue-site.h"
+#include "ns3/queue-adapter.h"
 
 #include <array>
 
@@ -20,9 +20,9 @@ namespace ns3::rare
  */
 struct TiltTable
 {
-    static constexpr std::size_t MAX_SITES = 4;    //!< Whose backlogs make the state
-    static constexpr std::size_t MAX_STATES = 256; //!< Of those
-    static constexpr std::size_t MAX_CELLS = 4096; //!< States times knobs
+    static constexpr std::size_t MAX_QUEUES = 4;   //!< Whose backlogs make the state
+    static constexpr std::size_t MAX_STATES = 256; //!< Of a table
+    static constexpr std::size_t MAX_CELLS = 4096; //!< States times parameters
     static constexpr std::size_t AIMS = 4;         //!< The levels that a round of tuning tries
 
     /// The least backlog of each layer but the first.
@@ -31,16 +31,17 @@ struct TiltTable
     /// @return how many states there are
     std::size_t States() const
     {
-        return static_cast<std::size_t>(std::lround(std::pow(layers, top > 0 ? 1 : sites.size())));
+        return static_cast<std::size_t>(std::lround(std::pow(layers, top > 0 ? 1 : queues.size())));
     }
 
-    std::vector<TiltKnob> knobs;  //!< What is tilted
-    std::vector<QueueSite> sites; //!< Whose backlogs make the state
-    std::vector<double> usual;    //!< Their mean packets
-    bool wholeRuns{false};        //!< Whether a trial is a whole run, and not a cycle
-    std::size_t layers{1};        //!< Of each
-    double top{0};                //!< If positive, the progress at which the event happens
-    std::vector<double> tilts; //!< By state, of each knob; a factor of 0 leaves waits as they are
+    std::vector<TiltedParameter> parameters; //!< What is tilted
+    QueueList queues;                        //!< Whose backlogs make the state
+    std::vector<double> usual;               //!< Their mean packets
+    bool wholeRuns{false};                   //!< Whether a trial is a whole run, and not a cycle
+    std::size_t layers{1};                   //!< Of each queue
+    double top{0}; //!< If positive, the progress at which the event happens
+    std::vector<double>
+        tilts; //!< By state, of each parameter; a factor of 0 leaves waits as they are
     std::optional<std::array<double, AIMS>> aims; //!< While tuning: ascending levels
     std::array<double, AIMS> powers{1, 1, 1, 1};  //!< To which the weights are raised at each
 };
@@ -74,13 +75,13 @@ struct EliteSums
         return squares > 0 ? weight * weight / squares : 0;
     }
 
-    double weight;    //!< Of the trials
-    double squares;   //!< Of their weights
-    double hitWeight; //!< Of those that reached the event itself
+    double weight;    //!< The sum of the trials' weights
+    double squares;   //!< The sum of the squares of those weights
+    double hitWeight; //!< The weight of those that reached the event itself
     double lowest;    //!< The least progress with which one of the others reached the level
-    bool anyMissed;   //!< Whether there is one
+    bool anyMissed;   //!< Whether any trial reached the level but not the event
     std::array<EliteMean, TiltTable::MAX_STATES> events; //!< By state, the weight of an event in it
-    std::array<EliteMean, TiltTable::MAX_CELLS> cells;   //!< By state, of each knob
+    std::array<EliteMean, TiltTable::MAX_CELLS> cells;   //!< By state, of each parameter
 };
 
 } // namespace ns3::rare

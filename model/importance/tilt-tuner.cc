@@ -2,6 +2,7 @@
 
 #include "tilt-tuner.h"
 
+#include "tilt-choice.h"
 #include "wait-tuner.h"
 
 #include "ns3/rare-event-error.h"
@@ -18,69 +19,55 @@ constexpr double MOST_TRIALS = 100; //!< In one of the first replications of a s
 
 /// @return the places where a trial may start, in one replication
 double
-StartsOf(const StudyPlan& plan)
+StartsOf(const ImportancePlan& plan)
 {
     return plan.length *
-           (plan.horizon ? plan.tilt->startsPerRun : plan.tilt->startsPerSecond * SecondsOf(1));
+           (plan.horizon ? plan.tilt.startsPerRun : plan.tilt.startsPerSecond * SecondsOf(1));
 }
 
-/// @return what at least so many trials of the plan did; null if the runner was stopped
-std::unique_ptr<Tally>
-RunPilot(const StudyPlan& plan, StudyRunner& runner, double trials = 16)
-{
-    runner.status = "trying the tilt";
-    auto tally = std::make_unique<Tally>();
-    const bool done = runner.Replicate(
-        plan,
-        [](uint64_t) { return 1; },
-        20,
-        [&](const Ledger& ledger) {
-            tally->Add(ledger.tally);
-            return tally->climbs.count < trials ||
-                   (tally->climbs.hits > 0 && tally->climbs.hits < 8);
-        });
-    return done ? std::move(tally) : nullptr;
-}
-
-/// @return the variance of the heights at which the trials hit
+/// @return the variance of the log likelihood ratios at which the trials hit
 double
-HeightVariance(const Tally::Climbs& climbs)
+LogRatioVariance(const Counters::Climbs& climbs)
 {
-    return std::max(climbs.squares / climbs.hits - std::pow(climbs.heights / climbs.hits, 2), 0.0);
+    return std::max(climbs.logRatioSquares / climbs.hits -
+                        std::pow(climbs.logRatios / climbs.hits, 2),
+                    0.0);
 }
 
 /**
  * What is sent after the event has become certain only adds noise to the weight. That moment is
  * hidden where packets take time to reach the queue, many sources are on at once, or the event is
- * a delay. Trials then end the tilt at heights that are spread over those where it may lie.
+ * a delay. Trials then end the tilt at log likelihood ratios that are spread over those where it
+ * may lie.
  */
 void
-PlanEarlyEnds(StudyPlan& plan, const Tally::Climbs& climbs, RareEvent::Refinement wanted)
+PlanEarlyEnds(ImportancePlan& plan, const Counters::Climbs& climbs, RareEvent::Refinement wanted)
 {
     constexpr double LOWEST = 3; // The root covers what lies below.
-    TiltPlan& tilt = *plan.tilt;
-    const double height = climbs.heights / climbs.hits;
-    const double atHit = height + std::log(tilt.chance);
-    tilt.cap = std::min(1.5 * height + 30, TiltPlan::HIGHEST + 30);
+    ChangeOfMeasure& tilt = plan.tilt;
+    const double logRatio = climbs.logRatios / climbs.hits;
+    const double atHit = logRatio + std::log(tilt.chance);
+    tilt.cap = std::min(1.5 * logRatio + 30, ChangeOfMeasure::HIGHEST + 30);
     if (wanted == RareEvent::OFF)
     {
         return;
     }
-    if (plan.measure->kind == MeasureSpec::DELAY)
+    if (plan.measure->Traits().isAge)
     {
         tilt.earlyFrom = LOWEST;
         tilt.earlyTo = std::min(atHit, tilt.decay * plan.grid[plan.goal]) + 2;
     }
     else
     {
-        const double inTransit = SecondsOf(tilt.transit) * climbs.heights / climbs.seconds;
-        // The paths that weigh most lie lower than the mean height by about its variance.
-        const double variance = HeightVariance(climbs);
-        if (inTransit > 0.2 || variance > 2 || tilt.rareBase || wanted == RareEvent::ON)
+        const double inTransit = SecondsOf(tilt.transit) * climbs.logRatios / climbs.seconds;
+        // The paths that weigh most lie lower than the mean log likelihood ratio by about its
+        // variance.
+        const double variance = LogRatioVariance(climbs);
+        if (inTransit > 0.2 || variance > 2 || tilt.rareCycles || wanted == RareEvent::ON)
         {
-            const double lead = 2 * inTransit + std::min(variance, 0.5 * height) + 3;
+            const double lead = 2 * inTransit + std::min(variance, 0.5 * logRatio) + 3;
             tilt.earlyFrom =
-                plan.grid.size() > 1 || tilt.rareBase ? LOWEST : std::max(atHit - lead, LOWEST);
+                plan.grid.size() > 1 || tilt.rareCycles ? LOWEST : std::max(atHit - lead, LOWEST);
             tilt.earlyTo = atHit + 1;
         }
     }
@@ -88,10 +75,10 @@ PlanEarlyEnds(StudyPlan& plan, const Tally::Climbs& climbs, RareEvent::Refinemen
 
 /// @return the effective trials at the goal for each event, and for each trial; zeros if stopped
 std::pair<double, double>
-Efficiency(StudyPlan plan, StudyRunner& runner)
+Efficiency(ImportancePlan plan, const TiltPilot& pilots)
 {
     PlanTrials(plan, 150);
-    const auto pilot = RunPilot(plan, runner, 250);
+    const auto pilot = pilots.Run(plan, 250);
     const double effective = pilot ? pilot->above[plan.goal].Effective() : 0;
     return pilot ? std::pair(effective / pilot->climbs.events, effective / pilot->climbs.count)
                  : std::pair(0.0, 0.0);
@@ -99,48 +86,72 @@ Efficiency(StudyPlan plan, StudyRunner& runner)
 
 /// Where the weights are uneven, take 0.8 theta* if that does better (L'Ecuyer and Champoux, 5.1).
 void
-TryFraction(StudyPlan& plan, const StudySettings& settings, StudyRunner& runner)
+TryFraction(ImportancePlan& plan, const StudySettings& settings, const TiltPilot& pilots)
 {
-    const auto [whole, share] = Efficiency(plan, runner);
-    if (share > 0.1 || runner.Stop())
+    const auto [whole, share] = Efficiency(plan, pilots);
+    if (share > 0.1 || pilots.runner.Stop())
     {
         return;
     }
-    StudyPlan weaker = plan;
-    weaker.tilt->fraction = 0.8;
-    weaker.tilt->earlyFrom = weaker.tilt->earlyTo = 0;
-    if (const auto pilot = RunPilot(weaker, runner); pilot && pilot->climbs.hits > 0)
+    ImportancePlan weaker = plan;
+    weaker.tilt.fraction = 0.8;
+    weaker.tilt.earlyFrom = weaker.tilt.earlyTo = 0;
+    if (const auto pilot = pilots.Run(weaker); pilot && pilot->climbs.hits > 0)
     {
         PlanEarlyEnds(weaker, pilot->climbs, settings.earlyStop);
         // Both figures are noisy, so theory keeps the benefit of the doubt.
-        plan = Efficiency(weaker, runner).first > 1.3 * whole ? weaker : plan;
+        plan = Efficiency(weaker, pilots).first > 1.3 * whole ? weaker : plan;
     }
 }
 
 } // namespace
 
-void
-PlanTrials(StudyPlan& plan, double trials)
+std::unique_ptr<Counters>
+TiltPilot::Run(const ImportancePlan& plan, double trials) const
 {
-    plan.length = std::ceil(plan.length * std::max(trials / StartsOf(plan), 1.0));
-    plan.tilt->chance = std::min(trials / StartsOf(plan), 1.0);
+    constexpr uint64_t MOST_REPLICATIONS = 20;
+    constexpr double LEAST_HITS = 8; // For the spread of their likelihood ratios.
+    runner.status = "trying the tilt";
+    Round* round = open ? open(plan) : nullptr;
+    auto total = std::make_unique<Counters>();
+    const bool done = runner.Run(plan, MOST_REPLICATIONS, [&](const Replication& replication) {
+        if (round)
+        {
+            round->Add(replication.counters, replication.counters.events);
+        }
+        total->Add(replication.counters);
+        return total->climbs.count < trials ||
+               (total->climbs.hits > 0 && total->climbs.hits < LEAST_HITS);
+    });
+    return done ? std::move(total) : nullptr;
 }
 
-std::optional<RareEventWarning>
-FindTilt(StudyPlan& plan, std::optional<double> capacity, StudyRunner& runner)
+void
+PlanTrials(ImportancePlan& plan, double trials)
 {
-    if (plan.measure->kind == MeasureSpec::EVENT)
+    plan.length = std::ceil(plan.length * std::max(trials / StartsOf(plan), 1.0));
+    plan.tilt.chance = std::min(trials / StartsOf(plan), 1.0);
+}
+
+std::optional<Diagnostic>
+FindTilt(ImportancePlan& plan, std::optional<double> capacity, StudyRunner& runner)
+{
+    if (plan.measure->unit == Measure::NONE)
     {
-        return {{"not-tiltable",
+        return {{Diagnostic::NOT_TILTABLE,
                  "A tilt is found from the queue that is measured, and an event of your own has "
                  "none. Leave TiltFrom at 'auto', or use the method 'split'."}};
     }
     TiltFinding::Outcome outcome{};
-    runner.FindTilt(plan, [&](const TiltFinding& finding) {
+    TiltSearch search;
+    search.plan = plan;
+    runner.status = "looking for the queue's sources";
+    runner.Run(search, 1, [&](const TiltFinding& finding) {
         outcome = finding.outcome;
-        TiltPlan& tilt = plan.tilt.emplace();
+        ChangeOfMeasure& tilt = plan.tilt = {};
         static_cast<TiltChoice&>(tilt) = finding.choice;
-        tilt.feeds.assign(finding.feeds.begin(), finding.feeds.begin() + finding.feedCount);
+        tilt.sources.assign(finding.sources.begin(), finding.sources.begin() + finding.sourceCount);
+        return false;
     });
     if (runner.Stop())
     {
@@ -149,7 +160,7 @@ FindTilt(StudyPlan& plan, std::optional<double> capacity, StudyRunner& runner)
     switch (outcome)
     {
     case TiltFinding::NO_SOURCE:
-        return {{"not-tiltable",
+        return {{Diagnostic::NOT_TILTABLE,
                  "No tiltable source feeds the queue. Those are this module's Poisson, TPBS and "
                  "Markov sources, "
                  "OnOffApplication with exponential times, and any application that draws its gaps "
@@ -157,12 +168,12 @@ FindTilt(StudyPlan& plan, std::optional<double> capacity, StudyRunner& runner)
                  "TiltableRandomVariable, all over UDP or with no socket. Use one of them, or the "
                  "method 'split'."}};
     case TiltFinding::UNSTABLE:
-        return {{"overloaded",
+        return {{Diagnostic::OVERLOADED,
                  "On average the sources offer as much as the queue can send, or more, so that it "
                  "is unstable "
                  "and overflow is no rare event. Lower the load or raise the rate."}};
     case TiltFinding::NO_ROOT:
-        return {{"not-tiltable",
+        return {{Diagnostic::NOT_TILTABLE,
                  "Even at their peak rate the tiltable sources cannot fill the link, so the "
                  "probability that "
                  "they build a long queue is zero. For the short queues of packets that come "
@@ -171,74 +182,73 @@ FindTilt(StudyPlan& plan, std::optional<double> capacity, StudyRunner& runner)
     default:
         break;
     }
-    TiltPlan& tilt = *plan.tilt;
+    ChangeOfMeasure& tilt = plan.tilt;
     tilt.bursts = tilt.bursts && capacity;
-    if (tilt.bursts || (plan.measure->kind == MeasureSpec::BURST && plan.measure->losses == 0))
+    if (tilt.bursts || plan.measure->Traits().lossesInARow == 0U)
     {
         tilt.full = capacity.value_or(INFINITY);
     }
     // The root counts only the denominator, and need not be long.
     plan.length = plan.horizon ? 1
                                : std::max(static_cast<double>(plan.warmUp) / 4,
-                                          100 * plan.guides.gap / SecondsOf(1));
+                                          100 * plan.gap / SecondsOf(1));
     PlanTrials(plan, 10);
     return std::nullopt;
 }
 
-std::optional<TuningResult>
-FindTiltedLevel(StudyPlan plan, const TuningAim& aim, StudyRunner& runner)
+std::optional<StudyRows::Top>
+FindTiltedLevel(ImportancePlan plan,
+                double probability,
+                std::optional<double> capacity,
+                StudyRunner& runner)
 {
-    TuningResult result;
-    const double height = 1 - std::log(aim.probability);
-    if (plan.measure->kind == MeasureSpec::DELAY)
+    StudyRows::Top result;
+    const double logRatio = 1 - std::log(probability);
+    if (plan.measure->Traits().isAge)
     {
-        result.level = height / plan.tilt->decay + plan.typical;
+        result.level = logRatio / plan.tilt.decay + plan.typical;
         return result;
     }
     plan.grid.clear();
-    plan.tilt->cap = height + std::log(plan.tilt->chance);
-    const auto pilot = RunPilot(plan, runner);
+    plan.tilt.cap = logRatio + std::log(plan.tilt.chance);
+    const auto pilot = TiltPilot{runner, {}}.Run(plan);
     if (!pilot)
     {
         return std::nullopt;
     }
     result.level = pilot->climbs.peaks / std::max(pilot->climbs.count, 1.0);
-    result.bounded = aim.bound && result.level > *aim.bound - 1;
-    result.level = result.bounded ? *aim.bound - 1 : result.level;
+    result.bounded = capacity && result.level > *capacity - 1;
+    result.level = result.bounded ? *capacity - 1 : result.level;
     return result;
 }
 
-std::optional<TuningResult>
-TuneTilt(StudyPlan& plan, const StudySettings& settings, StudyRunner& runner)
+std::optional<std::size_t>
+TuneTilt(ImportancePlan& plan,
+         const StudySettings& settings,
+         const TiltPilot& pilots,
+         bool mayLearn)
 {
-    plan.tilt->fraction = settings.tiltFraction > 0 ? settings.tiltFraction : 1;
-    TuningResult result;
-    result.reached = plan.grid.size();
-    result.obstacle = {"unreachable",
-                       "No tilted trial got there before its chance fell under 1e-130. The model "
-                       "may not allow it, as "
-                       "when a link upstream holds the traffic back, or it has another cause: try "
-                       "the method 'split'."};
-    auto pilot = RunPilot(plan, runner);
+    StudyRunner& runner = pilots.runner;
+    plan.tilt.fraction = settings.tiltFraction > 0 ? settings.tiltFraction : 1;
+    std::size_t reached = plan.grid.size();
+    auto pilot = pilots.Run(plan);
     while (pilot && pilot->above[plan.goal].sum == 0)
     {
-        for (result.reached = plan.goal;
-             result.reached > 0 && pilot->above[result.reached - 1].sum == 0;
-             --result.reached)
+        for (reached = plan.goal; reached > 0 && pilot->above[reached - 1].sum == 0; --reached)
         {
         }
-        if (result.reached == 0)
+        if (reached == 0)
         {
-            return result;
+            return 0;
         }
-        plan.goal = result.reached - 1;
-        pilot = RunPilot(plan, runner);
+        plan.goal = reached - 1;
+        pilot = pilots.Run(plan);
     }
     if (!pilot)
     {
         return std::nullopt;
     }
-    const Tally::Climbs& climbs = pilot->climbs;
+    const Counters::Climbs& climbs = pilot->climbs;
     if (climbs.count > 0)
     {
         // Most of the work goes to the trials, and not to the root's window.
@@ -254,24 +264,22 @@ TuneTilt(StudyPlan& plan, const StudySettings& settings, StudyRunner& runner)
     }
     if (climbs.hits > 0)
     {
-        const bool uneven = HeightVariance(climbs) > 2 && settings.tiltFraction == 0 &&
-                            plan.measure->kind != MeasureSpec::BURST &&
-                            plan.measure->kind != MeasureSpec::DELAY;
-        const bool free = settings.tiltFrom != RareEvent::THEORY &&
-                          settings.earlyStop == RareEvent::FOUND &&
+        const bool uneven = LogRatioVariance(climbs) > 2 && settings.tiltFraction == 0 &&
+                            !plan.measure->Traits().lossesInARow && !plan.measure->Traits().isAge;
+        const bool free = mayLearn && settings.earlyStop == RareEvent::FOUND &&
                           settings.minCycleLength.IsStrictlyNegative();
         if (!(uneven && free && LearnWaitTilt(plan, climbs.peaks / climbs.count, runner)))
         {
             PlanEarlyEnds(plan, climbs, settings.earlyStop);
             if (uneven && !runner.Stop())
             {
-                TryFraction(plan, settings, runner);
+                TryFraction(plan, settings, pilots);
             }
         }
     }
-    plan.tilt->minCycle = settings.minCycleLength.GetTimeStep();
-    plan.tilt->common = settings.commonNumbers;
-    return result;
+    plan.tilt.minCycle = settings.minCycleLength.GetTimeStep();
+    plan.tilt.common = settings.commonNumbers;
+    return reached;
 }
 
 } // namespace ns3::rare

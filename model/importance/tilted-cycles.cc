@@ -2,26 +2,24 @@
 
 #include "tilted-trial.h"
 
-#include "ns3/replication.h"
-
 namespace ns3::rare
 {
 
 namespace
 {
 
-/// The trials of one replication. All that changes is in the ledger or on the stack.
+/// The trials of one replication. All that changes is in the replication or on the stack.
 class TiltedCycles
 {
   public:
-    TiltedCycles(const StudyPlan& plan,
-                 Ledger& ledger,
-                 TrialWalker& walker,
+    TiltedCycles(const ImportancePlan& plan,
+                 TiltedReplication& replication,
+                 Trajectory& trajectory,
                  TiltedTrial& trial,
                  Checkpoints& checkpoints)
         : m_plan(plan),
-          m_ledger(ledger),
-          m_walker(walker),
+          m_replication(replication),
+          m_trajectory(trajectory),
           m_trial(trial),
           m_checkpoints(checkpoints)
     {
@@ -34,7 +32,7 @@ class TiltedCycles
         for (uint64_t run = 0; static_cast<double>(run) < m_plan.length; ++run)
         {
             m_checkpoints.Try([this] {
-                m_walker.Reseed(m_ledger.random.Next());
+                m_trajectory.Reseed(m_replication.random.Next());
                 m_trial.BeginRun();
                 RunRoot(INFINITY);
             });
@@ -48,53 +46,50 @@ class TiltedCycles
      */
     void RunRoot(double end) const
     {
-        const EventStepper& stepper = m_walker.Stepper();
         // Copies are evenly spaced from a random start, which adds no noise to their number.
-        double owed = m_ledger.random.Uniform();
+        double owed = m_replication.random.Uniform();
         if (m_plan.horizon)
         {
             StartClimb(owed);
         }
-        while (!m_ledger.ended &&
-               (stepper.IsEmpty() || static_cast<double>(stepper.NextTime()) < end) &&
-               m_trial.Step(true))
+        while (!m_replication.ended && m_trajectory.IsBefore(end) && m_trial.Step(true))
         {
             RunBursts();
             StartClimb(owed);
         }
-        m_ledger.CloseExcursion(m_plan.goal);
+        m_replication.CloseExcursion(m_plan.goal);
     }
 
   private:
     /// Run a copy that climbs, if one may start here and a whole one is owed.
     void StartClimb(double& owed) const
     {
-        m_ledger.tally.climbs.starts += m_trial.AtStart() ? 1 : 0;
-        owed += m_trial.AtStart() ? m_plan.tilt->chance : 0;
+        m_replication.counters.climbs.starts += m_trial.AtStart() ? 1 : 0;
+        owed += m_trial.AtStart() ? m_plan.tilt.chance : 0;
         if (owed >= 1)
         {
             owed -= 1;
             m_checkpoints.Push();
             m_checkpoints.Try([this] { RunClimb(); });
             m_checkpoints.Pop();
-            m_ledger.CloseExcursion(m_plan.goal);
+            m_replication.CloseExcursion(m_plan.goal);
         }
     }
 
     /// Run a copy that climbs.
     void RunClimb() const
     {
-        const uint64_t events = m_ledger.tally.events;
+        const uint64_t events = m_replication.counters.events;
         double peak = 0;
         m_trial.Become(TiltedTrial::CLIMB);
         while (m_trial.Step(true))
         {
-            peak = std::max(peak, m_walker.Probe().Progress());
+            peak = std::max(peak, m_trajectory.Probe().Progress());
             RunBursts();
         }
-        Tally::Climbs& climbs = m_ledger.tally.climbs;
+        Counters::Climbs& climbs = m_replication.counters.climbs;
         climbs.count += 1;
-        climbs.events += static_cast<double>(m_ledger.tally.events - events);
+        climbs.events += static_cast<double>(m_replication.counters.events - events);
         climbs.peaks += peak;
     }
 
@@ -118,34 +113,38 @@ class TiltedCycles
         m_checkpoints.Pop();
     }
 
-    const StudyPlan& m_plan;    //!< The study
-    Ledger& m_ledger;           //!< Takes the counts
-    TrialWalker& m_walker;      //!< The simulation
-    TiltedTrial& m_trial;       //!< Its phase and densities
-    Checkpoints& m_checkpoints; //!< Its saved states
+    const ImportancePlan& m_plan;     //!< The study
+    TiltedReplication& m_replication; //!< Takes the counts
+    Trajectory& m_trajectory;         //!< The simulation
+    TiltedTrial& m_trial;             //!< Its phase and densities
+    Checkpoints& m_checkpoints;       //!< Its saved states
 };
 
 } // namespace
 
 void
-RunTiltedCycles(const StudyPlan& plan, uint64_t seed, Ledger& ledger)
+ImportancePlan::Work(const Job& job, TiltedReplication* replication)
 {
-    // Never destroyed: the simulation's trace sources point to them until the worker exits.
-    TrialWalker& walker = *new TrialWalker(plan, ledger, seed);
-    TiltedTrial& trial = *new TiltedTrial(plan, ledger, walker);
-    // The densities warm up too.
-    const EventStepper& stepper = walker.Stepper();
-    while (!stepper.IsEmpty() && stepper.NextTime() < plan.warmUp && trial.Step(false))
-    {
-    }
-    if (ledger.ended)
+    if (!measure)
     {
         return;
     }
-    walker.WithCheckpoints([&](Checkpoints& checkpoints) {
-        const TiltedCycles cycles(plan, ledger, walker, trial, checkpoints);
-        plan.horizon ? cycles.RunHorizons()
-                     : cycles.RunRoot(static_cast<double>(plan.warmUp) + plan.length);
+    job.Adapt(*this);
+    byLevel = byLevel || tilt.IsLearned();
+    Trajectory& trajectory = *new Trajectory(*this, *replication, job.seed);
+    TiltedTrial& trial = *new TiltedTrial(*this, *replication, trajectory);
+    // The densities warm up too.
+    const auto start = static_cast<double>(trajectory.WindowStart());
+    while (!horizon && trajectory.IsBefore(start) && trial.Step(false))
+    {
+    }
+    if (replication->ended)
+    {
+        return;
+    }
+    trajectory.WithCheckpoints([&](Checkpoints& checkpoints) {
+        const TiltedCycles cycles(*this, *replication, trajectory, trial, checkpoints);
+        horizon ? cycles.RunHorizons() : cycles.RunRoot(trajectory.WindowEnd());
     });
 }
 

@@ -2,8 +2,6 @@
 
 #include "tilted-trial.h"
 
-#include "feed-survey.h"
-
 namespace ns3::rare
 {
 
@@ -20,78 +18,40 @@ LogSum(double a, double b)
 
 } // namespace
 
-TiltedTrial::TiltedTrial(const StudyPlan& plan, Ledger& ledger, TrialWalker& walker)
+TiltedTrial::TiltedTrial(const ImportancePlan& plan,
+                         TiltedReplication& replication,
+                         Trajectory& trajectory)
     : m_plan(plan),
-      m_tilt(*plan.tilt),
-      m_ledger(ledger),
-      m_walker(walker),
-      m_ofQueues(m_tilt.table && m_tilt.table->top == 0),
-      m_busy(walker.Probe().IsBusy())
+      m_tilt(plan.tilt),
+      m_replication(replication),
+      m_trajectory(trajectory),
+      m_traits(plan.measure->Traits()),
+      m_laws(m_tilt, trajectory),
+      m_ofQueues(m_tilt.FollowsQueues()),
+      m_busy(trajectory.Probe().IsBusy() && !m_ofQueues)
 {
-    if (m_tilt.table)
-    {
-        m_stateTilt.emplace(*m_tilt.table, walker.Sources());
-        m_busy = m_busy && !m_ofQueues;
-        for (const ListedSource& listed : walker.Sources())
-        {
-            if (auto* onOff = dynamic_cast<OnOffAdapter*>(listed.source.get()))
-            {
-                m_followed.push_back(onOff);
-            }
-        }
-    }
-    for (const TiltedFeed& feed : m_tilt.feeds)
-    {
-        RateSource* source = m_sources.emplace_back(SourceOf(feed.key, walker.Sources())).get();
-        if (auto* onOff = dynamic_cast<OnOffAdapter*>(source); onOff && !m_tilt.table)
-        {
-            m_followed.push_back(onOff);
-        }
-    }
-    SelectTilt(false);
+    m_laws.Select(false);
     AfterEvent();
-    walker.SetWeigher(*this);
-}
-
-void
-TiltedTrial::SelectTilt(bool burst)
-{
-    m_full = burst;
-    const double part = m_tilt.fraction;
-    for (std::size_t i = 0; i < m_sources.size(); ++i)
-    {
-        const TiltedFeed& feed = m_tilt.feeds[i];
-        m_sources[i]->Tilt(
-            burst ? feed.burst : WorkGain{part * feed.climb.perPacket, part * feed.climb.perByte});
-    }
-    const auto& sites = m_walker.Probe().Sites();
-    if (!sites.empty() && sites[m_tilt.site].site.server)
-    {
-        ServerTilt::Set(*sites[m_tilt.site].site.server,
-                        burst ? m_tilt.burstDecay : part * m_tilt.decay);
-    }
+    trajectory.SetWeigher(*this);
 }
 
 void
 TiltedTrial::Become(Phase phase)
 {
-    m_began = m_walker.Stepper().Now();
+    m_began = m_trajectory.Stepper().Now();
     Enter(phase);
     // The copies for a run of losses are several, and must differ.
     if (!m_tilt.common || phase == BURST)
     {
-        m_walker.Reseed(m_ledger.random.Next());
+        m_trajectory.Reseed(m_replication.random.Next());
     }
-    if (m_stateTilt)
-    {
-        m_stateTilt->BeginNotes();
-    }
+    m_laws.BeginNotes();
 }
 
 void
 TiltedTrial::BeginRun()
 {
-    m_walker.BeginRun(1);
+    m_trajectory.BeginRun(1);
     if (m_ofQueues)
     {
         m_busy = !IsLow();
@@ -103,10 +63,12 @@ template <typename Change>
 void
 TiltedTrial::Retilt(const Change& change)
 {
-    const std::vector<double> rates = m_tilt.common ? m_walker.WaitRates() : std::vector<double>();
+    const std::vector<double> rates =
+        m_tilt.common ? m_trajectory.WaitRates() : std::vector<double>();
     if (change())
     {
-        m_tilt.common ? m_walker.StretchWaits(rates) : m_walker.RedrawWaits(m_ledger.random.Next());
+        m_tilt.common ? m_trajectory.StretchWaits(rates)
+                      : m_trajectory.RedrawWaits(m_replication.random.Next());
     }
 }
 
@@ -115,8 +77,8 @@ TiltedTrial::Enter(Phase phase)
 {
     m_phase = phase;
     Retilt([phase] {
-        TiltAccount::Sources().inForce = phase == CLIMB || phase == BURST;
-        TiltAccount::Servers().inForce = phase == CLIMB || phase == BURST || phase == WAIT;
+        LikelihoodRatio::Sources().inForce = phase == CLIMB || phase == BURST;
+        LikelihoodRatio::Servers().inForce = phase == CLIMB || phase == BURST || phase == WAIT;
         return true;
     });
 }
@@ -124,11 +86,11 @@ TiltedTrial::Enter(Phase phase)
 void
 TiltedTrial::AfterEvent()
 {
-    for (OnOffAdapter* source : m_followed)
+    for (OnOffAdapter* source : m_laws.Followed())
     {
-        if (source->Follow() && TiltAccount::Sources().inForce)
+        if (source->Follow() && LikelihoodRatio::Sources().inForce)
         {
-            m_walker.Redraw(*source, m_ledger.random);
+            m_trajectory.Redraw(*source, m_replication.random);
         }
     }
 }
@@ -136,17 +98,17 @@ TiltedTrial::AfterEvent()
 double
 TiltedTrial::Weight() const
 {
-    const double served = TiltAccount::Servers().logRatio;
-    const double both = served + TiltAccount::Sources().logRatio;
+    const double served = LikelihoodRatio::Servers().logRatio;
+    const double both = served + LikelihoodRatio::Sources().logRatio;
     const double tilted =
         LogSum(LogSum(m_density[CLIMB], m_density[BURST]) + both, m_density[WAIT] + served);
     return std::exp(-LogSum(tilted, LogSum(m_density[ROOT], m_density[COAST])));
 }
 
 double
-TiltedTrial::BaseWeight() const
+TiltedTrial::DenominatorWeight() const
 {
-    return m_tilt.rareBase ? Weight() : m_phase == ROOT ? 1 : 0;
+    return m_tilt.rareCycles ? Weight() : m_phase == ROOT ? 1 : 0;
 }
 
 bool
@@ -164,37 +126,35 @@ TiltedTrial::AtFull() const
 bool
 TiltedTrial::Step(bool counts)
 {
-    const EventStepper& stepper = m_walker.Stepper();
-    TiltAccount& sources = TiltAccount::Sources();
-    TiltAccount& servers = TiltAccount::Servers();
+    const EventStepper& stepper = m_trajectory.Stepper();
+    LikelihoodRatio& sources = LikelihoodRatio::Sources();
+    LikelihoodRatio& servers = LikelihoodRatio::Servers();
     const double seconds = stepper.IsEmpty() ? 0 : SecondsOf(stepper.NextTime() - stepper.Now());
     sources.logRatio -= sources.excessRate * seconds;
     servers.logRatio -= servers.excessRate * seconds;
-    const bool tuning = m_phase == CLIMB && m_stateTilt && m_tilt.table->aims;
+    const bool tuning = m_phase == CLIMB && m_laws.IsLearning();
     if (tuning)
     {
-        m_stateTilt->NoteTime(seconds);
+        m_laws.NoteTime(seconds);
     }
-    bool goesOn = m_walker.Step(0, counts ? 1 : 0);
+    bool goesOn = m_trajectory.Step(counts ? 1 : 0);
     const double served = std::exchange(servers.logRatio, 0);
     const double both = served + std::exchange(sources.logRatio, 0);
     ScaleClimbs(both);
     m_density[BURST] += both;
     m_density[WAIT] += served;
 
-    const MeasureSpec& spec = *m_plan.measure;
     const bool low = IsLow();
-    const bool wasBusy = std::exchange(m_busy, m_ofQueues ? !low : m_walker.Probe().IsBusy());
-    const bool full = std::isfinite(m_tilt.full) && m_walker.Probe().Backlog() >= m_tilt.full;
-    const double progress = m_walker.Probe().Progress();
+    const bool wasBusy = std::exchange(m_busy, m_ofQueues ? !low : m_trajectory.Probe().IsBusy());
+    const bool full = std::isfinite(m_tilt.full) && m_trajectory.Probe().Backlog() >= m_tilt.full;
+    const double progress = m_trajectory.Probe().Progress();
     // A delay or a time is counted only when it is over.
-    const bool hit =
-        m_walker.Hit() || ((spec.kind == MeasureSpec::DELAY || spec.overTime) &&
-                           !m_plan.grid.empty() && progress > m_plan.grid[m_plan.goal]);
+    const bool hit = m_trajectory.Latest().hit || (m_traits.decidedLate && m_plan.HasGoal() &&
+                                                   progress > m_plan.grid[m_plan.goal]);
     if (tuning)
     {
-        const double height = m_density[CLIMB] - std::log(m_tilt.chance);
-        goesOn = m_stateTilt->NoteEvent(progress, hit, height, m_ledger.elite) && goesOn;
+        const double logRatio = m_density[CLIMB] - std::log(m_tilt.chance);
+        goesOn = m_laws.NoteEvent(progress, hit, logRatio, m_replication.elite) && goesOn;
     }
     if (low && m_tilt.minCycle >= 0)
     {
@@ -211,7 +171,7 @@ TiltedTrial::Step(bool counts)
     }
     // Packets that were sent under the tilt may still be on their way.
     if ((low && stepper.Now() - m_tiltEnded >= 2 * m_tilt.transit) ||
-        (hit && (spec.kind == MeasureSpec::CYCLE || spec.curve == MeasureSpec::BRANCHED)))
+        (hit && m_traits.oncePerCycle))
     {
         m_density[WAIT] = m_density[COAST] = NONE;
         goesOn = goesOn && m_phase != WAIT && m_phase != COAST;
@@ -225,10 +185,10 @@ TiltedTrial::Step(bool counts)
 bool
 TiltedTrial::IsLow() const
 {
-    const MeasureProbe& probe = m_walker.Probe();
+    const MeasureProbe& probe = m_trajectory.Probe();
     if (m_ofQueues)
     {
-        return m_stateTilt->AtUsual() && probe.Progress() <= m_plan.typical;
+        return m_laws.AtUsual() && probe.Progress() <= m_plan.typical;
     }
     return !probe.IsBusy() || (!m_tilt.atCycles && probe.Progress() <= m_plan.typical);
 }
@@ -243,16 +203,15 @@ TiltedTrial::NoteStart(bool atStart)
     }
     if (atStart && m_tilt.minCycle > 0)
     {
-        m_climbs.emplace_back(m_walker.Stepper().Now(), std::log(m_tilt.chance) - m_scale);
+        m_climbs.emplace_back(m_trajectory.Stepper().Now(), std::log(m_tilt.chance) - m_scale);
     }
-    if (m_stateTilt && m_density[CLIMB] > NONE)
+    if (m_tilt.IsLearned() && m_density[CLIMB] > NONE)
     {
-        Retilt([this] {
-            return m_stateTilt->Follow(m_walker.Probe().Progress()) && m_phase == CLIMB;
-        });
-        for (std::size_t i = 0; m_phase == CLIMB && i < m_stateTilt->Retilted().size(); ++i)
+        Retilt(
+            [this] { return m_laws.Follow(m_trajectory.Probe().Progress()) && m_phase == CLIMB; });
+        for (std::size_t i = 0; m_phase == CLIMB && i < m_laws.Retilted().size(); ++i)
         {
-            m_walker.Redraw(*m_stateTilt->Retilted()[i], m_ledger.random);
+            m_trajectory.Redraw(*m_laws.Retilted()[i], m_replication.random);
         }
     }
 }
@@ -267,7 +226,7 @@ TiltedTrial::ScaleClimbs(double logFactor)
 bool
 TiltedTrial::EndOldClimbs()
 {
-    const int64_t oldest = m_walker.Stepper().Now() - m_tilt.minCycle;
+    const int64_t oldest = m_trajectory.Stepper().Now() - m_tilt.minCycle;
     while (!m_climbs.empty() && m_climbs.front().first <= oldest)
     {
         m_climbs.pop_front();
@@ -284,11 +243,11 @@ void
 TiltedTrial::EndEarly()
 {
     constexpr double EARLY_SHARE = 0.8;
-    const auto remaining = [&](double height) {
-        return 1 - EARLY_SHARE *
-                       std::clamp((height - m_tilt.earlyFrom) / (m_tilt.earlyTo - m_tilt.earlyFrom),
-                                  0.0,
-                                  1.0);
+    const auto remaining = [&](double logRatio) {
+        return 1 - EARLY_SHARE * std::clamp((logRatio - m_tilt.earlyFrom) /
+                                                (m_tilt.earlyTo - m_tilt.earlyFrom),
+                                            0.0,
+                                            1.0);
     };
     const double from = std::exchange(m_record, m_density[CLIMB]);
     if (m_record <= m_tilt.earlyFrom || from >= m_tilt.earlyTo ||
@@ -297,11 +256,11 @@ TiltedTrial::EndEarly()
         return;
     }
     const double kept = remaining(m_record) / remaining(from);
-    const Phase next = m_plan.measure->kind == MeasureSpec::DELAY ? WAIT : COAST;
+    const Phase next = m_traits.isAge ? WAIT : COAST;
     m_density[next] = LogSum(m_density[next], m_density[CLIMB] + std::log1p(-kept));
     ScaleClimbs(std::log(kept));
-    m_tiltEnded = m_walker.Stepper().Now();
-    if (m_phase == CLIMB && m_ledger.random.Uniform() >= kept)
+    m_tiltEnded = m_trajectory.Stepper().Now();
+    if (m_phase == CLIMB && m_replication.random.Uniform() >= kept)
     {
         Enter(next);
     }
@@ -310,14 +269,14 @@ TiltedTrial::EndEarly()
 void
 TiltedTrial::EndClimb(bool hit)
 {
-    m_tiltEnded = m_walker.Stepper().Now();
+    m_tiltEnded = m_trajectory.Stepper().Now();
     if (m_phase == CLIMB && hit)
     {
-        Tally::Climbs& climbs = m_ledger.tally.climbs;
+        Counters::Climbs& climbs = m_replication.counters.climbs;
         climbs.hits += 1;
-        const double height = m_density[CLIMB] - std::log(m_tilt.chance);
-        climbs.heights += height;
-        climbs.squares += height * height;
+        const double logRatio = m_density[CLIMB] - std::log(m_tilt.chance);
+        climbs.logRatios += logRatio;
+        climbs.logRatioSquares += logRatio * logRatio;
         climbs.seconds += SecondsOf(m_tiltEnded - m_began);
     }
     m_density[COAST] = LogSum(m_density[COAST], LogSum(m_density[CLIMB], m_density[WAIT]));
@@ -335,7 +294,8 @@ TiltedTrial::FollowFullBuffer(bool full, bool hit)
     m_atFull = full && !m_full;
     if (full != m_full)
     {
-        SelectTilt(full);
+        m_full = full;
+        m_laws.Select(full);
     }
     const bool over = hit || !full;
     m_density[BURST] = m_atFull ? LogSum(m_density[ROOT], m_density[COAST]) + std::log(BURSTS)

@@ -3,9 +3,8 @@
 #ifndef TILTED_TRIAL_H
 #define TILTED_TRIAL_H
 
-#include "state-tilt.h"
-
-#include "ns3/on-off-adapter.h"
+#include "importance-plan.h"
+#include "tilted-laws.h"
 
 namespace ns3::rare
 {
@@ -20,7 +19,7 @@ namespace ns3::rare
  * drawn with a chance that does. It is part of the simulation's state: make it before any
  * checkpoint.
  */
-class TiltedTrial : private TrialWalker::Weigher
+class TiltedTrial : private Weigher
 {
   public:
     /// The phases of a trial.
@@ -37,10 +36,10 @@ class TiltedTrial : private TrialWalker::Weigher
 
     /**
      * @param plan a tilted study
-     * @param ledger takes the counts
-     * @param walker the simulation
+     * @param replication takes the counts
+     * @param trajectory the simulation
      */
-    TiltedTrial(const StudyPlan& plan, Ledger& ledger, TrialWalker& walker);
+    TiltedTrial(const ImportancePlan& plan, TiltedReplication& replication, Trajectory& trajectory);
 
     /// @param phase makes this trial a copy in that phase, with fresh random numbers
     void Become(Phase phase);
@@ -64,13 +63,10 @@ class TiltedTrial : private TrialWalker::Weigher
   private:
     void AfterEvent() override;
     double Weight() const override;
-    double BaseWeight() const override;
+    double DenominatorWeight() const override;
 
     /// @param phase the one in which the draws are from now on
     void Enter(Phase phase);
-
-    /// @param burst whether the likelihood ratio is from now on that of the second tilt
-    void SelectTilt(bool burst);
 
     /// Let some of the climbing trials end the tilt of the sources, where the plan says so.
     void EndEarly();
@@ -104,19 +100,18 @@ class TiltedTrial : private TrialWalker::Weigher
 
     static constexpr double NONE = -INFINITY; //!< The logarithm of no density
 
-    const StudyPlan& m_plan;                            //!< The study
-    const TiltPlan& m_tilt;                             //!< Its tilt
-    Ledger& m_ledger;                                   //!< Takes the counts
-    TrialWalker& m_walker;                              //!< The simulation
-    std::vector<std::shared_ptr<RateSource>> m_sources; //!< Of the plan's feeds
-    std::vector<OnOffAdapter*> m_followed;              //!< Those that must be looked at
-    std::optional<StateTilt> m_stateTilt;               //!< If the tilt is a table
+    const ImportancePlan& m_plan;     //!< The study
+    const ChangeOfMeasure& m_tilt;    //!< Its change of measure
+    TiltedReplication& m_replication; //!< Takes the counts
+    Trajectory& m_trajectory;         //!< The simulation
+    const MeasureTraits m_traits;     //!< Those of the measure
+    TiltedLaws m_laws;                //!< Apply the change of measure
     /// With a least length: when each climb began, and its density less m_scale
     std::deque<std::pair<int64_t, double>> m_climbs;
     double m_scale{0};   //!< The sum of all ScaleClimbs()
     Phase m_phase{ROOT}; //!< Of this trial
     std::array<double, BURST + 1> m_density{0, NONE, NONE, NONE, NONE}; //!< Logarithms, by phase
-    double m_record{NONE};  //!< The height that the climb has reached
+    double m_record{NONE};  //!< The log likelihood ratio that the climb has reached
     int64_t m_tiltEnded{0}; //!< When some trials last ended it
     int64_t m_began{0};     //!< When this copy was made
     const bool m_ofQueues;  //!< Whether a cycle ends when the queues of a table are as usual

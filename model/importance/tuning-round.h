@@ -3,6 +3,8 @@
 #ifndef TUNING_ROUND_H
 #define TUNING_ROUND_H
 
+#include "importance-plan.h"
+
 #include "ns3/study-runner.h"
 
 namespace ns3::rare
@@ -26,7 +28,7 @@ struct TuningRound
     }
 
     double trials{0};                               //!< That were run
-    double starts{0};                               //!< Places where one might have
+    double starts{0};                               //!< Places where a trial might have started
     double length{0};                               //!< Of all replications
     std::array<EliteSums, TiltTable::AIMS> elite{}; //!< By aim
 };
@@ -39,7 +41,7 @@ struct TuningRound
  * @return the round; null if the runner was stopped
  */
 inline std::unique_ptr<TuningRound>
-RunRound(const StudyPlan& plan,
+RunRound(const ImportancePlan& plan,
          StudyRunner& runner,
          const std::function<bool(const TuningRound&)>& wantsMore)
 {
@@ -49,21 +51,17 @@ RunRound(const StudyPlan& plan,
     for (uint64_t first = 0; first < 16 && (first == 0 || wantsMore(*round)); first += 2)
     {
         const double length = lengthOf(first);
-        const auto take = [&](const Ledger& ledger) {
-            round->trials += ledger.tally.climbs.count;
-            round->starts += ledger.tally.climbs.starts;
+        const auto take = [&](const TiltedReplication& replication) {
+            round->trials += replication.counters.climbs.count;
+            round->starts += replication.counters.climbs.starts;
             round->length += plan.length * length;
             for (std::size_t aim = 0; aim < TiltTable::AIMS; ++aim)
             {
-                round->elite[aim].Add(ledger.elite[aim], *plan.tilt->table);
+                round->elite[aim].Add(replication.elite[aim], *plan.tilt.table);
             }
             return true;
         };
-        if (!runner.Replicate(
-                plan,
-                [=](uint64_t) { return length; },
-                2,
-                take))
+        if (!runner.Run(plan, 2, take, length))
         {
             return nullptr;
         }

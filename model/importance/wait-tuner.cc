@@ -21,55 +21,56 @@ constexpr double PRIOR_EVENTS = 5;     //!< That a layer's earlier factor counts
 constexpr double LEAST_FACTOR = 0.01;  //!< So that no path is ruled out
 constexpr int MOST_ROUNDS = 12;        //!< Before the tilt is used as it is
 
-/// @return two knobs for each group of like on-off sources; the other feeds go to a list
-std::vector<TiltKnob>
-WaitKnobs(const std::vector<TiltedFeed>& feeds, std::vector<TiltedFeed>& others)
+/// @return two parameters for each group of like on-off sources; the other sources go to a list
+std::vector<TiltedParameter>
+WaitParameters(const std::vector<TiltedSource>& tilted, std::vector<TiltedSource>& others)
 {
     const std::vector<ListedSource> sources = ListSources();
     std::map<std::tuple<double, double, long>, std::vector<std::size_t>> groups;
-    for (const TiltedFeed& feed : feeds)
+    for (const TiltedSource& sender : tilted)
     {
         RateSource* source =
-            feed.key.listed < sources.size() ? sources[feed.key.listed].source.get() : nullptr;
+            sender.key.listed < sources.size() ? sources[sender.key.listed].source.get() : nullptr;
         if (source && source->ScalableWait(false) && source->ScalableWait(true))
         {
-            // Sources are alike if they grow alike under two tilts, and get about the same one.
-            const WorkGain& gain = feeds[0].climb;
-            groups[{source->Growth(gain),
-                    source->Growth({gain.perPacket / 2, gain.perByte / 2}),
-                    std::lround(2 * std::log2((feed.climb.perPacket + feed.climb.perByte) /
-                                              (gain.perPacket + gain.perByte)))}]
-                .push_back(feed.key.listed);
+            // Sources are alike if their cumulant generating functions agree at two tilts, and get
+            // about the same one.
+            const WorkTheta& theta = tilted[0].climb;
+            groups[{source->Growth(theta),
+                    source->Growth({theta.perPacket / 2, theta.perByte / 2}),
+                    std::lround(2 * std::log2((sender.climb.perPacket + sender.climb.perByte) /
+                                              (theta.perPacket + theta.perByte)))}]
+                .push_back(sender.key.listed);
         }
         else
         {
-            others.push_back(feed);
+            others.push_back(sender);
         }
     }
-    std::vector<TiltKnob> knobs;
+    std::vector<TiltedParameter> parameters;
     for (const auto& group : groups)
     {
-        knobs.push_back({TiltKnob::OFF_WAITS, 1});
-        knobs.back().members = group.second;
-        knobs.push_back({TiltKnob::ON_WAITS, 1});
+        parameters.push_back({TiltedParameter::OFF_WAITS, 1});
+        parameters.back().members = group.second;
+        parameters.push_back({TiltedParameter::ON_WAITS, 1});
     }
-    return knobs;
+    return parameters;
 }
 
 /// Fit the factors of a table to some elite trials.
 void
 Update(TiltTable& table, const EliteSums& elite)
 {
-    const std::size_t knobs = table.knobs.size();
+    const std::size_t parameters = table.parameters.size();
     const double unit = elite.squares / elite.weight;
-    for (std::size_t knob = 0; knob < knobs; ++knob)
+    for (std::size_t parameter = 0; parameter < parameters; ++parameter)
     {
         EliteMean pooled{};
-        for (std::size_t cell = knob; cell < table.tilts.size(); cell += knobs)
+        for (std::size_t cell = parameter; cell < table.tilts.size(); cell += parameters)
         {
             pooled.Add(elite.cells[cell]);
         }
-        for (std::size_t cell = knob; cell < table.tilts.size(); cell += knobs)
+        for (std::size_t cell = parameter; cell < table.tilts.size(); cell += parameters)
         {
             const double prior =
                 std::max(table.tilts[cell] > 0 ? table.tilts[cell] : pooled.Shrunk(1, unit),
@@ -84,24 +85,24 @@ Update(TiltTable& table, const EliteSums& elite)
 } // namespace
 
 bool
-LearnWaitTilt(StudyPlan& plan, double top, StudyRunner& runner)
+LearnWaitTilt(ImportancePlan& plan, double top, StudyRunner& runner)
 {
-    StudyPlan learning = plan;
-    TiltPlan& tilt = *learning.tilt;
+    ImportancePlan learning = plan;
+    ChangeOfMeasure& tilt = learning.tilt;
     TiltTable& table = tilt.table.emplace();
-    std::vector<TiltedFeed> others;
-    table.knobs = WaitKnobs(tilt.feeds, others);
+    std::vector<TiltedSource> others;
+    table.parameters = WaitParameters(tilt.sources, others);
     // The tilt is fitted to the goal, and would miss the ways to levels far below it.
-    const bool narrow = plan.measure->curve == MeasureSpec::REWEIGHTED ||
-                        plan.grid.front() >= 0.8 * plan.grid[plan.goal];
-    if (table.knobs.empty() || table.knobs.size() > 2 * MOST_GROUPS || !narrow ||
-        plan.grid.size() > MeasureSpec::MAX_POINTS || tilt.rareBase || !(top > 0))
+    const bool narrow =
+        plan.measure->Traits().reweights || plan.grid.front() >= 0.8 * plan.grid[plan.goal];
+    if (table.parameters.empty() || table.parameters.size() > 2 * MOST_GROUPS || !narrow ||
+        plan.grid.size() > Measure::MAX_POINTS || tilt.rareCycles || !(top > 0))
     {
         return false;
     }
     table.top = top;
     table.layers = LAYERS;
-    table.tilts.resize(LAYERS * table.knobs.size());
+    table.tilts.resize(LAYERS * table.parameters.size());
     table.aims.emplace().fill(INFINITY);
     table.powers = {0.2, 0.35, 0.6, 1};
     learning.length = plan.horizon ? 1 : std::min(plan.length, static_cast<double>(plan.warmUp));
@@ -127,7 +128,7 @@ LearnWaitTilt(StudyPlan& plan, double top, StudyRunner& runner)
         const std::size_t best = round->Highest(ENOUGH_ELITE);
         Update(table, round->elite[best]);
         whole += share > 0.25 ? 2 : table.powers[best] == 1 ? 1 : 0;
-        tilt.feeds = others;
+        tilt.sources = others;
     }
     if (share < first)
     {

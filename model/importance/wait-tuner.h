@@ -3,6 +3,8 @@
 #ifndef WAIT_TUNER_H
 #define WAIT_TUNER_H
 
+#include "importance-plan.h"
+
 #include "ns3/study-runner.h"
 
 namespace ns3::rare
@@ -18,7 +20,7 @@ namespace ns3::rare
  * @param runner runs the rounds
  * @return whether it got one
  */
-bool LearnWaitTilt(StudyPlan& plan, double top, StudyRunner& runner);
+bool LearnWaitTilt(ImportancePlan& plan, double top, StudyRunner& runner);
 
 } // namespace ns3::rare
 

@@ -2,40 +2,34 @@
 
 #include "measure-probe.h"
 
-#include "ns3/rare-event-error.h"
-#include "ns3/uinteger.h"
+#include "study-measure.h"
 
 namespace ns3::rare
 {
 
 MeasureProbe::MeasureProbe(const Setup& setup)
-    : m_spec(setup.spec),
+    : m_measure(setup.measure),
       m_recorder(setup.recorder),
-      m_inBytes(m_spec.unit == "B")
+      m_inBytes(m_measure.unit == Measure::BYTES)
 {
-    for (const Ptr<Object>& queue : m_spec.queues)
+    for (const QueuePtr& queue : m_measure.queues)
     {
-        m_sites.emplace_back(QueueSite::Of(queue), m_sites.size(), *this);
-        if (m_sites.back().site.policer && (m_inBytes || m_spec.kind == MeasureSpec::DELAY))
-        {
-            Refuse("a leaky bucket counts packets and delays none; measure its ",
-                   m_spec.name,
-                   " in packets, or name the device behind it");
-        }
+        m_queues.emplace_back(queue, m_queues.size(), *this);
     }
 }
 
 void
-MeasureProbe::BeginRun()
+MeasureProbe::OnActivity()
 {
+    m_recorder.Wake();
 }
 
 bool
 MeasureProbe::AfterEvent(int64_t now, double seconds)
 {
-    for (SiteWatch& site : m_sites)
+    for (QueueWatch& queue : m_queues)
     {
-        site.Settle();
+        queue.Settle();
     }
     return Update(now, seconds);
 }
@@ -52,8 +46,8 @@ MeasureProbe::Progress() const
     return Backlog();
 }
 
-Lead
-MeasureProbe::LeadAt(double /* secondsPerByte */) const
+MainTerm
+MeasureProbe::MainTermAt(double /* secondsPerByte */) const
 {
     return {static_cast<float>(Progress()), 0};
 }
@@ -67,19 +61,13 @@ MeasureProbe::RunBranch(std::size_t /* point */,
     return 0;
 }
 
-const std::deque<SiteWatch>&
-MeasureProbe::Sites() const
-{
-    return m_sites;
-}
-
 double
 MeasureProbe::Backlog() const
 {
     double backlog = 0;
-    for (const SiteWatch& site : m_sites)
+    for (const QueueWatch& queue : m_queues)
     {
-        backlog += m_inBytes ? site.Bytes() : site.Packets();
+        backlog += m_inBytes ? queue.Bytes() : queue.Packets();
     }
     return backlog;
 }
@@ -91,54 +79,9 @@ MeasureProbe::IsBusy() const
 }
 
 bool
-MeasureProbe::InFlow(const SitePacket& packet) const
+MeasureProbe::InFlow(const QueuePacket& packet) const
 {
-    return !m_spec.flow || m_spec.flow(packet.Parse());
-}
-
-std::unique_ptr<MeasureProbe>
-MakeProbe(const MeasureProbe::Setup& setup)
-{
-    if (const auto& size = setup.spec.buffer; size && setup.spec.fluid)
-    {
-        setup.spec.fluid->SetAttribute("Size", UintegerValue(size->GetValue()));
-    }
-    else if (size && !QueueSite::Of(setup.spec.queues[0]).Resize(*size))
-    {
-        Refuse("the queue holds more than ",
-               *size,
-               " already; study it before the simulation runs");
-    }
-    if (setup.spec.fluid)
-    {
-        return MakeFluidProbe(setup);
-    }
-    switch (setup.spec.curve)
-    {
-    case MeasureSpec::BRANCHED:
-        return MakeBranchingProbe(setup);
-    case MeasureSpec::REWEIGHTED:
-        return MakeReweightingProbe(setup);
-    case MeasureSpec::INDIRECT:
-        return MakeIdleProbe(setup);
-    default:
-        break;
-    }
-    switch (setup.spec.kind)
-    {
-    case MeasureSpec::LOSS:
-        return MakeLossProbe(setup);
-    case MeasureSpec::BACKLOG:
-        return MakeBacklogProbe(setup);
-    case MeasureSpec::CYCLE:
-        return MakeCycleProbe(setup);
-    case MeasureSpec::DELAY:
-        return MakeDelayProbe(setup);
-    case MeasureSpec::BURST:
-        return MakeBurstProbe(setup);
-    default:
-        return MakeEventProbe(setup);
-    }
+    return !m_measure.flow || m_measure.flow(packet.Parse());
 }
 
 } // namespace ns3::rare

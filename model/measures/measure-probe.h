@@ -3,9 +3,7 @@
 #ifndef MEASURE_PROBE_H
 #define MEASURE_PROBE_H
 
-#include "measure-spec.h"
-
-#include "ns3/site-watch.h"
+#include "ns3/queue-watch.h"
 #include "ns3/source-list.h"
 #include "ns3/split-mix.h"
 
@@ -15,10 +13,11 @@ namespace ns3::rare
 {
 
 class EventStepper;
+class Measure;
 
 /**
- * Takes what a probe counts. Every measure is a ratio: at each level, the amount whose value
- * exceeds the level, over the base.
+ * Takes what a probe counts. Every measure is a ratio: at each level, the numerator sums the
+ * amounts whose value exceeds the level. The method supplies the weights.
  */
 class Recorder
 {
@@ -26,19 +25,19 @@ class Recorder
     virtual ~Recorder() = default;
 
     /**
-     * One of a sequence of packets.
+     * Count one of a sequence of packets.
      * @param value its backlog or delay, or 1 if it was lost
-     * @param base 1, or 0 if it has been counted before
+     * @param denominator 1, or 0 if it has been counted before
      */
-    virtual void Sample(double value, double base) = 0;
+    virtual void Sample(double value, double denominator) = 0;
 
     /**
      * @param floor the least level at which the amount counts
      * @param value the least at which it does not
      * @param amount seconds or cycles
-     * @param base seconds, cycles or runs
+     * @param denominator seconds, cycles or runs
      */
-    virtual void Add(double floor, double value, double amount, double base) = 0;
+    virtual void Add(double floor, double value, double amount, double denominator) = 0;
 
     /**
      * A value has moved at a constant speed, and the time above each level counts.
@@ -49,13 +48,13 @@ class Recorder
     virtual void Sweep(double low, double high, double seconds) = 0;
 
     /**
-     * @param point of a curve
+     * @param point the index of a level, of a measure that counts each on its own
      * @param amount counts there alone
-     * @param base likewise
+     * @param denominator likewise
      */
-    virtual void AddAt(std::size_t point, double amount, double base) = 0;
+    virtual void AddAt(std::size_t point, double amount, double denominator) = 0;
 
-    /// @param point of a curve; what MeasureProbe::RunBranch() gives from here counts there
+    /// @param point the index of a level; what MeasureProbe::RunBranch() gives now counts there
     virtual void Branch(std::size_t point) = 0;
 
     /// A branch has run an event.
@@ -63,35 +62,44 @@ class Recorder
 
     /// @param rise by which an event took the backlog past a size, before that had branched off
     virtual void Overshoot(double rise) = 0;
+
+    /// The probe's queues have had an arrival, so it must be updated after this event.
+    virtual void Wake() = 0;
 };
 
-/// The packet or state that is nearest to the rare event.
-struct Lead
+/// The main term of the importance function: the packet or state that is nearest to the event.
+struct MainTerm
 {
     float value; //!< The level that it has reached
     float ahead; //!< For a packet, the bytes to be sent up to its end
 };
 
-/// A measure inside a running simulation: what is counted, and what is progress toward it.
-class MeasureProbe : public SiteListener
+/**
+ * A measure inside a running simulation. A subclass overrides the functions of QueueListener to
+ * hear of packets, or Update() to look after each event, and tells the recorder what counts. It
+ * keeps all its state in members, which checkpoints restore.
+ */
+class MeasureProbe : public QueueListener
 {
   public:
     /// What every probe is made from.
     struct Setup
     {
-        const MeasureSpec& spec;                  //!< The measure
+        const Measure& measure;                   //!< The measure
         Recorder& recorder;                       //!< Takes the counts
         bool horizon;                             //!< Whether the simulation has an end
         const std::vector<ListedSource>& sources; //!< Those that can be seen into
-        double secondsPerByte;                    //!< Of the service, once surveyed
-        int64_t memory; //!< Ticks in which the queue forgets, once surveyed
+        double secondsPerByte;                    //!< Of the service; 0 in the survey
+        int64_t memory; //!< Ticks in which the queue forgets; 0 in the survey
     };
 
     /// @param setup what it is for
     explicit MeasureProbe(const Setup& setup);
 
     /// Called at the start of a run over a horizon.
-    virtual void BeginRun();
+    virtual void BeginRun()
+    {
+    }
 
     /**
      * @param now the time of the event that has just run, in ticks
@@ -100,7 +108,7 @@ class MeasureProbe : public SiteListener
      */
     bool AfterEvent(int64_t now, double seconds);
 
-    /// @return the backlog of all sites, in the measure's unit
+    /// @return the backlog of all its queues, in the measure's unit
     virtual double Backlog() const;
 
     /// @return whether a busy cycle is under way
@@ -111,9 +119,9 @@ class MeasureProbe : public SiteListener
 
     /**
      * @param secondsPerByte the worth of a byte ahead
-     * @return the lead for which value + secondsPerByte * ahead is greatest
+     * @return the packet or state for which value + secondsPerByte * ahead is greatest
      */
-    virtual Lead LeadAt(double secondsPerByte) const;
+    virtual MainTerm MainTermAt(double secondsPerByte) const;
 
     /**
      * Go on with the buffer of one point of a curve, in a state that will be discarded.
@@ -128,8 +136,11 @@ class MeasureProbe : public SiteListener
                              double stride,
                              SplitMix& random);
 
-    /// @return the measured sites, in the packets' order
-    const std::deque<SiteWatch>& Sites() const;
+    /// @return the measured queues, in the packets' order
+    const std::deque<QueueWatch>& Queues() const
+    {
+        return m_queues;
+    }
 
   protected:
     /// @copydoc AfterEvent
@@ -139,45 +150,16 @@ class MeasureProbe : public SiteListener
      * @param packet a packet
      * @return whether it is of the measured flow
      */
-    bool InFlow(const SitePacket& packet) const;
+    bool InFlow(const QueuePacket& packet) const;
 
-    const MeasureSpec& m_spec;     //!< The measure
-    Recorder& m_recorder;          //!< Takes the counts
-    const bool m_inBytes;          //!< Whether backlogs are in bytes
-    std::deque<SiteWatch> m_sites; //!< See Sites()
+    const Measure& m_measure;        //!< The measure
+    Recorder& m_recorder;            //!< Takes the counts
+    const bool m_inBytes;            //!< Whether backlogs are in bytes
+    std::deque<QueueWatch> m_queues; //!< See Queues()
+
+  private:
+    void OnActivity() override;
 };
-
-/**
- * @param setup a measure; each kind has a maker below
- * @return its probe, connected to the simulation
- */
-std::unique_ptr<MeasureProbe> MakeProbe(const MeasureProbe::Setup& setup);
-
-/// @copydoc MakeProbe
-std::unique_ptr<MeasureProbe> MakeLossProbe(const MeasureProbe::Setup& setup);
-/// @copydoc MakeProbe
-std::unique_ptr<MeasureProbe> MakeBacklogProbe(const MeasureProbe::Setup& setup);
-/// @copydoc MakeProbe
-std::unique_ptr<MeasureProbe> MakeCycleProbe(const MeasureProbe::Setup& setup);
-/// @copydoc MakeProbe
-std::unique_ptr<MeasureProbe> MakeDelayProbe(const MeasureProbe::Setup& setup);
-/// @copydoc MakeProbe
-std::unique_ptr<MeasureProbe> MakeEventProbe(const MeasureProbe::Setup& setup);
-
-/// @copydoc MakeProbe
-std::unique_ptr<MeasureProbe> MakeBurstProbe(const MeasureProbe::Setup& setup);
-
-/// @copydoc MakeProbe
-std::unique_ptr<MeasureProbe> MakeFluidProbe(const MeasureProbe::Setup& setup);
-
-/// @copydoc MakeProbe
-std::unique_ptr<MeasureProbe> MakeBranchingProbe(const MeasureProbe::Setup& setup);
-
-/// @copydoc MakeProbe
-std::unique_ptr<MeasureProbe> MakeReweightingProbe(const MeasureProbe::Setup& setup);
-
-/// @copydoc MakeProbe
-std::unique_ptr<MeasureProbe> MakeIdleProbe(const MeasureProbe::Setup& setup);
 
 } // namespace ns3::rare
 

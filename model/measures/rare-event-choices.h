@@ -61,6 +61,14 @@ struct RareEvent
         MEAN_ON_AND_OFF, //!< Both, so that the load stays
     };
 
+    /// What becomes of the draws that are made while the network is built.
+    enum SetUp
+    {
+        WHERE_POSSIBLE, //!< FRESH where that can be had; otherwise the values are not trusted
+        FRESH,          //!< Each replication has a network of its own, as ordinary runs do
+        FIXED,          //!< The values are for the one network that was built
+    };
+
     /// What must be within the precision.
     enum StoppingRule
     {

@@ -2,6 +2,7 @@
 
 #include "rare-event-measure.h"
 
+#include "loss-measure.h"
 #include "measure-spec.h"
 
 #include "ns3/poisson-application.h"
@@ -13,20 +14,30 @@
 namespace ns3
 {
 
+using rare::LossMeasure;
+using rare::Measure;
 using rare::MeasureSpec;
 using rare::Refuse;
 
 namespace
 {
 
-/// Refuse a refinement unless the measure is of one of some kinds.
+/// Refuse a refinement unless it applies.
 void
-Require(const MeasureSpec& spec, int kinds, const char* refinement)
+Require(bool applies, const MeasureSpec& spec, const char* refinement)
 {
-    if ((spec.kind & kinds) == 0)
+    if (!applies)
     {
-        Refuse(refinement, " does not apply to the measure ", spec.name, "; leave it out");
+        Refuse(refinement, " does not apply to the measure ", spec.measure->name, "; leave it out");
     }
+}
+
+/// @return whether a measure has levels of a backlog
+bool
+HasSizeLevels(const Measure& measure)
+{
+    return (measure.Traits().isTail || measure.Traits().perCycle) &&
+           measure.unit != Measure::SECONDS;
 }
 
 /// @return the values in ascending order, each once
@@ -44,10 +55,12 @@ Sorted(std::vector<double> values, const char* what, std::size_t most = 100)
 
 /// Refuse a refinement unless the measure is a loss that is counted in no special way yet.
 void
-RequirePlainLoss(const MeasureSpec& spec, const char* refinement)
+RequireDirectLoss(const MeasureSpec& spec, const char* refinement)
 {
-    Require(spec, spec.target > 0 ? 0 : MeasureSpec::LOSS, refinement);
-    if (spec.curve != MeasureSpec::NONE || !spec.sizes.empty())
+    Require(spec.measure->name == "loss-ratio" && spec.measure->unit != Measure::NONE,
+            spec,
+            refinement);
+    if (spec.measure->Traits().byPoint || !spec.sizes.empty())
     {
         Refuse(refinement,
                " cannot follow AtBufferSizes(), Against() or Indirectly(); call MeasureLoss() once "
@@ -71,7 +84,7 @@ SizesIn(QueueSizeUnit unit, const std::vector<QueueSize>& sizes)
         }
         values.push_back(size.GetValue());
     }
-    return Sorted(values, "buffer sizes", MeasureSpec::MAX_POINTS);
+    return Sorted(values, "buffer sizes", Measure::MAX_POINTS);
 }
 
 /// Refuse a source unless the waits that a parameter scales are exponential.
@@ -105,36 +118,29 @@ RareEventMeasure::RareEventMeasure(std::shared_ptr<MeasureSpec> spec)
 RareEventMeasure
 RareEventMeasure::Named(const std::string& subject)
 {
-    m_spec->subject = subject;
+    m_spec->measure->subject = subject;
     return *this;
 }
 
 RareEventMeasure
 RareEventMeasure::ForFlow(std::function<bool(const RareEventPacket&)> filter)
 {
-    Require(*m_spec,
-            m_spec->overTime || m_spec->fluid || m_spec->offeredLoad > 0
-                ? 0
-                : MeasureSpec::LOSS | MeasureSpec::BACKLOG | MeasureSpec::DELAY,
-            "ForFlow()");
-    m_spec->flow = std::move(filter);
+    Require(m_spec->measure->Refine(Measure::FLOW), *m_spec, "ForFlow()");
+    m_spec->measure->flow = std::move(filter);
     return *this;
 }
 
 RareEventMeasure
 RareEventMeasure::ForReason(const std::string& reason)
 {
-    Require(*m_spec,
-            m_spec->fluid || m_spec->offeredLoad > 0 ? 0 : MeasureSpec::LOSS,
-            "ForReason()");
-    m_spec->reason = reason;
+    Require(m_spec->measure->Refine(Measure::REASON, reason), *m_spec, "ForReason()");
     return *this;
 }
 
 RareEventMeasure
 RareEventMeasure::AtLevels(const std::vector<QueueSize>& levels)
 {
-    Require(*m_spec, MeasureSpec::BACKLOG | MeasureSpec::CYCLE, "a level in packets or bytes");
+    Require(HasSizeLevels(*m_spec->measure), *m_spec, "a level in packets or bytes");
     std::vector<double> values;
     for (const QueueSize& level : levels)
     {
@@ -146,20 +152,21 @@ RareEventMeasure::AtLevels(const std::vector<QueueSize>& levels)
                    level,
                    " differ in unit; use one measure for each unit");
         }
-        if (m_spec->fluid && level.GetUnit() != QueueSizeUnit::BYTES)
+        if (m_spec->measure->fluid && level.GetUnit() != QueueSizeUnit::BYTES)
         {
             Refuse("a fluid has no level of ", level, "; give one in bytes");
         }
-        if (m_spec->kind == MeasureSpec::CYCLE && level.GetValue() == 0)
+        if (m_spec->measure->Traits().perCycle && level.GetValue() == 0)
         {
             Refuse("every busy cycle reaches the level ", level, "; give a positive one");
         }
         values.push_back(level.GetValue());
     }
-    m_spec->levels = Sorted(values, "levels");
+    m_spec->measure->levels = Sorted(values, "levels");
     if (!levels.empty())
     {
-        m_spec->unit = levels[0].GetUnit() == QueueSizeUnit::BYTES ? "B" : "p";
+        m_spec->measure->unit =
+            levels[0].GetUnit() == QueueSizeUnit::BYTES ? Measure::BYTES : Measure::PACKETS;
     }
     return *this;
 }
@@ -167,7 +174,7 @@ RareEventMeasure::AtLevels(const std::vector<QueueSize>& levels)
 RareEventMeasure
 RareEventMeasure::AtLevels(const std::vector<Time>& levels)
 {
-    Require(*m_spec, MeasureSpec::DELAY, "a level that is a time");
+    Require(m_spec->measure->unit == Measure::SECONDS, *m_spec, "a level that is a time");
     std::vector<double> values;
     for (const Time& level : levels)
     {
@@ -177,14 +184,14 @@ RareEventMeasure::AtLevels(const std::vector<Time>& levels)
         }
         values.push_back(rare::SecondsOf(level.GetTimeStep()));
     }
-    m_spec->levels = Sorted(values, "levels");
+    m_spec->measure->levels = Sorted(values, "levels");
     return *this;
 }
 
 RareEventMeasure
 RareEventMeasure::WithQuantiles(const std::vector<double>& probabilities)
 {
-    Require(*m_spec, MeasureSpec::BACKLOG | MeasureSpec::DELAY, "WithQuantiles()");
+    Require(m_spec->measure->Traits().isTail, *m_spec, "WithQuantiles()");
     for (const double probability : probabilities)
     {
         if (!(probability >= 1e-35 && probability < 1))
@@ -192,32 +199,32 @@ RareEventMeasure::WithQuantiles(const std::vector<double>& probabilities)
             Refuse("a quantile's probability is ", probability, "; give one between 1e-35 and 1");
         }
     }
-    m_spec->quantiles = Sorted(probabilities, "quantiles");
+    m_spec->measure->quantiles = Sorted(probabilities, "quantiles");
     return *this;
 }
 
 RareEventMeasure
 RareEventMeasure::InBytes()
 {
-    const bool inPackets = m_spec->unit == "p" && !m_spec->levels.empty();
-    Require(*m_spec, inPackets ? 0 : MeasureSpec::BACKLOG | MeasureSpec::CYCLE, "InBytes()");
-    m_spec->unit = "B";
+    const Measure& measure = *m_spec->measure;
+    Require(HasSizeLevels(measure) && (measure.unit == Measure::BYTES || measure.levels.empty()),
+            *m_spec,
+            "InBytes()");
+    m_spec->measure->unit = Measure::BYTES;
     return *this;
 }
 
 RareEventMeasure
 RareEventMeasure::OverTime()
 {
-    Require(*m_spec, m_spec->flow ? 0 : MeasureSpec::BACKLOG, "OverTime()");
-    m_spec->overTime = true;
+    Require(m_spec->measure->Refine(Measure::OVER_TIME), *m_spec, "OverTime()");
     return *this;
 }
 
 RareEventMeasure
 RareEventMeasure::UntilService()
 {
-    Require(*m_spec, MeasureSpec::DELAY, "UntilService()");
-    m_spec->untilService = true;
+    Require(m_spec->measure->Refine(Measure::UNTIL_SERVICE), *m_spec, "UntilService()");
     return *this;
 }
 
@@ -225,17 +232,17 @@ RareEventMeasure
 RareEventMeasure::AtBufferSizes(const std::vector<QueueSize>& sizes,
                                 const std::vector<QueueSize>& extrapolated)
 {
-    RequirePlainLoss(*m_spec, "AtBufferSizes()");
+    RequireDirectLoss(*m_spec, "AtBufferSizes()");
     if (sizes.size() < (extrapolated.empty() ? 1 : 2))
     {
         Refuse("AtBufferSizes() was given ",
                sizes.size(),
                " sizes; give at least one, and two for a fit");
     }
-    const QueueSizeUnit unit = m_spec->fluid ? QueueSizeUnit::BYTES : sizes[0].GetUnit();
+    const QueueSizeUnit unit = m_spec->measure->fluid ? QueueSizeUnit::BYTES : sizes[0].GetUnit();
     m_spec->extrapolated = SizesIn(unit, extrapolated);
     m_spec->sizes = SizesIn(unit, sizes);
-    m_spec->unit = unit == QueueSizeUnit::BYTES ? "B" : "p";
+    m_spec->measure->unit = unit == QueueSizeUnit::BYTES ? Measure::BYTES : Measure::PACKETS;
     return *this;
 }
 
@@ -244,8 +251,9 @@ RareEventMeasure::Against(const ApplicationContainer& sources,
                           RareEvent::SourceParameter parameter,
                           const std::vector<double>& factors)
 {
-    RequirePlainLoss(*m_spec, "Against()");
-    Require(*m_spec, m_spec->fluid ? 0 : MeasureSpec::LOSS, "Against() on a FluidBuffer");
+    RequireDirectLoss(*m_spec, "Against()");
+    const auto* loss = dynamic_cast<const LossMeasure*>(m_spec->measure.get());
+    Require(loss != nullptr, *m_spec, "Against() on a FluidBuffer");
     if (sources.GetN() == 0)
     {
         Refuse("Against() was given no source; give those whose parameter is to be varied");
@@ -261,21 +269,19 @@ RareEventMeasure::Against(const ApplicationContainer& sources,
             Refuse("a factor of Against() is ", factor, "; give one from 0.01 to 100");
         }
     }
-    std::vector<double> levels = Sorted(factors, "factors", MeasureSpec::MAX_POINTS - 1);
+    std::vector<double> levels = Sorted(factors, "factors", Measure::MAX_POINTS - 1);
     levels.push_back(1);
-    m_spec->levels = Sorted(levels, "factors");
-    m_spec->curve = MeasureSpec::REWEIGHTED;
-    m_spec->varied.assign(sources.Begin(), sources.End());
-    m_spec->parameter = parameter;
+    m_spec->measure = loss->Reweighted(sources, parameter, Sorted(levels, "factors"));
     return *this;
 }
 
 RareEventMeasure
 RareEventMeasure::Indirectly(double offeredLoad)
 {
-    RequirePlainLoss(*m_spec, "Indirectly()");
-    Require(*m_spec,
-            m_spec->fluid || m_spec->flow || !m_spec->reason.empty() ? 0 : MeasureSpec::LOSS,
+    RequireDirectLoss(*m_spec, "Indirectly()");
+    const auto* loss = dynamic_cast<const LossMeasure*>(m_spec->measure.get());
+    Require(loss && !loss->flow && loss->reason.empty(),
+            *m_spec,
             "Indirectly(), for a fluid, one flow or one reason,");
     if (!(offeredLoad >= 1 && offeredLoad <= 1e6))
     {
@@ -284,8 +290,7 @@ RareEventMeasure::Indirectly(double offeredLoad)
             offeredLoad,
             "; the indirect estimator is for loads of 1 or more, so measure a lower one directly");
     }
-    m_spec->curve = MeasureSpec::INDIRECT;
-    m_spec->offeredLoad = offeredLoad;
+    m_spec->measure = loss->Indirect(offeredLoad);
     return *this;
 }
 

@@ -10,6 +10,7 @@
 #include "ns3/nstime.h"
 #include "ns3/packet.h"
 #include "ns3/queue-size.h"
+#include "ns3/rare-event-packet.h"
 
 #include <functional>
 #include <memory>
@@ -21,20 +22,6 @@ namespace rare
 {
 struct MeasureSpec;
 } // namespace rare
-
-/**
- * @ingroup rare-event
- * A packet as a flow filter sees it. Fields that its headers do not have are empty or zero.
- */
-struct RareEventPacket
-{
-    Ptr<const Packet> packet;    //!< With its tags; which headers it has depends on the queue
-    Address source;              //!< An Ipv4Address or Ipv6Address
-    Address destination;         //!< Likewise
-    uint8_t protocol{0};         //!< 6 for TCP, 17 for UDP
-    uint16_t sourcePort{0};      //!< Of TCP or UDP
-    uint16_t destinationPort{0}; //!< Likewise
-};
 
 /**
  * @ingroup rare-event

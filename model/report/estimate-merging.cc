@@ -3,6 +3,7 @@
 #include "estimate-merging.h"
 
 #include "estimate-making.h"
+#include "measure-wording.h"
 #include "sums-estimate.h"
 
 namespace ns3::rare
@@ -15,8 +16,8 @@ namespace
 bool
 HasLastingDoubt(const RareEventEstimate& part)
 {
-    const std::array mended{"no-hit", "not-ready", "few-trials", "time-limit", "interrupted"};
-    return !part.trusted && std::find(mended.begin(), mended.end(), part.reason) == mended.end();
+    const auto doubt = DoubtOf(part);
+    return !part.trusted && !(doubt && Diagnostic::IsMendedByMoreRuns(*doubt));
 }
 
 /// The replications of all runs with one estimator.
@@ -30,13 +31,14 @@ struct Pool
     /// @return why it cannot be trusted, if so
     std::optional<RareEventWarning> Doubt() const
     {
-        const auto scarcity = ScarcityOf(sums);
+        const std::optional<RareEventWarning> scarcity = ScarcityOf(sums);
         if (doubt || scarcity || judged || sums.tiltedTrials == 0)
         {
             return doubt ? doubt : scarcity;
         }
-        return {{"not-ready",
-                 "No run had enough tilted trials to judge their weights. Allow each more time."}};
+        return Diagnostic{
+            Diagnostic::NOT_READY,
+            "No run had enough tilted trials to judge their weights. Allow each more time."};
     }
 };
 
@@ -51,13 +53,14 @@ PoolsOf(const std::vector<RareEventEstimate>& parts)
     std::map<std::string, Pool> pools;
     for (const RareEventEstimate& part : parts)
     {
-        if (part.sums)
+        // Format 1 gave a quantile the sums of the tail at its level.
+        if (part.sums && !IsInverse(part.measure))
         {
             Pool& pool = pools[part.estimator];
             AddSums(pool.sums, *part.sums);
             pool.doubt =
                 HasLastingDoubt(part) ? RareEventWarning{part.reason, part.note} : pool.doubt;
-            pool.judged = pool.judged || part.trusted || part.reason == "few-trials";
+            pool.judged = pool.judged || part.trusted || DoubtOf(part) == Diagnostic::FEW_TRIALS;
             pool.note = part.trusted ? part.note : pool.note;
         }
     }
@@ -83,19 +86,7 @@ Weighted(const std::map<std::string, Pool>& pools, const Pool& best)
     {
         if (&pool != &best && !pool.Doubt())
         {
-            const double once = worth(pool) / worth(best);
-            const double twice = once * once;
-            const RareEventSums& own = pool.sums;
-            AddSums(all,
-                    {own.replications,
-                     once * own.numerator,
-                     once * own.denominator,
-                     twice * own.numeratorSquares,
-                     twice * own.products,
-                     twice * own.denominatorSquares,
-                     0,
-                     twice * own.partSquares,
-                     once * own.largestPart});
+            AddSums(all, Scaled(pool.sums, worth(pool) / worth(best)));
             all.tiltedTrials = 0;
         }
     }
@@ -178,15 +169,22 @@ MergeEstimates(const std::vector<RareEventEstimate>& parts, double confidence)
                                      confidence,
                                      parts[0].measure == "burst-loss-mean" ? INFINITY : 1);
         merged.sums = sums;
+        for (const RareEventEstimate& part : parts)
+        {
+            // Each run's bound holds on its own; their least might not.
+            merged.upper = ratio ? merged.upper : std::max(merged.upper, part.upper);
+        }
         Distrust(merged, best.Doubt());
         if (ratio && Disagree(parts, *ratio))
         {
-            Distrust(merged,
-                     {{"runs-disagree",
-                       "The runs differ by far more than their intervals allow. Their models "
-                       "differ in something that no attribute shows, such as a draw that is made "
-                       "while the network is built, or their intervals are too narrow. Compare the "
-                       "single reports."}});
+            Distrust(
+                merged,
+                Diagnostic{
+                    Diagnostic::RUNS_DISAGREE,
+                    "The runs differ by far more than their intervals allow. Their models "
+                    "differ in something that no attribute shows, such as a draw that is made "
+                    "while the network is built, or their intervals are too narrow. Compare the "
+                    "single reports."});
         }
     }
     merged.subject = parts[0].subject;

@@ -17,26 +17,20 @@ struct Wording
     std::string value; //!< Heads the values
 };
 
+/// @return the words for each measure, by its name in reports. Measures add theirs when loaded.
+inline std::map<std::string, Wording>&
+Wordings()
+{
+    static std::map<std::string, Wording> known;
+    return known;
+}
+
 /// @param measure its name @return the words for it
 inline Wording
 WordingOf(const std::string& measure)
 {
-    static const std::map<std::string, Wording> known{
-        {"backlog-tail", {"Chance that the backlog exceeds a level", "level", "chance"}},
-        {"backlog-quantile", {"Backlog that is exceeded with a given chance", "chance", "backlog"}},
-        {"buffer-size", {"Smallest buffer whose loss is at most a target", "target", "size"}},
-        {"burst-loss-probability",
-         {"Chance that a busy cycle has so many losses in a row", "losses", "chance"}},
-        {"burst-loss-mean", {"Such runs of losses in a busy cycle", "losses", "mean"}},
-        {"burst-loss-frequency", {"Such runs for each offered packet", "losses", "share"}},
-        {"cycle-overflow", {"Chance that a busy cycle reaches a level", "level", "chance"}},
-        {"delay-tail", {"Chance that the delay exceeds a level", "level", "chance"}},
-        {"delay-quantile", {"Delay that is exceeded with a given chance", "chance", "seconds"}},
-        {"delay-variation", {"That delay less the shortest", "chance", "seconds"}},
-        {"loss-ratio", {"Share of packets lost", "capacity", "share"}},
-    };
-    const auto found = known.find(measure);
-    return found != known.end() ? found->second : Wording{measure, "level", "value"};
+    const auto found = Wordings().find(measure);
+    return found != Wordings().end() ? found->second : Wording{measure, "level", "value"};
 }
 
 /// @param measure its name @return whether its level is a probability, and its value a size or time

@@ -33,6 +33,14 @@ Percent(double share)
 }
 
 std::string
+Chance(double chance)
+{
+    return chance == 0      ? "0"
+           : chance >= 0.01 ? Text(std::setprecision(3), std::showpoint, chance)
+                            : Text(std::setprecision(2), std::scientific, chance);
+}
+
+std::string
 Printable(std::string text)
 {
     std::replace_if(

@@ -21,6 +21,12 @@ std::string Amount(double number);
 std::string Percent(double share);
 
 /**
+ * @param chance a probability
+ * @return it to three digits
+ */
+std::string Chance(double chance);
+
+/**
  * @param text a user's
  * @return it with a question mark for each control character
  */

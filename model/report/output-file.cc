@@ -49,10 +49,9 @@ WriteWhole(const std::string& path, std::string_view content, bool durable)
     return close(file) != 0 && code == 0 ? errno : code;
 }
 
-} // namespace
-
+/// Refuse a path that the process may not write to.
 void
-CheckWritable(const std::string& path)
+RequirePermission(const std::string& path)
 {
     std::error_code error;
     if (fs::is_directory(path, error))
@@ -65,6 +64,14 @@ CheckWritable(const std::string& path)
     {
         RefuseToWrite(path, errno);
     }
+}
+
+} // namespace
+
+void
+CheckWritable(const std::string& path)
+{
+    RequirePermission(path);
     // A disk that is full already takes not even a byte.
     if (Replaceable(path))
     {
@@ -81,7 +88,7 @@ CheckWritable(const std::string& path)
 void
 WriteFile(const std::string& path, const std::string& content)
 {
-    CheckWritable(path);
+    RequirePermission(path);
     const bool replace = Replaceable(path);
     const std::string target = replace ? Text(path, ".part", getpid()) : path;
     int code = WriteWhole(target, content, replace);

@@ -4,6 +4,7 @@
 
 #include "output-file.h"
 #include "plot-script.h"
+#include "study-diagnostic.h"
 
 #include "ns3/rare-event-error.h"
 
@@ -51,6 +52,12 @@ ReportFiles::Check(const std::vector<std::string>& others) const
 void
 ReportFiles::Publish(const RareEventReport& report) const
 {
+    Write(report, true);
+}
+
+void
+ReportFiles::Write(const RareEventReport& report, bool prints) const
+{
     std::string failures;
     const auto attempt = [&](bool wanted, const std::function<void()>& write) {
         try
@@ -65,7 +72,7 @@ ReportFiles::Publish(const RareEventReport& report) const
             failures += Text(failures.empty() ? "" : ". Also: ", error.what());
         }
     };
-    attempt(true, [&] {
+    attempt(prints, [&] {
         std::cout << std::flush;
         if (!WriteAll(STDOUT_FILENO, Text(report)))
         {
@@ -85,7 +92,8 @@ ReportFiles::Publish(const RareEventReport& report) const
     });
     for (const RareEventWarning& warning : report.warnings)
     {
-        attempt(warning.code == "not-saved", [&] { Refuse(warning.message); });
+        attempt(Diagnostic::KindOf(warning.code) == Diagnostic::NOT_SAVED,
+                [&] { Refuse(warning.message); });
     }
     if (!failures.empty())
     {

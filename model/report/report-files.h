@@ -24,6 +24,13 @@ struct ReportFiles
      */
     void Publish(const RareEventReport& report) const;
 
+    /**
+     * Write the files, and fail as Publish() does.
+     * @param report their content
+     * @param prints whether it goes to standard output too
+     */
+    void Write(const RareEventReport& report, bool prints = false) const;
+
     std::string json; //!< See RareEventReport::WriteJson()
     std::string csv;  //!< See RareEventReport::WriteCsv()
     std::string plot; //!< See RareEventReport::WritePlot()

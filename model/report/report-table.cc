@@ -29,8 +29,7 @@ RowOf(const RareEventEstimate& estimate)
         {
             return rare::Amount(x);
         }
-        return x == 0 || x >= 0.01 ? Text(std::setprecision(3), std::showpoint, x)
-                                   : Text(std::setprecision(2), std::scientific, x);
+        return rare::Chance(x);
     };
     Row row{"-",
             "-",
@@ -49,6 +48,10 @@ RowOf(const RareEventEstimate& estimate)
     if (estimate.lower && estimate.upper)
     {
         row[2] = number(*estimate.lower) + " to " + number(*estimate.upper);
+    }
+    else if (estimate.upper)
+    {
+        row[2] = *estimate.upper > 0 ? "at most " + number(*estimate.upper) : "impossible";
     }
     return row;
 }

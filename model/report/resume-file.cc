@@ -4,6 +4,7 @@
 
 #include "number-text.h"
 #include "output-file.h"
+#include "study-diagnostic.h"
 
 #include "ns3/rare-event-error.h"
 #include "ns3/split-mix.h"
@@ -196,7 +197,8 @@ ResumeFile::Keep(const std::string& job, const Json& result)
     {
         return;
     }
-    const Json entry{{"job", job}, {"check", CheckOf(job, JsonText(result))}, {"result", result}};
+    m_jobs[job] = JsonText(result);
+    const Json entry{{"job", job}, {"check", CheckOf(job, m_jobs[job])}, {"result", result}};
     bool saved = WriteAll(m_file.number, std::exchange(m_pending, "") + JsonText(entry) + '\n');
     // A killed process loses nothing without this; a host that fails loses a few seconds.
     if (const auto now = std::chrono::steady_clock::now();
@@ -207,8 +209,8 @@ ResumeFile::Keep(const std::string& job, const Json& result)
     }
     if (!saved)
     {
-        m_failure = {
-            "not-saved",
+        m_failure = Diagnostic{
+            Diagnostic::NOT_SAVED,
             Text(
                 "Not all replications were saved to '",
                 m_path,

@@ -57,7 +57,7 @@ class ResumeFile
 
     std::string m_path;                             //!< The file
     Descriptor m_file;                              //!< Open and locked
-    std::map<std::string, std::string> m_jobs;      //!< The results that it had, as text, by name
+    std::map<std::string, std::string> m_jobs;      //!< Its results, as text, by name
     std::string m_pending;                          //!< Ends a last line that was cut short
     std::chrono::steady_clock::time_point m_synced; //!< When it last went to the disk itself
     std::optional<RareEventWarning> m_failure;      //!< See Failure()

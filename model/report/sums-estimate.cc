@@ -10,26 +10,24 @@
 namespace ns3::rare
 {
 
-namespace
-{
+/// Effective replications with a hit. With fewer, their spread says little of the next one's.
+constexpr double LEAST_CARRYING_REPLICATIONS = 5;
 
-constexpr double LEAST_REPLICATIONS = 10; //!< For any trust
+/// Replications are even if this share of them is effective: they then differ by a fifth or less.
+constexpr double EVEN_SHARE = 0.96;
 
-/// @return how many equal parts would be as good as those of the numerator
 double
 EffectiveParts(const RareEventSums& sums)
 {
     return sums.partSquares > 0 ? sums.numerator * sums.numerator / sums.partSquares : 0;
 }
 
-} // namespace
-
 std::optional<LogEstimate>
 RatioOf(const RareEventSums& sums)
 {
     const double top = sums.numerator;
     const double bottom = sums.denominator;
-    // The delta method, as in RatioOfBatches().
+    // The delta method, from the sums that a report keeps in place of the replications.
     const double residuals = sums.numeratorSquares / top / top - 2 * sums.products / top / bottom +
                              sums.denominatorSquares / bottom / bottom;
     if (!(top > 0 && bottom > 0 && sums.replications >= 2 &&
@@ -52,35 +50,55 @@ RatioOf(const RareEventSums& sums)
     return ratio;
 }
 
-std::optional<RareEventWarning>
+std::optional<Diagnostic>
 ScarcityOf(const RareEventSums& sums)
 {
-    if (!RatioOf(sums))
+    if (!(sums.numerator > 0))
     {
-        return {{"no-hit",
+        return {{Diagnostic::NO_HIT,
                  "The event was not seen before the study ended, which does not show that it "
                  "cannot happen. Allow more time, or ask for a lower level."}};
     }
-    if (sums.replications < LEAST_REPLICATIONS)
+    if (sums.replications < LEAST_REPLICATIONS || !RatioOf(sums))
     {
-        return {{"not-ready",
-                 Text("Only ",
-                      sums.replications,
-                      " replications were finished, too few for an interval. Allow more time.")}};
+        return {{Diagnostic::NOT_READY,
+                 Text("Fewer than ",
+                      LEAST_REPLICATIONS,
+                      " replications were finished, too few to rely on their interval. Allow more "
+                      "time.")}};
+    }
+    // Replications that each hold about the same share are normal enough, whatever their parts are.
+    const double carrying = sums.numerator * sums.numerator / sums.numeratorSquares;
+    if (carrying >= EVEN_SHARE * sums.replications && sums.tiltedTrials == 0)
+    {
+        return std::nullopt;
     }
     // Where a variance exists, the largest square is a vanishing part of their sum. It may vanish
     // very slowly, and once the part itself is slight, waiting would only select a lucky moment.
-    if (EffectiveParts(sums) < 20 ||
+    if (EffectiveParts(sums) < LEAST_PARTS || carrying < LEAST_CARRYING_REPLICATIONS ||
         (sums.largestPart * sums.largestPart > 0.25 * sums.partSquares &&
          sums.largestPart > 0.02 * sums.numerator))
     {
-        return {{"few-trials",
+        return {{Diagnostic::FEW_TRIALS,
                  "A few trials carry most of the estimate or of its variance, so the true value "
-                 "may lie far outside the interval, most likely above it. Allow more time. If that "
-                 "does not help, the event has a cause that the splitting cannot see coming, such "
-                 "as one long burst: name it with AddGuide()."}};
+                 "may lie far outside the interval, most likely above it. Allow more time."}};
     }
     return std::nullopt;
+}
+
+RareEventSums
+Scaled(RareEventSums sums, double weight)
+{
+    for (double* sum : {&sums.numerator, &sums.denominator, &sums.largestPart})
+    {
+        *sum *= weight;
+    }
+    for (double* sum :
+         {&sums.numeratorSquares, &sums.products, &sums.denominatorSquares, &sums.partSquares})
+    {
+        *sum *= weight * weight;
+    }
+    return sums;
 }
 
 void

@@ -1,7 +1,6 @@
 // SPDX-License-Identifier: GPL-2.0-only
 
-#include "ns3/replication.h"
-#include "ns3/trial-walker.h"
+#include "restart-trial.h"
 
 #include <cmath>
 #include <utility>
@@ -11,16 +10,20 @@ namespace ns3::rare
 namespace
 {
 
-/// The trials of one replication. All that changes is in the ledger or on the stack.
+/// The trials of one replication. All that changes is in the replication or on the stack.
 class GlobalStep
 {
   public:
     /// @param checkpoints null for a plain run of the steady state
-    GlobalStep(const StudyPlan& plan, Ledger& ledger, TrialWalker& walker, Checkpoints* checkpoints)
+    GlobalStep(const RestartPlan& plan,
+               RestartReplication& replication,
+               RestartTrial& trial,
+               Checkpoints* checkpoints)
         : m_plan(plan),
-          m_density(plan.ladder.density),
-          m_ledger(ledger),
-          m_walker(walker),
+          m_cumulative(plan.thresholds.cumulative),
+          m_replication(replication),
+          m_trial(trial),
+          m_trajectory(trial.trajectory),
           m_checkpoints(checkpoints)
     {
     }
@@ -31,8 +34,12 @@ class GlobalStep
      */
     void RunWindow() const
     {
-        RunRoot(m_walker.Region(), static_cast<double>(m_plan.warmUp) + m_plan.length);
-        m_ledger.CloseExcursion();
+        RunRoot(m_trial.Region(), m_trajectory.WindowEnd());
+        m_replication.counters.exposure =
+            PilotIsFull()
+                ? static_cast<double>(m_trajectory.Stepper().Now() - m_trajectory.WindowStart())
+                : m_plan.length;
+        m_replication.CloseExcursion();
     }
 
     /// Run the simulation from its start to its end, again and again.
@@ -42,14 +49,15 @@ class GlobalStep
         for (uint64_t run = 0; static_cast<double>(run) < m_plan.length && !PilotIsFull(); ++run)
         {
             m_checkpoints->Try([this] {
-                m_walker.Reseed(m_ledger.random.Next());
-                m_walker.BeginRun(1);
-                const std::size_t region = m_walker.Region();
-                m_ledger.workStart = m_ledger.tally.events;
+                m_trajectory.Reseed(m_replication.random.Next());
+                m_trajectory.BeginRun(1);
+                const std::size_t region = m_trial.Region();
+                m_replication.workStart = m_replication.counters.events;
                 Split(0, region, 1);
                 RunRoot(region, INFINITY);
             });
-            m_ledger.CloseExcursion();
+            m_replication.CloseExcursion();
+            ++m_replication.counters.exposure;
         }
     }
 
@@ -57,27 +65,27 @@ class GlobalStep
     /// @return whether a pilot run has nearly used up its room for samples
     bool PilotIsFull() const
     {
-        return m_ledger.sampleCount > Ledger::MAX_SAMPLES * 3 / 4;
+        return m_replication.sampleCount > RestartReplication::MAX_SAMPLES * 3 / 4;
     }
 
     /// Run the trial that no threshold ends, from a region until a time in ticks.
     void RunRoot(std::size_t region, double end) const
     {
-        constexpr uint64_t LONGEST_EXCURSION = 100; // events, of one that never splits
-        const EventStepper& stepper = m_walker.Stepper();
-        uint64_t opened = m_ledger.tally.events;
-        while (!m_ledger.ended && !PilotIsFull() &&
-               (stepper.IsEmpty() || static_cast<double>(stepper.NextTime()) < end) &&
-               m_walker.Step(region, 1 / m_density[region]))
+        // A run over a horizon is never cut short: its start alone would not stand for all of it.
+        uint64_t opened = m_replication.counters.events;
+        while (!m_replication.ended && (m_plan.horizon || !PilotIsFull()) &&
+               m_trajectory.IsBefore(end) && m_trial.Step(region, 1 / m_cumulative[region]))
         {
-            const std::size_t next = m_walker.Region();
-            m_ledger.workStart = m_ledger.tally.events;
+            const std::size_t next = m_trial.Region();
+            m_replication.workStart = m_replication.counters.events;
             Split(region, next, 1);
-            if (next == 0 && (region > 0 || m_ledger.tally.events - opened >= LONGEST_EXCURSION) &&
-                m_walker.Probe().Progress() <= m_plan.typical)
+            if (next == 0 &&
+                (region > 0 ||
+                 m_replication.counters.events - opened >= Trajectory::SHORTEST_EXCURSION) &&
+                m_trajectory.Probe().Progress() <= m_plan.typical)
             {
-                m_ledger.CloseExcursion();
-                opened = m_ledger.tally.events;
+                m_replication.CloseExcursion();
+                opened = m_replication.counters.events;
             }
             region = next;
         }
@@ -91,7 +99,8 @@ class GlobalStep
     double LeastBoost() const
     {
         const double used =
-            static_cast<double>(m_ledger.tally.events - m_ledger.workStart) / m_plan.workBound;
+            static_cast<double>(m_replication.counters.events - m_replication.workStart) /
+            m_plan.workBound;
         return used > 1 ? std::exp(used - 1) : 1;
     }
 
@@ -102,11 +111,11 @@ class GlobalStep
         // Each threshold that was jumped gets retrials that end below it.
         for (std::size_t floor = to; floor > from; --floor)
         {
-            double left = (m_density[floor] - m_density[floor - 1]) / m_density[from];
-            while (left > 0 && !m_ledger.ended)
+            double left = (m_cumulative[floor] - m_cumulative[floor - 1]) / m_cumulative[from];
+            while (left > 0 && !m_replication.ended)
             {
                 const double share = std::max(LeastBoost() / boost, 1.0);
-                if (left < share && m_ledger.random.Uniform() * share >= left)
+                if (left < share && m_replication.random.Uniform() * share >= left)
                 {
                     break;
                 }
@@ -127,17 +136,17 @@ class GlobalStep
     /// Run a trial from a region until it falls below its floor.
     void RunRetrial(std::size_t floor, std::size_t region, double boost) const
     {
-        m_walker.Reseed(m_ledger.random.Next());
-        while (m_walker.Step(region, boost / m_density[region]))
+        m_trajectory.Reseed(m_replication.random.Next());
+        while (m_trial.Step(region, boost / m_cumulative[region]))
         {
-            const std::size_t next = m_walker.Region();
+            const std::size_t next = m_trial.Region();
             if (next < floor)
             {
                 return;
             }
             if (const double least = LeastBoost(); least > 2 * boost)
             {
-                if (m_ledger.random.Uniform() * least >= boost)
+                if (m_replication.random.Uniform() * least >= boost)
                 {
                     return;
                 }
@@ -148,31 +157,26 @@ class GlobalStep
         }
     }
 
-    const StudyPlan& m_plan;              //!< The study
-    const std::vector<double>& m_density; //!< Of its regions
-    Ledger& m_ledger;                     //!< Takes the counts
-    TrialWalker& m_walker;                //!< The simulation
-    Checkpoints* m_checkpoints;           //!< Its saved states
+    const RestartPlan& m_plan;               //!< The study
+    const std::vector<double>& m_cumulative; //!< The splitting factors up to each region
+    RestartReplication& m_replication;       //!< Takes the counts
+    RestartTrial& m_trial;                   //!< The present trial
+    Trajectory& m_trajectory;                //!< The simulation
+    Checkpoints* m_checkpoints;              //!< Its saved states
 };
 
 } // namespace
 
 void
-RunGlobalStep(const StudyPlan& plan, uint64_t seed, Ledger& ledger)
+RunGlobalStep(const RestartPlan& plan, RestartReplication& replication, RestartTrial& trial)
 {
-    // Never destroyed: the simulation's trace sources point to it until the worker exits.
-    TrialWalker& walker = *new TrialWalker(plan, ledger, seed);
-    if (!walker.WarmUp())
+    if (!plan.horizon && plan.thresholds.levels.empty() && !plan.branches)
     {
+        GlobalStep(plan, replication, trial, nullptr).RunWindow();
         return;
     }
-    if (!plan.horizon && plan.ladder.thresholds.empty() && !plan.branches)
-    {
-        GlobalStep(plan, ledger, walker, nullptr).RunWindow();
-        return;
-    }
-    walker.WithCheckpoints([&](Checkpoints& checkpoints) {
-        const GlobalStep trials(plan, ledger, walker, &checkpoints);
+    trial.trajectory.WithCheckpoints([&](Checkpoints& checkpoints) {
+        const GlobalStep trials(plan, replication, trial, &checkpoints);
         plan.horizon ? trials.RunHorizons() : trials.RunWindow();
     });
 }

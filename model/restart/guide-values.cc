@@ -2,6 +2,8 @@
 
 #include "guide-values.h"
 
+#include "restart-plan.h"
+
 #include "ns3/application.h"
 #include "ns3/node-list.h"
 #include "ns3/node.h"
@@ -36,14 +38,8 @@ CountSent(double* bytes, Ptr<const Packet> packet)
 
 } // namespace
 
-std::size_t
-GuideChoice::Count() const
-{
-    return BUILT_IN + sites.size() + users.size();
-}
-
 std::vector<std::string>
-GuideChoice::Names() const
+GuideNames(const RestartPlan& plan)
 {
     std::vector<std::string> names;
     for (std::size_t i = 0; i < MEMORY.size(); ++i)
@@ -55,30 +51,30 @@ GuideChoice::Names() const
     }
     names.emplace_back("seconds since a departure");
     names.emplace_back("bytes per second of the sources that are on");
-    const std::vector<QueueSite> all = QueueSite::All();
-    for (const std::size_t site : sites)
+    const QueueList all = QueueAdapter::All();
+    for (const std::size_t queue : plan.queues)
     {
-        names.push_back("bytes at " + all[site].name);
+        names.push_back("bytes at " + all[queue]->name);
     }
-    for (const UserGuide& guide : users)
+    for (const UserGuide& guide : plan.measure->guides)
     {
         names.push_back(guide.name);
     }
     return names;
 }
 
-GuideValues::GuideValues(const GuideChoice& choice,
+GuideValues::GuideValues(const RestartPlan& plan,
                          const MeasureProbe& probe,
                          const std::vector<ListedSource>& sources)
-    : m_choice(choice),
+    : m_plan(plan),
       m_probe(probe),
       m_sources(sources)
 {
-    const std::vector<QueueSite> all =
-        choice.sites.empty() ? std::vector<QueueSite>() : QueueSite::All();
-    for (const std::size_t site : choice.sites)
+    const QueueList all = plan.queues.empty() ? QueueList() : QueueAdapter::All();
+    for (const std::size_t queue : plan.queues)
     {
-        m_sites.push_back(all[site]);
+        // A set-up that draws its topology may have fewer queues.
+        m_queues.push_back(all[std::min(queue, all.size() - 1)]);
     }
     for (auto node = NodeList::Begin(); node != NodeList::End(); ++node)
     {
@@ -101,17 +97,17 @@ void
 GuideValues::Update(double seconds)
 {
     double offered = 0;
-    if (const auto& sites = m_probe.Sites(); !sites.empty())
+    if (const auto& queues = m_probe.Queues(); !queues.empty())
     {
-        offered = static_cast<double>(sites.front().offeredBytes - m_offeredBytes);
-        m_offeredBytes = sites.front().offeredBytes;
+        offered = static_cast<double>(queues.front().offeredBytes - m_offeredBytes);
+        m_offeredBytes = queues.front().offeredBytes;
         // Bounded, or a negative weight would hide the rare long services that no pilot sees.
-        const double serving = std::min(m_values[SERVICE] + seconds, m_choice.gap);
-        m_values[SERVICE] = m_busy && sites.back().sent == m_departures ? serving : 0;
-        m_departures = sites.back().sent;
-        m_busy = sites.back().Packets() > 0;
+        const double serving = std::min(m_values[SERVICE] + seconds, m_plan.gap);
+        m_values[SERVICE] = m_busy && queues.back().sent == m_departures ? serving : 0;
+        m_departures = queues.back().sent;
+        m_busy = queues.back().Packets() > 0;
     }
-    const double gaps = seconds / m_choice.gap;
+    const double gaps = seconds / m_plan.gap;
     for (std::size_t i = 0; i < MEMORY.size(); ++i)
     {
         const double z = gaps / MEMORY[i];
@@ -142,12 +138,12 @@ GuideValues::Value(std::size_t index) const
         return m_values[index];
     }
     index -= m_values.size();
-    if (index < m_sites.size())
+    if (index < m_queues.size())
     {
         // Empty packets count too.
-        return m_sites[index].Bytes() + m_sites[index].Packets();
+        return m_queues[index]->Bytes() + m_queues[index]->Packets();
     }
-    const UserGuide& guide = m_choice.users[index - m_sites.size()];
+    const UserGuide& guide = m_plan.measure->guides.at(index - m_queues.size());
     const double value = guide.value();
     if (!(std::abs(value) < 1e30))
     {

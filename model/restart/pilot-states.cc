@@ -8,19 +8,19 @@
 namespace ns3::rare
 {
 
-PilotStates::PilotStates(const StudyPlan& plan)
-    : m_guides(plan.guides.Count())
+PilotStates::PilotStates(const RestartPlan& plan)
+    : m_guides(plan.GuideCount())
 {
 }
 
 void
-PilotStates::Add(const Ledger& ledger)
+PilotStates::Add(const RestartReplication& replication)
 {
     const auto offset = static_cast<int32_t>(m_states.size());
-    for (std::size_t i = 0; i < ledger.sampleCount; ++i)
+    for (std::size_t i = 0; i < replication.sampleCount; ++i)
     {
-        PilotSample& state = m_states.emplace_back(ledger.samples[i]);
-        m_roots += i == 0 || state.root != ledger.samples[i - 1].root ? 1 : 0;
+        PilotSample& state = m_states.emplace_back(replication.samples[i]);
+        m_roots += i == 0 || state.root != replication.samples[i - 1].root ? 1 : 0;
         state.root = m_roots - 1;
         state.parent += state.parent < 0 ? 0 : offset;
         m_weights.push_back(state.weight);
@@ -39,7 +39,7 @@ PilotStates::Descending(const Values& values)
     return order;
 }
 
-std::vector<PilotStates::Rung>
+std::vector<PilotStates::TailPoint>
 PilotStates::TailOf(const Values& values) const
 {
     constexpr int ENOUGH_ROOTS = 6;
@@ -48,7 +48,7 @@ PilotStates::TailOf(const Values& values) const
     std::vector<bool> seen(m_roots);
     int roots = 0;
     double tail = 0;
-    std::vector<Rung> rungs;
+    std::vector<TailPoint> points;
     for (std::size_t i = 0; i < order.size(); ++i)
     {
         const uint32_t state = order[i];
@@ -58,20 +58,20 @@ PilotStates::TailOf(const Values& values) const
         const bool last = i + 1 == order.size();
         if (last || (roots >= ENOUGH_ROOTS && values[order[i + 1]] < values[state]))
         {
-            rungs.push_back({values[state], values[last ? state : order[i + 1]], tail});
+            points.push_back({values[state], values[last ? state : order[i + 1]], tail});
         }
     }
-    std::reverse(rungs.begin(), rungs.end());
-    return rungs;
+    std::reverse(points.begin(), points.end());
+    return points;
 }
 
-std::vector<PilotStates::Rung>
+std::vector<PilotStates::TailPoint>
 PilotStates::ProgressTail() const
 {
     return TailOf(m_progress);
 }
 
-std::vector<PilotStates::Rung>
+std::vector<PilotStates::TailPoint>
 PilotStates::ImportanceTail(const Importance& importance) const
 {
     return TailOf(Evaluate(importance));
@@ -84,10 +84,10 @@ PilotStates::Evaluate(const Importance& importance) const
     values.reserve(m_states.size());
     for (const PilotSample& state : m_states)
     {
-        double value = state.leads[0].value;
-        for (const Lead& lead : state.leads)
+        double value = state.terms[0].value;
+        for (const MainTerm& term : state.terms)
         {
-            value = std::max(value, lead.value + importance.secondsPerByte * lead.ahead);
+            value = std::max(value, term.value + importance.secondsPerByte * term.ahead);
         }
         for (std::size_t i = 0; i < m_guides; ++i)
         {

@@ -3,7 +3,7 @@
 #ifndef PILOT_STATES_H
 #define PILOT_STATES_H
 
-#include "ns3/study-ledger.h"
+#include "restart-plan.h"
 
 namespace ns3::rare
 {
@@ -12,8 +12,8 @@ namespace ns3::rare
 class PilotStates
 {
   public:
-    /// A value that states reach.
-    struct Rung
+    /// A value that states reach, and how rare they are.
+    struct TailPoint
     {
         double value; //!< The value
         double below; //!< The next lower one that any state has
@@ -21,22 +21,22 @@ class PilotStates
     };
 
     /// @param plan the one that the replications run
-    explicit PilotStates(const StudyPlan& plan);
+    explicit PilotStates(const RestartPlan& plan);
 
-    /// @param ledger a replication's
-    void Add(const Ledger& ledger);
+    /// @param replication a replication's
+    void Add(const RestartReplication& replication);
 
     /// @return the values of the progress that several excursions reached, ascending
-    std::vector<Rung> ProgressTail() const;
+    std::vector<TailPoint> ProgressTail() const;
 
     /**
      * @param importance the plan's, or one that Fit() gave
      * @return its values that several excursions reached, ascending
      */
-    std::vector<Rung> ImportanceTail(const Importance& importance) const;
+    std::vector<TailPoint> ImportanceTail(const Importance& importance) const;
 
     /**
-     * Improve the importance function, so that the states that lead to the event rank as rare
+     * Improve the importance function, so that the states that term to the event rank as rare
      * as they can. The ideal function, the chance of the event, does that best.
      * @param toHits whether the event is the goal's own; else it is the highest progress that
      *               enough excursions reached
@@ -48,8 +48,8 @@ class PilotStates
   private:
     using Values = std::vector<float>; //!< One for each state
 
-    /// @return the rungs of the values
-    std::vector<Rung> TailOf(const Values& values) const;
+    /// @return the tail of some values, one for each state
+    std::vector<TailPoint> TailOf(const Values& values) const;
 
     /// @return the states' numbers, from the highest value down
     static std::vector<uint32_t> Descending(const Values& values);
@@ -72,8 +72,8 @@ class PilotStates
 
     std::size_t m_guides;              //!< How many there are
     std::vector<PilotSample> m_states; //!< Each after its parent
-    std::vector<double> m_weights;     //!< Theirs, close together
-    Values m_progress;                 //!< Likewise
+    std::vector<double> m_weights;     //!< Those of the states, side by side for speed
+    Values m_progress;                 //!< That of the states, side by side
     uint32_t m_roots{0};               //!< Excursions that have a state
 };
 

@@ -1,8 +1,8 @@
 // SPDX-License-Identifier: GPL-2.0-only
 
-#include "ns3/replication.h"
+#include "restart-trial.h"
+
 #include "ns3/shared-memory.h"
-#include "ns3/trial-walker.h"
 
 #include <cmath>
 
@@ -49,15 +49,16 @@ struct Family
 class StepByStep
 {
   public:
-    StepByStep(const StudyPlan& plan,
-               Ledger& ledger,
+    StepByStep(const RestartPlan& plan,
+               RestartReplication& replication,
                Family& family,
-               TrialWalker& walker,
+               RestartTrial& trial,
                Checkpoints& checkpoints)
         : m_plan(plan),
-          m_ledger(ledger),
+          m_replication(replication),
           m_family(family),
-          m_walker(walker),
+          m_trial(trial),
+          m_trajectory(trial.trajectory),
           m_checkpoints(checkpoints)
     {
     }
@@ -68,12 +69,12 @@ class StepByStep
         m_family.stateCount = 1;
         uint32_t first = 0;
         double effort = m_plan.horizon ? std::ceil(m_plan.length) : 1;
-        for (m_step = 0; first < m_family.stateCount && !m_ledger.ended; ++m_step)
+        for (m_step = 0; first < m_family.stateCount && !m_replication.ended; ++m_step)
         {
             const uint32_t end = m_family.stateCount;
             if (m_step == 1)
             {
-                effort = std::ceil((end - first) * m_plan.ladder.density[1]);
+                effort = std::ceil((end - first) * m_plan.thresholds.cumulative[1]);
             }
             m_weight = m_step == 0 ? 1 : m_weight * (end - first) / effort;
             m_firstNew = m_family.trialCount;
@@ -81,7 +82,7 @@ class StepByStep
             ReturnTo(0);
             first = end;
         }
-        m_ledger.CloseExcursion();
+        m_replication.CloseExcursion();
     }
 
   private:
@@ -98,14 +99,14 @@ class StepByStep
     void Deal(uint32_t first, uint32_t end, double effort) const
     {
         const uint32_t mark = m_step + 1;
-        double owed = m_ledger.random.Uniform();
+        double owed = m_replication.random.Uniform();
         for (uint32_t state = first; state < end; ++state)
         {
             m_family.states[state].firstTrial = m_family.trialCount;
             for (owed += effort / (end - first); owed >= 1; owed -= 1)
             {
                 CheckRoom(m_family.trialCount);
-                m_family.trials[m_family.trialCount++] = {m_ledger.random.Next(),
+                m_family.trials[m_family.trialCount++] = {m_replication.random.Next(),
                                                           state,
                                                           0,
                                                           0,
@@ -133,7 +134,7 @@ class StepByStep
             if (m_family.trials[number].neededIn == m_step + 1)
             {
                 m_checkpoints.Try([&] {
-                    m_walker.Reseed(m_family.trials[number].seed);
+                    m_trajectory.Reseed(m_family.trials[number].seed);
                     number >= m_firstNew ? RunNew(number) : Replay(number);
                 });
             }
@@ -148,7 +149,7 @@ class StepByStep
         uint64_t events = 0;
         if (m_plan.horizon && trial.origin == 0)
         {
-            m_walker.BeginRun(0);
+            m_trajectory.BeginRun(0);
         }
         for (uint32_t state = trial.firstState; state < trial.firstState + trial.states; ++state)
         {
@@ -156,7 +157,7 @@ class StepByStep
             {
                 for (; events < m_family.states[state].events; ++events)
                 {
-                    m_walker.Step(m_walker.Region(), 0);
+                    m_trial.Step(m_trial.Region(), 0);
                 }
                 ReturnTo(state);
             }
@@ -169,27 +170,25 @@ class StepByStep
         Family::Trial& trial = m_family.trials[number];
         trial.firstState = m_family.stateCount;
         const bool window = m_step == 0 && !m_plan.horizon;
-        const double end = window ? static_cast<double>(m_plan.warmUp) + m_plan.length : INFINITY;
+        const double end = window ? m_trajectory.WindowEnd() : INFINITY;
         if (m_step == 0 && m_plan.horizon)
         {
-            m_walker.BeginRun(1);
+            m_trajectory.BeginRun(1);
         }
-        const EventStepper& stepper = m_walker.Stepper();
         // A trial that starts above the step's region has entered the next one as well. A window
         // leaves that entrance to the time before it.
-        std::size_t before = window ? m_walker.Region() : m_step;
+        std::size_t before = window ? m_trial.Region() : m_step;
         for (uint64_t events = 0;; ++events)
         {
-            const std::size_t region = m_walker.Region();
+            const std::size_t region = m_trial.Region();
             if (before <= m_step && region > m_step)
             {
                 CheckRoom(m_family.stateCount);
                 m_family.states[m_family.stateCount++] = {events, number, 0, 0, 0};
                 ++trial.states;
             }
-            if (region < m_step ||
-                (!stepper.IsEmpty() && static_cast<double>(stepper.NextTime()) >= end) ||
-                !m_walker.Step(region, region == m_step ? m_weight : 0))
+            if (region < m_step || !m_trajectory.IsBefore(end) ||
+                !m_trial.Step(region, region == m_step ? m_weight : 0))
             {
                 return;
             }
@@ -197,30 +196,26 @@ class StepByStep
         }
     }
 
-    const StudyPlan& m_plan;    //!< The study
-    Ledger& m_ledger;           //!< Takes the counts
-    Family& m_family;           //!< The trials and states
-    TrialWalker& m_walker;      //!< The simulation
-    Checkpoints& m_checkpoints; //!< Its saved states
-    uint32_t m_step{0};         //!< The region that is being simulated
-    double m_weight{1};         //!< Of its trials
-    uint32_t m_firstNew{0};     //!< The first of them
+    const RestartPlan& m_plan;         //!< The study
+    RestartReplication& m_replication; //!< Takes the counts
+    Family& m_family;                  //!< The trials and states
+    RestartTrial& m_trial;             //!< The present trial
+    Trajectory& m_trajectory;          //!< The simulation
+    Checkpoints& m_checkpoints;        //!< Its saved states
+    uint32_t m_step{0};                //!< The region that is being simulated
+    double m_weight{1};                //!< Of its trials
+    uint32_t m_firstNew{0};            //!< The first of them
 };
 
 } // namespace
 
 void
-RunStepByStep(const StudyPlan& plan, uint64_t seed, Ledger& ledger)
+RunStepByStep(const RestartPlan& plan, RestartReplication& replication, RestartTrial& trial)
 {
-    // Never destroyed: the simulation's trace sources point to it until the worker exits.
-    TrialWalker& walker = *new TrialWalker(plan, ledger, seed);
     const Shared<Family> family;
-    if (walker.WarmUp())
-    {
-        walker.WithCheckpoints([&](Checkpoints& checkpoints) {
-            StepByStep(plan, ledger, *family, walker, checkpoints).Run();
-        });
-    }
+    trial.trajectory.WithCheckpoints([&](Checkpoints& checkpoints) {
+        StepByStep(plan, replication, *family, trial, checkpoints).Run();
+    });
 }
 
 } // namespace ns3::rare

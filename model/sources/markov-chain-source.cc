@@ -132,11 +132,11 @@ MarkovChainSource::StateRate() const
 void
 MarkovChainSource::Move()
 {
-    rare::TiltAccount& account = rare::TiltAccount::Sources();
-    const std::size_t next = Pick(Row(account.inForce), *m_uniform);
+    rare::LikelihoodRatio& likelihood = rare::LikelihoodRatio::Sources();
+    const std::size_t next = Pick(Row(likelihood.inForce), *m_uniform);
     if (m_chains.size() > 1)
     {
-        account.logRatio +=
+        likelihood.logRatio +=
             std::log(Row(true)[next] / Total(Row(true)) * Total(Row(false)) / Row(false)[next]);
     }
     m_state = next;

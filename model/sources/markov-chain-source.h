@@ -5,9 +5,9 @@
 
 #include "datagram-source.h"
 
+#include "ns3/likelihood-ratio.h"
 #include "ns3/markov-source.h"
 #include "ns3/rate-source.h"
-#include "ns3/tilt-account.h"
 
 #include <optional>
 

@@ -182,21 +182,21 @@ MarkovFluidApplication::PresentRate() const
 }
 
 double
-MarkovFluidApplication::ThetaOf(const rare::WorkGain& gain) const
+MarkovFluidApplication::ThetaOf(const rare::WorkTheta& theta) const
 {
-    return m_buffer ? gain.perByte : gain.perPacket / m_size;
+    return m_buffer ? theta.perByte : theta.perPacket / m_size;
 }
 
 double
-MarkovFluidApplication::Growth(const rare::WorkGain& gain) const
+MarkovFluidApplication::Growth(const rare::WorkTheta& theta) const
 {
-    return ChainGrowth(ThetaOf(gain));
+    return ChainGrowth(ThetaOf(theta));
 }
 
 void
-MarkovFluidApplication::Tilt(const rare::WorkGain& gain)
+MarkovFluidApplication::Tilt(const rare::WorkTheta& theta)
 {
-    TiltChain(ThetaOf(gain));
+    TiltChain(ThetaOf(theta));
     if (m_stay.Rate() > 0)
     {
         m_stay.Begin(-Row(false)[m_state], -Row(true)[m_state]);

@@ -46,16 +46,16 @@ class MarkovFluidApplication : public MarkovChainSource
     void SendPacket() override;
     Wait GetWait() override;
     double PresentRate() const override;
-    double Growth(const rare::WorkGain& gain) const override;
-    void Tilt(const rare::WorkGain& gain) override;
+    double Growth(const rare::WorkTheta& theta) const override;
+    void Tilt(const rare::WorkTheta& theta) override;
     rare::Hazard* ScalableWait(bool on) override;
     double ScaledRate(double offFactor, double onFactor) override;
 
     /**
-     * @param gain a tilt
+     * @param theta a tilt
      * @return it for each byte of fluid
      */
-    double ThetaOf(const rare::WorkGain& gain) const;
+    double ThetaOf(const rare::WorkTheta& theta) const;
 
     /** Take the rate of the present state, and schedule the state's end. */
     void EnterState();

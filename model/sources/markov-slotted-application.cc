@@ -90,15 +90,15 @@ MarkovSlottedApplication::PresentRate() const
 }
 
 double
-MarkovSlottedApplication::Growth(const rare::WorkGain& gain) const
+MarkovSlottedApplication::Growth(const rare::WorkTheta& theta) const
 {
-    return ChainGrowth(gain.perPacket) / m_slot.GetSeconds();
+    return ChainGrowth(theta.perPacket) / m_slot.GetSeconds();
 }
 
 void
-MarkovSlottedApplication::Tilt(const rare::WorkGain& gain)
+MarkovSlottedApplication::Tilt(const rare::WorkTheta& theta)
 {
-    TiltChain(gain.perPacket);
+    TiltChain(theta.perPacket);
 }
 
 } // namespace ns3

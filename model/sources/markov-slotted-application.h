@@ -26,8 +26,8 @@ class MarkovSlottedApplication : public MarkovChainSource
     void SendPacket() override;
     Wait GetWait() override;
     double PresentRate() const override;
-    double Growth(const rare::WorkGain& gain) const override;
-    void Tilt(const rare::WorkGain& gain) override;
+    double Growth(const rare::WorkTheta& theta) const override;
+    void Tilt(const rare::WorkTheta& theta) override;
 
     Time m_slot;               //!< Attribute Slot
     std::string m_packets;     //!< Attribute Packets

@@ -3,49 +3,13 @@
 #include "on-off-adapter.h"
 
 #include "ns3/data-rate.h"
+#include "ns3/ns3-internals.h"
 #include "ns3/positive-root.h"
 #include "ns3/uinteger.h"
 #include "ns3/variable-tilt.h"
 
 namespace ns3::rare
 {
-
-// OnOffApplication has no accessor for its timers. An explicit instantiation may name a private
-// member, and a release that renames one fails to compile here.
-EventId& SwitchEventOf(OnOffApplication& application);
-EventId& SendEventOf(OnOffApplication& application);
-Ptr<RandomVariableStream> OnTimeOf(OnOffApplication& application);
-Ptr<RandomVariableStream> OffTimeOf(OnOffApplication& application);
-
-/// Defines those functions.
-template <auto Switch, auto Send, auto OnTime, auto OffTime>
-struct OnOffTimers
-{
-    friend EventId& SwitchEventOf(OnOffApplication& application)
-    {
-        return application.*Switch;
-    }
-
-    friend EventId& SendEventOf(OnOffApplication& application)
-    {
-        return application.*Send;
-    }
-
-    friend Ptr<RandomVariableStream> OnTimeOf(OnOffApplication& application)
-    {
-        return application.*OnTime;
-    }
-
-    friend Ptr<RandomVariableStream> OffTimeOf(OnOffApplication& application)
-    {
-        return application.*OffTime;
-    }
-};
-
-template struct OnOffTimers<&OnOffApplication::m_startStopEvent,
-                            &OnOffApplication::m_sendEvent,
-                            &OnOffApplication::m_onTime,
-                            &OnOffApplication::m_offTime>;
 
 OnOffAdapter::OnOffAdapter(Ptr<OnOffApplication> application)
     : m_application(application),
@@ -108,10 +72,10 @@ OnOffAdapter::IsTiltable() const
 }
 
 double
-OnOffAdapter::Growth(const WorkGain& gain) const
+OnOffAdapter::Growth(const WorkTheta& theta) const
 {
     // A period on and one off are a renewal, which gains this much for each second on.
-    const double perSecond = gain.perPacket * m_packetRate;
+    const double perSecond = theta.perPacket * m_packetRate;
     const auto excess = [&](double growth) {
         return -m_laws[1]->LogMgf(perSecond - growth) - m_laws[0]->LogMgf(-growth);
     };
@@ -119,13 +83,15 @@ OnOffAdapter::Growth(const WorkGain& gain) const
 }
 
 void
-OnOffAdapter::Tilt(const WorkGain& gain)
+OnOffAdapter::Tilt(const WorkTheta& theta)
 {
-    const double growth = Growth(gain);
-    m_tilts = {-growth, gain.perPacket * m_packetRate - growth};
+    const double growth = Growth(theta);
+    m_tilts = {-growth, theta.perPacket * m_packetRate - growth};
     for (const bool on : {false, true})
     {
-        VariableTilt::Set(*m_times[on], m_means[on] > 0 ? 0 : m_tilts[on], TiltAccount::Sources());
+        VariableTilt::Set(*m_times[on],
+                          m_means[on] > 0 ? 0 : m_tilts[on],
+                          LikelihoodRatio::Sources());
     }
     if (const double rate = m_wait.PlainRate(); rate > 0)
     {

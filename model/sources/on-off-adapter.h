@@ -3,9 +3,9 @@
 #ifndef ON_OFF_ADAPTER_H
 #define ON_OFF_ADAPTER_H
 
+#include "ns3/likelihood-ratio.h"
 #include "ns3/onoff-application.h"
 #include "ns3/rate-source.h"
-#include "ns3/tilt-account.h"
 #include "ns3/tiltable-law.h"
 
 #include <array>
@@ -24,8 +24,8 @@ class OnOffAdapter : public RateSource
     double PresentRate() const override;
     Wait GetWait() override;
     bool IsTiltable() const override;
-    double Growth(const WorkGain& gain) const override;
-    void Tilt(const WorkGain& gain) override;
+    double Growth(const WorkTheta& theta) const override;
+    void Tilt(const WorkTheta& theta) override;
     Hazard* ScalableWait(bool on) override;
     std::vector<Ptr<RandomVariableStream>> Variables() const override;
 

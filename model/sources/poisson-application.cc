@@ -99,24 +99,24 @@ PoissonApplication::GetWait()
 }
 
 double
-PoissonApplication::RateGain(const rare::WorkGain& gain) const
+PoissonApplication::RateGain(const rare::WorkTheta& theta) const
 {
-    return std::expm1(gain.perPacket +
-                      rare::VariableTilt::SpreadGain(PeekPointer(m_size), gain.perByte));
+    return std::expm1(theta.perPacket +
+                      rare::VariableTilt::SpreadGain(PeekPointer(m_size), theta.perByte));
 }
 
 double
-PoissonApplication::Growth(const rare::WorkGain& gain) const
+PoissonApplication::Growth(const rare::WorkTheta& theta) const
 {
-    return m_rate * RateGain(gain);
+    return m_rate * RateGain(theta);
 }
 
 void
-PoissonApplication::Tilt(const rare::WorkGain& gain)
+PoissonApplication::Tilt(const rare::WorkTheta& theta)
 {
-    m_tiltFactor = 1 + RateGain(gain);
+    m_tiltFactor = 1 + RateGain(theta);
     m_wait.Begin(m_wait.PlainRate(), m_wait.PlainRate() * m_tiltFactor);
-    rare::VariableTilt::Set(*m_size, gain.perByte, rare::TiltAccount::Sources());
+    rare::VariableTilt::Set(*m_size, theta.perByte, rare::LikelihoodRatio::Sources());
 }
 
 std::vector<Ptr<RandomVariableStream>>

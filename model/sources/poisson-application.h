@@ -5,9 +5,9 @@
 
 #include "datagram-source.h"
 
+#include "ns3/likelihood-ratio.h"
 #include "ns3/random-variable-stream.h"
 #include "ns3/rate-source.h"
-#include "ns3/tilt-account.h"
 
 namespace ns3
 {
@@ -38,8 +38,8 @@ class PoissonApplication : public DatagramSource, public rare::RateSource
     void SendPacket() override;
     void StopSending() override;
     Wait GetWait() override;
-    double Growth(const rare::WorkGain& gain) const override;
-    void Tilt(const rare::WorkGain& gain) override;
+    double Growth(const rare::WorkTheta& theta) const override;
+    void Tilt(const rare::WorkTheta& theta) override;
     rare::Hazard* ScalableWait(bool on) override;
     std::vector<Ptr<RandomVariableStream>> Variables() const override;
     int64_t DoAssignStreams(int64_t stream) override;
@@ -51,7 +51,7 @@ class PoissonApplication : public DatagramSource, public rare::RateSource
     double GetPacketRate() const;
 
     /** @return the factor by which a tilt raises the rate, less 1 */
-    double RateGain(const rare::WorkGain& gain) const;
+    double RateGain(const rare::WorkTheta& theta) const;
 
     /** @return the payload of a packet, in bytes */
     uint32_t DrawSize();

@@ -24,10 +24,10 @@ RenewalAdapter::GetWait()
 }
 
 double
-RenewalAdapter::Growth(const WorkGain& gain) const
+RenewalAdapter::Growth(const WorkTheta& theta) const
 {
     const double perPacket =
-        gain.perPacket + VariableTilt::SpreadGain(PeekPointer(m_size), gain.perByte);
+        theta.perPacket + VariableTilt::SpreadGain(PeekPointer(m_size), theta.perByte);
     if (perPacket == 0 || !std::isfinite(perPacket))
     {
         return perPacket;
@@ -38,12 +38,12 @@ RenewalAdapter::Growth(const WorkGain& gain) const
 }
 
 void
-RenewalAdapter::Tilt(const WorkGain& gain)
+RenewalAdapter::Tilt(const WorkTheta& theta)
 {
-    VariableTilt::Set(*m_gap, -Growth(gain) * m_secondsPerUnit, TiltAccount::Sources());
+    VariableTilt::Set(*m_gap, -Growth(theta) * m_secondsPerUnit, LikelihoodRatio::Sources());
     if (m_size)
     {
-        VariableTilt::Set(*m_size, gain.perByte, TiltAccount::Sources());
+        VariableTilt::Set(*m_size, theta.perByte, LikelihoodRatio::Sources());
     }
 }
 

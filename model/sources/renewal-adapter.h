@@ -23,8 +23,8 @@ class RenewalAdapter : public RateSource
                    Ptr<TiltableRandomVariable> size);
 
     Wait GetWait() override;
-    double Growth(const WorkGain& gain) const override;
-    void Tilt(const WorkGain& gain) override;
+    double Growth(const WorkTheta& theta) const override;
+    void Tilt(const WorkTheta& theta) override;
 
   private:
     Ptr<TiltableRandomVariable> m_gap;  //!< The gaps

@@ -117,11 +117,11 @@ TpbsApplication::DrawSilence()
         return uniform < m_probability;
     }
     // The tilted law of a gap (Nicola and Hagesteijn, section 4.4).
-    rare::TiltAccount& account = rare::TiltAccount::Sources();
+    rare::LikelihoodRatio& likelihood = rare::LikelihoodRatio::Sources();
     const double silent = SilentPart(m_growth);
     const double total = silent + 1 - m_probability;
-    const bool silence = uniform < (account.inForce ? silent / total : m_probability);
-    account.logRatio += std::log((silence ? silent / m_probability : 1) / total);
+    const bool silence = uniform < (likelihood.inForce ? silent / total : m_probability);
+    likelihood.logRatio += std::log((silence ? silent / m_probability : 1) / total);
     return silence;
 }
 
@@ -146,25 +146,25 @@ TpbsApplication::PresentRate() const
 }
 
 double
-TpbsApplication::Growth(const rare::WorkGain& gain) const
+TpbsApplication::Growth(const rare::WorkTheta& theta) const
 {
     const double interval = m_interval.GetSeconds();
     const auto excess = [&](double growth) {
         return growth * interval - std::log(SilentPart(growth) + 1 - m_probability) -
-               gain.perPacket;
+               theta.perPacket;
     };
-    return gain.perPacket == 0
+    return theta.perPacket == 0
                ? 0
                : rare::PositiveRoot(excess,
-                                    gain.perPacket /
+                                    theta.perPacket /
                                         (interval + m_probability * m_meanSilence.GetSeconds()))
                      .value_or(INFINITY);
 }
 
 void
-TpbsApplication::Tilt(const rare::WorkGain& gain)
+TpbsApplication::Tilt(const rare::WorkTheta& theta)
 {
-    m_growth = Growth(gain);
+    m_growth = Growth(theta);
     if (const double rate = m_silence.PlainRate(); rate > 0)
     {
         m_silence.Begin(rate, rate + m_growth);

@@ -5,8 +5,8 @@
 
 #include "datagram-source.h"
 
+#include "ns3/likelihood-ratio.h"
 #include "ns3/rate-source.h"
-#include "ns3/tilt-account.h"
 
 namespace ns3
 {
@@ -33,8 +33,8 @@ class TpbsApplication : public DatagramSource, public rare::RateSource
     int64_t DoAssignStreams(int64_t stream) override;
     Wait GetWait() override;
     double PresentRate() const override;
-    double Growth(const rare::WorkGain& gain) const override;
-    void Tilt(const rare::WorkGain& gain) override;
+    double Growth(const rare::WorkTheta& theta) const override;
+    void Tilt(const rare::WorkTheta& theta) override;
     rare::Hazard* ScalableWait(bool on) override;
 
     /**

@@ -1,213 +1,292 @@
 // SPDX-License-Identifier: GPL-2.0-only
 
-// What a MeasureStudy writes into the report.
-
-#include "measure-study.h"
+#include "measure-report.h"
 
 #include "ns3/estimate-making.h"
+#include "ns3/number-text.h"
 #include "ns3/rare-event-error.h"
 
 namespace ns3::rare
 {
-
 namespace
 {
 
-/// @return the numbers, with commas between them
-std::string
-ListOf(const std::vector<double>& numbers)
+/// Writes the report of one measure.
+class MeasureReporter
 {
-    std::string list;
-    for (const double number : numbers)
+  public:
+    MeasureReporter(const MeasureStudy& study, const Circumstances& circumstances)
+        : m_study(study),
+          m_brief(study.Brief()),
+          m_measure(m_brief.measure),
+          m_circumstances(circumstances),
+          m_stop(study.runner.Stop() ? study.runner.Stop() : circumstances.stop)
     {
-        list += Text(list.empty() ? "" : ",", number);
     }
-    return list;
-}
+
+    /// @return the report
+    RareEventReport Write()
+    {
+        for (const QueuePtr& queue : m_measure.queues)
+        {
+            m_report.summary.push_back(
+                !m_measure.buffer
+                    ? "The queue at " + queue->name + " holds " + queue->Room() + "."
+                    : Text("The buffer sizes at ",
+                           queue->name,
+                           m_measure.unit == Measure::BYTES
+                               ? " are the limit of its top layer, in bytes."
+                           : queue->slots ? " are the cells that each of its buffers holds."
+                                          : " are all the packets that it holds, with any in "
+                                            "a device queue and the one being sent."));
+        }
+        if (m_stop && (m_study.IsShort() || m_study.runner.Stop() || !m_brief.model.complete))
+        {
+            m_report.Warn(*m_stop);
+        }
+        AddRows();
+        AddQuantiles();
+        if (m_brief.survey.remark)
+        {
+            m_report.Warn(*m_brief.survey.remark);
+        }
+        AddParameters();
+        return m_report;
+    }
+
+  private:
+    /// Add the rows of the levels.
+    void AddRows()
+    {
+        const StudyRows& rows = m_brief.rows;
+        for (const StudyRows::Row& row : rows.Rows())
+        {
+            const Answer answer = m_study.Best({row.level, false});
+            RareEventEstimate estimate = Explained(answer);
+            if (const auto impossible = rows.Impossibility(row.level);
+                impossible && !(estimate.value.value_or(0) > 0))
+            {
+                estimate.trusted = true;
+                Withhold(estimate, impossible);
+                estimate.upper = 0;
+            }
+            if (rows.IsWhole() && !m_report.estimates.empty())
+            {
+                const double before = m_report.estimates.back().value.value_or(0);
+                if (row.required && !(answer.sums.denominator > 0))
+                {
+                    continue; // No round has counted this level yet.
+                }
+                if (row.required
+                        ? !(estimate.value.value_or(0) > 0)
+                        : !answer.estimate.trusted || before < m_brief.settings.minProbability)
+                {
+                    break;
+                }
+                // Levels pool their rounds with different weights, but a tail never rises.
+                estimate.value =
+                    std::clamp(before, estimate.lower.value_or(0), estimate.value.value_or(0));
+            }
+            if (estimate.value && estimate.sums && m_circumstances.isFinal)
+            {
+                estimate.bootstrap = RowEstimator(m_brief, answer.method)
+                                         .Pool()
+                                         .BootstrapAt(row.level, m_brief.settings.confidence);
+            }
+            m_measure.Label(estimate, row.level);
+            Add(estimate, answer);
+        }
+    }
+
+    /// Add the quantiles and, of a delay, their variation.
+    void AddQuantiles()
+    {
+        const bool delay = m_measure.Traits().isAge;
+        std::vector<RareEventEstimate> variations;
+        for (auto chance = m_measure.quantiles.rbegin(); chance != m_measure.quantiles.rend();
+             ++chance)
+        {
+            const Answer answer = m_study.Best({*chance, true});
+            RareEventEstimate estimate = Explained(answer);
+            Add(Labelled(estimate, delay ? "delay-quantile" : "backlog-quantile", *chance, ""),
+                answer);
+            const double shortest =
+                RowEstimator(m_brief, answer.method).Pool().Lowest().value_or(0);
+            for (auto* end : {&estimate.value, &estimate.lower, &estimate.upper})
+            {
+                *end = *end ? std::max(**end - shortest, 0.0) : *end;
+            }
+            variations.push_back(Labelled(estimate, "delay-variation", *chance, ""));
+        }
+        for (std::size_t i = 0; delay && i < variations.size(); ++i)
+        {
+            Add(variations[i], {});
+        }
+    }
+
+    /// @return the estimate of an answer, with the cause of any doubt in place of its symptoms
+    RareEventEstimate Explained(const Answer& answer) const
+    {
+        RareEventEstimate estimate = answer.estimate;
+        const auto overrule = [&](const std::optional<Diagnostic>& cause) {
+            estimate.trusted = estimate.trusted || cause;
+            Distrust(estimate, cause);
+        };
+        if (const auto& verdict = m_study.verdict)
+        {
+            overrule(verdict);
+            AsCounted(*verdict, answer, estimate);
+        }
+        else if (m_stop && m_stop->kind == Diagnostic::WORKER_CRASHED)
+        {
+            overrule(answer.estimate.trusted && !answer.method && !m_circumstances.stop
+                         ? std::nullopt
+                         : m_stop);
+        }
+        else if (m_study.IsSameInAllRuns(answer))
+        {
+            overrule({{Diagnostic::NO_RANDOMNESS,
+                       "All ordinary runs did the very same at this queue, and the value is what "
+                       "each of them counted. The simulation does draw random numbers, so a rare "
+                       "run may differ, which the interval does not show."}});
+        }
+        else if (!(answer.sums.denominator > 0) && m_brief.survey.packets == 0)
+        {
+            overrule(NoTraffic(0));
+        }
+        else if (!estimate.trusted &&
+                 Diagnostic::IsMendedByMoreRuns(DoubtOf(estimate).value_or(Diagnostic::NO_HIT)))
+        {
+            // Under `auto`, counting goes on where the methods have given up, so time may yet help.
+            const auto obstacle = m_study.ObstacleAt(answer.level);
+            overrule(obstacle && !(estimate.value && m_brief.settings.Chooses()) ? obstacle
+                     : estimate.value                                            ? std::nullopt
+                                                                                 : m_stop);
+        }
+        Distrust(estimate, m_circumstances.doubt);
+        return estimate;
+    }
+
+    /// Give an estimate the numbers that suit a verdict.
+    void AsCounted(const Diagnostic& verdict,
+                   const Answer& answer,
+                   RareEventEstimate& estimate) const
+    {
+        const bool seen = answer.sums.denominator > 0;
+        if (verdict.kind == Diagnostic::UNREACHABLE)
+        {
+            Withhold(estimate, verdict);
+            estimate.upper = 0;
+        }
+        else if (verdict.kind == Diagnostic::NO_TRAFFIC || m_measure.Traits().needsSurvey ||
+                 m_measure.Traits().steadyStateOnly)
+        {
+            Withhold(estimate, verdict);
+        }
+        else if (verdict.kind == Diagnostic::NO_RANDOMNESS && seen)
+        {
+            estimate.lower = estimate.upper = estimate.value = estimate.value.value_or(0);
+        }
+        else if (verdict.kind == Diagnostic::PART_OF_HORIZON && seen && !estimate.value)
+        {
+            estimate.lower = estimate.value = 0;
+        }
+        // The counts are not those of the quantity that was asked for, and must not be merged.
+        estimate.sums.reset();
+    }
+
+    /// Add a row, and note which method it is from.
+    void Add(RareEventEstimate estimate, const Answer& answer)
+    {
+        estimate.subject = m_measure.Subject();
+        m_report.Add(estimate);
+        if (answer.method && (estimate.value || !m_brief.settings.Chooses()))
+        {
+            m_method = answer.method;
+        }
+    }
+
+    /// Add what was learned.
+    void AddParameters()
+    {
+        const Method::AddParameter add = [&](const std::string& name, auto value) {
+            m_report.parameters.push_back({name, std::move(value)});
+        };
+        if (m_measure.queues.size() == 1 && m_measure.queues[0]->Capacity() && !m_measure.buffer)
+        {
+            add("capacityPackets",
+                static_cast<double>(m_measure.queues[0]->Capacity().value_or(0)));
+        }
+        m_report.method = m_method ? m_method->rounds.back()->estimator.name : Round::PLAIN.name;
+        if (m_brief.settings.Chooses() && !m_study.verdict)
+        {
+            const bool counted = std::all_of(m_report.estimates.begin(),
+                                             m_report.estimates.end(),
+                                             [](const auto& row) { return row.value; });
+            const std::string why = m_report.method != Round::PLAIN.name
+                                        ? m_study.ReasonFor(*m_method)
+                                    : counted ? "the event is common enough to be counted"
+                                              : "no other method has got further";
+            // Of many queues, the table says which method gave each value.
+            if (!m_brief.settings.program.dropsIdleQueues)
+            {
+                m_report.summary.push_back(Text("The method for ",
+                                                m_measure.name,
+                                                " is ",
+                                                m_report.method,
+                                                ", since ",
+                                                why,
+                                                "."));
+            }
+            add("why", why);
+        }
+        const RoundList none;
+        double replications = 0;
+        double events = 0;
+        for (const RoundList* rounds : {&m_brief.counts, m_method ? &m_method->rounds : &none})
+        {
+            for (const auto& round : *rounds)
+            {
+                replications += static_cast<double>(round->Count());
+                events += static_cast<double>(round->Total().events);
+            }
+        }
+        add("method", m_report.method);
+        add("replications", replications);
+        add("ordinaryReplications", m_study.plain->Replications());
+        add("events", events);
+        add("warmUpSeconds", SecondsOf(m_brief.model.warmUp));
+        if (const auto shortest = RowEstimator(m_brief, m_method).Pool().Lowest();
+            shortest && m_measure.Traits().isAge)
+        {
+            add("shortestDelaySeconds", *shortest);
+        }
+        if (m_measure.buffer && m_brief.survey.traffic.packetBytes > 0 &&
+            m_measure.unit == Measure::BYTES)
+        {
+            add("packetBytes", m_brief.survey.traffic.packetBytes);
+        }
+        if (m_method)
+        {
+            m_method->Describe(add);
+        }
+    }
+
+    const MeasureStudy& m_study;            //!< The study
+    const Method::Brief& m_brief;           //!< Its measure, rows and ordinary runs
+    const Measure& m_measure;               //!< Its measure
+    const Circumstances& m_circumstances;   //!< Of the whole study
+    const std::optional<Diagnostic> m_stop; //!< Why this measure was cut short, if it was
+    const Method* m_method{nullptr};        //!< That of the deepest row, unless that is plain
+    RareEventReport m_report;               //!< So far
+};
 
 } // namespace
 
-std::vector<RareEventEstimate>
-MeasureStudy::Estimates() const
+RareEventReport
+ReportOf(const MeasureStudy& study, const Circumstances& circumstances)
 {
-    std::vector<RareEventEstimate> estimates;
-    const auto add = [&](RareEventEstimate estimate,
-                         const std::optional<RareEventWarning>& obstacle,
-                         const std::string& name,
-                         std::optional<double> level,
-                         const std::string& unit) {
-        const auto& stop = m_runner.Stop();
-        // The cause comes before its symptoms.
-        if (obstacle || (stop && (stop->code == "worker-crashed" || !estimate.value)))
-        {
-            estimate.trusted = true;
-        }
-        Withhold(estimate, obstacle);
-        Distrust(estimate,
-                 stop && (stop->code == "worker-crashed" || !estimate.value) ? stop : std::nullopt);
-        estimates.push_back(Labelled(estimate, name, level, level ? unit : ""));
-    };
-    for (const Row& row : m_rows)
-    {
-        const auto obstacle = row.obstacle ? row.obstacle : m_obstacle;
-        RareEventEstimate estimate = obstacle || !m_results ? RareEventEstimate() : EstimateOf(row);
-        if (estimate.value && m_spec.curve != MeasureSpec::INDIRECT)
-        {
-            estimate.bootstrap = m_results->BootstrapAt(IndexOf(row));
-        }
-        const bool asked = !m_spec.HasLevels() || !m_spec.levels.empty();
-        if (!asked && !estimates.empty() &&
-            (row.required
-                 ? !estimate.value
-                 : !estimate.trusted || estimates.back().value < m_settings.minProbability))
-        {
-            break;
-        }
-        add(estimate,
-            obstacle,
-            m_spec.name,
-            m_spec.kind == MeasureSpec::BURST ? m_spec.losses : row.level,
-            m_spec.curve == MeasureSpec::REWEIGHTED ? "x" : m_spec.unit);
-    }
-    if (m_rows.empty())
-    {
-        add({}, m_obstacle, m_spec.name, std::nullopt, "");
-    }
-    const bool delay = m_spec.kind == MeasureSpec::DELAY;
-    for (const bool variation : {false, true})
-    {
-        for (auto chance = m_spec.quantiles.rbegin();
-             chance != m_spec.quantiles.rend() && (delay || !variation);
-             ++chance)
-        {
-            RareEventEstimate estimate =
-                m_results ? m_results->Quantile(*chance) : RareEventEstimate();
-            for (auto* end : {&estimate.value, &estimate.lower, &estimate.upper})
-            {
-                *end = *end && variation ? std::max(**end - m_results->Total().lowest, 0.0) : *end;
-            }
-            add(estimate,
-                m_obstacle,
-                variation ? "delay-variation"
-                : delay   ? "delay-quantile"
-                          : "backlog-quantile",
-                *chance,
-                "");
-        }
-    }
-    return estimates;
-}
-
-void
-MeasureStudy::AddTo(RareEventReport& report) const
-{
-    std::string place = m_spec.fluid ? "the fluid buffer" : "";
-    for (const QueueSite& site : m_sites)
-    {
-        place += (place.empty() ? "" : "; ") + site.name;
-        report.summary.push_back(
-            m_spec.buffer ? Text("The buffer sizes at ",
-                                 site.name,
-                                 m_spec.unit == "B" ? " are the limit of its top layer, in bytes."
-                                 : site.slotted ? " are the cells that each of its buffers holds."
-                                                : " are all the packets that it holds, with any in "
-                                                  "a device queue and the one being sent.")
-                          : "The queue at " + site.name + " holds " + site.Room() + ".");
-    }
-    const std::string subject = !m_spec.subject.empty()
-                                    ? m_spec.subject
-                                    : Text(place,
-                                           m_spec.flow ? ", one flow" : "",
-                                           m_spec.reason.empty() ? "" : ", ",
-                                           m_spec.reason,
-                                           m_spec.overTime                       ? ", over time"
-                                           : m_spec.kind == MeasureSpec::BACKLOG ? ", at arrivals"
-                                                                                 : "",
-                                           m_spec.untilService ? ", until service" : "");
-    if (const auto& stop = m_runner.Stop())
-    {
-        report.Warn(*stop);
-    }
-    for (RareEventEstimate estimate : Estimates())
-    {
-        estimate.subject = subject;
-        report.Add(estimate);
-    }
-
-    const auto add = [&](const std::string& name, std::variant<double, std::string> value) {
-        report.parameters.push_back({name, std::move(value)});
-    };
-    if (m_sites.size() == 1 && m_sites[0].Capacity() && !m_spec.buffer)
-    {
-        add("capacityPackets", static_cast<double>(m_sites[0].Capacity().value_or(0)));
-    }
-    if (!m_results)
-    {
-        return;
-    }
-    if (m_settings.method == RareEvent::AUTO)
-    {
-        const std::string why =
-            Method() == "plain" ? "the event is common enough to be counted" : m_why;
-        report.summary.push_back(
-            Text("The method for ", m_spec.name, " is ", Method(), ", since ", why, "."));
-        add("why", why);
-    }
-    add("method", Method());
-    add("replications", static_cast<double>(m_results->Count()));
-    add("events", static_cast<double>(m_results->Total().events));
-    add("warmUpSeconds", SecondsOf(m_plan.warmUp));
-    if (m_spec.kind == MeasureSpec::DELAY && m_results->Total().sampled)
-    {
-        add("shortestDelaySeconds", m_results->Total().lowest);
-    }
-    if (const auto& tilt = m_plan.tilt)
-    {
-        const Tally& total = m_results->Total();
-        add("tiltFrom", tilt->table ? "cross-entropy" : "theory");
-        if (tilt->table)
-        {
-            add("tuningRounds", static_cast<double>(tilt->rounds));
-            add("tiltedParameters", static_cast<double>(tilt->table->knobs.size()));
-            add("tiltStates", static_cast<double>(tilt->table->States()));
-        }
-        if (tilt->decay > 0)
-        {
-            add("decayPerSecondOfWork", tilt->decay);
-            add("tiltedSources", static_cast<double>(tilt->feeds.size()));
-            add("trialsStartAt", tilt->atCycles ? "busy cycles" : "any event");
-            add("tiltFraction", tilt->fraction);
-            add("minCycleSeconds", tilt->minCycle < 0 ? -1 : SecondsOf(tilt->minCycle));
-            add("earlyStop", tilt->earlyTo > tilt->earlyFrom ? "on" : "off");
-        }
-        add("commonRandomNumbers", tilt->common ? "on" : "off");
-        add("tiltedTrials", total.climbs.count);
-        add("effectiveTrials", total.above[m_plan.goal].Effective());
-        add("tailIndex", std::min(total.largest.TailIndex(), 99.0));
-    }
-    if (Method() == "split")
-    {
-        std::string function =
-            m_spec.kind == MeasureSpec::DELAY
-                ? Text("age + ", m_plan.importance.secondsPerByte, " * bytes ahead")
-                : "level";
-        const std::vector<std::string> names = m_plan.guides.Names();
-        std::vector<double> factors;
-        for (std::size_t i = 0; i < names.size(); ++i)
-        {
-            const double weight = m_plan.importance.weights[i];
-            function += weight == 0
-                            ? ""
-                            : Text(weight < 0 ? " - " : " + ", std::abs(weight), " * ", names[i]);
-        }
-        for (std::size_t i = 1; i < m_plan.ladder.density.size(); ++i)
-        {
-            factors.push_back(m_plan.ladder.density[i] / m_plan.ladder.density[i - 1]);
-        }
-        add("importance", function);
-        add("thresholds", ListOf(m_plan.ladder.thresholds));
-        add("splittingFactors", ListOf(factors));
-    }
+    return MeasureReporter(study, circumstances).Write();
 }
 
 } // namespace ns3::rare

@@ -2,335 +2,422 @@
 
 #include "measure-study.h"
 
-#include "indirect-loss.h"
-
-#include "ns3/fluid-check.h"
-#include "ns3/number-text.h"
-#include "ns3/split-tuner.h"
+#include "ns3/log.h"
+#include "ns3/sums-estimate.h"
 
 namespace ns3::rare
 {
+
+NS_LOG_COMPONENT_DEFINE("RareEventMeasureStudy");
+
 namespace
 {
 
-constexpr std::size_t ENOUGH_REPLICATIONS = 24; //!< Before the precision may end a study
+/// Effective hits in an ordinary replication, with which some 40 of them reach 10%: about what
+/// the tuning of any other method costs.
+constexpr double COMMON_HITS = 10;
 
-/// @return why the surveys rule out any estimate, if they do
-std::optional<RareEventWarning>
-ObstacleIn(const std::vector<Survey>& surveys, bool fluid)
+/// If this share of the runs over a horizon have the event, nothing can make it much commoner.
+constexpr double MOST_RUNS = 0.4;
+
+/// Ordinary runs are made if they can be trusted within this multiple of all events so far. A
+/// method's events cost about twice an ordinary one's, so waiting longer could double the time.
+constexpr double WITHIN_REACH = 4;
+
+/// Events for each second of MaxSeconds, for which an event that was never seen is looked for when
+/// no method can: a fifth of the time or so, in which one that counting could answer would show.
+constexpr double PATIENCE = 3e5;
+
+/// A method that has been tried takes over only if it promises this much less: forecasts are rough.
+constexpr double SWITCH_GAIN = 1.5;
+
+/// @return whether more replications of the same sort would leave an answer's trust as it is
+bool
+IsSettled(const Answer& answer)
 {
-    // The sources of a fluid have been checked, and may seldom fill its link.
-    if (!fluid && !surveys[0].counted && !surveys[1].counted &&
-        surveys[0].outcome != Survey::WAITING)
-    {
-        return {{"no-traffic",
-                 surveys[0].packets == 0
-                     ? "No packet reached the measured queue. Check the routes, the applications' "
-                       "start times, and that the queue is on the sending side of its link."
-                     : "Packets reached the measured queue, but none was counted. Check the flow "
-                       "filter, and that packets pass the queues of a path in the order given."}};
-    }
-    for (const Survey& survey : surveys)
-    {
-        switch (survey.outcome)
-        {
-        case Survey::OVERLOADED:
-            return {{"overloaded",
-                     Text("The offered load is ",
-                          Percent(survey.load),
-                          " of what the queue can send. Its buffer fills and stays full, which is "
-                          "no rare event. Lower the load or raise the rate; for the loss as it is, "
-                          "use Indirectly().")}};
-        case Survey::DRIFTING:
-            return {
-                {"not-stationary",
-                 "The backlogs did not settle: some queue may be overloaded, or the traffic "
-                 "changes slowly. Stop the simulator at a horizon, or set WarmUp if you know it."}};
-        case Survey::WAITING:
-            return {{"not-stationary",
-                     Text("The model has timers, such as one due at ",
-                          Amount(SecondsOf(survey.due)),
-                          " s, that are too slow to wait out, and may change the traffic. Stop the "
-                          "simulator at a horizon, or set WarmUp if they do not matter.")}};
-        default:
-            break;
-        }
-    }
-    if (!fluid && surveys[0].hash == surveys[1].hash)
-    {
-        return {{"no-randomness",
-                 "Two runs with different random numbers did exactly the same at the measured "
-                 "queue, so trials never diverge and one ordinary run tells all. Draw from ns-3 "
-                 "random variables while the simulation runs; draws made while it is built are the "
-                 "same in every trial."}};
-    }
-    return std::nullopt;
+    const auto doubt = DoubtOf(answer.estimate);
+    return !doubt || !(Diagnostic::IsMendedByMoreRuns(*doubt) || *doubt == Diagnostic::TOO_FAR);
 }
 
 } // namespace
 
-MeasureStudy::MeasureStudy(const MeasureSpec& spec,
+MeasureStudy::MeasureStudy(const Measure& measure,
+                           const ModelSurvey& model,
+                           const MeasureSurvey& survey,
                            const StudySettings& settings,
-                           StudyRunner& runner)
-    : m_spec(spec),
-      m_settings(settings),
-      m_runner(runner),
-      m_capacity(spec.unit == "p" ? std::optional(0.0) : std::nullopt)
+                           Workforce& workforce,
+                           uint64_t seed)
+    : runner(workforce, seed),
+      verdict(survey.verdict),
+      m_rows(measure, settings.minProbability, survey.capacity),
+      m_brief{measure, model, survey, settings, m_counts, m_rows, runner}
 {
-    for (const Ptr<Object>& queue : spec.queues)
+    m_rows.top = m_rows.Aim() > 0 ? m_rows.TopOf(RoundPool({survey.counts}), verdict.has_value())
+                                  : m_rows.top;
+    plain = std::make_unique<PlainMethod>(m_brief);
+    if (!verdict)
     {
-        const auto capacity = m_sites.emplace_back(QueueSite::Of(queue)).Capacity();
-        m_capacity = m_capacity && capacity ? std::optional(*m_capacity + *capacity) : std::nullopt;
+        plain->TakeStored();
     }
-    if (spec.fluid && spec.fluid->GetSize() > 0)
+    m_counts = plain->rounds;
+    const bool nothingRare = (survey.remark && survey.remark->kind == Diagnostic::OVERLOADED &&
+                              (!model.horizon || !settings.Chooses())) ||
+                             measure.Traits().countedOnly || (!model.draws && model.fresh);
+    for (const auto& [rank, kind] : MethodKind::All())
     {
-        m_capacity = spec.fluid->GetSize();
-    }
-    if (spec.buffer)
-    {
-        const double buffers =
-            m_sites.empty() || !m_sites[0].slotted ? 1 : m_sites[0].slotted->GetNBuffers();
-        m_capacity = spec.unit == "p" || spec.fluid
-                         ? std::optional(buffers * spec.buffer->GetValue())
-                         : std::nullopt;
-    }
-    m_plan.measure = &spec;
-    ListRows();
-}
-
-void
-MeasureStudy::Run(bool horizon)
-{
-    m_plan.horizon = horizon;
-    if (!Survey())
-    {
-        return;
-    }
-    if (m_settings.method == RareEvent::AUTO)
-    {
-        RunByChoice();
-    }
-    else if (m_settings.method == RareEvent::TILT && m_spec.curve != MeasureSpec::INDIRECT
-                 ? PrepareTilt()
-                 : Prepare())
-    {
-        Replicate();
-        LearnTiltIfHopeless();
-    }
-}
-
-std::string
-MeasureStudy::Method() const
-{
-    return m_plan.tilt ? "tilt" : m_plan.ladder.thresholds.empty() ? "plain" : "split";
-}
-
-void
-MeasureStudy::PlanBranches()
-{
-    const auto tally = std::make_unique<Tally>();
-    m_runner.Replicate(
-        m_plan,
-        [](uint64_t) { return 1; },
-        2,
-        [&](const Ledger& ledger) {
-            tally->Add(ledger.tally);
-            return true;
-        });
-    const Contributions& top = tally->above[m_plan.goal];
-    if (const double fall = top.count >= 10 ? std::log(tally->above[0].sum / top.sum) : 0; fall > 3)
-    {
-        m_plan.branchStride = std::ceil(4 * (m_plan.grid[m_plan.goal] - m_plan.grid[0]) / fall);
-    }
-    m_plan.branches = true;
-}
-
-bool
-MeasureStudy::Replicate(const std::function<bool()>& pauses)
-{
-    if (!m_results)
-    {
-        if (m_spec.curve == MeasureSpec::BRANCHED)
+        if (!verdict && !nothingRare && (settings.Chooses() || settings.method == kind->name))
         {
-            PlanBranches();
-        }
-        m_plan.stepByStep = m_settings.strategy == RareEvent::STEP_BY_STEP;
-        m_results = std::make_unique<StudyResults>(m_plan, m_settings.confidence, m_heavyTails);
-    }
-    m_runner.status = "running the first replications";
-    bool paused = false;
-    m_runner.Gather(m_plan, m_results->Count(), [&](const Tally& tally) {
-        m_results->Add(tally);
-        const double error = WorstError();
-        m_runner.status = Text("at ",
-                               m_results->Count(),
-                               " replications",
-                               error < 1 ? " and within " + Percent(error) : "");
-        if (m_results->Count() < ENOUGH_REPLICATIONS)
-        {
-            return true;
-        }
-        const bool needsMore = error > m_settings.precision && !m_results->IsHopeless();
-        paused = needsMore && pauses && pauses();
-        return needsMore && !paused;
-    });
-    return !paused;
-}
-
-bool
-MeasureStudy::Survey()
-{
-    m_obstacle = m_spec.fluid ? FluidObstacle(m_spec) : std::nullopt;
-    if (m_plan.horizon && m_spec.curve >= MeasureSpec::REWEIGHTED)
-    {
-        m_obstacle = {"not-stationary",
-                      "Against() and Indirectly() are for the steady state, but the simulation has "
-                      "an end. Leave out Simulator::Stop() and the applications' stop times."};
-    }
-    if (m_obstacle)
-    {
-        return false;
-    }
-    m_plan.warmUp = m_plan.horizon ? 0 : m_settings.warmUp.GetTimeStep();
-    const auto surveys = m_runner.RunSurveys(m_plan);
-    m_obstacle = m_runner.Stop() ? m_runner.Stop() : ObstacleIn(surveys, bool(m_spec.fluid));
-    if (m_obstacle)
-    {
-        return false;
-    }
-    const rare::Survey& survey = surveys[surveys[0].counted ? 0 : 1];
-    m_heavyTails = surveys[0].heavyTails || surveys[1].heavyTails;
-    m_plan.warmUp = std::max(surveys[0].warmUp, surveys[1].warmUp);
-    m_plan.typical = survey.typical;
-    m_plan.spread = survey.spread;
-    m_plan.usualPackets.assign(survey.usualPackets.begin(), survey.usualPackets.end());
-    m_plan.shortRuns = survey.runs >= 20;
-    m_plan.secondsPerByte = survey.secondsPerByte;
-    m_plan.memory = static_cast<int64_t>(
-        std::min(survey.memory / SecondsOf(1), static_cast<double>(m_plan.warmUp) / 3));
-    m_plan.guides = {survey.gap,
-                     {survey.sites.begin(), survey.sites.begin() + survey.siteCount},
-                     m_settings.guides};
-    m_plan.importance.secondsPerByte =
-        m_spec.kind == MeasureSpec::DELAY ? survey.secondsPerByte : 0;
-    m_plan.length = m_plan.horizon ? survey.runs
-                                   : std::max(static_cast<double>(m_plan.warmUp),
-                                              3000 * survey.gap / SecondsOf(1));
-    for (std::size_t i = 0; i < m_settings.thresholds.size(); ++i)
-    {
-        m_plan.ladder.Add(m_settings.thresholds[i], m_settings.factors[i]);
-    }
-    return true;
-}
-
-bool
-MeasureStudy::Prepare()
-{
-    ListGrid();
-    TuningAim aim;
-    aim.split = m_settings.method != RareEvent::PLAIN && m_settings.thresholds.empty() &&
-                m_spec.curve != MeasureSpec::INDIRECT;
-    aim.onlyIfRare = m_settings.method == RareEvent::AUTO;
-    aim.bound = m_capacity;
-    if (const auto tuned =
-            aim.split && !m_plan.grid.empty() ? Tune(m_plan, aim, m_runner) : std::nullopt)
-    {
-        RuleOutRows(*tuned);
-    }
-    if (!m_runner.Stop() && NeedsDistribution())
-    {
-        aim.probability = DistributionAim().probability;
-        StudyPlan deeper = m_plan;
-        deeper.grid.clear();
-        if (const auto tuned = Tune(deeper, aim, m_runner))
-        {
-            if (m_plan.grid.empty() || tuned->level > m_plan.grid.back())
-            {
-                m_plan = deeper;
-            }
-            SpanGrid(tuned->level, tuned->bounded);
+            Candidate& candidate = m_candidates.emplace_back(Candidate{kind->make(m_brief)});
+            candidate.hasStored = candidate.method->HasStored();
+            m_current = candidate.hasStored ? m_candidates.size() - 1 : m_current;
+            NS_LOG_INFO(kind->name
+                        << " for " << measure.name << " at " << measure.Subject() << ": "
+                        << (candidate.method->objection.empty() ? "a candidate"
+                                                                : candidate.method->objection));
         }
     }
-    m_obstacle = m_runner.Stop();
-    return HasWork();
 }
 
-RareEventEstimate
-MeasureStudy::EstimateOf(const Row& row) const
+std::vector<Target>
+MeasureStudy::Targets() const
 {
-    return m_spec.curve == MeasureSpec::INDIRECT ? IndirectLoss(m_plan, *m_results)
-                                                 : m_results->At(IndexOf(row));
+    std::vector<Target> targets;
+    // Other factors are waited for until the simulated one is three times as precise as asked.
+    if (verdict || (m_brief.measure.Traits().reweights && IsDone(Best({1, false})) &&
+                    Best({1, false}).error <= m_brief.settings.precision / 3))
+    {
+        return targets;
+    }
+    for (const StudyRows::Row& row : m_rows.Rows())
+    {
+        if (row.required && !m_rows.Impossibility(row.level))
+        {
+            targets.push_back({row.level, false});
+        }
+    }
+    for (const double probability : m_brief.measure.quantiles)
+    {
+        targets.push_back({probability, true});
+    }
+    return targets;
+}
+
+Answer
+MeasureStudy::Best(const Target& target) const
+{
+    Answer best = RowEstimator(m_brief, nullptr).Of(target);
+    for (const Candidate& candidate : m_candidates)
+    {
+        if (candidate.method->rounds.empty())
+        {
+            continue;
+        }
+        // Of two that are trusted the narrower is better; of two that are not, the later.
+        Answer other = RowEstimator(m_brief, candidate.method.get()).Of(target);
+        const bool better = other.estimate.trusted != best.estimate.trusted ? other.estimate.trusted
+                            : other.estimate.trusted
+                                ? other.error <= best.error || IsDone(other) > IsDone(best)
+                                : other.estimate.value || !best.estimate.value;
+        if (better && !(IsDone(best) > IsDone(other)))
+        {
+            best = std::move(other);
+        }
+    }
+    return best;
 }
 
 bool
-MeasureStudy::NeedsDistribution() const
+MeasureStudy::IsDone(const Answer& answer) const
 {
-    return m_rows.empty() || !m_spec.quantiles.empty();
-}
-
-TuningAim
-MeasureStudy::DistributionAim() const
-{
-    TuningAim aim;
-    // The states' tail is not quite the measure's, so the aim lies somewhat deeper.
-    aim.probability =
-        (m_spec.quantiles.empty() ? m_settings.minProbability : m_spec.quantiles[0]) / 3;
-    aim.bound = m_capacity;
-    return aim;
-}
-
-bool
-MeasureStudy::HasWork() const
-{
-    return !m_obstacle && (!m_spec.quantiles.empty() ||
-                           std::any_of(m_rows.begin(), m_rows.end(), [](const Row& row) {
-                               return !row.obstacle;
-                           }));
+    return answer.estimate.trusted && GrowthOf(answer) <= 1;
 }
 
 double
-MeasureStudy::WorstError(bool trusting) const
+MeasureStudy::GrowthOf(const Answer& answer) const
 {
-    double worst = 0;
-    const auto consider = [&](const RareEventEstimate& tail, const RareEventEstimate& answer) {
-        const bool byLre = m_settings.stoppingRule == RareEvent::LRE && tail.lre;
-        // More time mends every other doubt.
-        const bool sound = trusting || answer.trusted || answer.reason == "heavy-tail" ||
-                           answer.reason == "out-of-range" || answer.reason == "wrong-rates";
-        const double error = !sound || !tail.value || (byLre && !tail.lre->largeSample) ? INFINITY
-                             : byLre ? tail.lre->relativeError
-                                     : std::max(*tail.value / tail.lower.value_or(0),
-                                                tail.upper.value_or(INFINITY) / *tail.value) -
-                                           1;
-        worst = std::max(worst, error);
-    };
-    for (const Row& row : m_rows)
+    const double forError =
+        std::pow(std::log1p(std::min(answer.error, 10.0)) / std::log1p(m_brief.settings.precision),
+                 2);
+    return std::max({forError,
+                     ENOUGH_REPLICATIONS / std::max(answer.sums.replications, 1.0),
+                     IsSettled(answer) ? 0.0 : 2.0});
+}
+
+bool
+MeasureStudy::IsSameInAllRuns(const Answer& answer) const
+{
+    return m_brief.survey.identical && m_brief.model.horizon && answer.estimate.value &&
+           answer.sums.replications >= 2 && answer.error < 1e-6;
+}
+
+bool
+MeasureStudy::IsMature(const Method& method)
+{
+    return method.Production() &&
+           static_cast<double>(method.Production()->Count()) >= ENOUGH_REPLICATIONS;
+}
+
+void
+MeasureStudy::Evaluate()
+{
+    m_counts = plain->rounds;
+    if (m_running)
     {
-        // Of a whole distribution, levels that the pilot passed but no sample does are left out.
-        if (row.required && !row.obstacle &&
-            (!m_spec.HasLevels() || !m_spec.levels.empty() ||
-             m_results->Total().above[IndexOf(row)].sum > 0))
+        m_running->events += runner.events - std::exchange(m_eventsBefore, runner.events);
+    }
+    bool tuned = false;
+    bool young = false;
+    for (const Candidate& candidate : m_candidates)
+    {
+        tuned = tuned || candidate.method->Production();
+        young = young || (candidate.method->Production() && !IsMature(*candidate.method));
+    }
+    for (Candidate& candidate : m_candidates)
+    {
+        // How far a distribution reaches is known only once a method has tuned for it.
+        candidate.hasWork =
+            m_rows.Aim() > 0 && m_rows.top.bounded && !tuned && CanServe(*candidate.method, 0);
+        candidate.growth = 1;
+    }
+    wants = NONE;
+    for (const Target& target : Targets())
+    {
+        const Answer best = Best(target);
+        // Of a whole distribution, levels that a pilot passed but no packet does are left out.
+        const bool leftOut = m_rows.IsWhole() && !target.isQuantile && !best.estimate.value &&
+                             !young && target.level > m_rows.Rows()[0].level;
+        const bool repeats = IsSameInAllRuns(best) && best.sums.replications >= ENOUGH_REPLICATIONS;
+        if (!IsDone(best) && !leftOut && !repeats)
         {
-            const RareEventEstimate tail = EstimateOf(row);
-            consider(tail, tail);
+            Assign(target, best);
         }
     }
-    if (m_spec.curve == MeasureSpec::REWEIGHTED)
+    Choose();
+}
+
+bool
+MeasureStudy::CanServe(const Method& method, double level) const
+{
+    const auto& stop = runner.Stop();
+    return method.objection.empty() && !method.ObstacleAt(level) &&
+           !(stop && stop->kind == Diagnostic::WORKER_CRASHED);
+}
+
+void
+MeasureStudy::Assign(const Target& target, const Answer& best)
+{
+    const Answer counted = RowEstimator(m_brief, nullptr).Of(target);
+    const bool chooses = m_brief.settings.Chooses();
+    bool served = false;
+    bool stored = false;
+    for (Candidate& candidate : m_candidates)
     {
-        // Other factors are waited for until the simulated one is three times as precise as asked.
-        const double all = std::exchange(worst, 0);
-        const RareEventEstimate simulated = m_results->At(m_plan.goal);
-        consider(simulated, simulated);
-        worst = std::min(all, 3 * worst);
-    }
-    for (const double probability : m_spec.quantiles)
-    {
-        if (const std::size_t index = m_results->IndexOf(probability); index > 0)
+        const Method& method = *candidate.method;
+        if ((chooses && IsCommon(counted) && !candidate.hasStored) ||
+            !CanServe(method, target.isQuantile ? 0 : target.level))
         {
-            consider(m_results->At(index - 1), m_results->Quantile(probability));
+            continue;
+        }
+        const Answer own = RowEstimator(m_brief, &method).Of(target);
+        const auto doubt = DoubtOf(own.estimate);
+        if (doubt == Diagnostic::WEIGHTS || doubt == Diagnostic::COUNTS_DISAGREE ||
+            (GrowthOf(own) <= 1 && method.Production()))
+        {
+            // No other method is spared these doubts.
+            if (doubt == Diagnostic::HEAVY_TAIL || doubt == Diagnostic::OUT_OF_RANGE)
+            {
+                break;
+            }
+            continue;
+        }
+        candidate.hasWork = served = true;
+        candidate.growth = std::max(candidate.growth, GrowthOf(own));
+        stored = stored || candidate.hasStored;
+    }
+    if (!IsSettled(counted) || GrowthOf(counted) > 1)
+    {
+        wants = std::max(wants,
+                         m_candidates.empty() ? SHARED
+                         : !chooses || stored ? NONE
+                                              : WantOf(counted, best, served));
+    }
+}
+
+bool
+MeasureStudy::IsCommon(const Answer& counted) const
+{
+    const RareEventSums& sums = counted.sums;
+    if (!(sums.numerator > 0))
+    {
+        return false;
+    }
+    const double runs = RoundPool(m_counts).Exposure();
+    const double carrying = sums.numerator * sums.numerator / sums.numeratorSquares;
+    return EffectiveParts(sums) >= COMMON_HITS * sums.replications ||
+           (m_brief.model.horizon && runs > sums.replications
+                ? EffectiveParts(sums) >= MOST_RUNS * runs
+                : (m_brief.model.horizon || m_brief.model.fresh) &&
+                      carrying >= std::max(MOST_RUNS * sums.replications, 1.2));
+}
+
+MeasureStudy::Want
+MeasureStudy::WantOf(const Answer& counted, const Answer& best, bool served) const
+{
+    const double spent = plain->events;
+    const double patience = PATIENCE * m_brief.settings.maxSeconds;
+    const bool seen = counted.sums.numerator > 0;
+    // The best value tells how many hits the ordinary runs were to expect. Their denominator may be
+    // bytes or seconds, and so is taken for a number of trials only within the range of their
+    // events.
+    const double value = best.sums.numerator / best.sums.denominator;
+    const double hits =
+        seen ? EffectiveParts(counted.sums) * value * counted.sums.denominator /
+                   counted.sums.numerator
+             : std::min(value * std::clamp(counted.sums.denominator, spent / 100, spent), 1.0);
+    const double toTrust = spent * (LEAST_PARTS / hits - 1);
+    if (!served)
+    {
+        return seen && (toTrust < patience || !IsSettled(best))         ? SHARED
+               : spent < patience && !(toTrust > patience && value > 0) ? WHEN_IDLE
+                                                                        : NONE;
+    }
+    if (!(value > 0))
+    {
+        return std::any_of(m_candidates.begin(),
+                           m_candidates.end(),
+                           [](const Candidate& candidate) { return candidate.method->IsStalled(); })
+                   ? SHARED
+                   : NONE;
+    }
+    if (!best.estimate.trusted || !best.method)
+    {
+        return (seen && !best.method) || toTrust < WITHIN_REACH * (spent + MethodEvents()) ? SHARED
+                                                                                           : NONE;
+    }
+    return seen &&
+                   spent * (GrowthOf(counted) - 1) <
+                       2 * best.method->events * (GrowthOf(best) - 1) &&
+                   counted.estimate.trusted
+               ? SHARED
+               : NONE;
+}
+
+double
+MeasureStudy::EventsLeft(const Candidate& candidate) const
+{
+    const Method& method = *candidate.method;
+    if (IsMature(method))
+    {
+        return static_cast<double>(method.Production()->Total().events) * (candidate.growth - 1);
+    }
+    // One that is still young needs as much again, at least.
+    double guess = INFINITY;
+    for (const Candidate& other : m_candidates)
+    {
+        if (const double perPath = other.method->EventsPerPath();
+            perPath > 0 && &other != &candidate)
+        {
+            const Round& round = *other.method->Production();
+            const double chance = RoundPool(other.method->rounds)
+                                      .ValueAt(round.grid[m_brief.measure.Goal(round.grid)]);
+            guess = method.Guess(chance, perPath, m_brief.settings.precision);
         }
     }
-    return worst;
+    return method.events > 0 && std::isinf(guess) ? method.events
+                                                  : std::max(guess - method.events, method.events);
+}
+
+void
+MeasureStudy::Choose()
+{
+    next = nullptr;
+    for (std::size_t i = 0; i < m_candidates.size() && !next && !verdict; ++i)
+    {
+        const std::size_t index = (m_current + i) % m_candidates.size();
+        if (m_candidates[index].hasWork)
+        {
+            m_current = index;
+            next = m_candidates[index].method.get();
+        }
+    }
+    for (std::size_t i = 0; next && i < m_candidates.size(); ++i)
+    {
+        const Candidate& current = m_candidates[m_current];
+        const Candidate& rival = m_candidates[i];
+        if (i == m_current || !rival.hasWork || current.hasStored)
+        {
+            continue;
+        }
+        // What is left is foreseen only roughly, so a rival that is new first lets the other spend
+        // half of what a precision of 10% would cost it.
+        const double rough = std::pow(std::min(m_brief.settings.precision / 0.1, 1.0), 2);
+        const bool tried = rival.method->events > 0;
+        const double left = EventsLeft(rival);
+        if (tried ? SWITCH_GAIN * left < EventsLeft(current)
+                  : left < EventsLeft(current) && next->events > rough * left / 2)
+        {
+            NS_LOG_INFO("Changing the method for " << m_brief.measure.name << ": " << left
+                                                   << " events left, against "
+                                                   << EventsLeft(current));
+            m_current = i;
+            next = rival.method.get();
+        }
+    }
+}
+
+void
+MeasureStudy::Advance(const Method::GoOn& goOn)
+{
+    NS_ASSERT(next && !verdict);
+    m_running = next;
+    m_eventsBefore = runner.events;
+    m_running->Advance(goOn);
+    // A queue that theory finds unstable has no steady state, whatever its survey seemed to show.
+    if (const auto obstacle = m_running->ObstacleAt(0);
+        obstacle && obstacle->kind == Diagnostic::OVERLOADED && !m_brief.model.horizon)
+    {
+        verdict = obstacle;
+    }
+    Evaluate();
+    m_running = nullptr;
+    next = runner.Stop() ? nullptr : next;
+}
+
+double
+MeasureStudy::MethodEvents() const
+{
+    return runner.events;
+}
+
+std::optional<Diagnostic>
+MeasureStudy::ObstacleAt(double level) const
+{
+    std::optional<Diagnostic> last;
+    for (const Candidate& candidate : m_candidates)
+    {
+        const auto obstacle = candidate.method->ObstacleAt(level);
+        if (!obstacle && candidate.method->objection.empty())
+        {
+            return std::nullopt;
+        }
+        last = obstacle ? obstacle : last;
+    }
+    return last;
+}
+
+std::string
+MeasureStudy::ReasonFor(const Method& method) const
+{
+    std::string reason = method.Merit();
+    for (auto other = m_candidates.begin(); other->method.get() != &method; ++other)
+    {
+        reason = !other->method->objection.empty() ? other->method->objection
+                 : other->method->events == 0      ? reason
+                 : other->method->Production()
+                     ? "the method before it needed more events, or failed its check"
+                     : "the method before it found no way to the event";
+    }
+    return reason;
 }
 
 } // namespace ns3::rare

@@ -3,170 +3,140 @@
 #ifndef MEASURE_STUDY_H
 #define MEASURE_STUDY_H
 
-#include "study-results.h"
-#include "study-runner.h"
-#include "study-settings.h"
-
-#include "ns3/split-tuner.h"
+#include "plain-method.h"
+#include "row-estimator.h"
 
 namespace ns3::rare
 {
 
-/// The study of one measure: a survey, the tuning, and replications until they are precise.
+/**
+ * The study of one measure: its candidate methods, and which of its rows are still short.
+ *
+ * All costs are counted in simulator events and never in seconds, so that one RngRun gives one
+ * report, whatever the machine, the jobs and the ranks.
+ */
 class MeasureStudy
 {
   public:
+    static constexpr double ENOUGH_REPLICATIONS = 24; //!< Before the precision may end a row
+
+    /// How much the measure wants further ordinary runs.
+    enum Want
+    {
+        NONE,      //!< They would not help in time
+        WHEN_IDLE, //!< They may, but must take no time from rows that are making progress
+        SHARED,    //!< They may be the quickest way
+    };
+
     /**
-     * @param spec the measure
+     * @param measure the measure
+     * @param model what ordinary runs showed of the simulation
+     * @param survey what they showed of the measure
      * @param settings how to study it
-     * @param runner runs its jobs
+     * @param workforce runs its jobs
+     * @param seed of those
      */
-    MeasureStudy(const MeasureSpec& spec, const StudySettings& settings, StudyRunner& runner);
+    MeasureStudy(const Measure& measure,
+                 const ModelSurvey& model,
+                 const MeasureSurvey& survey,
+                 const StudySettings& settings,
+                 Workforce& workforce,
+                 uint64_t seed);
 
-    /**
-     * @param horizon whether the simulation has an end; if not, HorizonFound may be thrown
-     */
-    void Run(bool horizon);
+    MeasureStudy(const MeasureStudy&) = delete;
+    MeasureStudy& operator=(const MeasureStudy&) = delete;
 
-    /**
-     * @param report gets the estimates, the warnings, a summary and the tuned parameters
-     */
-    void AddTo(RareEventReport& report) const;
+    /// Look at the rounds so far, and update `wants`, `next` and the rows that are short.
+    void Evaluate();
 
-    /// @return the method that was used: "plain", "split" or "tilt"
-    std::string Method() const;
+    /// @param goOn as for Method::Advance(). This gives `next` a turn.
+    void Advance(const Method::GoOn& goOn);
+
+    /// @return the events that the methods other than plain have spent
+    double MethodEvents() const;
+
+    /// @param target a row or a quantile @return the best answer that any of the methods has
+    Answer Best(const Target& target) const;
+
+    /// @param answer any @return whether it is all that was asked for
+    bool IsDone(const Answer& answer) const;
+
+    /// @param answer any @return whether it rests on runs that all did the very same
+    bool IsSameInAllRuns(const Answer& answer) const;
+
+    /// @return whether any row is not done, and more time may help it
+    bool IsShort() const
+    {
+        return wants != NONE || next;
+    }
+
+    /// @param level of a row @return why no method can go on with it, if none can
+    std::optional<Diagnostic> ObstacleAt(double level) const;
+
+    /// @param method one of its own @return why `auto` has taken it
+    std::string ReasonFor(const Method& method) const;
+
+    /// @return the measure, its rows and its ordinary runs
+    const Method::Brief& Brief() const
+    {
+        return m_brief;
+    }
+
+    StudyRunner runner;                 //!< Runs the jobs of the methods other than plain
+    std::unique_ptr<PlainMethod> plain; //!< Has the ordinary runs
+    std::optional<Diagnostic> verdict;  //!< If set, no further round can help
+    Want wants{NONE};                   //!< Further ordinary runs
+    Method* next{nullptr};              //!< The method that is to go on; null if none has work
 
   private:
-    /// The obstacle to a tilt that the method auto will not rely on. No report shows it.
-    static constexpr const char* UNFIT = "unfit";
-
-    /// A line of the report.
-    struct Row
+    /// A method other than plain, with what it still has to do.
+    struct Candidate
     {
-        std::optional<double> level;              //!< If the measure has levels
-        bool required;                            //!< Whether the study waits for its precision
-        std::optional<RareEventWarning> obstacle; //!< Why it cannot be estimated
+        std::unique_ptr<Method> method; //!< The method
+        bool hasWork{false};            //!< Whether a row that it can estimate is short
+        double growth{1};               //!< The factor by which its replications must grow for that
+        bool hasStored{false};          //!< See Method::HasStored()
     };
 
-    /// What one method has come to, while another is tried.
-    struct Attempt
-    {
-        StudyPlan plan;                           //!< As m_plan
-        std::vector<Row> rows;                    //!< As m_rows
-        std::optional<RareEventWarning> obstacle; //!< As m_obstacle
-        std::unique_ptr<StudyResults> results;    //!< As m_results
-    };
+    /// @return the rows that are waited for, and the quantiles
+    std::vector<Target> Targets() const;
 
-    /// @param attempt an earlier one @return whether a pilot has since ruled out one of its rows
-    bool LostRowsSince(const Attempt& attempt) const;
+    /// @param target one that is not done @param best its best answer. Note who is to work on it.
+    void Assign(const Target& target, const Answer& best);
 
-    /// Run a surveyed study by the method that suits it.
-    void RunByChoice();
+    /// @param method a candidate @param level of a row @return whether it may work on that
+    bool CanServe(const Method& method, double level) const;
 
-    /// @return whether a short plain pilot sees the event often enough
-    bool IsCommon();
+    /// @param method any @return whether its final plan has run enough to foresee its cost
+    static bool IsMature(const Method& method);
 
-    /// @param why the reason for splitting, unless the event turns out to be common
-    void RunSplit(const std::string& why);
-
-    /// Tilt, unless that fails or splitting proves cheaper.
-    void RunTiltOrSplit();
+    /// @param counted what ordinary runs give for a row @return whether no method can do better
+    bool IsCommon(const Answer& counted) const;
 
     /**
-     * @param surveyed the study before any tuning, as it is now too
-     * @param tiltLeft the events that a tilt still needs
-     * @return whether a split gave the results
+     * @param counted what ordinary runs give for a row that is not done
+     * @param best its best answer
+     * @param served whether a method has work for it
+     * @return how much it wants more ordinary runs
      */
-    bool RunSplitIfCheaper(const Attempt& surveyed, double tiltLeft);
+    Want WantOf(const Answer& counted, const Answer& best, bool served) const;
 
-    /// @param other takes the place of the present attempt, and gets that
-    void Exchange(Attempt& other);
+    /// @param answer one that is not done @return the factor by which its rounds must grow
+    double GrowthOf(const Answer& answer) const;
 
-    /// @return about how many more events the present results need
-    double EventsLeft() const;
+    /// @param candidate one with work @return about the events that it still needs
+    double EventsLeft(const Candidate& candidate) const;
 
-    /// @param precision any @return from tilted results, the events that a split needs at least
-    double SplitGuess(double precision) const;
+    /// Set `next`.
+    void Choose();
 
-    /// If theta* has given weights that will never pass their check, start again by cross-entropy.
-    void LearnTiltIfHopeless();
-
-    /// Survey the simulation and start the plan. @return whether the study can go on
-    bool Survey();
-
-    /// Make the rows of the levels that were asked for, and rule out those above the capacity.
-    void ListRows();
-
-    /// Tune the plan, and make its grid and the remaining rows. @return whether the study can go on
-    bool Prepare();
-
-    /// The same for a tilted study. @return whether it can go on
-    bool PrepareTilt();
-
-    /// The same with a tilt that cross-entropy learns. @return whether it can go on
-    bool PrepareLearnedTilt();
-
-    /// @return whether cross-entropy may serve this study
-    bool MayLearnTilt() const;
-
-    /// Put the levels of the rows in the grid, with the goal.
-    void ListGrid();
-
-    /// @param tuned how far a pilot got; the rows above that get its obstacle
-    void RuleOutRows(const TuningResult& tuned);
-
-    /// Count how fast the sizes of a curve get rarer, and let its branches be run from now on.
-    void PlanBranches();
-
-    /**
-     * Run replications, or further ones, until they are precise or cannot be.
-     * @param pauses if set, may end that early
-     * @return whether it did not
-     */
-    bool Replicate(const std::function<bool()>& pauses = {});
-
-    /// @return the estimate of a row, once there are results
-    RareEventEstimate EstimateOf(const Row& row) const;
-
-    /// @return whether a whole distribution or a quantile is wanted
-    bool NeedsDistribution() const;
-
-    /// @return how far down that is followed
-    TuningAim DistributionAim() const;
-
-    /// @return whether there is anything left to estimate
-    bool HasWork() const;
-
-    /**
-     * Tally a whole distribution.
-     * @param top the highest level to wait for
-     * @param bounded whether no higher one was reached
-     */
-    void SpanGrid(double top, bool bounded);
-
-    /// @return the index of a row in the grid
-    std::size_t IndexOf(const Row& row) const;
-
-    /**
-     * @param trusting whether estimates that are in doubt count as they are, and not as infinite
-     * @return the greatest relative error that the study waits for
-     */
-    double WorstError(bool trusting = false) const;
-
-    /// @return the estimates of the rows and the quantiles
-    std::vector<RareEventEstimate> Estimates() const;
-
-    const MeasureSpec& m_spec;                  //!< The measure
-    const StudySettings& m_settings;            //!< How to study it
-    StudyRunner& m_runner;                      //!< Runs its jobs
-    std::vector<QueueSite> m_sites;             //!< The measured sites
-    std::optional<double> m_capacity;           //!< Theirs, if known in the measure's unit
-    StudyPlan m_plan;                           //!< As tuned so far
-    bool m_heavyTails{false};                   //!< Whether the model draws from such a law
-    std::vector<Row> m_rows;                    //!< By level
-    std::optional<RareEventWarning> m_obstacle; //!< Why nothing can be estimated
-    std::unique_ptr<StudyResults> m_results;    //!< Once the replications have begun
-    std::string m_why;                          //!< Why the method auto chose split or tilt
+    StudyRows m_rows;                    //!< The levels
+    RoundList m_counts;                  //!< The rounds of `plain`
+    const Method::Brief m_brief;         //!< For the methods
+    std::vector<Candidate> m_candidates; //!< In the order in which `auto` tries them
+    std::size_t m_current{0};            //!< The index of the one that had the latest turn
+    Method* m_running{nullptr};          //!< The method whose turn it is, during Advance()
+    double m_eventsBefore{0};            //!< The runner's, when that method's were last updated
 };
 
 } // namespace ns3::rare

@@ -6,9 +6,9 @@
 #include "ns3/node-list.h"
 #include "ns3/object-ptr-container.h"
 #include "ns3/pointer.h"
-#include "ns3/random-streams.h"
+#include "ns3/rng-seed-manager.h"
 #include "ns3/shared-memory.h"
-#include "ns3/trial-walker.h"
+#include "ns3/trajectory.h"
 
 #include <deque>
 #include <set>
@@ -126,7 +126,7 @@ class AttributeWalk
 
 /// @return the hashes of the attributes, in a worker
 Parts
-HashAttributes(const std::vector<std::shared_ptr<MeasureSpec>>& measures)
+HashAttributes(const std::vector<const Measure*>& measures)
 {
     AttributeWalk walk;
     for (auto node = NodeList::Begin(); node != NodeList::End(); ++node)
@@ -137,16 +137,16 @@ HashAttributes(const std::vector<std::shared_ptr<MeasureSpec>>& measures)
     {
         walk.Add(server);
     }
-    for (const QueueSite& site : QueueSite::All())
+    for (const QueuePtr& queue : QueueAdapter::All())
     {
-        walk.Add(site.slotted);
+        walk.Add(queue->slots ? queue->Parts()[0] : nullptr);
     }
-    for (const auto& measure : measures)
+    for (const Measure* measure : measures)
     {
-        walk.Add(measure->fluid);
-        for (const Ptr<Object>& queue : measure->queues)
+        walk.Add(measure ? measure->fluid : nullptr);
+        for (const Ptr<Object>& part : measure ? measure->parts : std::vector<Ptr<Object>>())
         {
-            walk.Add(queue);
+            walk.Add(part);
         }
     }
     return walk.Run();
@@ -154,77 +154,139 @@ HashAttributes(const std::vector<std::shared_ptr<MeasureSpec>>& measures)
 
 /// @return the hash of the first events under fixed random numbers, in a worker
 Parts
-HashEvents(const MeasureSpec& spec)
+HashEvents(const Measure* measure)
 {
     constexpr int EVENTS = 1000;
-    StudyPlan& plan = *new StudyPlan;
-    plan.measure = &spec;
-    // Never destroyed: the simulation's trace sources point to them until the worker exits.
-    TrialWalker& walker = *new TrialWalker(plan, **new Shared<Ledger>, 1);
+    TrialPlan& plan = *new TrialPlan;
+    plan.measure = measure;
+    plan.grid = measure ? measure->levels : plan.grid;
+    Trajectory& trajectory = *new Trajectory(plan, **new Shared<Replication>, 1);
     Parts parts;
-    for (int i = 0; i < EVENTS && walker.Step(0, 0); ++i)
+    for (int i = 0; i < EVENTS && trajectory.Step(0); ++i)
     {
-        parts["timing"] << walker.Stepper().Now();
+        parts["timing"] << trajectory.Stepper().Now();
     }
     return parts;
 }
 
-/// @return the hash of what is measured
-Digest
-HashMeasures(const std::vector<std::shared_ptr<MeasureSpec>>& measures)
+constexpr const char* DRAWN_TIMING = "timing of this run"; //!< A merge passes over this hash
+
+/// @return a hash of RngSeed and RngRun
+uint64_t
+OwnSeeds()
 {
-    Digest digest;
-    for (const auto& spec : measures)
-    {
-        digest << spec->name << spec->subject << bool(spec->flow) << spec->reason << spec->levels
-               << spec->unit << spec->quantiles << spec->overTime << spec->untilService
-               << spec->losses << spec->sizes << spec->extrapolated << spec->target
-               << spec->varied.size() << static_cast<int>(spec->parameter) << spec->offeredLoad;
-        for (const Ptr<Object>& queue : spec->queues)
-        {
-            digest << QueueSite::Of(queue).name;
-        }
-    }
-    return digest;
+    return Mixed(RngSeedManager::GetSeed(), RngSeedManager::GetRun());
 }
 
-} // namespace
+using Lines = std::array<char, 1 << 20>; //!< A hash and its name in each
 
-std::map<std::string, std::string>
-IdentifyModel(const std::vector<std::shared_ptr<MeasureSpec>>& measures, WorkerPool& pool)
+/// Its first job hashes the attributes, and its second the events.
+struct ModelHashing : TaskOf<ModelHashing, Lines>
 {
-    using Lines = std::array<char, 1 << 20>; // a hash and its name in each
-    Parts parts{{"measures", HashMeasures(measures)}};
-    const auto work = [&](uint64_t number, Lines& lines) {
-        std::string text;
+    void Transfer(PlanArchive& archive) override
+    {
+        archive(measures);
+    }
+
+    void Work(const Job& job, Lines* lines) const
+    {
+        std::string text = job.number == 0 ? Text(OwnSeeds(), SEEDS, '\n') : "";
         for (const auto& [name, digest] :
-             number == 0 ? HashAttributes(measures) : HashEvents(*measures[0]))
+             job.number == 0 ? HashAttributes(measures) : HashEvents(measures[0]))
         {
             text += Text(digest.value, name, '\n');
         }
-        text.copy(lines.data(), lines.size() - 1);
-    };
-    JobSeries series = JobSeries::Of<Lines>(2, work, [&](const Lines& lines) {
-        std::istringstream text(lines.data());
+        text.copy(lines->data(), lines->size() - 1);
+    }
+
+    static constexpr const char* SEEDS = "seeds"; //!< Names the hash of RngSeed and RngRun
+    std::vector<const Measure*> measures;         //!< What is studied
+};
+
+/// @return the hashes of the model that the workers of some kind get, with that of their seeds
+ModelIdentity
+HashModel(const MeasureList& measures, Workforce& workforce, Workforce::SetUp network)
+{
+    ModelHashing task;
+    for (const auto& measure : measures)
+    {
+        task.measures.push_back(measure.get());
+    }
+    Parts parts;
+    JobSeries series = workforce.SeriesOf(task, 1, {}, network);
+    series.end = 2;
+    series.take = [&](const void* lines) {
+        std::istringstream text(static_cast<const char*>(lines));
         uint64_t hash = 0;
         for (std::string name; text >> hash && std::getline(text, name);)
         {
             parts[name] << hash;
         }
         return true;
-    });
+    };
     // A model that crashes in one of these jobs is known by the rest.
-    while (pool.Run(series) == JobSeries::CRASHED)
+    while (workforce.pool.Run(series) == JobSeries::CRASHED)
     {
         ++series.next;
     }
-    std::map<std::string, std::string> model;
+    ModelIdentity model;
     for (const auto& [name, digest] : parts)
     {
-        model[name == "timing" && AnyStreamWasDrawnFrom() ? "timing of this run" : name] =
-            digest.Hex();
+        model[name] = digest.Hex();
     }
     return model;
+}
+
+} // namespace
+
+std::string
+IdentifyMeasures(const std::vector<MeasureSpec>& specs)
+{
+    Digest digest;
+    for (const MeasureSpec& spec : specs)
+    {
+        const Measure& measure = *spec.measure;
+        const Measure::Identity own = measure.Identify();
+        digest << measure.name << measure.subject << bool(measure.flow) << own.reason
+               << measure.levels << measure.UnitName() << measure.quantiles << own.overTime
+               << own.untilService << measure.Traits().lossesInARow.value_or(0) << spec.sizes
+               << spec.extrapolated << spec.target << own.varied << own.parameter
+               << own.offeredLoad;
+        for (const QueuePtr& queue : measure.queues)
+        {
+            digest << queue->name;
+        }
+    }
+    return digest.Hex();
+}
+
+ModelIdentity
+IdentifyModel(const MeasureList& measures,
+              Workforce& workforce,
+              Workforce::SetUp network,
+              bool drawn)
+{
+    ModelIdentity model = HashModel(measures, workforce, network);
+    model.erase(ModelHashing::SEEDS);
+    if (auto timing = model.extract("timing"))
+    {
+        timing.key() = drawn ? DRAWN_TIMING : "timing";
+        model.insert(std::move(timing));
+    }
+    return model;
+}
+
+bool
+RestartsAlike(const MeasureList& measures, Workforce& workforce, ModelIdentity first)
+{
+    ModelIdentity again = HashModel(measures, workforce, Workforce::REPEATED);
+    if (auto timing = first.extract(DRAWN_TIMING))
+    {
+        first["timing"] = timing.mapped();
+    }
+    // A program that takes its seed from the clock builds another set-up in each start.
+    const auto seeds = again.extract(ModelHashing::SEEDS);
+    return seeds && (first == again || seeds.mapped() != (Digest() << OwnSeeds()).Hex());
 }
 
 } // namespace ns3::rare

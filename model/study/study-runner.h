@@ -3,131 +3,129 @@
 #ifndef STUDY_RUNNER_H
 #define STUDY_RUNNER_H
 
-#include "plain-survey.h"
-
-#include "ns3/rare-event-error.h"
-#include "ns3/rare-event-report.h"
-#include "ns3/study-ledger.h"
-#include "ns3/tilt-choice.h"
-#include "ns3/worker-pool.h"
+#include "study-workforce.h"
 
 namespace ns3::rare
 {
 
-/// Thrown when a study of the steady state finds that the simulation has an end.
-struct HorizonFound
-{
-};
-
-/// Thrown when a backlog has passed a buffer size before that branched off.
-struct OvershootFound
-{
-    double rise; //!< Its greatest rise in one such event
-};
-
-class ResumeFile;
-
-/// What runs the jobs of all measures.
-struct Workforce
-{
-    static constexpr const char* FORKED =
-        "forked"; //!< Notes in a resume file that rewinding failed
-
-    WorkerPool& pool;  //!< The workers
-    ResumeFile* saved; //!< Keeps and recalls their results; null if nothing does
-    bool fork;         //!< Whether checkpoints fork; set if rewinding turns out not to work
-};
-
-/// Hands the jobs of one measure to the workers, each with a seed of its own.
+/// Hands the jobs of one measure, or of the ordinary runs, to the workers, each with its own seed.
 class StudyRunner
 {
   public:
+    /// What ended a study early, beside what a report can say.
+    struct Surprise
+    {
+        bool ended{false};   //!< A simulation that was taken to be endless came to an end
+        double overshoot{0}; //!< See Recorder::Overshoot()
+    };
+
+    using Take = std::function<bool(const Replication&)>; //!< Returns whether it wants more
+
     /**
-     * @param workforce runs the jobs
+     * @param workers run the jobs
      * @param seed of the measure
      */
-    StudyRunner(Workforce& workforce, uint64_t seed);
+    StudyRunner(Workforce& workers, uint64_t seed);
 
     /**
-     * @param plan the measure
-     * @return two independent surveys; fewer if Stop() tells why
+     * Run jobs whose results a resume file keeps only as a cache: surveys and pilots.
+     * @param task the work
+     * @param most how many jobs at most
+     * @param take gets the results of each in order, and returns whether it wants more
+     * @param lengthFactor on the length that the task gives
+     * @param salvages see JobSeries
+     * @return true if they were run; if not, Stop() tells why
      */
-    std::vector<Survey> RunSurveys(const StudyPlan& plan);
+    template <typename Task, typename TakeResult>
+    bool Run(Task task,
+             uint64_t most,
+             TakeResult take,
+             double lengthFactor = 1,
+             bool salvages = false)
+    {
+        using Result = typename Task::Result;
+        JobSeries series = workforce.SeriesOf(
+            task,
+            m_seeds.Next(),
+            [=](uint64_t) { return lengthFactor; },
+            std::is_base_of_v<Replication, Result> ? workforce.setUp : Workforce::INHERITED);
+        series.end = most;
+        series.salvages = salvages;
+        series.take = [&](const void* results) {
+            const auto& first = *static_cast<const Result*>(results);
+            if constexpr (std::is_base_of_v<Replication, Result>)
+            {
+                if (!Account(task, first))
+                {
+                    return false;
+                }
+            }
+            return take(first);
+        };
+        return RunCached(series);
+    }
 
     /**
-     * @param plan the measure
-     * @param take gets the tilt that theory gives, unless Stop() tells why not
-     */
-    void FindTilt(const StudyPlan& plan, const std::function<void(const TiltFinding&)>& take);
-
-    /**
-     * @param plan a measure of one site
-     * @return whether its arrivals were seen not to depend on its losses
-     */
-    bool ArrivalsIgnoreLosses(const StudyPlan& plan);
-
-    /**
-     * Run replications for the tuning.
-     * @param plan the study
-     * @param lengthOf gives the factor on the plan's length, by the replication's number from 0
-     * @param most how many at most
-     * @param take gets each in order, and returns whether it wants more
-     * @return whether they were run; if not, Stop() tells why
-     */
-    bool Replicate(const StudyPlan& plan,
-                   const std::function<double(uint64_t)>& lengthOf,
-                   uint64_t most,
-                   const std::function<bool(const Ledger&)>& take);
-
-    /**
-     * Run the replications that an estimate rests on. Their seeds do not depend on the tuning.
-     * @param plan the study
+     * Run replications under a plan that will not change, which any later release can resume.
+     * @param task the plan; its results derive from Replication
+     * @param subject from SubjectOf(); it alone gives their seeds
      * @param first how many were taken earlier
-     * @param take gets each in order, and returns whether it wants more
-     * @return as Replicate()
+     * @param take gets each in order
+     * @param most how many there are at most, with the earlier ones
+     * @return true unless Stop() tells why they ended
      */
-    bool Gather(const StudyPlan& plan,
+    bool Gather(StudyTask& task,
+                uint64_t subject,
                 uint64_t first,
-                const std::function<bool(const Tally&)>& take);
+                const Take& take,
+                uint64_t most = UINT64_MAX);
 
-    /// @param events after so many more, Stop() has a value until this is called again
-    void SetBudget(double events);
+    /**
+     * @param plan the levels of a measure
+     * @param estimator the name of what counts them
+     * @return a hash of what a replication counts, which no tuning changes. Resume files hold it.
+     */
+    uint64_t SubjectOf(const TrialPlan& plan, const std::string& estimator) const;
 
-    /// @return why the study was cut short, if it was
-    const std::optional<RareEventWarning>& Stop() const;
+    /**
+     * @param subjects some from SubjectOf()
+     * @return the index of the first of which an earlier release has stored replications, and how
+     *         many it has; no replications if there is none
+     */
+    std::pair<std::size_t, uint64_t> FindStored(const std::vector<uint64_t>& subjects) const;
 
-    uint64_t packets{0}; //!< Offered to the measured queue in the jobs that were taken
-    std::string status;  //!< What is going on, for the terminal
+    /// @param replication any @return its events, and as many more as a fresh set-up costs
+    double CostOf(const Replication& replication) const;
+
+    /// @return why no more jobs can be run, if that is so
+    const std::optional<Diagnostic>& Stop() const
+    {
+        return m_stop;
+    }
+
+    Workforce& workforce; //!< Runs the jobs
+    uint64_t packets{0};  //!< Offered to the measured queues in the jobs that were taken
+    double events{0};     //!< The CostOf() those jobs
+    std::string status;   //!< What is going on, for the progress and for Stop()
+    Surprise surprise;    //!< If it has anything, Stop() has a value too
 
   private:
-    static constexpr const char* OVER_BUDGET = "over-budget"; //!< A code that no report shows
+    /**
+     * @param task what gave some replications
+     * @param first the first of them
+     * @return false if they hold a surprise, and must not count
+     */
+    bool Account(const StudyTask& task, const Replication& first);
 
-    /// @return jobs that each get a copy of the plan, their number and a seed of their own
-    template <typename Result>
-    JobSeries SeriesOf(const StudyPlan& plan,
-                       uint64_t seed,
-                       uint64_t most,
-                       const std::function<void(StudyPlan&, uint64_t, uint64_t, Result&)>& work,
-                       const std::function<bool(const Result&)>& take) const;
+    /// @param series run with the resume file as its cache @return as Run()
+    bool RunCached(JobSeries& series);
 
-    /// @return such jobs, for the arguments of Replicate()
-    JobSeries ReplicationsOf(const StudyPlan& plan,
-                             uint64_t seed,
-                             const std::function<double(uint64_t)>& lengthOf,
-                             uint64_t most,
-                             const std::function<bool(const Ledger&)>& take);
+    /// @param series is run @return as Run()
+    bool RunSeries(JobSeries& series);
 
-    /// Run jobs of the tuning. @param series them @return as Replicate()
-    bool RunTuning(JobSeries series);
-
-    /// Run jobs, and go on with fork checkpoints if need be. @copydetails RunTuning
-    bool Run(JobSeries& series);
-
-    Workforce& m_workforce;                 //!< Runs the jobs
-    uint64_t m_seed;                        //!< Of the measure
-    SplitMix m_seeds;                       //!< One for each series of the tuning
-    double m_budget{INFINITY};              //!< See SetBudget()
-    std::optional<RareEventWarning> m_stop; //!< See Stop()
+    uint64_t m_seed;                  //!< Of the measure
+    SplitMix m_seeds;                 //!< One for each series of Run()
+    std::optional<Diagnostic> m_stop; //!< See Stop()
 };
 
 } // namespace ns3::rare

@@ -2,51 +2,167 @@
 
 #include "study-session.h"
 
+#include "measure-report.h"
+#include "round-scheduler.h"
+
+#include "ns3/log.h"
+
+#include <climits>
+
 namespace ns3::rare
 {
 
-StudySession::StudySession(Common& common, uint64_t seed, WorkerPool::Clock::time_point deadline)
+NS_LOG_COMPONENT_DEFINE("RareEventStudy");
+
+namespace
+{
+
+/// @return the reports of some studies as one, with only what is quick to work out
+RareEventReport
+Preview(const std::deque<MeasureStudy>& studies)
+{
+    RareEventReport whole;
+    for (const MeasureStudy& study : studies)
+    {
+        const auto rows = ReportOf(study, {{}, {}, false}).estimates;
+        whole.estimates.insert(whole.estimates.end(), rows.begin(), rows.end());
+    }
+    return whole;
+}
+
+} // namespace
+
+StudySession::StudySession(Common& common, Clock::time_point deadline)
     : m_common(common),
-      m_seed(seed),
       m_deadline(deadline)
 {
 }
 
-std::unique_ptr<StudyRunner>
-StudySession::NextRunner(std::size_t parts)
+uint64_t
+StudySession::SeedOf(std::size_t number) const
 {
-    const auto now = WorkerPool::Clock::now();
-    m_common.workforce.pool.deadline = now + (m_deadline - now) / static_cast<int64_t>(parts);
-    auto runner =
-        std::make_unique<StudyRunner>(m_common.workforce, std::exchange(m_seed, Mixed(m_seed, 1)));
-    m_common.workforce.pool.onWait = [this, status = &runner->status] {
-        m_common.progress(*status);
-    };
-    return runner;
+    uint64_t seed = Mixed(m_common.seed, number);
+    for (int i = 0; i < m_studies; ++i)
+    {
+        seed = Mixed(seed, 1);
+    }
+    return seed;
 }
 
-RareEventReport
-StudySession::Study(const MeasureSpec& spec, std::size_t parts, double precision)
+StudyRunner
+StudySession::NextRunner(const Measure& measure)
+{
+    m_common.workforce.pool.deadline = m_deadline;
+    const uint64_t seed = SeedOf(measure.number);
+    ++m_studies;
+    return {m_common.workforce, seed};
+}
+
+StudySession::Result
+StudySession::Study(const MeasureList& measures, std::size_t parts, double precision)
 {
     StudySettings settings = m_common.settings;
     settings.precision = std::max(settings.precision, precision);
-    const auto runner = NextRunner(parts);
-    MeasureStudy study(spec, settings, *runner);
-    study.Run(m_common.horizon);
-    RareEventReport report;
-    study.AddTo(report);
-    packets += runner->packets;
-    m_common.methods.insert(study.Method());
-    return report;
+    const auto now = Clock::now();
+    m_common.workforce.pool.deadline = now + (m_deadline - now) / static_cast<int64_t>(parts);
+    std::optional<Result> result = Attempt(measures, settings);
+    if (!result)
+    {
+        NS_LOG_INFO("The simulation came to an end after all, so the study begins again");
+        m_common.horizon = true;
+        result = Attempt(measures, settings);
+    }
+    m_common.workforce.pool.onWait = nullptr;
+    ++m_studies;
+    NS_ASSERT(result);
+    return result.value_or(Result());
 }
 
-bool
-StudySession::ArrivalsIgnoreLosses(const MeasureSpec& spec)
+std::optional<StudySession::Result>
+StudySession::Attempt(const MeasureList& measures, const StudySettings& settings)
 {
-    StudyPlan plan;
-    plan.measure = &spec;
-    plan.horizon = m_common.horizon;
-    return NextRunner(1)->ArrivalsIgnoreLosses(plan);
+    Workforce& workforce = m_common.workforce;
+    StudyRunner runner(workforce, Mixed(SeedOf(measures[0]->number), 3));
+    std::vector<TrialPlan> plans(measures.size());
+    for (std::size_t i = 0; i < plans.size(); ++i)
+    {
+        plans[i].measure = measures[i].get();
+        plans[i].horizon = m_common.horizon;
+        plans[i].byLevel = measures[i]->Traits().byPoint;
+        plans[i].grid = StudyRows(*measures[i], settings.minProbability, {}).OpenGrid();
+    }
+    workforce.pool.onWait = [&] { m_common.progress.Show(runner.status, {}); };
+    const ModelSurvey model = ModelSurvey::Make(plans, settings, runner);
+    if (runner.surprise.ended)
+    {
+        return std::nullopt;
+    }
+    if (runner.surprise.overshoot > 0)
+    {
+        return Result{{}, {}, runner.surprise.overshoot};
+    }
+    m_common.horizon = model.horizon;
+    m_common.runsAgain |= model.runsAgain;
+    Result result;
+    const bool anyTraffic = std::any_of(model.measures.begin(),
+                                        model.measures.end(),
+                                        [](const auto& own) { return own.packets > 0; });
+    std::vector<const MeasureSurvey*> surveys;
+    for (std::size_t i = 0; i < measures.size(); ++i)
+    {
+        const MeasureSurvey& own = model.measures[i];
+        if (!settings.program.dropsIdleQueues || own.packets > 0 ||
+            (!anyTraffic && !model.complete))
+        {
+            result.measures.push_back(measures[i]);
+            surveys.push_back(&own);
+        }
+        if (!model.horizon && own.verdict &&
+            (!model.complete || own.verdict->kind == Diagnostic::NOT_STATIONARY ||
+             own.verdict->kind == Diagnostic::OVERLOADED))
+        {
+            m_common.unsettled = model.seconds;
+        }
+    }
+    if (m_common.onSurvey)
+    {
+        m_common.onSurvey(result.measures);
+    }
+    std::deque<MeasureStudy> studies;
+    std::vector<MeasureStudy*> each;
+    for (std::size_t i = 0; i < surveys.size(); ++i)
+    {
+        const Measure& measure = *result.measures[i];
+        const uint64_t seed = SeedOf(settings.program.dropsIdleQueues ? i : measure.number);
+        each.push_back(
+            &studies.emplace_back(measure, model, *surveys[i], settings, workforce, seed));
+    }
+    RoundScheduler scheduler(each, runner);
+    if (settings.program.preview && (!workforce.pool.Team() || workforce.pool.Team()->Leads()) &&
+        !runner.Stop() && std::any_of(each.begin(), each.end(), [](const MeasureStudy* study) {
+            return !study->verdict;
+        }))
+    {
+        m_common.progress.Erase();
+        settings.program.preview(Preview(studies));
+    }
+    workforce.pool.onWait = [&] {
+        m_common.progress.Show(scheduler.Running().status, [&] { return Preview(studies); });
+    };
+    const StudyRunner* stopped = scheduler.Run();
+    if (stopped && stopped->surprise.ended)
+    {
+        return std::nullopt;
+    }
+    result.overshoot = stopped ? stopped->surprise.overshoot : 0;
+    packets += runner.packets;
+    for (const MeasureStudy& study : studies)
+    {
+        packets += study.runner.packets;
+        result.reports.push_back(
+            ReportOf(study, {stopped ? stopped->Stop() : std::nullopt, m_common.doubt}));
+    }
+    return result;
 }
 
 void
@@ -68,6 +184,18 @@ Append(const RareEventReport& part, const std::string& prefix, RareEventReport& 
     {
         whole.parameters.push_back({prefix + name, value});
     }
+    // Of several methods, a report names the one that `auto` tries last.
+    const auto rankOf = [](const std::string& method) {
+        for (const auto& [rank, kind] : MethodKind::All())
+        {
+            if (kind->name == method)
+            {
+                return rank;
+            }
+        }
+        return method.empty() ? INT_MIN : INT_MIN + 1;
+    };
+    whole.method = rankOf(part.method) > rankOf(whole.method) ? part.method : whole.method;
 }
 
 } // namespace ns3::rare

@@ -3,59 +3,84 @@
 #ifndef STUDY_SESSION_H
 #define STUDY_SESSION_H
 
-#include "measure-study.h"
-
-#include <set>
+#include "study-progress.h"
+#include "study-runner.h"
 
 namespace ns3::rare
 {
 
-/// Runs the studies of which one measure's answer is made, within its share of the time.
+/// Runs the studies of which some answers are made, within their share of the time.
 class StudySession
 {
   public:
-    /// What the measures of one Run() share.
+    using Clock = WorkerPool::Clock; //!< Of the time limit
+
+    /// What the sessions of one RareEventHelper::Run() share.
     struct Common
     {
-        Workforce workforce;                              //!< Runs the jobs
-        const StudySettings& settings;                    //!< The attributes
-        std::function<void(const std::string&)> progress; //!< Shows what is going on
+        Workforce& workforce;          //!< Runs the jobs
+        const StudySettings& settings; //!< The attributes
+        StudyProgress& progress;       //!< Shows what is going on
+        uint64_t seed;                 //!< From which those of the measures follow
+        /// If set, it is called after a survey that has dropped idle queues, with the measures left
+        std::function<void(const MeasureList&)> onSurvey{};
+        std::optional<Diagnostic> doubt{}; //!< One that holds for every value
+        bool horizon{false};               //!< Whether the simulation was found to have an end
+        bool runsAgain{false};             //!< See ModelSurvey
+        std::optional<double> unsettled{}; //!< The seconds that were seen, if no steady state was
+    };
 
-        bool horizon{false};             //!< Whether the simulation has an end
-        std::set<std::string> methods{}; //!< That were used
+    /// What a study gives.
+    struct Result
+    {
+        std::vector<RareEventReport> reports; //!< Of each measure; see ReportOf()
+        MeasureList measures;                 //!< Those, less any whose queues were idle
+        double overshoot{0};                  //!< If positive, the reports are void; see Recorder
     };
 
     /**
-     * @param common what the measures share
-     * @param seed of this measure
-     * @param deadline its time limit
+     * @param common what the sessions share
+     * @param deadline the time limit of this one
      */
-    StudySession(Common& common, uint64_t seed, WorkerPool::Clock::time_point deadline);
+    StudySession(Common& common, Clock::time_point deadline);
 
     /**
-     * Run a study. HorizonFound or OvershootFound may be thrown.
-     * @param spec what it measures
+     * Run a study: a survey, and then rounds until no row is short.
+     * @param measures which can be counted in the same runs
      * @param parts it may take one in so many parts of the time that is left
      * @param precision in place of the attribute, if that is smaller
-     * @return its estimates, warnings, summary and parameters
+     * @return what it gives
      */
-    RareEventReport Study(const MeasureSpec& spec, std::size_t parts = 1, double precision = 0);
+    Result Study(const MeasureList& measures, std::size_t parts = 1, double precision = 0);
 
     /**
-     * @param spec a measure of one site
-     * @return whether its arrivals were seen not to depend on its losses
+     * @param measure of the session
+     * @return a runner for jobs of its own, with the seed that the next study of it would have had
      */
-    bool ArrivalsIgnoreLosses(const MeasureSpec& spec);
+    StudyRunner NextRunner(const Measure& measure);
+
+    /// @return what the sessions share
+    const Common& Shared() const
+    {
+        return m_common;
+    }
 
     uint64_t packets{0}; //!< Offered in all its studies
 
   private:
-    /// @param parts as for Study() @return a runner with a seed of its own
-    std::unique_ptr<StudyRunner> NextRunner(std::size_t parts);
+    /// @param number the place of a measure @return the seed of its present study
+    uint64_t SeedOf(std::size_t number) const;
 
-    Common& m_common;                         //!< What the measures share
-    uint64_t m_seed;                          //!< Of the next runner
-    WorkerPool::Clock::time_point m_deadline; //!< The time limit
+    /**
+     * @param measures as for Study()
+     * @param settings the attributes
+     * @return as Study(); nothing if the simulation turned out to have an end
+     */
+    std::optional<Result> Attempt(const MeasureList& measures, const StudySettings& settings);
+
+    Common& m_common;             //!< What the sessions share
+    Clock::time_point m_deadline; //!< The time limit
+    int m_studies{0};             //!< That were begun, each with seeds of its own
 };
 
 /**

@@ -183,20 +183,20 @@ SlottedSwitchSource::LogRadiusLessTilt(double theta) const
 }
 
 double
-SlottedSwitchSource::Growth(const rare::WorkGain& gain) const
+SlottedSwitchSource::Growth(const rare::WorkTheta& theta) const
 {
-    // Under this gain the formula's rounding would hide the mean rate.
-    const double theta = gain.perPacket;
-    return (theta < 1e-9 ? theta * m_meanOn / (m_meanOn + m_meanOff)
-                         : theta + LogRadiusLessTilt(theta)) /
+    // For so slight a tilt, the formula's rounding would hide the mean rate.
+    const double perCell = theta.perPacket;
+    return (perCell < 1e-9 ? perCell * m_meanOn / (m_meanOn + m_meanOff)
+                           : perCell + LogRadiusLessTilt(perCell)) /
            m_slot;
 }
 
 void
-SlottedSwitchSource::Tilt(const rare::WorkGain& gain)
+SlottedSwitchSource::Tilt(const rare::WorkTheta& theta)
 {
-    const double growth = Growth(gain);
-    m_extraRate = {growth, growth - gain.perPacket / m_slot};
+    const double growth = Growth(theta);
+    m_extraRate = {growth, growth - theta.perPacket / m_slot};
     if (m_wait.PlainRate() > 0)
     {
         BeginWait();

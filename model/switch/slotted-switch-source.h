@@ -40,8 +40,8 @@ class SlottedSwitchSource : public Application, public rare::RateSource
     Wait GetWait() override;
     double PresentRate() const override;
     bool IsTiltable() const override;
-    double Growth(const rare::WorkGain& gain) const override;
-    void Tilt(const rare::WorkGain& gain) override;
+    double Growth(const rare::WorkTheta& theta) const override;
+    void Tilt(const rare::WorkTheta& theta) override;
     rare::Hazard* ScalableWait(bool on) override;
     double ScaledRate(double offFactor, double onFactor) override;
 

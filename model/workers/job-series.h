@@ -3,13 +3,18 @@
 #ifndef JOB_SERIES_H
 #define JOB_SERIES_H
 
+#include "ns3/shared-memory.h"
+
 #include <cstdint>
 #include <functional>
 #include <optional>
 #include <string>
+#include <utility>
 
 namespace ns3::rare
 {
+
+class ProgramRestarter;
 
 /// Numbered jobs with results of one trivial type, which is hidden here.
 struct JobSeries
@@ -66,6 +71,20 @@ struct JobSeries
     std::function<std::optional<double>(uint64_t, void*)> recall;
     /// If set, gets each result that a worker finishes, at once, with its CPU time
     std::function<void(uint64_t, const void*, double)> keep;
+    /// Whether the first job's result is taken as it stands, if time runs out before it is whole
+    bool salvages{false};
+    /// If set, runs in a worker whose result is complete, and may add to it; it need not return
+    std::function<void(uint64_t, void*)> epilogue;
+    /// If set, each job runs in a new start of the program, which this gives it in place of `work`
+    ProgramRestarter* restarter{nullptr};
+    /// For such a job: the seed of its set-up, if that is to be a fresh one, and what it is to do
+    std::function<std::pair<std::optional<uint64_t>, std::string>(uint64_t)> request;
+
+    /// @return a descriptor with which to make the SharedBytes of a result
+    int ResultFile() const
+    {
+        return restarter ? SharedBytes::NewFile(size) : -1;
+    }
 };
 
 } // namespace ns3::rare

@@ -17,8 +17,8 @@ struct GivenJob
 {
     GivenJob(uint64_t given, const JobSeries& series, double& cpuSeconds)
         : number(given),
-          result(series.size),
-          process(series, given, result.Data(), cpuSeconds)
+          result(series.size, series.ResultFile()),
+          process(series, given, result, cpuSeconds)
     {
     }
 
@@ -74,10 +74,10 @@ FollowSeries(WorkerPool& pool, JobSeries& series, uint64_t name)
     std::list<GivenJob> jobs;
     for (bool more = true; more && series.next < series.end;)
     {
-        const auto message = pool.team->Receive();
+        const auto message = pool.Team()->Receive();
         if (!message)
         {
-            ReportEnded(jobs, *pool.team, series, name);
+            ReportEnded(jobs, *pool.Team(), series, name);
             continue;
         }
         RequireAgreement(message->series == name);

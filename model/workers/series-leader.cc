@@ -22,7 +22,7 @@ class Leader
         : m_pool(pool),
           m_series(series),
           m_name(name),
-          m_idle(pool.workers),
+          m_idle(pool.Workers()),
           m_window(4 * std::accumulate(m_idle.begin(), m_idle.end(), uint64_t{0}))
     {
     }
@@ -32,7 +32,7 @@ class Leader
     {
         while (m_series.next < m_series.end)
         {
-            const Job& first = JobOf(m_series.next);
+            Job& first = JobOf(m_series.next);
             if (first.end && first.end->kind == JobEnd::FINISHED)
             {
                 if (!Take(first))
@@ -52,6 +52,11 @@ class Leader
             }
             else if (const auto alarm = m_pool.Alarm())
             {
+                if (m_series.salvages && m_series.next == 0 && first.process)
+                {
+                    first.process.reset();
+                    Take(first);
+                }
                 return Cut(*alarm);
             }
             else
@@ -71,8 +76,8 @@ class Leader
     /// A job that was not taken yet.
     struct Job
     {
-        explicit Job(std::size_t size)
-            : result(size)
+        explicit Job(const JobSeries& series)
+            : result(series.size, series.ResultFile())
         {
         }
 
@@ -86,7 +91,7 @@ class Leader
     /// @return the job of a number, which has ended already if it was kept earlier
     Job& JobOf(uint64_t number)
     {
-        const auto [entry, isNew] = m_jobs.try_emplace(number, m_series.size);
+        const auto [entry, isNew] = m_jobs.try_emplace(number, m_series);
         Job& job = entry->second;
         if (const auto seconds = isNew && m_series.recall
                                      ? m_series.recall(number, job.result.Data())
@@ -103,14 +108,14 @@ class Leader
     {
         const uint64_t number = m_series.next++;
         const auto share = [&](bool more) {
-            if (m_pool.team)
+            if (m_pool.Team())
             {
-                m_pool.team->Broadcast({RankMessage::TAKE,
-                                        m_name,
-                                        number,
-                                        more,
-                                        0,
-                                        Pack(m_series.BytesOf(job.result.Data()))});
+                m_pool.Team()->Broadcast({RankMessage::TAKE,
+                                          m_name,
+                                          number,
+                                          more,
+                                          0,
+                                          Pack(m_series.BytesOf(job.result.Data()))});
             }
         };
         bool more = false;
@@ -131,9 +136,9 @@ class Leader
     /// End the series early, on all ranks. @return why
     JobSeries::End Cut(JobSeries::End why) const
     {
-        if (m_pool.team)
+        if (m_pool.Team())
         {
-            m_pool.team->Broadcast({RankMessage::CUT, m_name, 0, why, 0, m_series.cause});
+            m_pool.Team()->Broadcast({RankMessage::CUT, m_name, 0, why, 0, m_series.cause});
         }
         return why;
     }
@@ -162,11 +167,11 @@ class Leader
             job.rank = rank;
             if (rank == 0)
             {
-                job.process.emplace(m_series, number, job.result.Data(), m_pool.cpuSeconds);
+                job.process.emplace(m_series, number, job.result, m_pool.cpuSeconds);
             }
             else
             {
-                m_pool.team->Send(static_cast<int>(rank), {RankMessage::START, m_name, number});
+                m_pool.Team()->Send(static_cast<int>(rank), {RankMessage::START, m_name, number});
             }
         }
     }
@@ -185,7 +190,7 @@ class Leader
             }
         }
         // MPI has no descriptor to wait on.
-        WorkerProcess::Wait(running, m_pool.team ? 1 : 100);
+        WorkerProcess::Wait(running, m_pool.Team() ? 1 : 100);
         for (std::size_t i = 0; i < running.size(); ++i)
         {
             if (const auto end = running[i]->End())
@@ -193,7 +198,7 @@ class Leader
                 Ended(numbers[i], *end);
             }
         }
-        while (const auto done = m_pool.team ? m_pool.team->Receive() : std::nullopt)
+        while (const auto done = m_pool.Team() ? m_pool.Team()->Receive() : std::nullopt)
         {
             if (done->series == m_name)
             {

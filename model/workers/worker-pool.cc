@@ -19,7 +19,7 @@ struct sigaction g_callersChild;              //!< And SIGCHLD
 } // namespace
 
 WorkerPool::WorkerPool(uint32_t jobs)
-    : workers{jobs}
+    : m_workers{jobs}
 {
     g_interrupted = 0;
     struct sigaction action = {};
@@ -38,15 +38,15 @@ WorkerPool::~WorkerPool()
 void
 WorkerPool::Join(RankTeam& ranks, const std::string& identity)
 {
-    workers = ranks.Gather(static_cast<uint32_t>(workers[0]), identity);
-    team = &ranks;
+    m_workers = ranks.Gather(static_cast<uint32_t>(m_workers[0]), identity);
+    m_team = &ranks;
 }
 
 JobSeries::End
 WorkerPool::Run(JobSeries& series)
 {
-    const uint64_t name = team ? Mixed(series.key, ++seriesRun) : 0;
-    return (team && !team->Leads() ? FollowSeries : LeadSeries)(*this, series, name);
+    const uint64_t name = m_team ? Mixed(series.key, ++m_seriesRun) : 0;
+    return (m_team && !m_team->Leads() ? FollowSeries : LeadSeries)(*this, series, name);
 }
 
 std::optional<JobSeries::End>

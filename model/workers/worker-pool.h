@@ -40,12 +40,26 @@ class WorkerPool
     /// @return why a series must end now, if it must
     std::optional<JobSeries::End> Alarm() const;
 
+    /// @return the ranks of Join(); null before it
+    RankTeam* Team() const
+    {
+        return m_team;
+    }
+
+    /// @return the number of workers on each rank, as far as this rank knows
+    const std::vector<uint64_t>& Workers() const
+    {
+        return m_workers;
+    }
+
     Clock::time_point deadline{Clock::time_point::max()}; //!< When to give up
     std::function<void()> onWait;                         //!< Called a few times a second
-    double cpuSeconds{0};          //!< Of this rank's workers that have ended, and of recalled jobs
-    RankTeam* team{nullptr};       //!< See Join()
-    std::vector<uint64_t> workers; //!< Of each rank, as far as this one knows
-    uint64_t seriesRun{0};         //!< So far, with other ranks
+    double cpuSeconds{0}; //!< Of this rank's workers that have ended, and of recalled jobs
+
+  private:
+    RankTeam* m_team{nullptr};       //!< See Team()
+    std::vector<uint64_t> m_workers; //!< See Workers()
+    uint64_t m_seriesRun{0};         //!< How many series were shared with other ranks
 };
 
 /**

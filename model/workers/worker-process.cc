@@ -10,7 +10,6 @@
 #include <cstring>
 #include <fcntl.h>
 #include <poll.h>
-#include <sys/resource.h>
 #include <sys/wait.h>
 #include <unistd.h>
 #include <utility>
@@ -33,11 +32,11 @@ GiveUp(int status, const std::string& message)
 
 WorkerProcess::WorkerProcess(const JobSeries& series,
                              uint64_t number,
-                             void* result,
+                             const SharedBytes& result,
                              double& cpuSeconds)
     : m_cpuSeconds(cpuSeconds)
 {
-    if (number == 0)
+    if (number == 0 && !series.restarter)
     {
         m_bindings.emplace();
     }
@@ -46,13 +45,35 @@ WorkerProcess::WorkerProcess(const JobSeries& series,
     {
         Refuse("cannot open a pipe: ", std::strerror(errno), "; lower Jobs or raise ulimit -n");
     }
-    m_process = ForkChild();
-    if (m_process == 0)
+    m_errors = ends[0];
+    if (series.restarter)
     {
-        Work([&] { series.work(number, result); }, ends[1]);
+        const auto [seed, request] = series.request(number);
+        m_restarted.emplace(*series.restarter, seed, request, result, series.size, ends[1]);
+        m_process = m_restarted->Process();
+    }
+    else if (m_process = ForkChild(); m_process == 0)
+    {
+        DoJob([&] {
+            IsolateWorker(ends[1]);
+            series.work(number, result.Data());
+            if (m_bindings)
+            {
+                m_bindings->Offer();
+            }
+            *m_finished = true;
+            if (series.epilogue)
+            {
+                series.epilogue(number, result.Data());
+            }
+        });
     }
     close(ends[1]);
-    m_errors = ends[0];
+    if (m_process < 0)
+    {
+        close(std::exchange(m_errors, -1));
+        m_end = {JobEnd::CRASHED, 0, "no new start of the program"};
+    }
 }
 
 WorkerProcess::~WorkerProcess()
@@ -65,17 +86,11 @@ WorkerProcess::~WorkerProcess()
 }
 
 void
-WorkerProcess::Work(const std::function<void()>& work, int pipe) const
+DoJob(const std::function<void()>& job)
 {
     try
     {
-        IsolateWorker(pipe);
-        work();
-        if (m_bindings)
-        {
-            m_bindings->Offer();
-        }
-        *m_finished = true;
+        job();
         // Through a pointer, which the loader need not look up in each worker.
         static void (*const volatile leave)(int) = &_exit;
         leave(0);
@@ -103,6 +118,7 @@ WorkerProcess::Wait(const std::vector<WorkerProcess*>& processes, int millisecon
     for (const WorkerProcess* process : processes)
     {
         pipes.push_back({process->m_errors, POLLIN, 0});
+        milliseconds = process->m_end ? 0 : milliseconds;
     }
     poll(pipes.data(), pipes.size(), milliseconds);
     for (std::size_t i = 0; i < pipes.size(); ++i)
@@ -139,20 +155,12 @@ WorkerProcess::Listen()
 void
 WorkerProcess::Reap()
 {
-    rusage usage{};
     int status = 0;
-    while (wait4(m_process, &status, 0, &usage) < 0 && errno == EINTR)
-    {
-    }
-    close(std::exchange(m_errors, -1));
     JobEnd& end = m_end.emplace();
-    for (const timeval& time : {usage.ru_utime, usage.ru_stime})
-    {
-        end.cpuSeconds +=
-            static_cast<double>(time.tv_sec) + static_cast<double>(time.tv_usec) / 1e6;
-    }
+    end.cpuSeconds = WaitForChild(m_process, status);
+    close(std::exchange(m_errors, -1));
     m_cpuSeconds += end.cpuSeconds;
-    if (*m_finished)
+    if (m_restarted ? m_restarted->IsFinished() : *m_finished)
     {
         if (m_bindings)
         {

@@ -4,6 +4,7 @@
 #define WORKER_PROCESS_H
 
 #include "job-series.h"
+#include "program-restarter.h"
 #include "shared-bindings.h"
 
 #include <functional>
@@ -32,8 +33,13 @@ struct JobEnd
     std::string cause;    //!< Why it did not finish
 };
 
-/// The process of one job. It is forked from the caller, cut off from its files, and dies with
-/// this.
+/**
+ * The life of a worker. No destructor and no exit handler of the caller's runs in it.
+ * @param job is done; then the process exits, with a status that tells of any exception
+ */
+[[noreturn]] void DoJob(const std::function<void()>& job);
+
+/// The process of one job. It is cut off from the caller's files, and dies with this object.
 class WorkerProcess
 {
   public:
@@ -43,7 +49,10 @@ class WorkerProcess
      * @param result shared memory for it
      * @param cpuSeconds grows by the process's CPU time when it ends
      */
-    WorkerProcess(const JobSeries& series, uint64_t number, void* result, double& cpuSeconds);
+    WorkerProcess(const JobSeries& series,
+                  uint64_t number,
+                  const SharedBytes& result,
+                  double& cpuSeconds);
     WorkerProcess(const WorkerProcess&) = delete;
     WorkerProcess& operator=(const WorkerProcess&) = delete;
     ~WorkerProcess();
@@ -59,13 +68,6 @@ class WorkerProcess
     const std::optional<JobEnd>& End() const;
 
   private:
-    /**
-     * The life of the process. No destructor and no exit handler of the caller's runs in it.
-     * @param work its job
-     * @param pipe becomes its standard error
-     */
-    [[noreturn]] void Work(const std::function<void()>& work, int pipe) const;
-
     /// Read what the process has written to standard error, or note its end.
     void Listen();
 
@@ -75,6 +77,7 @@ class WorkerProcess
     double& m_cpuSeconds;                     //!< The caller's sum
     Shared<bool> m_finished;                  //!< Whether the result is complete
     std::optional<SharedBindings> m_bindings; //!< From the first job of a series, for the others
+    std::optional<RestartedJob> m_restarted;  //!< If the job runs in a new start of the program
     pid_t m_process{0};                       //!< The process
     int m_errors{-1};                         //!< Its standard error
     std::string m_lastWords;                  //!< The end of that

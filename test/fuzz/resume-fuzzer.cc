@@ -2,9 +2,9 @@
 
 #include "fuzz-file.h"
 
+#include "ns3/counters-json.h"
 #include "ns3/packed-bytes.h"
 #include "ns3/resume-file.h"
-#include "ns3/tally-json.h"
 
 using namespace ns3;
 
@@ -15,11 +15,11 @@ LLVMFuzzerTestOneInput(const uint8_t* bytes, std::size_t size)
     const std::string text(reinterpret_cast<const char*>(bytes), size);
     std::vector<char> unpacked(1000);
     rare::Unpack(text, unpacked.data(), unpacked.size());
-    if (const auto tally = std::make_unique<rare::Tally>();
-        rare::ReadTally(rare::ParseJson(text), *tally))
+    if (const auto counters = std::make_unique<rare::Counters>();
+        rare::ReadCounters(rare::ParseJson(text), *counters))
     {
-        tally->Add(rare::Tally(*tally));
-        tally->largest.TailIndex();
+        counters->Add(rare::Counters(*counters));
+        counters->largest.TailIndex();
     }
     return ReadAsFile(bytes, size, [](const std::string& path) {
         RareEventReport study;

@@ -2,6 +2,7 @@
 """rare-event-attach, on a script that is not linked to the module."""
 
 import json
+import math
 import subprocess
 import unittest
 
@@ -30,9 +31,10 @@ class Attach(ProgramTest):
         self.assertEqual(reports[0]["estimates"], reports[1]["estimates"])
 
     def test_ranks_all(self):
-        report = self.report("attach", "--queue=all", "--measure=delay", "--levels=0.001", "--maxSeconds=16", "--", SCRIPT)
+        report = self.report("attach", "--queue=all", "--measure=delay", "--levels=0.001", "--maxSeconds=8", "--", SCRIPT)
         self.assertEqual([e["subject"] for e in report["estimates"]], [BOTTLENECK, "/NodeList/0/DeviceList/1"])
         self.assertEqual([e["value"] is None for e in report["estimates"]], [False, True])
+        self.assertLess(report["estimates"][1]["upper"], 0.3)
         self.assertRegex(report["summary"][-2], f"^Rank 1: {BOTTLENECK}, 0.")
 
     def test_runs_with_random_start_times_merge(self):
@@ -70,6 +72,90 @@ class Attach(ProgramTest):
         self.assert_refused("'jitter'", "attach", "--queue=all", "--measure=jitter", "--", SCRIPT)
         self.assert_refused("does not apply", "attach", "--queue=all", "--levels=3", "--", SCRIPT)
         self.assert_refused("needs a queue", "attach", "--measure=delay", "--", SCRIPT)
+
+
+def md1_loss(load, places):
+    """The loss of M/D/1 with so many places, from the chain at departures."""
+    arrive = [math.exp(-load) * load**n / math.factorial(n) for n in range(places + 40)]
+    more = [sum(arrive[n + 1 :]) for n in range(places)]
+    left = [1.0]
+    for n in range(places - 1):
+        left.append((left[0] * more[n] + sum(left[i] * more[n - i + 1] for i in range(1, n + 1))) / arrive[0])
+    return 1 - 1 / (left[0] / sum(left) + load)
+
+
+class Habits(ProgramTest):
+    def study(self, flags, *arguments):
+        return self.report("attach", f"--queue={BOTTLENECK}", *flags, "--", SCRIPT, *arguments)
+
+    def test_a_load_that_is_drawn_is_drawn_anew(self):
+        # The script sets RngRun itself, and numbers the stream that it draws from.
+        loads = [0.3 + 0.6 * (i + 0.5) / 200 for i in range(200)]
+        exact = sum(load * md1_loss(load, 5) for load in loads) / sum(loads)
+        report = self.study(["--precision=0.2"], "--loads=0.3", "--drawnUpTo=0.9", "--seconds=0.5")
+        self.assert_agrees(report["estimates"][0], exact, 0.2, 0.01)
+        self.assertEqual((report["parameters"]["setUp"], report["parameters"]["setUpDraws"]), ("fresh", 1))
+        fixed = self.study(["--precision=1", "--setUp=fixed"], "--loads=0.8", "--drawnUpTo=0.9", "--seconds=0.5")
+        self.assertTrue(fixed["estimates"][0]["trusted"])
+        self.assertIn("this one set-up, which was made by 1 random draw", " ".join(fixed["summary"]))
+
+    def test_fresh_set_ups_repeat_and_resume(self):
+        arguments = ["--loads=0.8", "--drawnUpTo=0.9", "--seconds=0.2"]
+        first = self.study(["--precision=0.5", "--jobs=1", "--resume=r"], *arguments)
+        for flags in (["--jobs=2"], ["--resume=r"]):
+            self.assertEqual(self.study(["--precision=0.5", *flags], *arguments)["estimates"], first["estimates"])
+
+    def test_a_start_that_would_build_another_network_is_not_used(self):
+        command = self.command("attach", f"--queue={BOTTLENECK}", "--precision=1", "--json=r.json")
+        arguments = [SCRIPT, "--loads=-", "--jitter=1", "--seconds=0.3"]
+        subprocess.run([*command, "--", *arguments], input=b"0.9", cwd=self.folder, capture_output=True, check=True)
+        loss = json.loads((self.folder / "r.json").read_text())["estimates"][0]
+        self.assertEqual(loss["reason"], "one-set-up")
+        self.assertAlmostEqual(math.log(loss["value"] / md1_loss(0.9, 5)), 0, delta=0.4)
+
+    def test_several_runs_are_named_and_can_be_chosen(self):
+        arguments = ["--loads=0.7 0.9", "--seconds=0.5"]
+        for call, load in [(1, 0.7), (2, 0.9)]:
+            report = self.study([f"--call={call}", "--precision=0.2"], *arguments)
+            self.assert_agrees(report["estimates"][0], md1_loss(load, 5), 0.2, 0.01)
+            self.assertEqual([warning["code"] for warning in report["warnings"]], ["several-runs"])
+            self.assertEqual("--call=2" in report["warnings"][0]["message"], call == 1)
+        self.assertIn("--call=2", self.run_program("attach", "--", SCRIPT, *arguments).stdout)
+        done = self.run_program("attach", "--call=3", "--", SCRIPT, *arguments)
+        self.assertEqual(done.returncode, 1)
+        self.assertIn("after 2 calls", done.stderr)
+
+    def test_files_stay_as_they_were(self):
+        files = {"link-1-2.pcap": "an earlier capture", "log": "an earlier line\n", "note": "0.1"}
+        for name, text in files.items():
+            (self.folder / name).write_text(text)
+        arguments = [SCRIPT, "--pcap=1", "--log=log", "--seconds=0.2"]
+        study = [f"--queue={BOTTLENECK}", "--precision=1", "--call=2"]
+        for flags, more in [([], []), (study, ["--loads=0.9 0.9"])]:
+            done = self.run_program("attach", *flags, "--", "sh", "-c", '"$@"', "sh", *arguments, *more)
+            self.assertEqual(done.returncode, 0, done.stderr)
+            self.assertNotIn("files-written", done.stdout)
+        # What the program writes, it reads again.
+        listing = self.run_program("attach", "--", *arguments, "--note=note", "--loads=0.5", "--even=1")
+        self.assertRegex(listing.stdout, BOTTLENECK + r" +5\d")
+        self.assertEqual({file.name: file.read_text() for file in self.folder.iterdir()}, files)
+
+    def test_no_randomness_gives_what_was_counted(self):
+        # Half of 500 packets cannot be sent, less the four that are still held at the end.
+        loss = self.study([], "--even=1", "--loads=2", "--seconds=0.1999")["estimates"][0]
+        self.assertEqual(loss["reason"], "no-randomness")
+        self.assertAlmostEqual(loss["value"], 246 / 500, delta=0.0021)
+
+    def test_a_run_that_is_too_long_is_counted_in_part(self):
+        report = self.study(["--maxSeconds=2"], "--loads=0.9", "--seconds=1e6")
+        loss = report["estimates"][0]
+        self.assertEqual(loss["reason"], "part-of-horizon")
+        self.assertRegex(loss["note"], r"first [\d.]+ s of one run, which is \S+% of its horizon of 1,000,000 s")
+        self.assertAlmostEqual(math.log(loss["value"] / md1_loss(0.9, 5)), 0, delta=0.4)
+
+    def test_all_queues_are_ranked_after_the_survey(self):
+        done = self.run_program("attach", "--queue=all", "--maxSeconds=4", "--", SCRIPT, "--loads=0.9", "--seconds=0.5")
+        self.assertRegex(done.stderr, f"rank the 2 queues in use so.*\n  Rank 1: {BOTTLENECK}, 0.0")
 
 
 if __name__ == "__main__":

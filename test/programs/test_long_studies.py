@@ -150,6 +150,20 @@ class Merge(ProgramTest):
             self.assertAlmostEqual(again[end] / merged[end], 1, places=9)
         self.assert_refused("repeats RngRun 2", "merge", "part.json", files[1])
 
+    def test_quantiles_are_averaged(self):
+        flags = ["atm-connection", "--buffer=8", "--quantile=0.01", "--precision=0.5"]
+        runs = [self.report(*flags, f"--RngRun={run}") for run in (1, 2)]
+        for number, run in enumerate(runs):
+            for row in run["estimates"]:
+                # The first release stored a quantile with the sums of the tail at its level.
+                row["sums"] = row["sums"] or run["estimates"][0]["sums"]
+            (self.folder / f"{number}.json").write_text(json.dumps(run))
+        quantiles = [
+            next(row["value"] for row in report["estimates"] if row["measure"] == "delay-quantile")
+            for report in [*runs, self.report("merge", "0.json", "1.json")]
+        ]
+        self.assertAlmostEqual(quantiles[2], (quantiles[0] + quantiles[1]) / 2, places=12)
+
     def test_refusals(self):
         first = self.run_to("a.json", "--precision=1")
         other = self.run_to("b.json", "--precision=1", "--RngRun=2", "--capacity=47")

@@ -1,0 +1,197 @@
+// SPDX-License-Identifier: GPL-2.0-only
+
+#include "file-guard.h"
+
+#include "ns3/call-filter.h"
+#include "ns3/rare-event-error.h"
+
+#include <array>
+#include <climits>
+#include <cstring>
+#include <filesystem>
+#include <sys/ioctl.h>
+#include <sys/mman.h>
+#include <sys/sendfile.h>
+#include <sys/stat.h>
+#include <sys/uio.h>
+#include <sys/utsname.h>
+
+namespace ns3::rare
+{
+
+#ifdef SECCOMP_IOCTL_NOTIF_ADDFD
+
+namespace
+{
+
+namespace fs = std::filesystem;
+
+/**
+ * @param call of another process
+ * @param folder its descriptor of the folder that a relative name is in
+ * @param argument the index of the name among the call's arguments
+ * @return the absolute name; empty if it cannot be read
+ */
+std::string
+PathOf(const seccomp_notif& call, int folder, int argument)
+{
+    // A read ends at the first piece that is not mapped, so no piece may cross a page.
+    std::array<char, PATH_MAX + 1> name{};
+    const uintptr_t address = call.data.args[argument];
+    const std::size_t first = PATH_MAX - address % PATH_MAX;
+    const iovec local{name.data(), PATH_MAX};
+    // NOLINTBEGIN(performance-no-int-to-ptr)
+    const std::array<iovec, 2> remote{
+        iovec{reinterpret_cast<void*>(address), first},
+        iovec{reinterpret_cast<void*>(address + first), PATH_MAX - first}};
+    // NOLINTEND(performance-no-int-to-ptr)
+    if (process_vm_readv(static_cast<pid_t>(call.pid), &local, 1, remote.data(), 2, 0) <= 0)
+    {
+        return "";
+    }
+    std::error_code error;
+    const fs::path base = fs::read_symlink(
+        Text("/proc/", call.pid, folder == AT_FDCWD ? "/cwd" : Text("/fd/", folder)),
+        error);
+    return (base / name.data()).lexically_normal();
+}
+
+/// @return a nameless file, with the content of a named one if that is wanted; negative if none
+int
+CopyOf(const std::string& path, bool keepsContent)
+{
+    std::error_code error;
+    int copy = open(fs::temp_directory_path(error).c_str(), O_TMPFILE | O_RDWR | O_CLOEXEC, 0600);
+    copy = copy < 0 ? memfd_create("rare-event", MFD_CLOEXEC) : copy;
+    if (const int original = keepsContent ? open(path.c_str(), O_RDONLY | O_CLOEXEC) : -1;
+        original >= 0)
+    {
+        while (sendfile(copy, original, nullptr, INT_MAX) > 0)
+        {
+        }
+        close(original);
+    }
+    return copy;
+}
+
+} // namespace
+
+int
+FileGuard::Install()
+{
+    // Linux has had the listener since 5.0, but can hand out descriptors only since 5.9.
+    utsname system{};
+    if (uname(&system) != 0 || strverscmp(system.release, "5.9") < 0)
+    {
+        return -1;
+    }
+    CallFilter filter;
+    filter.OnFileChanges(SECCOMP_RET_USER_NOTIF);
+    filter.On({SYS_openat}, SECCOMP_RET_USER_NOTIF);
+    return filter.Install(SECCOMP_RET_ALLOW, SECCOMP_FILTER_FLAG_NEW_LISTENER);
+}
+
+void
+FileGuard::Answer()
+{
+    seccomp_notif call{};
+    if (ioctl(m_listener, SECCOMP_IOCTL_NOTIF_RECV, &call) != 0)
+    {
+        return; // The caller has died.
+    }
+    const auto number = [&](int argument) { return static_cast<int>(call.data.args[argument]); };
+    int result = m_lifted ? PASS : 0;
+    if (call.data.nr == SYS_openat && !(m_lifted && m_copies.empty()))
+    {
+        result = Open(call, PathOf(call, number(0), 1), number(2));
+    }
+#ifdef SYS_open
+    else if (call.data.nr == SYS_open || call.data.nr == SYS_creat)
+    {
+        result = Open(call,
+                      PathOf(call, AT_FDCWD, 0),
+                      call.data.nr == SYS_open ? number(1) : O_WRONLY | O_CREAT | O_TRUNC);
+    }
+#endif
+    seccomp_notif_resp response{call.id,
+                                std::max(result, 0),
+                                result < 0 && result != PASS ? result : 0,
+                                result == PASS ? uint32_t{SECCOMP_USER_NOTIF_FLAG_CONTINUE} : 0};
+    ioctl(m_listener, SECCOMP_IOCTL_NOTIF_SEND, &response);
+}
+
+int
+FileGuard::Open(const seccomp_notif& call, const std::string& path, int flags)
+{
+    const bool writes = (static_cast<uint32_t>(flags) & CallFilter::WRITING) != 0;
+    auto copy = m_copies.find(path);
+    if (writes && m_lifted && copy != m_copies.end())
+    {
+        close(copy->second);
+        m_copies.erase(copy);
+    }
+    if (writes ? m_lifted : copy == m_copies.end())
+    {
+        return PASS;
+    }
+    if (copy == m_copies.end())
+    {
+        // The program's own standard output, a terminal or a pipe is no file of the user's.
+        const bool ownStream = path.rfind("/dev/std", 0) == 0 || path.rfind("/dev/fd/", 0) == 0 ||
+                               path.rfind("/proc/self/", 0) == 0;
+        struct stat status = {};
+        const bool exists = stat(path.c_str(), &status) == 0;
+        if (ownStream ||
+            (exists ? !S_ISREG(status.st_mode) : !path.empty() && (flags & O_CREAT) == 0))
+        {
+            return PASS;
+        }
+        copy = m_copies.emplace(path, CopyOf(path, (flags & O_TRUNC) == 0)).first;
+    }
+    const int file = open(Text("/proc/self/fd/", copy->second).c_str(),
+                          (flags & (O_ACCMODE | O_APPEND | O_TRUNC)) | O_CLOEXEC);
+    if (file < 0)
+    {
+        return -errno;
+    }
+    seccomp_notif_addfd gift{call.id,
+                             0,
+                             static_cast<uint32_t>(file),
+                             0,
+                             static_cast<uint32_t>(flags & O_CLOEXEC)};
+    const int given = ioctl(m_listener, SECCOMP_IOCTL_NOTIF_ADDFD, &gift);
+    const int result = given < 0 ? -errno : given;
+    close(file);
+    return result;
+}
+
+#else
+
+int
+FileGuard::Install()
+{
+    return -1;
+}
+
+void
+FileGuard::Answer()
+{
+}
+
+#endif
+
+FileGuard::FileGuard(int listener)
+    : m_listener(listener)
+{
+}
+
+FileGuard::~FileGuard()
+{
+    close(m_listener);
+    for (const auto& copy : m_copies)
+    {
+        close(copy.second);
+    }
+}
+
+} // namespace ns3::rare

@@ -1,0 +1,297 @@
+// SPDX-License-Identifier: GPL-2.0-only
+
+#include "queue-listing.h"
+
+#include "ns3/config.h"
+#include "ns3/event-stepper.h"
+#include "ns3/measure-spec.h"
+#include "ns3/number-text.h"
+#include "ns3/queue-watch.h"
+#include "ns3/rare-event-error.h"
+#include "ns3/rng-seed-manager.h"
+#include "ns3/watched-link.h"
+#include "ns3/worker-pool.h"
+
+#include <deque>
+#include <iomanip>
+#include <set>
+
+namespace ns3::rare
+{
+
+namespace
+{
+
+constexpr uint64_t MOST_EVENTS = 2000000;        //!< A few seconds
+constexpr uint64_t EVENTS_BETWEEN_LOADS = 20000; //!< For a run that the time limit cuts short
+constexpr std::size_t MOST_QUEUES = 1 << 16;     //!< That are listed
+
+/// What the worker hands over.
+struct Findings
+{
+    double seconds;                                         //!< See QueueListing
+    bool runsAgain;                                         //!< See QueueListing
+    bool whole;                                             //!< See QueueListing
+    std::array<QueueListing::Traffic, MOST_QUEUES> traffic; //!< See QueueListing
+};
+
+/// Watches all queues, and looks after each event only at those that hold packets.
+class Lister : private QueueListener
+{
+  public:
+    Lister(const QueueList& queues, Findings& findings)
+        : m_findings(findings),
+          m_stepper(EventStepper::Install()),
+          m_times(queues.size())
+    {
+        for (const QueuePtr& queue : queues)
+        {
+            m_watches.emplace_back(queue, m_watches.size(), static_cast<QueueListener&>(*this));
+        }
+    }
+
+    /// Run the simulation, and fill in the findings.
+    void Run()
+    {
+        for (uint64_t events = 0; events < MOST_EVENTS && !m_findings.whole; ++events)
+        {
+            const int64_t wait = m_stepper.IsEmpty() ? 0 : m_stepper.NextTime() - m_stepper.Now();
+            for (const std::size_t queue : m_busy)
+            {
+                m_times[queue].busy += wait;
+            }
+            m_findings.whole = !m_stepper.Step();
+            for (auto queue = m_busy.begin(); queue != m_busy.end();)
+            {
+                m_watches[*queue].Settle();
+                const double packets = m_watches[*queue].Packets();
+                m_findings.traffic[*queue].peak =
+                    std::max(m_findings.traffic[*queue].peak, packets);
+                queue = packets > 0 ? std::next(queue) : m_busy.erase(queue);
+            }
+            m_findings.seconds = SecondsOf(m_stepper.Now());
+            if (events % EVENTS_BETWEEN_LOADS == 0)
+            {
+                NoteLoads();
+            }
+        }
+        NoteLoads();
+    }
+
+  private:
+    /// Bring the loads of the findings up to date.
+    void NoteLoads()
+    {
+        for (std::size_t queue = 0; queue < m_watches.size(); ++queue)
+        {
+            m_findings.traffic[queue].load = LoadOf(m_watches[queue], m_times[queue]);
+        }
+    }
+
+    /// The ticks of a queue.
+    struct Times
+    {
+        int64_t first{0}; //!< Of its first arrival
+        int64_t last{0};  //!< Of its last arrival
+        int64_t busy{0};  //!< With a packet present
+    };
+
+    /// @return the load of a queue; NaN if too few packets came
+    static double LoadOf(const QueueWatch& watch, const Times& times)
+    {
+        const WatchedLink link(watch.queue->device);
+        const auto offered = static_cast<double>(watch.offered);
+        const double work =
+            link.ownsMedium && link.rate.GetBitRate() > 0
+                ? 8 * static_cast<double>(watch.offeredBytes) /
+                      static_cast<double>(link.rate.GetBitRate())
+                : offered * std::max(SecondsOf(times.busy) /
+                                         std::max(static_cast<double>(watch.sent), 1.0),
+                                     watch.queue->SecondsPerCell());
+        return offered >= 10 && times.last > times.first
+                   ? work / SecondsOf(times.last - times.first)
+                   : NAN;
+    }
+
+    void OnArrival(std::size_t queue, const QueuePacket& /* packet */, bool /* accepted */) override
+    {
+        m_times[queue].last = m_stepper.Now();
+        m_times[queue].first =
+            m_findings.traffic[queue].packets++ == 0 ? m_stepper.Now() : m_times[queue].first;
+        m_busy.insert(queue);
+    }
+
+    void OnDrop(std::size_t queue,
+                const QueuePacket& /* packet */,
+                const char* /* reason */,
+                bool /* queued */) override
+    {
+        ++m_findings.traffic[queue].drops;
+    }
+
+    Findings& m_findings;             //!< So far
+    EventStepper& m_stepper;          //!< The simulator's events
+    std::deque<QueueWatch> m_watches; //!< Of all queues
+    std::vector<Times> m_times;       //!< Theirs
+    std::set<std::size_t> m_busy;     //!< Those that hold a packet
+};
+
+/// @return the objects at a Config path; none where ns-3 would abort on a type that it does not
+/// know
+std::vector<Ptr<Object>>
+ObjectsAt(const std::string& path)
+{
+    std::istringstream parts(path);
+    for (std::string part; std::getline(parts, part, '/');)
+    {
+        if (TypeId type;
+            part.rfind('$', 0) == 0 && !TypeId::LookupByNameFailSafe(part.substr(1), &type))
+        {
+            return {};
+        }
+    }
+    const Config::MatchContainer matches = Config::LookupMatches(path);
+    return {matches.Begin(), matches.End()};
+}
+
+} // namespace
+
+QueueListing
+QueueListing::Make(const ProgramControl& program, double maxSeconds)
+{
+    QueueListing listing;
+    listing.queues = QueueAdapter::All();
+    if (listing.queues.size() > MOST_QUEUES)
+    {
+        Refuse("the simulation has ",
+               listing.queues.size(),
+               " queues, and at most ",
+               MOST_QUEUES,
+               " are listed; name one by its Config path");
+    }
+    JobSeries series = JobSeries::Of<Findings>(
+        1,
+        // Never destroyed: the simulation's trace sources point to it until the worker exits.
+        [&](uint64_t, Findings& findings) { (new Lister(listing.queues, findings))->Run(); },
+        [&](const Findings& findings) {
+            listing.seconds = findings.seconds;
+            listing.whole = findings.whole;
+            listing.runsAgain = findings.runsAgain;
+            listing.traffic.assign(findings.traffic.begin(),
+                                   findings.traffic.begin() + listing.queues.size());
+            return false;
+        });
+    series.salvages = true;
+    series.epilogue = [&](uint64_t, void* result) {
+        if (auto& findings = *static_cast<Findings*>(result); findings.whole && program.carryOn)
+        {
+            program.carryOn(findings.runsAgain);
+        }
+    };
+    WorkerPool pool(1);
+    pool.deadline = DeadlineOf(program, maxSeconds);
+    if (const JobSeries::End end = pool.Run(series);
+        end != JobSeries::DONE && end != JobSeries::TIME_LIMIT)
+    {
+        Refuse(end == JobSeries::INTERRUPTED
+                   ? "interrupted while looking at the queues"
+                   : "a plain run of the program ended with " + series.cause + "; mend that first");
+    }
+    return listing;
+}
+
+std::string
+QueueListing::Table() const
+{
+    if (queues.empty())
+    {
+        return "The simulation has no queue disc, and no device with a queue that can be "
+               "measured.\n";
+    }
+    std::size_t width = 4;
+    for (const QueuePtr& queue : queues)
+    {
+        width = std::max(width, queue->isClass ? 0 : queue->path.size());
+    }
+    std::ostringstream table;
+    const auto row = [&](const std::string& path,
+                         const std::array<std::string, 4>& numbers,
+                         const std::string& room) {
+        table << std::left << std::setw(static_cast<int>(width)) << path << std::right;
+        for (const std::string& number : numbers)
+        {
+            table << std::setw(10) << number;
+        }
+        table << "  " << room << '\n';
+    };
+    table << "The queues in " << (whole ? "one plain run of " : "the first ") << Amount(seconds)
+          << " s" << (whole ? "" : " of a plain run")
+          << ". Measure one with --queue=PATH, or all with --queue=all.\n\n";
+    row("path", {"load", "packets", "dropped", "peak"}, "capacity");
+    for (std::size_t i = 0; i < queues.size(); ++i)
+    {
+        const Traffic& seen = traffic[i];
+        row(queues[i]->path,
+            {std::isnan(seen.load) ? "-" : Percent(seen.load),
+             Amount(seen.packets),
+             Amount(seen.drops),
+             Amount(seen.peak)},
+            queues[i]->Room());
+    }
+    return table.str();
+}
+
+RareEventReport
+QueueListing::Report() const
+{
+    RareEventReport report;
+    report.method = "list";
+    report.seed = RngSeedManager::GetSeed();
+    report.run = RngSeedManager::GetRun();
+    report.parameters.push_back({"seconds", seconds});
+    for (std::size_t i = 0; i < queues.size(); ++i)
+    {
+        const std::string queue = Text("queue", i + 1, ".");
+        const auto capacity = queues[i]->Capacity();
+        report.parameters.insert(
+            report.parameters.end(),
+            {{queue + "path", queues[i]->path},
+             {queue + "load", traffic[i].load},
+             {queue + "packets", traffic[i].packets},
+             {queue + "dropped", traffic[i].drops},
+             {queue + "peak", traffic[i].peak},
+             {queue + "capacity", queues[i]->Room()},
+             {queue + "capacityPackets", capacity ? static_cast<double>(*capacity) : NAN}});
+    }
+    return report;
+}
+
+QueueList
+QueuesAt(const std::string& path)
+{
+    const std::vector<Ptr<Object>> objects =
+        path.rfind('/', 0) == 0 ? ObjectsAt(path) : std::vector<Ptr<Object>>();
+    QueueList found;
+    std::string all;
+    for (const QueuePtr& queue : QueueAdapter::All())
+    {
+        all += (all.empty() ? "" : ", ") + queue->path;
+        if (queue->path == path ||
+            std::any_of(objects.begin(), objects.end(), [&](const auto& object) {
+                return queue->Has(object);
+            }))
+        {
+            found.push_back(queue);
+        }
+    }
+    if (found.empty())
+    {
+        Refuse("the path '",
+               Printable(path),
+               "' matches no queue; ",
+               all.empty() ? "the simulation has none" : "choose one of: " + all);
+    }
+    return found;
+}
+
+} // namespace ns3::rare

@@ -1,0 +1,414 @@
+// SPDX-License-Identifier: GPL-2.0-only
+
+#include "whole-study.h"
+
+#include "ns3/buffer-curve.h"
+#include "ns3/buffer-search.h"
+#include "ns3/log.h"
+#include "ns3/model-identity.h"
+#include "ns3/ns3-internals.h"
+#include "ns3/number-text.h"
+#include "ns3/process-memory.h"
+#include "ns3/random-streams.h"
+#include "ns3/resume-file.h"
+#include "ns3/rng-seed-manager.h"
+#include "ns3/study-round.h"
+
+#include <ctime>
+#include <sched.h>
+
+namespace ns3::rare
+{
+
+NS_LOG_COMPONENT_DEFINE("RareEventWholeStudy");
+
+namespace
+{
+
+using Clock = WorkerPool::Clock;
+
+/// @return the processors that the process may use, and that no other rank on its host needs
+uint32_t
+Processors(const RankLink* link)
+{
+    cpu_set_t set;
+    const long own = sched_getaffinity(0, sizeof(set), &set) == 0 ? CPU_COUNT(&set) : 1;
+    // Ranks that are not bound to processors of their own all see the same ones.
+    const long share = sysconf(_SC_NPROCESSORS_ONLN) / (link ? link->ranksOnHost : 1);
+    const char* granted = link ? std::getenv("SLURM_CPUS_PER_TASK") : nullptr;
+    return static_cast<uint32_t>(
+        std::max(std::min({own, share, granted ? std::strtol(granted, nullptr, 10) : own}), 1L));
+}
+
+/// One call of RareEventHelper::Run(), on one rank.
+class WholeStudy
+{
+  public:
+    WholeStudy(std::vector<MeasureSpec> specs,
+               const StudySettings& settings,
+               WorkerPool& pool,
+               RareEventReport& report)
+        : m_specs(std::move(specs)),
+          m_settings(settings),
+          m_deadline(DeadlineOf(settings.program, settings.maxSeconds)),
+          m_workforce(pool, settings.program),
+          m_progress(settings.program.began),
+          m_common{m_workforce, settings, m_progress, Mixed(report.seed, report.run)},
+          m_report(report)
+    {
+        m_workforce.fork = settings.checkpoints == RareEvent::FORK;
+    }
+
+    /// Fill in the report. @param team the other ranks, if there are any
+    void Run(RankTeam* team)
+    {
+        for (const MeasureSpec& spec : m_specs)
+        {
+            if (spec.VariesBuffer())
+            {
+                LeastBufferSize(spec); // Refuses early.
+            }
+        }
+        // Done once here, these two would cost each worker a copy of pages all over the heap.
+        FixTimeResolution();
+        const FilledHoles filled;
+        Identify(team);
+        if (m_settings.program.dropsIdleQueues)
+        {
+            m_common.onSurvey = [this](const MeasureList& used) { KeepOnly(used); };
+        }
+        else
+        {
+            OpenResumeFile();
+        }
+        StudyAll();
+        Conclude();
+    }
+
+  private:
+    /// Choose what becomes of the set-up's draws, tell the model from others, and meet the ranks.
+    void Identify(RankTeam* team)
+    {
+        const MeasureList measures = MeasuresOf(m_specs);
+        // Ranks must come to the same identity, which a time limit could keep one of them from.
+        m_workforce.pool.deadline = team ? Clock::time_point::max() : m_deadline;
+        m_draws = m_settings.program.draws ? *m_settings.program.draws : CountDraws(false);
+        m_stored = IdentifyModel(measures, m_workforce, Workforce::INHERITED, m_draws > 0);
+        ChooseSetUp(measures);
+        m_report.model = m_stored;
+        if (m_workforce.setUp == Workforce::FRESH)
+        {
+            m_report.model = IdentifyModel(measures, m_workforce, Workforce::FRESH, false);
+            m_report.model["set-ups"] = "fresh";
+        }
+        m_report.model["measures"] = m_stored["measures"] = IdentifyMeasures(m_specs);
+        if (team)
+        {
+            m_workforce.pool.Join(*team,
+                                  JsonText({RARE_EVENT_VERSION,
+                                            m_report.seed,
+                                            m_report.run,
+                                            m_report.model,
+                                            m_settings.changed,
+                                            m_settings.precision,
+                                            m_settings.confidence,
+                                            m_settings.maxSeconds,
+                                            m_settings.stoppingRule,
+                                            m_settings.checkpoints}));
+        }
+    }
+
+    /// Have a fresh set-up for each replication where that is needed and can be done.
+    void ChooseSetUp(const MeasureList& measures)
+    {
+        const ProgramControl& program = m_settings.program;
+        const bool asked = m_settings.setUp == RareEvent::FRESH;
+        if (m_settings.setUp == RareEvent::FIXED || (m_draws == 0 && !asked))
+        {
+            return;
+        }
+        const bool restarts =
+            !program.rebuild && program.restartable && (asked || program.restartsByDefault);
+        if (program.rebuild || (restarts && RestartsAlike(measures, m_workforce, m_stored)))
+        {
+            NS_LOG_INFO("Each replication gets a fresh set-up, after " << m_draws
+                                                                       << " draws in this one");
+            m_workforce.setUp = Workforce::FRESH;
+            return;
+        }
+        if (asked && !restarts)
+        {
+            Refuse(
+                "SetUp is 'fresh', but only a program's first study can start it again; pass the "
+                "function that builds the network to RareEventHelper::Run()");
+        }
+        m_common.doubt = {
+            Diagnostic::ONE_SET_UP,
+            Text(OneSetUp(),
+                 " Ordinary runs would draw them anew, and may give quite another value. ",
+                 restarts ? "The program did not build the same network when it was started again, "
+                            "as when it reads standard input, or a file that it has just written: "
+                            "give it such input in a file that exists already."
+                          : "Pass the function that builds the network to Run(), or set SetUp to "
+                            "'fresh' to have the program started again for each replication.",
+                 " If this one set-up is what you mean, set SetUp to 'fixed' (--setUp=fixed).")};
+    }
+
+    /// @return the draws of the set-up, in words
+    std::string Draws() const
+    {
+        return Text(m_draws >= MOST_COUNTED_DRAWS ? "at least " : "",
+                    Amount(static_cast<double>(m_draws)),
+                    m_draws == 1 ? " random draw" : " random draws");
+    }
+
+    /// @return the sentence for a set-up that is held fixed
+    std::string OneSetUp() const
+    {
+        return "The values hold for this one set-up, which was made by " + Draws() +
+               " before the simulation ran.";
+    }
+
+    /// Leave out the measures whose queues the survey has found idle.
+    void KeepOnly(const MeasureList& used)
+    {
+        m_idle = m_specs.size() - used.size();
+        std::vector<MeasureSpec> kept;
+        for (const auto& measure : used)
+        {
+            kept.push_back({measure});
+        }
+        m_report.model["measures"] = m_stored["measures"] = IdentifyMeasures(kept);
+        if (!m_saved && !kept.empty())
+        {
+            OpenResumeFile();
+        }
+    }
+
+    /// Open the resume file, if one is wanted.
+    void OpenResumeFile()
+    {
+        // After Ctrl-C or the time limit, the model may be known only in part.
+        if (!m_settings.resumeFile.empty() && !m_report.silent && !m_workforce.pool.Alarm())
+        {
+            RareEventReport owner = m_report;
+            owner.model = m_stored;
+            m_workforce.saved = &m_saved.emplace(m_settings.resumeFile, owner, m_settings.changed);
+        }
+    }
+
+    /// Study first the measures that can share their ordinary runs, and then each of the others.
+    void StudyAll()
+    {
+        std::vector<std::vector<MeasureSpec>> groups(1);
+        for (const MeasureSpec& spec : m_specs)
+        {
+            (spec.VariesBuffer() || spec.measure->Traits().runsAlone ? groups.emplace_back()
+                                                                     : groups[0])
+                .push_back(spec);
+        }
+        std::map<std::size_t, RareEventReport> parts;
+        bool steady = false;
+        do
+        {
+            // A later group may find an end that the earlier ones did not; then all start again.
+            steady = false;
+            std::size_t left = m_specs.size();
+            for (const auto& group : groups)
+            {
+                if (!group.empty() && !(steady && m_common.horizon))
+                {
+                    StudyGroup(group, std::exchange(left, left - group.size()), parts);
+                    steady = steady || !m_common.horizon;
+                }
+            }
+        } while (steady && m_common.horizon);
+        std::size_t number = 0;
+        for (const auto& part : parts)
+        {
+            Append(part.second, Text("measure", ++number, "."), m_report);
+        }
+    }
+
+    /**
+     * @param group measures that are studied together, in their share of the time
+     * @param left how many measures are still to be studied, with those
+     * @param parts gets their reports, by their numbers
+     */
+    void StudyGroup(const std::vector<MeasureSpec>& group,
+                    std::size_t left,
+                    std::map<std::size_t, RareEventReport>& parts)
+    {
+        const auto now = Clock::now();
+        StudySession session(m_common,
+                             now + (m_deadline - now) / static_cast<int64_t>(left) *
+                                       static_cast<int64_t>(group.size()));
+        if (const MeasureSpec& spec = group[0]; spec.VariesBuffer())
+        {
+            parts[spec.measure->number] =
+                spec.target > 0 ? StudyBufferSize(spec, session) : StudyBufferCurve(spec, session);
+        }
+        else
+        {
+            const StudySession::Result result = session.Study(MeasuresOf(group));
+            for (std::size_t i = 0; i < result.reports.size(); ++i)
+            {
+                parts[result.measures[i]->number] = result.reports[i];
+            }
+        }
+        m_report.packets += session.packets;
+    }
+
+    /// Add to the report what holds for all its measures.
+    void Conclude()
+    {
+        m_workforce.Dismiss();
+        const bool fresh = m_workforce.setUp == Workforce::FRESH;
+        const uint32_t call = m_settings.program.call;
+        m_report.parameters.insert(m_report.parameters.end(),
+                                   {{"regime", m_common.horizon ? "horizon" : "steady-state"},
+                                    {"checkpoints", m_workforce.HasForked() ? "fork" : "rewind"},
+                                    {"setUp", fresh ? "fresh" : "fixed"},
+                                    {"setUpDraws", static_cast<double>(m_draws)}});
+        if (m_idle > 0)
+        {
+            m_report.summary.push_back(
+                Text("Queues that got no packet in the first ordinary runs are left out: ",
+                     m_idle,
+                     "."));
+        }
+        if (fresh || m_draws > 0)
+        {
+            m_report.summary.push_back(fresh
+                                           ? "The set-up takes " + Draws() +
+                                                 ", so the network was built anew for each "
+                                                 "replication, and the values are over all set-ups."
+                                           : OneSetUp());
+        }
+        if (m_common.doubt)
+        {
+            m_report.Warn(*m_common.doubt);
+        }
+        if (m_common.runsAgain || call > 1)
+        {
+            m_report.Warn(SeveralRuns(call, m_common.runsAgain));
+        }
+        if (m_workforce.HasForked() && m_settings.checkpoints != RareEvent::FORK)
+        {
+            m_report.Warn(Diagnostic{
+                Diagnostic::SLOW_CHECKPOINTS,
+                "The simulation reads files, starts threads or does something else that a rewind "
+                "cannot undo, or this system does not allow one. Each trial was therefore forked, "
+                "which gives the same values but is far slower."});
+        }
+        if (const auto failure = m_saved ? m_saved->Failure() : std::nullopt)
+        {
+            m_report.Warn(*failure);
+        }
+        m_report.summary.push_back(
+            m_common.horizon
+                ? "The simulation comes to an end, so the values are over that horizon."
+            : m_common.unsettled
+                ? Text("The simulation came to no end in the ",
+                       Amount(*m_common.unsettled),
+                       " s that were seen.")
+                : "The simulation has no end, so the values are those of its steady state.");
+    }
+
+    const std::vector<MeasureSpec> m_specs; //!< What is asked for
+    const StudySettings& m_settings;        //!< How
+    const Clock::time_point m_deadline;     //!< The time limit
+    Workforce m_workforce;                  //!< Runs the jobs
+    StudyProgress m_progress;               //!< Shows what is going on
+    StudySession::Common m_common;          //!< What the sessions share
+    RareEventReport& m_report;              //!< So far
+    uint64_t m_draws{0};                    //!< That made the caller's own set-up
+    ModelIdentity m_stored;                 //!< That set-up, as a resume file knows it
+    std::optional<ResumeFile> m_saved;      //!< If one is wanted
+    std::size_t m_idle{0};                  //!< The measures that were left out
+};
+
+} // namespace
+
+Diagnostic
+SeveralRuns(uint32_t call, bool runsAgain)
+{
+    return {Diagnostic::SEVERAL_RUNS,
+            Text("The program calls Simulator::Run() more than once. These values are for call ",
+                 call,
+                 " alone",
+                 runsAgain ? Text(". For the next one, use --call=", call + 1, ".")
+                           : ", after which no other was seen.")};
+}
+
+std::vector<MeasureSpec>
+Resolved(const std::vector<std::shared_ptr<MeasureSpec>>& specs,
+         const std::vector<UserGuide>& guides)
+{
+    const QueueList queues = QueueAdapter::All();
+    std::vector<MeasureSpec> all;
+    for (const auto& spec : specs)
+    {
+        for (const auto& measure : spec->measure->Variants())
+        {
+            measure->Bind(queues);
+            measure->guides = guides;
+            measure->number = all.size();
+            all.emplace_back(*spec).measure = measure;
+        }
+    }
+    return all;
+}
+
+MeasureList
+MeasuresOf(const std::vector<MeasureSpec>& specs)
+{
+    MeasureList measures;
+    for (const MeasureSpec& spec : specs)
+    {
+        measures.push_back(spec.measure);
+    }
+    return measures;
+}
+
+RareEventReport
+RunStudy(const std::vector<MeasureSpec>& specs, const StudySettings& settings)
+{
+    if (const RestartedJob* job = RestartedJob::Own())
+    {
+        Workforce::Serve(*job, MeasuresOf(specs), settings.program);
+    }
+    const std::clock_t before = std::clock();
+    RankLink* link = settings.mpi ? ConnectRanks() : nullptr;
+    const auto team = link ? std::make_unique<RankTeam>(*link) : nullptr;
+    WorkerPool pool(settings.jobs > 0 ? settings.jobs : Processors(link));
+    RareEventReport report;
+    report.method = Round::PLAIN.name;
+    report.confidence = settings.confidence;
+    report.seed = RngSeedManager::GetSeed();
+    report.run = RngSeedManager::GetRun();
+    report.silent = team && !team->Leads();
+    try
+    {
+        WholeStudy(specs, settings, pool, report).Run(team.get());
+    }
+    catch (const std::exception& error)
+    {
+        if (team)
+        {
+            team->Close(error.what(), 0);
+        }
+        throw;
+    }
+    report.cpuSeconds = settings.program.cpuSeconds + pool.cpuSeconds +
+                        static_cast<double>(std::clock() - before) / CLOCKS_PER_SEC;
+    report.cpuSeconds += team ? team->Close("", report.cpuSeconds) : 0;
+    report.summary.back() += Text(" The study took ",
+                                  Amount(std::round(report.cpuSeconds * 10) / 10),
+                                  " CPU-seconds and ",
+                                  Amount(static_cast<double>(report.packets)),
+                                  " packets.");
+    return report;
+}
+
+} // namespace ns3::rare

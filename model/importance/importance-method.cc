@@ -1,0 +1,331 @@
+// SPDX-License-Identifier: GPL-2.0-only
+
+#include "cross-entropy-tuner.h"
+#include "tilt-fitness.h"
+#include "tilt-tuner.h"
+
+#include "ns3/log.h"
+#include "ns3/rare-event-error.h"
+#include "ns3/study-method.h"
+#include "ns3/sums-estimate.h"
+
+#include <iomanip>
+
+namespace ns3::rare
+{
+
+NS_LOG_COMPONENT_DEFINE("RareEventImportance");
+
+namespace
+{
+
+constexpr double SHALLOW = 1e-4;  //!< Down to this tail, a split costs too little to risk a tilt
+constexpr double SHORT_RUNS = 20; //!< In a replication; a trial is then a whole run
+constexpr double VARIANCE_INDEX = 0.5;    //!< Weights have a variance if their tail index is less
+constexpr double JUDGED_TRIALS = 100000;  //!< After so many hits, such an index is no accident
+constexpr double MEANLESS_TRIALS = 20000; //!< The same for an index of 1, where no mean exists
+constexpr std::size_t LEAST_JUDGED = 24;  //!< Replications before a rival queue ends the study
+constexpr double TRIAL_VARIANCE = 4;      //!< The relative variance of a well tilted trial, roughly
+constexpr double PILOT_WEIGHT = 0.25;     //!< A pilot's tilt ends too late, which adds variance
+
+const Round::Estimator TILT{
+    "tilt",
+    "Copies of the simulation run with sources that make the event common, and what they count is "
+    "weighted by how much less likely that is in truth (importance sampling). The interval comes "
+    "from independent repeats."};
+
+constexpr const char* LEARNED = "learned tilt"; //!< Names such replications in a resume file
+
+/// Importance sampling, under theta* or under a change of measure that cross-entropy learns.
+class ImportanceMethod : public Method
+{
+  public:
+    explicit ImportanceMethod(const Brief& brief)
+        : Method(brief),
+          m_settings(brief.settings),
+          m_traits(brief.measure.Traits())
+    {
+        static_cast<TrialPlan&>(m_plan) = brief.model.PlanOf(brief.measure, brief.survey);
+        m_plan.grid = brief.rows.GivenGrid();
+        m_plan.goal = brief.measure.Goal(m_plan.grid);
+        m_plan.varied = brief.model.fresh ? m_plan.varied : brief.model.varied;
+        m_plan.usualPackets = brief.model.usualPackets;
+        m_plan.spread = brief.survey.traffic.spread;
+        m_plan.shortRuns = brief.model.horizon && brief.model.length >= SHORT_RUNS;
+        if (!m_settings.Chooses())
+        {
+            return;
+        }
+        objection = !m_settings.thresholds.empty() || m_settings.strategy != RareEvent::COMBINED ||
+                            m_settings.stoppingRule == RareEvent::LRE
+                        ? "settings for it are given"
+                    : brief.rows.Aim() > SHALLOW ? "the levels are not deep"
+                    : brief.model.fresh          ? "the set-ups differ, and a tilt suits only one"
+                                                 : CauseBeyondTilt(brief.measure);
+    }
+
+    void Advance(const GoOn& goOn) override
+    {
+        if (!Production())
+        {
+            Tune();
+            return;
+        }
+        Produce(m_plan, [&] { return goOn() && !MustLearn(); });
+        if (MustLearn() && !m_brief.runner.Stop())
+        {
+            NS_LOG_INFO("The weights under theta* have no variance; trying cross-entropy");
+            m_triedLearning = true;
+            // If that finds nothing, the untrusted rounds stand.
+            if (ImportancePlan learned = m_plan; !Learn(learned))
+            {
+                m_plan = learned;
+                rounds.clear();
+                Finish({LEARNED});
+            }
+        }
+    }
+
+    std::string Merit() const override
+    {
+        return "all that leads to the event can be tilted, and its weights promise fewer events "
+               "than a split needs";
+    }
+
+    std::optional<Diagnostic> Doubt(double level) const override
+    {
+        const Round* round = Production();
+        const auto index = round ? round->Find(level) : std::nullopt;
+        const std::string remedy = m_settings.Chooses() ? "" : " Use the method 'split'.";
+        if (index && m_plan.tilt.HasRival(level) && round->Count() >= LEAST_JUDGED)
+        {
+            return {{Diagnostic::WEIGHTS,
+                     "Two queues of the path are nearly equally likely to cause the event. A tilt "
+                     "favours one of them, and its weights then have no variance that can be "
+                     "believed: the value is most likely too low." +
+                         remedy}};
+        }
+        if (index && round->SumsAt(*index).numerator < 1e-140 * round->SumsAt(*index).denominator &&
+            round->SumsAt(*index).numerator > 0)
+        {
+            return {{Diagnostic::OUT_OF_RANGE,
+                     "The chance is under 1e-140, where its variance no longer fits a number. Ask "
+                     "for a lower level."}};
+        }
+        const LargestValues* largest = !index ? nullptr
+                                       : m_plan.tilt.IsLearned() && round->Total().points > *index
+                                           ? &round->Total().largestAt[*index]
+                                           : &round->Total().largest;
+        const double tail = largest ? largest->TailIndex() : INFINITY;
+        if (tail < VARIANCE_INDEX && !m_plan.tilt.HasRival(level))
+        {
+            return std::nullopt;
+        }
+        if (largest && std::isfinite(tail) &&
+            largest->count > (tail >= 1 ? MEANLESS_TRIALS : JUDGED_TRIALS))
+        {
+            return {{Diagnostic::WEIGHTS,
+                     Text("The weights of the tilted trials have a tail index of ",
+                          std::setprecision(2),
+                          tail,
+                          ", where a variance needs less than 0.5, so the true value may lie far "
+                          "outside the interval. Traffic that is not tilted, or a queue upstream, "
+                          "may have a part in the event.",
+                          remedy)}};
+        }
+        return {{Diagnostic::NOT_READY,
+                 "Too few tilted trials have reached the event to show that their weights have a "
+                 "variance. Allow more time."}};
+    }
+
+    double EventsPerPath() const override
+    {
+        const Round* round = Production();
+        return round && round->Count() >= LEAST_JUDGED
+                   ? round->Total().climbs.events / std::max(round->Total().climbs.count, 1.0)
+                   : 0;
+    }
+
+    bool HasStored() const override
+    {
+        return HasStoredUnder({TILT.name, LEARNED}) && !HasStoredUnder({"split"});
+    }
+
+    void Describe(const AddParameter& add) const override
+    {
+        const ChangeOfMeasure& tilt = m_plan.tilt;
+        add("tiltFrom", tilt.IsLearned() ? "cross-entropy" : "theory");
+        if (tilt.table)
+        {
+            add("tuningRounds", static_cast<double>(tilt.rounds));
+            add("tiltedParameters", static_cast<double>(tilt.table->parameters.size()));
+            add("tiltStates", static_cast<double>(tilt.table->States()));
+        }
+        if (tilt.decay > 0)
+        {
+            add("decayPerSecondOfWork", tilt.decay);
+            add("tiltedSources", static_cast<double>(tilt.sources.size()));
+            add("trialsStartAt", tilt.atCycles ? "busy cycles" : "any event");
+            add("tiltFraction", tilt.fraction);
+            add("minCycleSeconds", tilt.minCycle < 0 ? -1 : SecondsOf(tilt.minCycle));
+            add("earlyStop", tilt.earlyTo > tilt.earlyFrom ? "on" : "off");
+        }
+        const Counters& total = rounds.back()->Total();
+        add("commonRandomNumbers", tilt.common ? "on" : "off");
+        add("tiltedTrials", total.climbs.count);
+        add("effectiveTrials", total.above[m_plan.goal].Effective());
+        add("tailIndex", std::min(total.largest.TailIndex(), 99.0));
+    }
+
+  private:
+    /// @return whether cross-entropy can serve the measure
+    bool MayLearn() const
+    {
+        return m_settings.tiltFrom != RareEvent::THEORY && m_brief.rows.Aim() == 0 &&
+               m_plan.grid.size() <= Measure::MAX_POINTS && !m_traits.lossesInARow &&
+               !m_brief.model.fresh &&
+               (!m_traits.isAge || m_settings.tiltFrom == RareEvent::CROSS_ENTROPY);
+    }
+
+    /// @return whether theta* has given weights that will never pass, and cross-entropy may do
+    /// better
+    bool MustLearn() const
+    {
+        const auto doubt = Doubt(m_plan.grid[m_plan.goal]);
+        return doubt && doubt->kind == Diagnostic::WEIGHTS && !m_plan.tilt.IsLearned() &&
+               !m_triedLearning && MayLearn();
+    }
+
+    /// @param plan gets a learned change of measure @return why there is none, if there is none
+    std::optional<Diagnostic> Learn(ImportancePlan& plan) const
+    {
+        if (!MayLearn())
+        {
+            Refuse("TiltFrom 'cross-entropy' cannot serve the measure ",
+                   m_brief.measure.name,
+                   "; it needs at most 32 levels that are given, one fixed set-up, and no quantile "
+                   "or consecutive loss");
+        }
+        plan.branches = false;
+        return LearnTilt(plan, m_settings, m_brief.runner);
+    }
+
+    /**
+     * One tilted trial tells about as much as 1 / TRIAL_VARIANCE hits of ordinary runs.
+     * @param plan of a round
+     * @param share of that weight
+     * @return its weights. All tilted rounds are on one scale, which only ordinary runs set.
+     */
+    Weights WeightsOf(const ImportancePlan& plan, double share) const
+    {
+        return [counts = RoundPool(m_brief.counts), share = share * plan.tilt.chance](double level,
+                                                                                      double) {
+            // What they have not seen often is taken to be far rarer than they could have seen.
+            const RareEventSums sums = counts.SumsAt(level);
+            return share / TRIAL_VARIANCE *
+                   (EffectiveParts(sums) >= LEAST_PARTS / 2 ? sums.denominator / sums.numerator
+                                                            : 1e12);
+        };
+    }
+
+    /// Find the change of measure, and open the final round; or else give up.
+    void Tune()
+    {
+        const std::optional<Diagnostic> failure =
+            m_settings.tiltFrom == RareEvent::CROSS_ENTROPY ||
+                    (MayLearn() && m_brief.measure.unit == Measure::NONE)
+                ? Learn(m_plan)
+                : TuneTheory();
+        if (m_brief.runner.Stop() || !objection.empty())
+        {
+            return;
+        }
+        if (failure)
+        {
+            rounds.clear();
+            GiveUpFrom(-INFINITY, *failure);
+            return;
+        }
+        Finish(m_plan.tilt.IsLearned() ? std::vector<std::string>{LEARNED, TILT.name}
+                                       : std::vector<std::string>{TILT.name, LEARNED});
+    }
+
+    /// Tune theta*, or turn to cross-entropy where that is known to fail. @return why neither
+    /// serves
+    std::optional<Diagnostic> TuneTheory()
+    {
+        StudyRunner& runner = m_brief.runner;
+        const double aim = m_brief.rows.Aim();
+        const double top = m_plan.HasGoal() ? m_plan.grid[m_plan.goal] : 0;
+        auto failure = FindTilt(m_plan, m_brief.survey.capacity, runner);
+        if (m_settings.Chooses() && !failure)
+        {
+            objection = !MayLearn() && m_plan.tilt.HasRival(aim > 0 ? 0 : top)
+                            ? "two queues of the path are about as likely to cause the event"
+                            : TrafficBeyondTilt(m_plan);
+        }
+        if (runner.Stop() || !objection.empty())
+        {
+            return failure;
+        }
+        // A random server that the tilted packets pass may help to cause the event.
+        if (MayLearn() && ((!failure && m_plan.tilt.HasRival(top)) ||
+                           (m_plan.tilt.transit > 0 && HasRandomServerElsewhere(m_plan))))
+        {
+            return Learn(m_plan);
+        }
+        if (failure)
+        {
+            return failure;
+        }
+        if (aim > 0)
+        {
+            const auto found = FindTiltedLevel(m_plan, aim, m_brief.survey.capacity, runner);
+            Span(m_plan, found.value_or(StudyRows::Top()), TILT.name, true);
+        }
+        const TiltPilot pilots{runner, [this](const ImportancePlan& plan) {
+                                   // Until its branches are run, a curve counts something else.
+                                   return m_traits.branches
+                                              ? nullptr
+                                              : &OpenRound(TILT,
+                                                           plan,
+                                                           WeightsOf(plan, PILOT_WEIGHT));
+                               }};
+        const std::size_t reached =
+            TuneTilt(m_plan,
+                     m_settings,
+                     pilots,
+                     m_settings.tiltFrom != RareEvent::THEORY && !m_brief.model.fresh)
+                .value_or(m_plan.grid.size());
+        const Diagnostic missed{
+            Diagnostic::UNREACHABLE,
+            "No tilted trial got there before its chance fell under 1e-130. The "
+            "model may not allow it, as when a link upstream holds the traffic "
+            "back, or it has another cause: try the method 'split'."};
+        if (reached > 0 && reached < m_plan.grid.size())
+        {
+            GiveUpFrom(m_plan.grid[reached], missed);
+        }
+        return reached == 0 ? std::optional(missed) : std::nullopt;
+    }
+
+    /// End the tuning. @param names see OpenProduction()
+    void Finish(const std::vector<std::string>& names)
+    {
+        NS_LOG_INFO("The change of measure is " << names[0] << ", with a decay of "
+                                                << m_plan.tilt.decay);
+        PlanBranches(m_plan, m_plan);
+        OpenProduction(TILT, m_plan, WeightsOf(m_plan, 1), names);
+    }
+
+    const StudySettings& m_settings; //!< The attributes
+    const MeasureTraits m_traits;    //!< Those of the measure
+    ImportancePlan m_plan;           //!< As tuned so far
+    bool m_triedLearning{false};     //!< Whether cross-entropy was tried after theta* had failed
+};
+
+const MethodKind g_kind(TILT.name, 10, &MethodKind::Of<ImportanceMethod>);
+
+} // namespace
+
+} // namespace ns3::rare

@@ -1,0 +1,87 @@
+// SPDX-License-Identifier: GPL-2.0-only
+
+#ifndef DISC_ADAPTER_H
+#define DISC_ADAPTER_H
+
+#include "queue-adapter.h"
+
+#include "ns3/queue-disc.h"
+#include "ns3/queue.h"
+
+namespace ns3::rare
+{
+
+/**
+ * A queue disc above any number of a device's queues. On its own it adapts one class of a disc, or
+ * a disc that the script drives by itself. Subclasses add what serves it.
+ */
+class DiscAdapter : public QueueAdapter
+{
+  public:
+    /**
+     * @param disc one that no device or server drives
+     * @param name what to call it
+     * @return its adapter
+     */
+    static QueuePtr Alone(Ptr<QueueDisc> disc, const std::string& name);
+
+    /**
+     * Add a queue to a list, with the counter of its leaky bucket and its disc's classes.
+     * @param queue the queue
+     * @param discPath the Config path of its queue disc
+     * @param list the list
+     */
+    static void List(const std::shared_ptr<DiscAdapter>& queue,
+                     const std::string& discPath,
+                     QueueList& list);
+
+    std::vector<Ptr<Object>> Parts() const override;
+    void Connect(QueueWatch& watch) const override;
+    uint32_t Packets() const override;
+    uint32_t Bytes() const override;
+    std::optional<uint32_t> Capacity() const override;
+    std::string Room() const override;
+    uint32_t FixedRoom(QueueSizeUnit unit) const override;
+    bool Resize(QueueSize size) const override;
+    void Shrink() const override;
+
+    uint32_t BytesBelowTop() const override
+    {
+        return disc ? headerBytes : 0;
+    }
+
+    Ptr<QueueDisc> disc;                //!< Null if there is none
+    std::vector<Ptr<QueueBase>> queues; //!< The device's own
+    const char* inService{nullptr};     //!< Where one more packet is held, in words, if one is
+
+  protected:
+    /// @param watch hears of the arrivals and drops at the queue disc
+    void ConnectDisc(QueueWatch& watch) const;
+
+    /// @return whether the queue disc, if there is one, serves in order and drops only when full
+    bool DiscIsFifo() const;
+};
+
+/// A queue whose only limit is a number of packets, in an attribute of one object.
+class CountedAdapter : public QueueAdapter
+{
+  public:
+    /**
+     * @param object the queue
+     * @param limit the name of the attribute; its value 0 stands for no limit
+     */
+    CountedAdapter(Ptr<Object> object, const char* limit);
+
+    std::vector<Ptr<Object>> Parts() const override;
+    std::optional<uint32_t> Capacity() const override;
+    uint32_t FixedRoom(QueueSizeUnit unit) const override;
+    bool Resize(QueueSize size) const override;
+
+  private:
+    Ptr<Object> m_object; //!< The queue
+    const char* m_limit;  //!< The name of the attribute
+};
+
+} // namespace ns3::rare
+
+#endif // DISC_ADAPTER_H

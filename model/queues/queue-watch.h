@@ -1,0 +1,150 @@
+// SPDX-License-Identifier: GPL-2.0-only
+
+#ifndef QUEUE_WATCH_H
+#define QUEUE_WATCH_H
+
+#include "queue-adapter.h"
+#include "queue-packet.h"
+
+namespace ns3::rare
+{
+
+/// Hears what happens to packets at the queues of a path. A hop is a queue's index in the path.
+class QueueListener
+{
+  public:
+    virtual ~QueueListener() = default;
+
+    /// A queue may hold more than before. This comes before each OnArrival().
+    virtual void OnActivity()
+    {
+    }
+
+    /// A packet was offered. If it was accepted, the queue counts it already.
+    virtual void OnArrival(std::size_t /* hop */,
+                           const QueuePacket& /* packet */,
+                           bool /* accepted */)
+    {
+    }
+
+    /// A packet was dropped, just after OnArrival() or after it had been queued.
+    virtual void OnDrop(std::size_t /* hop */,
+                        const QueuePacket& /* packet */,
+                        const char* /* reason */,
+                        bool /* queued */)
+    {
+    }
+
+    /// A queue begins to send a packet.
+    virtual void OnStart(std::size_t /* hop */, const Packet& /* packet */)
+    {
+    }
+
+    /// A queue has sent a packet.
+    virtual void OnLeave(std::size_t /* hop */, const Packet& /* packet */)
+    {
+    }
+};
+
+/// Takes what an adapter reports of a queue's layers, and tells a listener as if they were one.
+class QueueWatch
+{
+  public:
+    static constexpr const char* QUEUE_FULL = "Queue full"; //!< For drops outside a queue disc
+
+    /**
+     * @param watched the queue; this watch must outlive the simulation
+     * @param hop its index in the path
+     * @param listener hears of its packets
+     */
+    QueueWatch(QueuePtr watched, std::size_t hop, QueueListener& listener);
+
+    QueueWatch(const QueueWatch&) = delete;
+    QueueWatch& operator=(const QueueWatch&) = delete;
+
+    /// A packet was offered. @param packet it @param reason why it was refused; null if it was not
+    void Arrive(const QueuePacket& packet, const char* reason);
+
+    /// The queue has taken something that is no arrival, such as a control frame.
+    void Touch();
+
+    /// A packet that was queued has been dropped. @param packet it @param reason why
+    void Discard(const QueuePacket& packet, const char* reason);
+
+    /// @param packet one that counts as sent when the event ends, unless it is discarded first
+    void Dequeue(Ptr<const Packet> packet);
+
+    /// @param packet one that has left the device queue, and is held until it leaves the wire
+    void PutOnWire(Ptr<const Packet> packet);
+
+    /// @param packet one whose sending begins
+    void Start(const Packet& packet);
+
+    /// @param packet one that has been sent
+    void Leave(const Packet& packet);
+
+    /// To be called after each event.
+    void Settle()
+    {
+        for (const auto& packet : m_leaving)
+        {
+            Start(*packet);
+            Leave(*packet);
+        }
+        m_leaving.clear();
+        m_discarded.clear();
+    }
+
+    /// @return the packets present, with the one being sent
+    uint32_t Packets() const
+    {
+        return queue->Packets() + (m_wire ? 1 : 0);
+    }
+
+    /// @return their bytes on the link
+    uint32_t Bytes() const
+    {
+        return queue->Bytes() + (m_wire ? m_wireBytes : 0);
+    }
+
+    /**
+     * @param packet one at the top layer
+     * @return its bytes on the link
+     */
+    uint32_t SizeOf(const QueuePacket& packet) const;
+
+    const QueuePtr queue;     //!< The queue
+    uint64_t offered{0};      //!< Packets offered so far
+    uint64_t offeredBytes{0}; //!< Their bytes, with an empty packet as one
+    uint64_t dropped{0};      //!< Packets dropped so far
+    uint64_t sent{0};         //!< Packets sent so far
+    bool sawTcp{false};       //!< Whether any of a sample of the packets was TCP
+
+  private:
+    std::size_t m_hop;                          //!< Its index in the path
+    QueueListener& m_listener;                  //!< Hears of its packets
+    Ptr<const Packet> m_wire;                   //!< See PutOnWire()
+    uint32_t m_wireBytes{0};                    //!< The size of that packet
+    std::vector<Ptr<const Packet>> m_leaving;   //!< See Dequeue()
+    std::vector<Ptr<const Packet>> m_discarded; //!< In this event
+};
+
+/**
+ * Connect a function to a trace source.
+ * @tparam Arguments those of the trace source
+ * @param object its owner
+ * @param source its name
+ * @param sink the function
+ */
+template <typename... Arguments, typename Sink>
+void
+OnTrace(ObjectBase& object, const std::string& source, Sink sink)
+{
+    object.TraceConnectWithoutContext(
+        source,
+        Callback<void, Arguments...>(std::function<void(Arguments...)>(sink)));
+}
+
+} // namespace ns3::rare
+
+#endif // QUEUE_WATCH_H

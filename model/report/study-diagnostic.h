@@ -1,0 +1,79 @@
+// SPDX-License-Identifier: GPL-2.0-only
+
+#ifndef STUDY_DIAGNOSTIC_H
+#define STUDY_DIAGNOSTIC_H
+
+#include "rare-event-report.h"
+
+namespace ns3::rare
+{
+
+/// A reason for doubt, or a remark. A study steers by its kind; only a report shows its code.
+struct Diagnostic
+{
+    /// The kinds, as in the manual's table of warnings.
+    enum Kind
+    {
+        NO_HIT,           //!< The event was not seen
+        NOT_READY,        //!< Too few replications or trials
+        FEW_TRIALS,       //!< A few trials carry the estimate
+        TIME_LIMIT,       //!< Time ran out
+        INTERRUPTED,      //!< Ctrl-C was pressed
+        PART_OF_HORIZON,  //!< No run got to its end
+        NO_TRAFFIC,       //!< The denominator is zero
+        NO_RANDOMNESS,    //!< All runs are the same
+        OVERLOADED,       //!< The queue gets more than it can send
+        NOT_STATIONARY,   //!< No steady state was found
+        UNREACHABLE,      //!< The level cannot be, or was not, reached
+        OUT_OF_RANGE,     //!< The chance is too small for the method
+        HEAVY_TAIL,       //!< One huge draw may cause the event
+        NOT_TILTABLE,     //!< There is no change of measure
+        WEIGHTS,          //!< The likelihood ratios have no variance
+        COUNTS_DISAGREE,  //!< Ordinary runs contradict the method
+        ONE_SET_UP,       //!< Draws made while the network was built were held fixed
+        SEVERAL_RUNS,     //!< The program calls Simulator::Run() more than once
+        TOO_FAR,          //!< Reweighting does not reach a factor
+        EXTRAPOLATED,     //!< The value is from a fit
+        WRONG_RATES,      //!< A given load is not the one that was seen
+        WORKER_CRASHED,   //!< A trial crashed
+        RUNS_DISAGREE,    //!< Merged runs contradict each other
+        NOT_SAVED,        //!< The resume file could not be written
+        SLOW_CHECKPOINTS, //!< Each trial had to be forked
+        FILES_WRITTEN,    //!< The program could not be kept from writing its files
+    };
+
+    /**
+     * @param code from a report
+     * @return its kind, if it is a study's
+     */
+    static std::optional<Kind> KindOf(const std::string& code);
+
+    /**
+     * @param kind any
+     * @return whether further replications of the same sort remove it
+     */
+    static bool IsMendedByMoreRuns(Kind kind)
+    {
+        return kind <= INTERRUPTED;
+    }
+
+    /// @return it as a report shows it
+    operator RareEventWarning() const;
+
+    Kind kind;           //!< What is wrong
+    std::string message; //!< The details, and the remedy
+};
+
+/**
+ * @param estimate any
+ * @return the kind of the doubt that withholds trust from it, if one of a study does
+ */
+inline std::optional<Diagnostic::Kind>
+DoubtOf(const RareEventEstimate& estimate)
+{
+    return estimate.trusted ? std::nullopt : Diagnostic::KindOf(estimate.reason);
+}
+
+} // namespace ns3::rare
+
+#endif // STUDY_DIAGNOSTIC_H

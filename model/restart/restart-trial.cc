@@ -1,0 +1,138 @@
+// SPDX-License-Identifier: GPL-2.0-only
+
+#include "restart-trial.h"
+
+namespace ns3::rare
+{
+
+void
+RestartPlan::Transfer(PlanArchive& archive)
+{
+    TrialPlan::Transfer(archive);
+    archive(queues, thresholds.levels, thresholds.cumulative, stepByStep, workBound, stride);
+    archive(importance.secondsPerByte);
+    std::for_each(importance.weights.begin(), importance.weights.end(), std::ref(archive));
+}
+
+std::size_t
+RestartPlan::Used(const void* results) const
+{
+    const auto& replication = *static_cast<const RestartReplication*>(results);
+    return static_cast<std::size_t>(
+        reinterpret_cast<const char*>(replication.samples.data() + replication.sampleCount) -
+        static_cast<const char*>(results));
+}
+
+void
+RestartPlan::Work(const Job& job, RestartReplication* replication)
+{
+    if (!measure)
+    {
+        return;
+    }
+    job.Adapt(*this);
+    workBound *= job.lengthFactor;
+    RestartTrial& trial = *new RestartTrial(*this, *replication, job.seed);
+    // The guides warm up too.
+    const auto start = static_cast<double>(trial.trajectory.WindowStart());
+    while (!horizon && trial.trajectory.IsBefore(start) && trial.Step(0, 0))
+    {
+    }
+    if (!replication->ended)
+    {
+        (stepByStep && !thresholds.levels.empty() ? RunStepByStep
+                                                  : RunGlobalStep)(*this, *replication, trial);
+    }
+}
+
+RestartTrial::RestartTrial(const RestartPlan& plan, RestartReplication& replication, uint64_t seed)
+    : trajectory(plan, replication, seed),
+      m_plan(plan),
+      m_replication(replication)
+{
+    for (std::size_t i = 0; i < plan.GuideCount(); ++i)
+    {
+        if (plan.importance.weights[i] != 0)
+        {
+            m_activeGuides.push_back(i);
+        }
+    }
+    if (plan.stride > 0 || !m_activeGuides.empty())
+    {
+        m_guides.emplace(plan, trajectory.Probe(), trajectory.Sources());
+    }
+}
+
+bool
+RestartTrial::Step(std::size_t region, double weight)
+{
+    m_replication.openReachedTop |= weight > 0 && region == m_plan.thresholds.levels.size();
+    if (m_plan.stride > 0 && weight > 0 &&
+        m_replication.counters.events >= m_replication.nextSample)
+    {
+        TakePilotSample(region, weight);
+    }
+    const int64_t before = trajectory.Stepper().Now();
+    const bool goesOn = trajectory.Step(weight, region);
+    if (m_guides)
+    {
+        m_guides->Update(SecondsOf(trajectory.Stepper().Now() - before));
+    }
+    if (const double hits = trajectory.Latest().hits; hits != 0)
+    {
+        m_replication.counters.regions[region].hits += hits;
+        if (m_lastSample >= 0)
+        {
+            m_replication.samples[static_cast<std::size_t>(m_lastSample)].hits += hits;
+        }
+    }
+    return goesOn;
+}
+
+std::size_t
+RestartTrial::Region() const
+{
+    if (m_plan.thresholds.levels.empty())
+    {
+        return 0;
+    }
+    const Importance& function = m_plan.importance;
+    const MainTerm term = trajectory.Probe().MainTermAt(function.secondsPerByte);
+    double importance = term.value + function.secondsPerByte * term.ahead;
+    for (const std::size_t guide : m_activeGuides)
+    {
+        importance += function.weights[guide] * m_guides->Value(guide);
+    }
+    return m_plan.thresholds.RegionOf(importance);
+}
+
+void
+RestartTrial::TakePilotSample(std::size_t region, double weight)
+{
+    // A random stride keeps step with no pattern of the simulation.
+    m_replication.nextSample =
+        m_replication.counters.events + 1 + m_replication.random.Next() % (2 * m_plan.stride - 1);
+    if (m_replication.sampleCount == RestartReplication::MAX_SAMPLES)
+    {
+        return;
+    }
+    const MeasureProbe& probe = trajectory.Probe();
+    PilotSample& sample = m_replication.samples[m_replication.sampleCount];
+    sample.weight = weight;
+    sample.root = m_replication.excursions;
+    sample.progress = static_cast<float>(probe.Progress());
+    // What came before an ordinary state tells nothing of what follows it.
+    sample.parent = region == 0 && sample.progress <= m_plan.typical ? -1 : m_lastSample;
+    for (std::size_t i = 0; i < sample.terms.size(); ++i)
+    {
+        sample.terms[i] =
+            probe.MainTermAt(m_plan.importance.secondsPerByte * PilotSample::TERM_SCALES[i]);
+    }
+    for (std::size_t i = 0; i < m_plan.GuideCount(); ++i)
+    {
+        sample.guides[i] = static_cast<float>(m_guides->Value(i));
+    }
+    m_lastSample = static_cast<int32_t>(m_replication.sampleCount++);
+}
+
+} // namespace ns3::rare

@@ -1,0 +1,81 @@
+// SPDX-License-Identifier: GPL-2.0-only
+
+#ifndef MODEL_SURVEY_H
+#define MODEL_SURVEY_H
+
+#include "study-round.h"
+#include "study-runner.h"
+
+namespace ns3::rare
+{
+
+/// What the survey's ordinary runs showed of one measure.
+struct MeasureSurvey
+{
+    /// What a run finds of its queues. The run with the most packets speaks for all.
+    struct Traffic
+    {
+        double gap;            //!< Mean seconds between arrivals, or else between events
+        double typical;        //!< The mean progress
+        double spread;         //!< The standard deviation of the progress
+        double memory;         //!< Seconds in which the queues forget
+        double load;           //!< Of the busiest queue, if it is overloaded; otherwise 0
+        double secondsPerByte; //!< Of the slowest queue
+        double packetBytes;    //!< The size that nearly all packets have at the top layer, or 0
+    };
+
+    Traffic traffic{};              //!< See Traffic
+    uint64_t packets{0};            //!< Offered to the first queue
+    bool identical{false};          //!< Whether two runs did the very same at its queues
+    std::optional<double> capacity; //!< In its unit, if that is known and the same in all set-ups
+    std::shared_ptr<Round> counts;  //!< What the runs counted: the first round
+    /// If set, no further round can help, and the counts are not trusted for this reason
+    std::optional<Diagnostic> verdict;
+    /// Something that the reader must know, but that takes no trust away
+    std::optional<Diagnostic> remark;
+};
+
+/// @param packets that reached a queue @return the verdict on a measure whose denominator is zero
+Diagnostic NoTraffic(uint64_t packets);
+
+/// What ordinary runs showed of a simulation. It is made once, and never changed.
+struct ModelSurvey
+{
+    static constexpr std::size_t MAX_VARIED = 8; //!< Queues that may guide a method
+
+    /**
+     * Make the first ordinary runs, which count all measures at once.
+     * @param plans of the measures: their levels, and whether a horizon is known
+     * @param settings the attributes
+     * @param runner runs them; it may be stopped, and then gives what was seen
+     * @return the survey
+     */
+    static ModelSurvey Make(const std::vector<TrialPlan>& plans,
+                            const StudySettings& settings,
+                            StudyRunner& runner);
+
+    /**
+     * @param measure one that was surveyed
+     * @param own what was found of it
+     * @return the plan of a replication that counts it, still without its levels
+     */
+    TrialPlan PlanOf(const Measure& measure, const MeasureSurvey& own) const;
+
+    bool horizon{false};                 //!< Whether the simulation has an end
+    bool complete{false};                //!< Whether the survey ran to its own end
+    double seconds{0};                   //!< Simulated in its longest run
+    int64_t warmUp{0};                   //!< Ticks before the steady state
+    double length{1};                    //!< Of an ordinary replication: runs, or ticks
+    double events{0};                    //!< In an ordinary replication
+    bool draws{false};                   //!< Whether a run drew any of ns-3's random numbers
+    bool heavyTails{false};              //!< Whether it drew from a heavy-tailed law
+    bool fresh{false};                   //!< Whether each replication has a set-up of its own
+    bool runsAgain{false};               //!< Whether the program calls Simulator::Run() once more
+    std::vector<std::size_t> varied;     //!< The queues whose backlog varies most, by index
+    std::vector<double> usualPackets;    //!< The mean backlog of each of those
+    std::vector<MeasureSurvey> measures; //!< As the plans were given
+};
+
+} // namespace ns3::rare
+
+#endif // MODEL_SURVEY_H

@@ -1,0 +1,149 @@
+// SPDX-License-Identifier: GPL-2.0-only
+
+#include "measure-observer.h"
+
+namespace ns3::rare
+{
+
+Observer::Observer(const TrialPlan& trialPlan,
+                   Replication& counts,
+                   TrialStep& step,
+                   const std::vector<ListedSource>& sources)
+    : plan(trialPlan),
+      replication(counts),
+      maySleep(!plan.measure->Traits().everyEvent),
+      m_step(step)
+{
+    NS_ASSERT(plan.grid.size() <= (plan.byLevel ? Measure::MAX_POINTS : TrialPlan::MAX_LEVELS));
+    replication.counters.points = plan.byLevel ? plan.grid.size() : 0;
+    plan.measure->ApplyBuffer();
+    probe = plan.measure->MakeProbe(
+        {*plan.measure, *this, plan.horizon, sources, plan.secondsPerByte, plan.memory});
+    Wake();
+}
+
+void
+Observer::Wake()
+{
+    if (!std::exchange(awake, true))
+    {
+        m_step.awake.push_back(this);
+    }
+}
+
+double
+Observer::Weight() const
+{
+    return m_step.weigher ? m_step.weigher->Weight() : m_step.weight;
+}
+
+double
+Observer::Weighted(double denominator) const
+{
+    return m_step.weight * denominator *
+           (m_step.weigher && denominator > 0 ? m_step.weigher->DenominatorWeight() : 1);
+}
+
+void
+Observer::Enter(std::size_t bin, double amount)
+{
+    m_step.hit = m_step.hit || bin > plan.goal;
+    if (bin == 0 || m_step.weight == 0)
+    {
+        return;
+    }
+    const double weighted = amount * Weight();
+    replication.open[bin] += weighted;
+    replication.openTop = std::max(replication.openTop, bin);
+    m_step.hits += bin > plan.goal ? weighted : 0;
+}
+
+void
+Observer::Sample(double value, double denominator)
+{
+    Counters& counters = replication.counters;
+    const std::size_t bin = plan.IndexOf(value);
+    const std::size_t region = m_step.region;
+    Enter(bin, 1);
+    counters.denominator += Weighted(denominator);
+    if (m_step.weight > 0)
+    {
+        counters.lowest = counters.sampled ? std::min(counters.lowest, value) : value;
+        counters.sampled = true;
+        counters.stayed[std::min(bin, m_lastBin)] += m_step.weight;
+        counters.regions[region].count += 1;
+        counters.regions[region].weight += m_step.weight;
+        counters.regions[std::min(region, m_lastRegion)].stayed += m_step.weight;
+    }
+    m_lastBin = bin;
+    m_lastRegion = region;
+}
+
+void
+Observer::Add(double floor, double value, double amount, double denominator)
+{
+    replication.counters.denominator += Weighted(denominator);
+    const std::size_t low = plan.IndexOf(floor);
+    const std::size_t high = plan.IndexOf(value);
+    if (low < high && amount > 0)
+    {
+        Enter(high, amount);
+        Enter(low, -amount);
+    }
+}
+
+void
+Observer::Sweep(double low, double high, double seconds)
+{
+    replication.counters.denominator += Weighted(seconds);
+    double entered = 0;
+    for (std::size_t bin = plan.IndexOf(high); bin > 0 && entered < seconds; --bin)
+    {
+        const double level = plan.grid[bin - 1];
+        const double above = level <= low ? seconds : seconds * (high - level) / (high - low);
+        Enter(bin, above - std::exchange(entered, above));
+    }
+}
+
+void
+Observer::AddAt(std::size_t point, double amount, double denominator)
+{
+    const bool hit = point == plan.goal && amount > 0;
+    m_step.hit = m_step.hit || hit;
+    if (m_step.weight == 0)
+    {
+        return;
+    }
+    replication.counters.denominators[point] += Weighted(denominator);
+    const double weighted = amount > 0 ? amount * Weight() : 0;
+    replication.openAt[point] += weighted;
+    m_step.hits += hit ? weighted : 0;
+}
+
+void
+Observer::Branch(std::size_t point)
+{
+    m_step.hit = m_step.hit || point == plan.goal;
+    if (!plan.branches)
+    {
+        AddAt(point, 1, 0);
+    }
+    else if (m_step.weight > 0)
+    {
+        m_step.branching.push_back(point);
+    }
+}
+
+void
+Observer::CountBranchEvent()
+{
+    ++replication.counters.events;
+}
+
+void
+Observer::Overshoot(double rise)
+{
+    replication.overshoot = std::max(replication.overshoot, rise);
+}
+
+} // namespace ns3::rare

@@ -1,0 +1,103 @@
+// SPDX-License-Identifier: GPL-2.0-only
+
+#ifndef PROGRAM_RESTARTER_H
+#define PROGRAM_RESTARTER_H
+
+#include "ns3/shared-memory.h"
+
+#include <optional>
+#include <string_view>
+#include <sys/types.h>
+
+namespace ns3::rare
+{
+
+/**
+ * Starts the running program again for each job, so that it builds its network anew.
+ *
+ * The program is executed once more, already cut off from files and output as a worker is. When
+ * the loader gets to this module, before main(), that process waits. For each job it forks, and
+ * the fork goes on into main(). When the fork comes to its study, it does the job instead. The
+ * forks are made children of the caller, which handles them like any other worker.
+ */
+class ProgramRestarter
+{
+  public:
+    /// @param cpuSeconds grows by the waiting process's CPU time when this is destroyed
+    explicit ProgramRestarter(double& cpuSeconds);
+
+    ProgramRestarter(const ProgramRestarter&) = delete;
+    ProgramRestarter& operator=(const ProgramRestarter&) = delete;
+    ~ProgramRestarter();
+
+    /// In a process that a restarter has executed, wait for jobs. Returns only in their forks.
+    static void ServeIfRestarted();
+
+  private:
+    friend class RestartedJob;
+
+    double& m_cpuSeconds; //!< The caller's sum
+    int m_socket;         //!< To the waiting process
+    pid_t m_process;      //!< That process
+};
+
+/// A job in a new start of the program, as either side sees it.
+class RestartedJob
+{
+  public:
+    /**
+     * Start one.
+     * @param restarter does that
+     * @param seed of its set-up; without one, the program draws as it did in its first start
+     * @param request what it is to do
+     * @param result takes its result; made with a file
+     * @param resultSize the bytes of that
+     * @param errors becomes its standard error
+     */
+    RestartedJob(const ProgramRestarter& restarter,
+                 std::optional<uint64_t> seed,
+                 std::string_view request,
+                 const SharedBytes& result,
+                 std::size_t resultSize,
+                 int errors);
+
+    /// @return the job that this process was started for; null in a first start
+    static RestartedJob* Own();
+
+    /// @return its process; negative if there is none
+    pid_t Process() const;
+
+    /// @return what it is to do
+    std::string_view Request() const;
+
+    /// @return in its own process, the memory for its result
+    void* Result() const;
+
+    /// Note that its result is complete.
+    void Finish() const;
+
+    /// @return whether its result is complete
+    bool IsFinished() const;
+
+  private:
+    friend class ProgramRestarter;
+    struct Header;
+
+    /**
+     * Take a job over, in its process.
+     * @param control the descriptor of its header and request
+     * @param result that of its result
+     */
+    RestartedJob(int control, int result);
+
+    /// @return what comes before the request
+    Header& Head() const;
+
+    SharedBytes m_control;               //!< The header, and the request after it
+    std::optional<SharedBytes> m_result; //!< See Result()
+    pid_t m_process{-1};                 //!< See Process()
+};
+
+} // namespace ns3::rare
+
+#endif // PROGRAM_RESTARTER_H
