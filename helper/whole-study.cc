@@ -93,6 +93,11 @@ class WholeStudy
         // Ranks must come to the same identity, which a time limit could keep one of them from.
         m_workforce.pool.deadline = team ? Clock::time_point::max() : m_deadline;
         m_draws = m_settings.program.draws ? *m_settings.program.draws : CountDraws(false);
+        // An exponential service that has begun is drawn again in every trial.
+        for (const auto& server : BareServer::GetAll())
+        {
+            m_draws -= m_draws > 0 && static_cast<PendingDraw&>(*server).GetWait().event ? 1 : 0;
+        }
         m_stored = IdentifyModel(measures, m_workforce, Workforce::INHERITED, m_draws > 0);
         ChooseSetUp(measures);
         m_report.model = m_stored;

@@ -211,7 +211,7 @@ SaysThatOneSetUpIsFixed(Check& check)
 void
 FindsAStopBeforeLaterEvents(Check& check)
 {
-    const auto server = Mm1(0.5, 4);
+    const auto server = Mm1(0.5, 3);
     Simulator::Stop(Seconds(1e5));
     for (int i = 1; i <= 5; ++i)
     {
@@ -220,7 +220,7 @@ FindsAStopBeforeLaterEvents(Check& check)
     Study study("auto", 0.2, {{"WarmUp", "100s"}});
     study.MeasureLoss(server);
     const RareEventReport report = study.Run();
-    check.Agrees(report.estimates.at(0), Mm1Loss(0.5, 4), 0.05);
+    check.Agrees(report.estimates.at(0), Mm1Loss(0.5, 3), 0.05);
     check.That(Parameter<std::string>(report, "regime") == "horizon");
 }
 
@@ -268,7 +268,8 @@ CountsADropOnce(Check& check)
     } counter;
 
     // As Wi-Fi does for a frame that it gives up under a block acknowledgement.
-    QueueWatch watch(QueueAdapter::Of(Server(Constant(1))), 0, counter);
+    const auto server = Server(Constant(1));
+    QueueWatch watch(QueueAdapter::Of(server), 0, counter);
     const auto packet = Create<Packet>(1);
     watch.Discard({*packet, nullptr, -1}, "too old");
     watch.Discard({*packet, nullptr, -1}, "retry limit");

@@ -246,7 +246,7 @@ MeasuresOwnEventsOverAHorizon(Check& check)
     Simulator::Schedule(Seconds(1), &Walk, &position);
     Simulator::Schedule(Seconds(1), &WalkWith, &position, step);
     Simulator::Stop(Seconds(20.5));
-    Study study("split", PRECISION);
+    Study study("split", PRECISION, {{"SetUp", "fixed"}});
     const double goal = 5 * std::sqrt(40.0);
     study.MeasureEvent(
         "far",

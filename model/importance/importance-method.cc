@@ -138,6 +138,11 @@ class ImportanceMethod : public Method
                  "variance. Allow more time."}};
     }
 
+    bool KnowsAllCauses() const override
+    {
+        return true;
+    }
+
     double EventsPerPath() const override
     {
         const Round* round = Production();
@@ -278,6 +283,7 @@ class ImportanceMethod : public Method
         {
             return failure;
         }
+        const StudyRows::Top known = m_brief.rows.top;
         if (aim > 0)
         {
             const auto found = FindTiltedLevel(m_plan, aim, m_brief.survey.capacity, runner);
@@ -305,6 +311,12 @@ class ImportanceMethod : public Method
         if (reached > 0 && reached < m_plan.grid.size())
         {
             GiveUpFrom(m_plan.grid[reached], missed);
+        }
+        // Theory knows nothing of the buffer, and may have put the top where no trial gets.
+        if (m_brief.rows.IsWhole() && reached < m_plan.grid.size())
+        {
+            m_brief.rows.top = known;
+            Span(m_plan, {reached > 0 ? m_plan.grid[reached - 1] : 0, true}, TILT.name, true);
         }
         return reached == 0 ? std::optional(missed) : std::nullopt;
     }

@@ -243,9 +243,10 @@ class RestartMethod : public Method
                "such as one long burst: name it with AddGuide().";
     }
 
-    bool IsStalled() const override
+    double EventsAhead() const override
     {
-        return m_stalls > 0;
+        // The stride is chosen from the events that a replication is expected to have.
+        return Production() ? 0 : 2 * PILOT_SAMPLES * m_plan.stride;
     }
 
     double Guess(double chance, double eventsPerPath, double precision) const override

@@ -96,6 +96,20 @@ class MeasureReporter
             m_measure.Label(estimate, row.level);
             Add(estimate, answer);
         }
+        if (const RareEventEstimate& last = m_report.estimates.back();
+            rows.IsWhole() && rows.top.bounded && last.trusted &&
+            !m_brief.settings.program.dropsIdleQueues &&
+            !rows.Impossibility(last.level.value_or(0) + 1))
+        {
+            m_report.summary.push_back(
+                Text("The rows of ",
+                     m_measure.name,
+                     " end at ",
+                     Amount(last.level.value_or(0)),
+                     " ",
+                     last.unit,
+                     ", as too few trials got further. Give levels for a bound beyond that."));
+        }
     }
 
     /// Add the quantiles and, of a delay, their variation.

@@ -20,6 +20,10 @@ constexpr double COMMON_HITS = 10;
 /// If this share of the runs over a horizon have the event, nothing can make it much commoner.
 constexpr double MOST_RUNS = 0.4;
 
+/// With so many excursions in each set-up that hits, the variance is mostly between the set-ups,
+/// where no method lowers it.
+constexpr double SET_UP_HITS = 3;
+
 /// Ordinary runs are made if they can be trusted within this multiple of all events so far. A
 /// method's events cost about twice an ordinary one's, so waiting longer could double the time.
 constexpr double WITHIN_REACH = 4;
@@ -112,13 +116,18 @@ MeasureStudy::Best(const Target& target) const
         {
             continue;
         }
-        // Of two that are trusted the narrower is better; of two that are not, the later.
+        // Where none is trusted, the later method has got further, unless counting does well.
         Answer other = RowEstimator(m_brief, candidate.method.get()).Of(target);
-        const bool better = other.estimate.trusted != best.estimate.trusted ? other.estimate.trusted
-                            : other.estimate.trusted
-                                ? other.error <= best.error || IsDone(other) > IsDone(best)
-                                : other.estimate.value || !best.estimate.value;
-        if (better && !(IsDone(best) > IsDone(other)))
+        const auto rank = [this](const Answer& answer) {
+            return std::tuple(IsDone(answer),
+                              answer.estimate.trusted,
+                              answer.estimate.value.has_value(),
+                              answer.estimate.trusted ||
+                                      EffectiveParts(answer.sums) >= LEAST_PARTS / 4
+                                  ? -answer.error
+                                  : -INFINITY);
+        };
+        if (rank(other) >= rank(best))
         {
             best = std::move(other);
         }
@@ -208,7 +217,7 @@ MeasureStudy::Assign(const Target& target, const Answer& best)
 {
     const Answer counted = RowEstimator(m_brief, nullptr).Of(target);
     const bool chooses = m_brief.settings.Chooses();
-    bool served = false;
+    const Method* server = nullptr;
     bool stored = false;
     for (Candidate& candidate : m_candidates)
     {
@@ -230,7 +239,8 @@ MeasureStudy::Assign(const Target& target, const Answer& best)
             }
             continue;
         }
-        candidate.hasWork = served = true;
+        candidate.hasWork = true;
+        server = server ? server : &method;
         candidate.growth = std::max(candidate.growth, GrowthOf(own));
         stored = stored || candidate.hasStored;
     }
@@ -239,7 +249,7 @@ MeasureStudy::Assign(const Target& target, const Answer& best)
         wants = std::max(wants,
                          m_candidates.empty() ? SHARED
                          : !chooses || stored ? NONE
-                                              : WantOf(counted, best, served));
+                                              : WantOf(counted, best, server));
     }
 }
 
@@ -251,17 +261,19 @@ MeasureStudy::IsCommon(const Answer& counted) const
     {
         return false;
     }
-    const double runs = RoundPool(m_counts).Exposure();
+    const RoundPool counts(m_counts);
+    const double excursions = counts.ExcursionsAt(counted.level).Effective();
+    const double runs = m_brief.model.horizon ? counts.Exposure() : sums.replications;
     const double carrying = sums.numerator * sums.numerator / sums.numeratorSquares;
-    return EffectiveParts(sums) >= COMMON_HITS * sums.replications ||
-           (m_brief.model.horizon && runs > sums.replications
-                ? EffectiveParts(sums) >= MOST_RUNS * runs
-                : (m_brief.model.horizon || m_brief.model.fresh) &&
-                      carrying >= std::max(MOST_RUNS * sums.replications, 1.2));
+    // A replication of several runs hides which of them hit; there, excursions stand for runs.
+    const double hitting = runs > sums.replications ? excursions : carrying;
+    return excursions >= COMMON_HITS * sums.replications ||
+           (m_brief.model.horizon && hitting >= std::max(MOST_RUNS * runs, 1.2)) ||
+           (m_brief.model.fresh && excursions >= SET_UP_HITS * carrying);
 }
 
 MeasureStudy::Want
-MeasureStudy::WantOf(const Answer& counted, const Answer& best, bool served) const
+MeasureStudy::WantOf(const Answer& counted, const Answer& best, const Method* server) const
 {
     const double spent = plain->events;
     const double patience = PATIENCE * m_brief.settings.maxSeconds;
@@ -275,19 +287,17 @@ MeasureStudy::WantOf(const Answer& counted, const Answer& best, bool served) con
                    counted.sums.numerator
              : std::min(value * std::clamp(counted.sums.denominator, spent / 100, spent), 1.0);
     const double toTrust = spent * (LEAST_PARTS / hits - 1);
-    if (!served)
+    if (!server)
     {
         return seen && (toTrust < patience || !IsSettled(best))         ? SHARED
                : spent < patience && !(toTrust > patience && value > 0) ? WHEN_IDLE
                                                                         : NONE;
     }
-    if (!(value > 0))
+    // Until a method has found its way, only one that knows the model can say that counting is
+    // slow.
+    if (!server->KnowsAllCauses() && EffectiveParts(best.sums) < LEAST_PARTS / 2)
     {
-        return std::any_of(m_candidates.begin(),
-                           m_candidates.end(),
-                           [](const Candidate& candidate) { return candidate.method->IsStalled(); })
-                   ? SHARED
-                   : NONE;
+        return SHARED;
     }
     if (!best.estimate.trusted || !best.method)
     {

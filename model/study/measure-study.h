@@ -116,10 +116,10 @@ class MeasureStudy
     /**
      * @param counted what ordinary runs give for a row that is not done
      * @param best its best answer
-     * @param served whether a method has work for it
+     * @param server the first method that has work for it; null if none has
      * @return how much it wants more ordinary runs
      */
-    Want WantOf(const Answer& counted, const Answer& best, bool served) const;
+    Want WantOf(const Answer& counted, const Answer& best, const Method* server) const;
 
     /// @param answer one that is not done @return the factor by which its rounds must grow
     double GrowthOf(const Answer& answer) const;

@@ -95,6 +95,18 @@ RoundPool::UnweightedAt(double level) const
     return sum;
 }
 
+Contributions
+RoundPool::ExcursionsAt(double level) const
+{
+    Contributions all{};
+    for (const Round* round : m_rounds)
+    {
+        const auto index = round->Find(level);
+        all.Add(index ? round->Total().above[*index] : Contributions{});
+    }
+    return all;
+}
+
 const std::vector<double>&
 RoundPool::Grid() const
 {

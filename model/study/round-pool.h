@@ -32,6 +32,10 @@ class RoundPool
     /// @param level any @return the sum of the denominators there, without weights
     double UnweightedAt(double level) const;
 
+    /// @param level any @return the excursions that hit there, without weights, whatever their
+    /// set-ups
+    Contributions ExcursionsAt(double level) const;
+
     /// @return the levels of the latest round
     const std::vector<double>& Grid() const;
 

@@ -63,6 +63,7 @@ RoundScheduler::Pick() const
     {
         return wants == MeasureStudy::NONE ? std::nullopt : std::optional(COUNTING);
     }
+    others += m_studies[*poorest]->next->EventsAhead();
     // One ordinary run over a horizon tightens the bounds of all measures.
     const Method::Brief& brief = m_studies[0]->Brief();
     const bool shared =

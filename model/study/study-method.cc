@@ -48,9 +48,15 @@ Method::AdviceOnFewTrials() const
 }
 
 bool
-Method::IsStalled() const
+Method::KnowsAllCauses() const
 {
     return false;
+}
+
+double
+Method::EventsAhead() const
+{
+    return 0;
 }
 
 double

@@ -55,8 +55,11 @@ class Method
     /// @return what may help, beside more time, if a few trials carry an estimate
     virtual std::string AdviceOnFewTrials() const;
 
-    /// @return whether its latest round came no nearer to the event
-    virtual bool IsStalled() const;
+    /// @return whether, having no objection, it knows that it makes every cause of the event common
+    virtual bool KnowsAllCauses() const;
+
+    /// @return about the events of its next turn, if that cannot be cut short; otherwise 0
+    virtual double EventsAhead() const;
 
     /// @return the mean events of one of its paths to the event, if it knows them; otherwise 0
     virtual double EventsPerPath() const;

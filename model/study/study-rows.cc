@@ -75,7 +75,9 @@ StudyRows::OpenGrid() const
                 Rounded(std::min(least * digits * std::pow(10, decade), SecondsOf(INT64_MAX / 2))));
         }
     }
-    return Ascending(grid);
+    grid = Ascending(grid);
+    // Every busy cycle reaches the level 0, which is therefore not counted.
+    return {grid.begin() + (m_measure.Traits().perCycle ? 1 : 0), grid.end()};
 }
 
 std::vector<double>

@@ -9,7 +9,7 @@ namespace ns3::rare
 namespace
 {
 
-constexpr double SET_UP_EVENTS = 20000; //!< Starting and building a small network costs as many
+constexpr double SET_UP_EVENTS = 2000; //!< Starting and building a small network costs as many
 
 /// @return the factor on the length of a replication: they grow, so that any study has some dozens
 double

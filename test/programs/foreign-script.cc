@@ -10,6 +10,7 @@
 #include "ns3/point-to-point-helper.h"
 #include "ns3/traffic-control-helper.h"
 
+#include <algorithm>
 #include <fstream>
 
 using namespace ns3;
@@ -103,7 +104,7 @@ main(int argc, char* argv[])
                   habits.drawnUpTo);
     line.AddValue("seconds", "The horizon", habits.seconds);
     line.AddValue("loads",
-                  "One simulation for each, with blanks between them; - reads them",
+                  "One simulation for each, with commas between them; - reads them",
                   loads);
     line.AddValue("log", "A file to append to, and to remove at the end", log);
     line.AddValue("note", "A file in which the loads are noted, and read from again", note);
@@ -123,6 +124,7 @@ main(int argc, char* argv[])
         std::ifstream(note) >> loads;
     }
     std::ofstream(log, std::ios::app) << "begun\n";
+    std::replace(loads.begin(), loads.end(), ',', ' ');
     std::istringstream each(loads);
     for (double load = 0; each >> load;)
     {

@@ -114,7 +114,7 @@ class Habits(ProgramTest):
         self.assertAlmostEqual(math.log(loss["value"] / md1_loss(0.9, 5)), 0, delta=0.4)
 
     def test_several_runs_are_named_and_can_be_chosen(self):
-        arguments = ["--loads=0.7 0.9", "--seconds=0.5"]
+        arguments = ["--loads=0.7,0.9", "--seconds=0.5"]
         for call, load in [(1, 0.7), (2, 0.9)]:
             report = self.study([f"--call={call}", "--precision=0.2"], *arguments)
             self.assert_agrees(report["estimates"][0], md1_loss(load, 5), 0.2, 0.01)
@@ -127,12 +127,14 @@ class Habits(ProgramTest):
 
     def test_files_stay_as_they_were(self):
         files = {"link-1-2.pcap": "an earlier capture", "log": "an earlier line\n", "note": "0.1"}
+        files["start"] = '#!/bin/sh\n"$@"\n'
         for name, text in files.items():
             (self.folder / name).write_text(text)
+        (self.folder / "start").chmod(0o755)
         arguments = [SCRIPT, "--pcap=1", "--log=log", "--seconds=0.2"]
         study = [f"--queue={BOTTLENECK}", "--precision=1", "--call=2"]
-        for flags, more in [([], []), (study, ["--loads=0.9 0.9"])]:
-            done = self.run_program("attach", *flags, "--", "sh", "-c", '"$@"', "sh", *arguments, *more)
+        for flags, more in [([], []), (study, ["--loads=0.9,0.9"])]:
+            done = self.run_program("attach", *flags, "--", "./start", *arguments, *more)
             self.assertEqual(done.returncode, 0, done.stderr)
             self.assertNotIn("files-written", done.stdout)
         # What the program writes, it reads again.
