@@ -26,6 +26,7 @@ constexpr double ENOUGH_ROOTS = 50;       //!< Excursions to the top region that
 constexpr double ENOUGH_HITS = 20;        //!< Effective excursions to the goal that end the climb
 constexpr double LEAST_TAIL = 1e-40;      //!< Where the climb gives up
 constexpr uint64_t STEP_REPLICATIONS = 3; //!< In a step, as its length is chosen
+constexpr uint64_t MOST_STEP_REPLICATIONS = 3 * STEP_REPLICATIONS;
 constexpr int MOST_STALLS = 3; //!< Steps that get no higher, each with more effort than the last
 constexpr double STALL_EFFORT = 2.5; //!< The factor on the length after such a step
 constexpr int MOST_REFITS = 2; //!< Further steps at the goal, while the importance still improves
@@ -136,6 +137,7 @@ struct Step
     PilotStates states;                                               //!< What they passed through
     std::unique_ptr<Counters> counters{std::make_unique<Counters>()}; //!< What they counted
     double replications{0};                                           //!< How many there were
+    Round* round{nullptr}; //!< In which they count, if they do
 };
 
 /**
@@ -233,7 +235,7 @@ class RestartMethod : public Method
         {
             Finish({});
         }
-        Production() ? Produce(m_plan, goOn) : Tune();
+        Production() ? Produce(m_plan, goOn) : Tune(goOn);
     }
 
     std::string AdviceOnFewTrials() const override
@@ -311,38 +313,51 @@ class RestartMethod : public Method
             };
     }
 
-    /// @return pilot runs until the top region or the goal was reached often enough
-    std::optional<Step> RunStep()
+    /// @return whether a step has reached the top region or the goal often enough, or tried to
+    bool IsWhole(const Step& step) const
+    {
+        return step.replications >= MOST_STEP_REPLICATIONS ||
+               (step.replications >= 2 &&
+                (step.IsCommon(m_plan) ||
+                 static_cast<double>(step.counters->topRoots) >= ENOUGH_ROOTS ||
+                 step.Hits(m_plan) >= 2 * ENOUGH_HITS));
+    }
+
+    /// Go on with the present step, or begin one. @return the step, once it is whole
+    std::unique_ptr<Step> RunStep(const GoOn& goOn)
     {
         StudyRunner& runner = m_brief.runner;
         runner.status = Text("tuning split, at chances near ",
                              std::setprecision(1),
                              1 / m_plan.thresholds.cumulative.back());
-        // Until its branches are run, a curve counts only how often each size is reached.
-        Round* round = m_brief.measure.Traits().branches
-                           ? nullptr
-                           : &OpenRound(Estimator(), m_plan, WeightsOf(TUNING_WEIGHT));
-        Step step{PilotStates(m_plan)};
-        const auto take = [&](const RestartReplication& replication) {
-            if (round)
+        if (!m_step)
+        {
+            m_step = std::make_unique<Step>(Step{PilotStates(m_plan)});
+            // Until its branches are run, a curve counts only how often each size is reached.
+            if (!m_brief.measure.Traits().branches)
             {
-                round->Add(replication.counters, replication.counters.events);
+                m_step->round = &OpenRound(Estimator(), m_plan, WeightsOf(TUNING_WEIGHT));
+            }
+        }
+        Step& step = *m_step;
+        const auto take = [&](const RestartReplication& replication) {
+            if (step.round)
+            {
+                step.round->Add(replication.counters, replication.counters.events);
             }
             step.states.Add(replication);
             step.counters->Add(replication.counters);
-            return ++step.replications < 2 ||
-                   (!step.IsCommon(m_plan) &&
-                    static_cast<double>(step.counters->topRoots) < ENOUGH_ROOTS &&
-                    step.Hits(m_plan) < 2 * ENOUGH_HITS);
+            ++step.replications;
+            return !IsWhole(step) && goOn();
         };
-        return runner.Run(m_plan, 3 * STEP_REPLICATIONS, take) ? std::optional(std::move(step))
-                                                               : std::nullopt;
+        const auto left = MOST_STEP_REPLICATIONS - static_cast<uint64_t>(step.replications);
+        return runner.Run(m_plan, left, take) && IsWhole(step) ? std::move(m_step) : nullptr;
     }
 
-    /// Run a step of the tuning, and plan the next.
-    void Tune()
+    /// Go on with the tuning; at the end of a step, plan the next.
+    void Tune(const GoOn& goOn)
     {
-        const std::optional<Step> step = RunStep();
+        const std::unique_ptr<Step> step = RunStep(goOn);
         if (!step)
         {
             return;
@@ -446,10 +461,11 @@ class RestartMethod : public Method
         OpenProduction(Estimator(), m_plan, WeightsOf(1), {SPLIT.name});
     }
 
-    RestartPlan m_plan;          //!< As tuned so far
-    int m_stalls{0};             //!< Steps in a row that got no higher
-    int m_refits{0};             //!< Steps at the goal so far
-    double m_highest{-INFINITY}; //!< The highest progress of any step
+    RestartPlan m_plan;           //!< As tuned so far
+    std::unique_ptr<Step> m_step; //!< The step that an earlier turn left unfinished
+    int m_stalls{0};              //!< Steps in a row that got no higher
+    int m_refits{0};              //!< Steps at the goal so far
+    double m_highest{-INFINITY};  //!< The highest progress of any step
 };
 
 const MethodKind g_kind(SPLIT.name, 20, &MethodKind::Of<RestartMethod>);
