@@ -117,14 +117,26 @@ class Messages(ProgramTest):
         report = self.report(program, "--method=tilt", *flags)
         self.assertEqual([warning["code"] for warning in report["warnings"]], [code])
         self.assertIn(phrase, report["warnings"][0]["message"])
-        self.assertEqual({(e["value"], e["trusted"]) for e in report["estimates"]}, {(None, False)})
+        return report["estimates"]
 
-    def test_no_number(self):
-        self.explains("overloaded", "unstable", "fluid", "--rate=1")
-        self.explains("overloaded", "load", "leaky-bucket", "--load=1.3")
-        self.explains("unreachable", "probability is zero", "fluid", "--rate=3")
-        self.explains("not-tiltable", "is zero", "leaky-bucket", "--source=tpbs", "--interval=0.9", "--measure=loss")
-        self.explains("not-tiltable", "'split'", "tandem", "--event=second", "--ns3::RareEventHelper::TiltFrom=theory")
+    def test_an_overload_is_counted(self):
+        for estimate in self.explains("overloaded", "unstable", "fluid", "--rate=1"):
+            self.assertFalse(estimate["trusted"])
+            self.assertGreater(estimate["value"], 0.01)
+        # A server that is never idle loses all that it cannot send.
+        rows = self.explains("overloaded", "load", "leaky-bucket", "--load=1.3", "--measure=loss")
+        self.assert_agrees(rows[0], 1 - 1 / 1.3, 0.1, 0.01)
+
+    def test_a_bound_in_place_of_a_value(self):
+        for row in self.explains("unreachable", "probability is zero", "fluid", "--rate=3"):
+            self.assertEqual((row["value"], row["upper"], row["trusted"]), (None, 0, False))
+        for phrase, *command in [
+            ("is zero", "leaky-bucket", "--source=tpbs", "--interval=0.9", "--measure=loss"),
+            ("'split'", "tandem", "--event=second", "--ns3::RareEventHelper::TiltFrom=theory"),
+        ]:
+            (row,) = self.explains("not-tiltable", phrase, *command)
+            self.assertEqual((row["value"], row["trusted"]), (None, False))
+            self.assertTrue(0 < row["upper"] < 1, row)
 
     def test_bad_input(self):
         self.assert_refused("--alpha is 1.5", "leaky-bucket", "--source=tpbs", "--alpha=1.5")

@@ -109,8 +109,8 @@ TEST(Merge, WeighsMethodsByTheirPrecision)
 TEST(Merge, OneTrialSpoilsTrustOnlyWhileItMatters)
 {
     // Half of the variance from one trial, which is a tenth of the estimate and then a hundredth.
-    EXPECT_TRUE(ScarcityOf({100, 100, 100, 101, 100, 100, 0, 200, 10}));
-    EXPECT_FALSE(ScarcityOf({100, 100, 100, 101, 100, 100, 0, 2, 1}));
+    EXPECT_TRUE(ScarcityOf({100, 100, 100, 201, 100, 100, 0, 200, 10}));
+    EXPECT_FALSE(ScarcityOf({100, 100, 100, 110, 100, 100, 0, 2, 1}));
 }
 
 TEST(Merge, KeepsLastingDoubtsAndSeesDisagreement)
