@@ -68,6 +68,34 @@ CountsAnOverload(Check& check)
 }
 
 void
+TakesNoUnluckyRunForAnOverload(Check& check)
+{
+    // A burst of 50 just fills the buffer. One run in four has a further packet, which is lost.
+    const auto server = Server(Constant(1.001), 46);
+    const auto coin = CreateObject<UniformRandomVariable>();
+    for (int i = 0; i <= 50; ++i)
+    {
+        Simulator::Schedule(Seconds(0.099 * i), [=] {
+            if (i < 50 || coin->GetValue() < 0.25)
+            {
+                server->Receive(Create<Packet>(1));
+            }
+        });
+    }
+    const uint64_t run = RngSeedManager::GetRun();
+    for (uint64_t i = 0; i < 8; ++i)
+    {
+        RngSeedManager::SetRun(run + i);
+        Study study("auto", 0.2);
+        study.MeasureLoss(server);
+        const RareEventReport report = study.Run();
+        check.Agrees(report.estimates.at(0), 0.25 / 50.25, 0.2);
+        check.That(!Warns(report.warnings, "overloaded"));
+    }
+    RngSeedManager::SetRun(run);
+}
+
+void
 AnswersBesideAnImpossibleLevel(Check& check)
 {
     // No packet waits behind more than three others, which no capacity in seconds tells the study.
@@ -140,7 +168,7 @@ PoolsRoundsByTheirWeights(Check& check)
     plan.grid = {1, 2};
     const auto counters = std::make_unique<Counters>();
     const auto roundOf = [&](double numerator, double weight) {
-        const auto round = std::make_shared<Round>(Round::PLAIN, plan, false);
+        auto round = std::make_shared<Round>(Round::PLAIN, plan, false);
         round->weights = {weight, weight};
         counters->denominator = 10;
         counters->above[1] = {numerator, numerator * numerator, numerator, 1};
@@ -282,6 +310,7 @@ const Suite g_suite("rare-event-rounds",
                     {{"A drop that is reported twice counts once", CountsADropOnce},
                      {"What is not random is counted", CountsWhereNothingIsRandom},
                      {"An overload is counted", CountsAnOverload},
+                     {"An unlucky run is no overload", TakesNoUnluckyRunForAnOverload},
                      {"Rows are answered beside impossible ones", AnswersBesideAnImpossibleLevel},
                      {"A bound allows for bursts", BoundsAllowForBursts},
                      {"Auto counts what no method sees coming", CountsWhatNoMethodSeesComing},

@@ -142,8 +142,8 @@ class BufferSearch
             if (!Measure({size}, ROUGH, curve))
             {
                 const double below = curve.empty() ? m_least : curve.rbegin()->first;
-                const auto doubt = DoubtOf(m_latest.estimates[0]);
-                if ((doubt != Diagnostic::UNREACHABLE && doubt != Diagnostic::OUT_OF_RANGE) ||
+                if (!IsDoubtedFor(m_latest.estimates[0],
+                                  {Diagnostic::UNREACHABLE, Diagnostic::OUT_OF_RANGE}) ||
                     size - below <= m_packet)
                 {
                     return std::nullopt;

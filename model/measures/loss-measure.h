@@ -66,7 +66,7 @@ class LossMeasure : public MeasureOf<LossMeasure>
     template <typename Subclass>
     std::shared_ptr<Subclass> As() const
     {
-        const auto other = std::make_shared<Subclass>();
+        auto other = std::make_shared<Subclass>();
         static_cast<LossMeasure&>(*other) = *this;
         return other;
     }

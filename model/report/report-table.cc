@@ -15,7 +15,6 @@ namespace ns3
 namespace
 {
 
-using rare::Text;
 using rare::Wording;
 using rare::WordingOf;
 using Row = std::array<std::string, 5>;

@@ -5,6 +5,8 @@
 
 #include "rare-event-report.h"
 
+#include <algorithm>
+
 namespace ns3::rare
 {
 
@@ -72,6 +74,17 @@ inline std::optional<Diagnostic::Kind>
 DoubtOf(const RareEventEstimate& estimate)
 {
     return estimate.trusted ? std::nullopt : Diagnostic::KindOf(estimate.reason);
+}
+
+/**
+ * @param estimate any
+ * @param kinds of doubt
+ * @return whether one of those withholds trust from it
+ */
+inline bool
+IsDoubtedFor(const RareEventEstimate& estimate, std::initializer_list<Diagnostic::Kind> kinds)
+{
+    return std::find(kinds.begin(), kinds.end(), DoubtOf(estimate)) != kinds.end();
 }
 
 } // namespace ns3::rare

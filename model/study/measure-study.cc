@@ -228,12 +228,11 @@ MeasureStudy::Assign(const Target& target, const Answer& best)
             continue;
         }
         const Answer own = RowEstimator(m_brief, &method).Of(target);
-        const auto doubt = DoubtOf(own.estimate);
-        if (doubt == Diagnostic::WEIGHTS || doubt == Diagnostic::COUNTS_DISAGREE ||
+        if (IsDoubtedFor(own.estimate, {Diagnostic::WEIGHTS, Diagnostic::COUNTS_DISAGREE}) ||
             (GrowthOf(own) <= 1 && method.Production()))
         {
             // No other method is spared these doubts.
-            if (doubt == Diagnostic::HEAVY_TAIL || doubt == Diagnostic::OUT_OF_RANGE)
+            if (IsDoubtedFor(own.estimate, {Diagnostic::HEAVY_TAIL, Diagnostic::OUT_OF_RANGE}))
             {
                 break;
             }

@@ -156,7 +156,9 @@ class SurveyMaker
         own.identical = m_jobs == 1 ? seen.hash == part.hash : own.identical;
         seen.hash = m_jobs == 0 ? part.hash : seen.hash;
         seen.filled = seen.filled && (part.filled || part.traffic.load == 0);
-        seen.load = std::max(seen.load, part.traffic.load);
+        // Over a horizon, one run may lose much by chance, though loss is rare.
+        const bool byChance = m_survey.horizon && m_jobs > 0 && seen.load * part.traffic.load == 0;
+        seen.load = byChance ? 0 : std::max(seen.load, part.traffic.load);
         if (part.counters.packets >= seen.mostPackets)
         {
             seen.mostPackets = part.counters.packets;

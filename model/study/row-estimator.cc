@@ -93,10 +93,10 @@ RowEstimator::At(double level) const
     std::optional<Diagnostic> scarcity = ScarcityOf(sums);
     if (scarcity && scarcity->kind == Diagnostic::FEW_TRIALS)
     {
-        scarcity->message += m_brief.model.fresh
-                                 ? " Each set-up counts as one trial, with all that is run in it."
-                             : m_method ? m_method->AdviceOnFewTrials()
-                                        : "";
+        scarcity->message +=
+            m_brief.model.fresh ? " Each set-up counts as one trial, with all that is run in it."
+            : m_method && estimate.estimator != Round::PLAIN.name ? m_method->AdviceOnFewTrials()
+                                                                  : "";
     }
     Distrust(estimate, scarcity);
     return estimate;
