@@ -30,7 +30,7 @@ Rank(RareEventReport& report)
     const auto badness = [&](const RareEventEstimate& row) {
         const RareEventEstimate& top = worst.at(row.subject);
         return std::tuple(top.value > 0.0,
-                          top.value > 0.0 ? top.level : std::nullopt,
+                          top.value > 0.0 ? top.level.value_or(0) : 0,
                           top.value.value_or(0));
     };
     std::stable_sort(report.estimates.begin(),

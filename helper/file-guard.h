@@ -3,6 +3,7 @@
 #ifndef FILE_GUARD_H
 #define FILE_GUARD_H
 
+#include <cstdint>
 #include <map>
 #include <string>
 #include <sys/types.h>

@@ -95,9 +95,17 @@ class ImportanceMethod : public Method
     std::optional<Diagnostic> Doubt(double level) const override
     {
         const Round* round = Production();
-        const auto index = round ? round->Find(level) : std::nullopt;
+        const Diagnostic notReady{
+            Diagnostic::NOT_READY,
+            "Too few tilted trials have reached the event to show that their weights have a "
+            "variance. Allow more time."};
+        if (!round || !round->Find(level))
+        {
+            return notReady;
+        }
+        const std::size_t index = round->Find(level).value_or(0);
         const std::string remedy = m_settings.Chooses() ? "" : " Use the method 'split'.";
-        if (index && m_plan.tilt.HasRival(level) && round->Count() >= LEAST_JUDGED)
+        if (m_plan.tilt.HasRival(level) && round->Count() >= LEAST_JUDGED)
         {
             return {{Diagnostic::WEIGHTS,
                      "Two queues of the path are nearly equally likely to cause the event. A tilt "
@@ -105,24 +113,22 @@ class ImportanceMethod : public Method
                      "believed: the value is most likely too low." +
                          remedy}};
         }
-        if (index && round->SumsAt(*index).numerator < 1e-140 * round->SumsAt(*index).denominator &&
-            round->SumsAt(*index).numerator > 0)
+        if (round->SumsAt(index).numerator < 1e-140 * round->SumsAt(index).denominator &&
+            round->SumsAt(index).numerator > 0)
         {
             return {{Diagnostic::OUT_OF_RANGE,
                      "The chance is under 1e-140, where its variance no longer fits a number. Ask "
                      "for a lower level."}};
         }
-        const LargestValues* largest = !index ? nullptr
-                                       : m_plan.tilt.IsLearned() && round->Total().points > *index
-                                           ? &round->Total().largestAt[*index]
-                                           : &round->Total().largest;
-        const double tail = largest ? largest->TailIndex() : INFINITY;
+        const LargestValues& largest = m_plan.tilt.IsLearned() && round->Total().points > index
+                                           ? round->Total().largestAt[index]
+                                           : round->Total().largest;
+        const double tail = largest.TailIndex();
         if (tail < VARIANCE_INDEX && !m_plan.tilt.HasRival(level))
         {
             return std::nullopt;
         }
-        if (largest && std::isfinite(tail) &&
-            largest->count > (tail >= 1 ? MEANLESS_TRIALS : JUDGED_TRIALS))
+        if (std::isfinite(tail) && largest.count > (tail >= 1 ? MEANLESS_TRIALS : JUDGED_TRIALS))
         {
             return {{Diagnostic::WEIGHTS,
                      Text("The weights of the tilted trials have a tail index of ",
@@ -133,9 +139,7 @@ class ImportanceMethod : public Method
                           "may have a part in the event.",
                           remedy)}};
         }
-        return {{Diagnostic::NOT_READY,
-                 "Too few tilted trials have reached the event to show that their weights have a "
-                 "variance. Allow more time."}};
+        return notReady;
     }
 
     bool KnowsAllCauses() const override

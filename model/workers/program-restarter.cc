@@ -7,6 +7,7 @@
 #include "ns3/random-streams.h"
 #include "ns3/worker-isolation.h"
 
+#include <algorithm>
 #include <array>
 #include <csignal>
 #include <cstring>

@@ -5,6 +5,7 @@
 
 #include "ns3/shared-memory.h"
 
+#include <cstdint>
 #include <optional>
 #include <string_view>
 #include <sys/types.h>
