@@ -50,6 +50,23 @@ RatioOf(const RareEventSums& sums)
     return ratio;
 }
 
+double
+LuckOf(const RareEventSums& sums)
+{
+    constexpr double DEVIATIONS = 1.5;
+    const auto ratio = RatioOf(sums);
+    if (!ratio || !(ratio->logVariance > 0 && sums.partSquares > 0) || sums.tiltedTrials > 0)
+    {
+        return 1;
+    }
+    // Rare, independent parts have the relative variance 1 / EffectiveParts(). Parts that come
+    // regularly have less, so the factor ends where chance does: the logarithm of a sample variance
+    // has the variance 2 / freedom.
+    return std::clamp(1 / EffectiveParts(sums) / ratio->logVariance,
+                      1.0,
+                      std::exp(DEVIATIONS * std::sqrt(2 / ratio->freedom)));
+}
+
 std::optional<Diagnostic>
 ScarcityOf(const RareEventSums& sums)
 {

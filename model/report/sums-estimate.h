@@ -34,6 +34,12 @@ std::optional<LogEstimate> RatioOf(const RareEventSums& sums);
 
 /**
  * @param sums of some replications
+ * @return the factor, at least 1, by which chance may have lowered the variance of their ratio
+ */
+double LuckOf(const RareEventSums& sums);
+
+/**
+ * @param sums of some replications
  * @return why they are too few, or their hits are, if so. More of them mend each of these doubts.
  */
 std::optional<Diagnostic> ScarcityOf(const RareEventSums& sums);

@@ -45,8 +45,10 @@ RowEstimator::Of(const Target& target) const
     }
     else if (tail.value)
     {
-        answer.error = std::max(*tail.value / tail.lower.value_or(0),
-                                tail.upper.value_or(INFINITY) / *tail.value) -
+        // A study that stopped on a variance that is low by luck would cover too seldom.
+        answer.error = std::pow(std::max(*tail.value / tail.lower.value_or(0),
+                                         tail.upper.value_or(INFINITY) / *tail.value),
+                                std::sqrt(LuckOf(answer.sums))) -
                        1;
     }
     if (target.isQuantile && index == 0 && answer.estimate.value)

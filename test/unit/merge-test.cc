@@ -106,6 +106,17 @@ TEST(Merge, WeighsMethodsByTheirPrecision)
     EXPECT_EQ(Disagreement(MergeEstimates({cheap, made.Run(1e-9, 400)}, 0.95), 1e-9, 0.085), "");
 }
 
+TEST(Stopping, AllowsForAVarianceThatIsLowByLuck)
+{
+    // These 25 replications give a relative variance of 1/600; their parts give squares / 625.
+    const auto luckWith = [](double squares) {
+        return LuckOf({25, 25, 25, 26, 25, 25, 0, squares, 0.1});
+    };
+    EXPECT_EQ(luckWith(1), 1);
+    EXPECT_NEAR(luckWith(1.25), 1.2, 1e-9);
+    EXPECT_NEAR(luckWith(26), 1.54, 0.01);
+}
+
 TEST(Merge, OneTrialSpoilsTrustOnlyWhileItMatters)
 {
     // Half of the variance from one trial, which is a tenth of the estimate and then a hundredth.
