@@ -24,8 +24,8 @@ constexpr double MOST_RUNS = 0.4;
 /// where no method lowers it.
 constexpr double SET_UP_HITS = 3;
 
-/// Ordinary runs are made if they can be trusted within this multiple of all events so far. A
-/// method's events cost about twice an ordinary one's, so waiting longer could double the time.
+/// Ordinary runs are made if they can be trusted within this multiple of the methods' events.
+/// Those cost about twice an ordinary one, so waiting longer could double the time.
 constexpr double WITHIN_REACH = 4;
 
 /// Events for each second of MaxSeconds, for which an event that was never seen is looked for when
@@ -300,8 +300,7 @@ MeasureStudy::WantOf(const Answer& counted, const Answer& best, const Method* se
     }
     if (!best.estimate.trusted || !best.method)
     {
-        return (seen && !best.method) || toTrust < WITHIN_REACH * (spent + MethodEvents()) ? SHARED
-                                                                                           : NONE;
+        return (seen && !best.method) || toTrust < WITHIN_REACH * MethodEvents() ? SHARED : NONE;
     }
     return seen &&
                    spent * (GrowthOf(counted) - 1) <
