@@ -36,6 +36,10 @@ constexpr double PILOT_SAMPLES = 6000; //!< In a replication of a step, as its s
 /// events. The factor is fitted to the bottleneck and tandem examples.
 constexpr double SPLIT_COST = 3;
 
+/// A tuned replication has a dozen hits, and beyond a few it is the set-ups that make the variance.
+/// So its length is spread over this many of them.
+constexpr double SET_UPS_PER_LENGTH = 4;
+
 /// The share of its weight that a round gets while the importance function is still being learned
 constexpr double TUNING_WEIGHT = 0.5;
 
@@ -114,7 +118,7 @@ TailOfHits(const Counters& counters, const Thresholds& thresholds, std::size_t g
            thresholds.cumulative[region];
 }
 
-/// The pilot runs with one thresholds.
+/// The pilot runs under one set of thresholds.
 struct Step
 {
     /// @return the effective excursions to the goal; more if many are, however unequal, as the
@@ -140,8 +144,17 @@ struct Step
     Round* round{nullptr}; //!< In which they count, if they do
 };
 
+/// @return the length under which a replication would be mostly its start
+double
+LeastLength(const RestartPlan& plan)
+{
+    return plan.horizon
+               ? 1
+               : std::max(static_cast<double>(plan.warmUp), 1000 * plan.gap / SecondsOf(1));
+}
+
 /**
- * Put a new thresholds in the plan, with the length and the work that the step suggests for it.
+ * Put new thresholds in the plan, with the length and the work that the step suggests for it.
  * @param effort a further factor on the length
  */
 void
@@ -152,13 +165,10 @@ Replan(RestartPlan& plan, const Step& step, const Thresholds& thresholds, double
     const double got = std::max({static_cast<double>(step.counters->topRoots) / ENOUGH_ROOTS,
                                  step.Hits(plan) / (2 * ENOUGH_HITS),
                                  0.3});
-    const double least =
-        plan.horizon ? 1
-                     : std::max(static_cast<double>(plan.warmUp), 1000 * plan.gap / SecondsOf(1));
     const double factor =
         effort *
         std::clamp(growth * step.replications / STEP_REPLICATIONS / got, effort > 1 ? 1 : 0.5, 3.0);
-    const double length = std::max(plan.length * factor, least);
+    const double length = std::max(plan.length * factor, LeastLength(plan));
     const double events = static_cast<double>(step.counters->events) / step.replications * growth *
                           length / plan.length;
     plan.length = plan.horizon ? std::ceil(length) : length;
@@ -241,8 +251,7 @@ class RestartMethod : public Method
     std::string AdviceOnFewTrials() const override
     {
         return " If that does not help, the event has a cause that the splitting cannot see "
-               "coming, "
-               "such as one long burst: name it with AddGuide().";
+               "coming, such as one long burst: name it with AddGuide().";
     }
 
     double EventsAhead() const override
@@ -451,6 +460,12 @@ class RestartMethod : public Method
     void Finish(const StudyRows::Top& reach)
     {
         m_plan.stride = 0;
+        if (m_brief.model.fresh)
+        {
+            const double length = m_plan.length / SET_UPS_PER_LENGTH;
+            m_plan.length = m_plan.horizon ? std::ceil(length)
+                                           : std::clamp(LeastLength(m_plan), length, m_plan.length);
+        }
         if (m_brief.rows.Aim() > 0)
         {
             Span(m_plan, reach, Estimator().name, false);
