@@ -59,12 +59,12 @@ LuckOf(const RareEventSums& sums)
     {
         return 1;
     }
-    // Rare, independent parts have the relative variance 1 / EffectiveParts(). Parts that come
-    // regularly have less, so the factor ends where chance does: the logarithm of a sample variance
-    // has the variance 2 / freedom.
-    return std::clamp(1 / EffectiveParts(sums) / ratio->logVariance,
-                      1.0,
-                      std::exp(DEVIATIONS * std::sqrt(2 / ratio->freedom)));
+    // Rare, independent parts have the relative variance 1 / EffectiveParts(). The logarithm of a
+    // sample variance has the variance 2 / freedom, so a far lower one shows regular parts, not
+    // luck.
+    const double factor = 1 / EffectiveParts(sums) / ratio->logVariance;
+    const double most = std::exp(DEVIATIONS * std::sqrt(2 / ratio->freedom));
+    return factor > most * most ? 1 : std::clamp(factor, 1.0, most);
 }
 
 std::optional<Diagnostic>

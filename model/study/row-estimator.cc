@@ -45,10 +45,8 @@ RowEstimator::Of(const Target& target) const
     }
     else if (tail.value)
     {
-        // A study that stopped on a variance that is low by luck would cover too seldom.
-        answer.error = std::pow(std::max(*tail.value / tail.lower.value_or(0),
-                                         tail.upper.value_or(INFINITY) / *tail.value),
-                                std::sqrt(LuckOf(answer.sums))) -
+        answer.error = std::max(*tail.value / tail.lower.value_or(0),
+                                tail.upper.value_or(INFINITY) / *tail.value) -
                        1;
     }
     if (target.isQuantile && index == 0 && answer.estimate.value)
@@ -62,7 +60,13 @@ RareEventEstimate
 RowEstimator::At(double level) const
 {
     const RareEventSums sums = m_pool.SumsAt(level);
-    const std::optional<LogEstimate> ratio = RatioOf(sums);
+    std::optional<LogEstimate> ratio = RatioOf(sums);
+    // A study stops when its interval is narrow, and so most often on a variance that is low by
+    // luck.
+    if (ratio)
+    {
+        ratio->logVariance *= LuckOf(sums);
+    }
     const Round* main = m_pool.MainAt(level);
     const Round::Estimator& estimator = main ? main->estimator : Round::PLAIN;
     const double most = m_brief.measure.Traits().isCount ? INFINITY : 1;

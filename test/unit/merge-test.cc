@@ -114,7 +114,8 @@ TEST(Stopping, AllowsForAVarianceThatIsLowByLuck)
     };
     EXPECT_EQ(luckWith(1), 1);
     EXPECT_NEAR(luckWith(1.25), 1.2, 1e-9);
-    EXPECT_NEAR(luckWith(26), 1.54, 0.01);
+    EXPECT_NEAR(luckWith(2), 1.54, 0.01);
+    EXPECT_EQ(luckWith(26), 1);
 }
 
 TEST(Merge, OneTrialSpoilsTrustOnlyWhileItMatters)
