@@ -166,6 +166,7 @@ set(source_files
     model/trial/trial-counters.cc
     model/workers/descriptor-passing.cc
     model/workers/packed-bytes.cc
+    model/workers/processor-count.cc
     model/workers/program-restarter.cc
     model/workers/rank-link.cc
     model/workers/rank-team.cc
@@ -348,6 +349,7 @@ set(private_header_files
     model/workers/descriptor-passing.h
     model/workers/job-series.h
     model/workers/packed-bytes.h
+    model/workers/processor-count.h
     model/workers/program-restarter.h
     model/workers/rank-link.h
     model/workers/rank-team.h

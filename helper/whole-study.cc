@@ -9,13 +9,13 @@
 #include "ns3/ns3-internals.h"
 #include "ns3/number-text.h"
 #include "ns3/process-memory.h"
+#include "ns3/processor-count.h"
 #include "ns3/random-streams.h"
 #include "ns3/resume-file.h"
 #include "ns3/rng-seed-manager.h"
 #include "ns3/study-round.h"
 
 #include <ctime>
-#include <sched.h>
 
 namespace ns3::rare
 {
@@ -26,19 +26,6 @@ namespace
 {
 
 using Clock = WorkerPool::Clock;
-
-/// @return the processors that the process may use, and that no other rank on its host needs
-uint32_t
-Processors(const RankLink* link)
-{
-    cpu_set_t set;
-    const long own = sched_getaffinity(0, sizeof(set), &set) == 0 ? CPU_COUNT(&set) : 1;
-    // Ranks that are not bound to processors of their own all see the same ones.
-    const long share = sysconf(_SC_NPROCESSORS_ONLN) / (link ? link->ranksOnHost : 1);
-    const char* granted = link ? std::getenv("SLURM_CPUS_PER_TASK") : nullptr;
-    return static_cast<uint32_t>(
-        std::max(std::min({own, share, granted ? std::strtol(granted, nullptr, 10) : own}), 1L));
-}
 
 /// One call of RareEventHelper::Run(), on one rank.
 class WholeStudy
