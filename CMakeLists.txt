@@ -25,15 +25,24 @@ set(source_files
     helper/slotted-switch-helper.cc
     helper/trace-replay-helper.cc
     helper/whole-study.cc
+    model/checkpoint/call-filter.cc
     model/checkpoint/event-stepper.cc
     model/checkpoint/fork-checkpoints.cc
+    model/checkpoint/lasting-calls.cc
     model/checkpoint/ns3-internals.cc
+    model/checkpoint/open-descriptor.cc
+    model/checkpoint/piped-input.cc
+    model/checkpoint/private-files.cc
     model/checkpoint/process-memory.cc
+    model/checkpoint/program-exit.cc
     model/checkpoint/rewind-checkpoints.cc
+    model/checkpoint/shared-mappings.cc
+    model/checkpoint/trapped-call.cc
     model/checkpoint/worker-isolation.cc
     model/curves/buffer-curve.cc
     model/curves/buffer-search.cc
     model/curves/feedback-check.cc
+    model/draws/global-override.cc
     model/draws/likelihood-ratio.cc
     model/draws/random-streams.cc
     model/draws/tiltable-random-variable.cc
@@ -125,11 +134,14 @@ set(source_files
     model/statistics/bootstrap.cc
     model/statistics/log-estimate.cc
     model/statistics/number-list.cc
+    model/study/callers-surroundings.cc
+    model/study/end-search.cc
     model/study/measure-report.cc
     model/study/measure-study.cc
     model/study/model-identity.cc
     model/study/model-survey.cc
     model/study/plain-method.cc
+    model/study/repeat-run.cc
     model/study/round-pool.cc
     model/study/round-scheduler.cc
     model/study/row-estimator.cc
@@ -141,6 +153,7 @@ set(source_files
     model/study/study-runner.cc
     model/study/study-session.cc
     model/study/study-workforce.cc
+    model/study/surroundings-check.cc
     model/study/survey-run.cc
     model/switch/slotted-switch-node.cc
     model/switch/slotted-switch-source.cc
@@ -167,6 +180,7 @@ set(source_files
     model/workers/descriptor-passing.cc
     model/workers/packed-bytes.cc
     model/workers/processor-count.cc
+    model/workers/program-invocation.cc
     model/workers/program-restarter.cc
     model/workers/rank-link.cc
     model/workers/rank-team.cc
@@ -229,13 +243,21 @@ set(private_header_files
     model/checkpoint/call-filter.h
     model/checkpoint/checkpoints.h
     model/checkpoint/event-stepper.h
+    model/checkpoint/lasting-calls.h
     model/checkpoint/ns3-internals.h
+    model/checkpoint/open-descriptor.h
+    model/checkpoint/piped-input.h
+    model/checkpoint/private-files.h
     model/checkpoint/process-memory.h
+    model/checkpoint/program-exit.h
+    model/checkpoint/shared-mappings.h
     model/checkpoint/shared-memory.h
+    model/checkpoint/trapped-call.h
     model/checkpoint/worker-isolation.h
     model/curves/buffer-curve.h
     model/curves/buffer-search.h
     model/curves/feedback-check.h
+    model/draws/global-override.h
     model/draws/random-streams.h
     model/draws/variable-tilt.h
     model/importance/change-of-measure.h
@@ -306,11 +328,14 @@ set(private_header_files
     model/statistics/number-list.h
     model/statistics/split-mix.h
     model/statistics/warm-up-rule.h
+    model/study/callers-surroundings.h
+    model/study/end-search.h
     model/study/measure-report.h
     model/study/measure-study.h
     model/study/model-identity.h
     model/study/model-survey.h
     model/study/plain-method.h
+    model/study/repeat-run.h
     model/study/round-pool.h
     model/study/round-scheduler.h
     model/study/row-estimator.h
@@ -323,6 +348,7 @@ set(private_header_files
     model/study/study-session.h
     model/study/study-settings.h
     model/study/study-workforce.h
+    model/study/surroundings-check.h
     model/study/survey-run.h
     model/theory/cross-entropy.h
     model/theory/poisson-backlog.h
@@ -350,6 +376,7 @@ set(private_header_files
     model/workers/job-series.h
     model/workers/packed-bytes.h
     model/workers/processor-count.h
+    model/workers/program-invocation.h
     model/workers/program-restarter.h
     model/workers/rank-link.h
     model/workers/rank-team.h

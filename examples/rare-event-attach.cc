@@ -139,32 +139,30 @@ RequireSameNs3(const std::string& program, char* words[], double& cpuSeconds)
     {
         return; // What a script starts shows only when it runs.
     }
-    if (loader->empty())
-    {
-        Refuse("'",
-               words[0],
-               "' is linked statically, so nothing can be loaded into it; build it with ns-3's "
-               "shared libraries");
-    }
-    const std::string libraries = LibrariesOf(program, words, cpuSeconds);
+    const std::string libraries = loader->empty() ? "" : LibrariesOf(program, words, cpuSeconds);
     const std::string own = LibraryOf(&Object::GetTypeId).filename();
     std::smatch core;
-    if (!std::regex_search(libraries, core, std::regex(R"(libns3[^\s/]*-core[^\s/]*)")))
+    if (std::regex_search(libraries, core, std::regex(R"(libns3[^\s/]*-core[^\s/]*)")))
     {
-        Refuse("'",
-               words[0],
-               "' does not load ns-3's libraries, so it never runs the simulator, or has ns-3 "
-               "linked in statically; name the ns-3 program itself, built with shared libraries");
+        if (core.str() != own)
+        {
+            Refuse(rare::LauncherLink::OtherNs3(words[0], core.str(), own));
+        }
+        return;
     }
-    if (core.str() != own)
+    // Any other program, such as env or Python, may start the simulation. One that has ns-3 inside
+    // it would run as ever, and write its files.
+    std::ifstream file(program, std::ios::binary);
+    for (std::string text; std::getline(file, text, '\0');)
     {
-        Refuse("'",
-               words[0],
-               "' is built for another ns-3 version or profile: it loads ",
-               core.str(),
-               ", and this module ",
-               own,
-               "; build the module in the program's ns-3 tree");
+        if (text.find("ns3::DefaultSimulatorImpl") != std::string::npos)
+        {
+            Refuse("'",
+                   words[0],
+                   "' has ns-3 linked statically, so the module cannot be loaded into it; build it "
+                   "with "
+                   "ns-3's shared libraries");
+        }
     }
 }
 
@@ -214,7 +212,7 @@ HandoverOf(const rare::StudyFlags& flags)
     return handover;
 }
 
-/// In the program's process: have the module loaded, and its simulator chosen.
+/// In the program's process: have the module loaded.
 void
 Preload(const rare::Json& handover)
 {
@@ -222,10 +220,7 @@ Preload(const rare::Json& handover)
     dup2(STDERR_FILENO, STDOUT_FILENO);
     setenv(rare::LauncherLink::HANDOVER, rare::JsonText(handover).c_str(), 1);
     Extend("NS_GLOBAL_VALUE",
-           Text("SimulatorImplementationType=ns3::RareEventSimulatorImpl;RngSeed=",
-                RngSeedManager::GetSeed(),
-                ";RngRun=",
-                RngSeedManager::GetRun()),
+           Text("RngSeed=", RngSeedManager::GetSeed(), ";RngRun=", RngSeedManager::GetRun()),
            ';');
     const fs::path library = fs::absolute(LibraryOf(&RareEventSimulatorImpl::GetTypeId));
     // A blank ends an entry of LD_PRELOAD, but not one of LD_LIBRARY_PATH.
@@ -284,18 +279,22 @@ Run(int argc, char* argv[])
     double cpuSeconds = 0;
     RequireSameNs3(program, words, cpuSeconds);
     rare::ProgramSupervisor supervisor;
+    handover["core"] = LibraryOf(&Object::GetTypeId).filename();
     handover["socket"] = supervisor.Name();
     handover["began"] = std::chrono::nanoseconds(launch.began.time_since_epoch()).count();
     handover["cpuSeconds"] = cpuSeconds + static_cast<double>(std::clock()) / CLOCKS_PER_SEC;
     const pid_t child = Start(program, words, [&] { Preload(handover); });
-    std::signal(SIGINT, SIG_IGN); // Ctrl-C is left to the program.
     // A study that begins just at its time limit still gets to say so.
     const double maxSeconds =
         flags.Given("maxSeconds") ? flags.Number("maxSeconds", 1e-3, 1e9) : INFINITY;
-    const auto [status, began, late, runs] =
+    const auto [status, began, done, failed, late, runs] =
         supervisor.Watch(child, rare::DeadlineOf(launch, maxSeconds + 1));
     const std::string end = WIFEXITED(status) ? Text("exit status ", WEXITSTATUS(status))
                                               : Text("the signal ", strsignal(WTERMSIG(status)));
+    if (failed)
+    {
+        std::exit(1); // The message is printed already.
+    }
     if (late)
     {
         Refuse("'",
@@ -326,18 +325,19 @@ Run(int argc, char* argv[])
                words[0],
                "' ended with ",
                end,
-               " and never ran the simulator; check its arguments, and that it calls "
-               "Simulator::Run() without choosing a SimulatorImplementationType");
+               " and never ran the simulator; check its arguments, that it is not linked "
+               "statically, and that it calls "
+               "Simulator::Run() without choosing another SimulatorImplementationType");
     }
-    if (!WIFEXITED(status))
+    if (!done && (!WIFEXITED(status) || WEXITSTATUS(status) == 0))
     {
         Refuse("the study of '",
                words[0],
                "' ended with ",
                end,
-               "; with --resume it would go on from there");
+               " and no report; with --resume it would go on from there");
     }
-    std::exit(WEXITSTATUS(status)); // Any message is printed already.
+    std::exit(WIFEXITED(status) ? WEXITSTATUS(status) : 0); // Any message is printed already.
 }
 
 } // namespace

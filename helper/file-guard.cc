@@ -9,12 +9,14 @@
 #include <climits>
 #include <cstring>
 #include <filesystem>
+#include <fstream>
 #include <sys/ioctl.h>
 #include <sys/mman.h>
 #include <sys/sendfile.h>
 #include <sys/stat.h>
 #include <sys/uio.h>
 #include <sys/utsname.h>
+#include <unistd.h>
 
 namespace ns3::rare
 {
@@ -86,6 +88,7 @@ FileGuard::Install()
         return -1;
     }
     CallFilter filter;
+    filter.OnBits(SYS_openat, 2, O_DIRECTORY, true, SECCOMP_RET_ALLOW);
     filter.OnFileChanges(SECCOMP_RET_USER_NOTIF);
     filter.On({SYS_openat}, SECCOMP_RET_USER_NOTIF);
     return filter.Install(SECCOMP_RET_ALLOW, SECCOMP_FILTER_FLAG_NEW_LISTENER);
@@ -100,10 +103,12 @@ FileGuard::Answer()
         return; // The caller has died.
     }
     const auto number = [&](int argument) { return static_cast<int>(call.data.args[argument]); };
-    int result = m_lifted ? PASS : 0;
-    if (call.data.nr == SYS_openat && !(m_lifted && m_copies.empty()))
+    int result = PASS;
+    if (call.data.nr == SYS_openat)
     {
-        result = Open(call, PathOf(call, number(0), 1), number(2));
+        const bool reads = (static_cast<uint32_t>(number(2)) & CallFilter::WRITING) == 0;
+        result =
+            reads && m_copies.empty() ? PASS : Open(call, PathOf(call, number(0), 1), number(2));
     }
 #ifdef SYS_open
     else if (call.data.nr == SYS_open || call.data.nr == SYS_creat)
@@ -113,6 +118,10 @@ FileGuard::Answer()
                       call.data.nr == SYS_open ? number(1) : O_WRONLY | O_CREAT | O_TRUNC);
     }
 #endif
+    else if (!IsFree(static_cast<pid_t>(call.pid)))
+    {
+        result = 0;
+    }
     seccomp_notif_resp response{call.id,
                                 std::max(result, 0),
                                 result < 0 && result != PASS ? result : 0,
@@ -125,24 +134,26 @@ FileGuard::Open(const seccomp_notif& call, const std::string& path, int flags)
 {
     const bool writes = (static_cast<uint32_t>(flags) & CallFilter::WRITING) != 0;
     auto copy = m_copies.find(path);
-    if (writes && m_lifted && copy != m_copies.end())
+    // The program's own standard output, a terminal or a pipe is no file of the user's.
+    if (path.rfind("/dev/std", 0) == 0 || path.rfind("/dev/fd/", 0) == 0 ||
+        path.rfind("/proc/self/", 0) == 0 || (!writes && copy == m_copies.end()))
     {
-        close(copy->second);
-        m_copies.erase(copy);
+        return PASS;
     }
-    if (writes ? m_lifted : copy == m_copies.end())
+    if (writes && IsFree(static_cast<pid_t>(call.pid)))
     {
+        if (copy != m_copies.end())
+        {
+            close(copy->second);
+            m_copies.erase(copy);
+        }
         return PASS;
     }
     if (copy == m_copies.end())
     {
-        // The program's own standard output, a terminal or a pipe is no file of the user's.
-        const bool ownStream = path.rfind("/dev/std", 0) == 0 || path.rfind("/dev/fd/", 0) == 0 ||
-                               path.rfind("/proc/self/", 0) == 0;
         struct stat status = {};
         const bool exists = stat(path.c_str(), &status) == 0;
-        if (ownStream ||
-            (exists ? !S_ISREG(status.st_mode) : !path.empty() && (flags & O_CREAT) == 0))
+        if (exists ? !S_ISREG(status.st_mode) : !path.empty() && (flags & O_CREAT) == 0)
         {
             return PASS;
         }
@@ -183,6 +194,38 @@ FileGuard::Answer()
 FileGuard::FileGuard(int listener)
     : m_listener(listener)
 {
+}
+
+void
+FileGuard::Lift(pid_t program)
+{
+    m_program = program;
+    for (const std::string& folder : {std::string("/proc"), Text("/proc/", program, "/task")})
+    {
+        std::error_code error;
+        for (std::filesystem::directory_iterator entry(folder, error), end; entry != end;
+             entry.increment(error))
+        {
+            m_older.insert(std::atoi(entry->path().filename().c_str()));
+        }
+    }
+}
+
+bool
+FileGuard::IsFree(pid_t thread) const
+{
+    while (m_program != 0 && thread != 0 && m_older.count(thread) == 0)
+    {
+        // What has started a thread is taken to be its process, and a process its parent.
+        std::ifstream status(Text("/proc/", thread, "/status"));
+        std::map<std::string, pid_t> ids;
+        for (std::string name, value; status >> name && std::getline(status, value);)
+        {
+            ids[name] = std::atoi(value.c_str());
+        }
+        thread = ids["Tgid:"] == thread ? ids["PPid:"] : ids["Tgid:"];
+    }
+    return m_program != 0 && thread == m_program;
 }
 
 FileGuard::~FileGuard()

@@ -5,6 +5,7 @@
 
 #include <cstdint>
 #include <map>
+#include <set>
 #include <string>
 #include <sys/types.h>
 
@@ -19,7 +20,8 @@ namespace ns3::rare
  * The program's system calls on files are sent to the launcher, by seccomp. A file that the program
  * opens for writing is replaced by a nameless copy, which it gets again when it opens that name
  * later. Removing, renaming and the like only seem to succeed. When the study begins the guard is
- * lifted, so that the report can be written; the workers have a filter of their own.
+ * lifted for it, so that the report can be written; the workers have a filter of their own. The
+ * program's other threads, and the commands that it has started, stay guarded.
  */
 class FileGuard
 {
@@ -37,11 +39,11 @@ class FileGuard
     /// Answer a call of the program, when Listener() is readable.
     void Answer();
 
-    /// Let all further changes through.
-    void Lift()
-    {
-        m_lifted = true;
-    }
+    /**
+     * Let through the further changes of the thread that makes the study, and of what it starts.
+     * @param program its process
+     */
+    void Lift(pid_t program);
 
     /// @return the descriptor to wait on
     int Listener() const
@@ -60,8 +62,12 @@ class FileGuard
      */
     int Open(const seccomp_notif& call, const std::string& path, int flags);
 
+    /// @param thread any @return whether its changes are let through
+    bool IsFree(pid_t thread) const;
+
     const int m_listener;                //!< See Listener()
-    bool m_lifted{false};                //!< See Lift()
+    pid_t m_program{0};                  //!< See Lift(); 0 before it
+    std::set<pid_t> m_older;             //!< The processes and threads that there were then
     std::map<std::string, int> m_copies; //!< The descriptors of the nameless files, by name
 };
 

@@ -5,11 +5,15 @@
 #include "file-guard.h"
 
 #include "ns3/descriptor-passing.h"
+#include "ns3/global-override.h"
 #include "ns3/process-memory.h"
 #include "ns3/program-restarter.h"
 #include "ns3/random-streams.h"
 #include "ns3/rng-seed-manager.h"
+#include "ns3/string.h"
 
+#include <algorithm>
+#include <csignal>
 #include <ctime>
 #include <iostream>
 #include <sys/resource.h>
@@ -22,9 +26,37 @@ namespace
 
 bool g_guarded = false; //!< Whether a FileGuard is in force
 
-/// @return the answer of the launcher to a parcel; an empty one if there is no launcher to ask
+/// @return the library of ns-3's core that the program's own file is linked to, or nothing
+std::string_view
+CoreOfProgram()
+{
+    for (const std::string_view library : ProgramNeeds())
+    {
+        if (library.rfind("libns3", 0) == 0 && library.find("-core") != std::string_view::npos)
+        {
+            return library;
+        }
+    }
+    return {};
+}
+
+/// @return whether the program's own file is linked to ns-3, as a script's interpreter is not
+bool
+IsNs3Program()
+{
+    const auto libraries = ProgramNeeds();
+    return std::any_of(libraries.begin(), libraries.end(), [](std::string_view library) {
+        return library.rfind("libns3", 0) == 0;
+    });
+}
+
+/**
+ * @param parcel is sent to the launcher
+ * @param lasts whether the connection stays open, and its end kills the program
+ * @return the answer; an empty one if there is no launcher to ask
+ */
 Parcel
-Ask(const Parcel& parcel)
+Ask(const Parcel& parcel, bool lasts = false)
 {
     if (LauncherLink::Handover().is_null() || RestartedJob::Own())
     {
@@ -36,14 +68,20 @@ Ask(const Parcel& parcel)
         connect(link, reinterpret_cast<const sockaddr*>(&address), sizeof(address)) == 0 &&
         SendParcel(link, parcel);
     Parcel answer = sent ? ReceiveParcel(link) : Parcel();
+    if (lasts && answer.kind == parcel.kind)
+    {
+        fcntl(link, F_SETOWN, getpid());
+        fcntl(link, F_SETSIG, SIGKILL);
+        fcntl(link, F_SETFL, O_ASYNC);
+        return answer;
+    }
     close(link);
     return answer;
 }
 
 /// What the module does when it is loaded, before the program's own code runs.
 const bool g_loaded = [] {
-    ProgramRestarter::ServeIfRestarted();
-    LauncherLink::GuardFiles();
+    LauncherLink::TakeOver();
     return true;
 }();
 
@@ -75,11 +113,32 @@ LauncherLink::ValueOf(const std::string& name)
 }
 
 void
-LauncherLink::GuardFiles()
+LauncherLink::TakeOver()
 {
+    const bool attached = !Handover().is_null();
+    if (attached)
+    {
+        // A program may name the default simulator itself, as a file of ConfigStore does.
+        OverrideGlobal("SimulatorImplementationType", [](const AttributeValue& type) {
+            const auto* name = dynamic_cast<const StringValue*>(&type);
+            return name && name->Get() == "ns3::DefaultSimulatorImpl"
+                       ? Create<StringValue>("ns3::RareEventSimulatorImpl")
+                       : nullptr;
+        });
+    }
+    if (const std::string_view core = CoreOfProgram();
+        attached && !core.empty() && core != Handover().at("core").get<std::string>())
+    {
+        std::fprintf(stderr,
+                     "error: %s\n",
+                     OtherNs3(program_invocation_name, core, Handover().at("core")).c_str());
+        Tell(FAILED);
+        _exit(1);
+    }
+    ProgramRestarter::ServeIfRestarted(attached && IsNs3Program());
     // A script that builds the program, or writes its input, must be free to do so. And without a
     // launcher to answer them, all guarded calls would fail.
-    if (Handover().is_null() || !ProgramNeeds("libns3") || Ask({GUARD}).kind != GUARD)
+    if (!attached || !IsNs3Program() || Ask({GUARD}).kind != GUARD)
     {
         return;
     }
@@ -91,9 +150,21 @@ LauncherLink::GuardFiles()
 }
 
 void
-LauncherLink::NoteRun()
+LauncherLink::Tell(Kind kind)
 {
-    Ask({RUNS});
+    Ask({kind});
+}
+
+std::string
+LauncherLink::OtherNs3(std::string_view program, std::string_view core, const std::string& own)
+{
+    return Text("'",
+                program,
+                "' is built for another ns-3 version or profile: it loads ",
+                core,
+                ", and this module ",
+                own,
+                "; build the module in the program's ns-3 tree");
 }
 
 void
@@ -111,7 +182,13 @@ LauncherLink::Begin(ProgramControl& program)
     {
         return;
     }
-    for (const int output : Ask({BEGIN}).files)
+    const Parcel answer = Ask({BEGIN}, true);
+    if (answer.kind == FAILED)
+    {
+        Refuse("the script starts a second simulation, and only the first was studied; attach to "
+               "each by itself");
+    }
+    for (const int output : answer.files)
     {
         dup2(output, STDOUT_FILENO);
         close(output);

@@ -24,9 +24,11 @@ struct LauncherLink
     /// The kinds of Parcel that the program sends, each through a connection of its own.
     enum Kind : char
     {
-        GUARD = 'g', //!< With the descriptor of a FileGuard
-        RUNS = 'r',  //!< It has come to a call of Simulator::Run() that is not the one to study
-        BEGIN = 'b', //!< The study begins. The answer holds the launcher's standard output.
+        GUARD = 'g',  //!< With the descriptor of a FileGuard
+        RUNS = 'r',   //!< It has come to a call of Simulator::Run() that is not the one to study
+        BEGIN = 'b',  //!< The study begins. The answer holds the launcher's standard output.
+        DONE = 'd',   //!< The report is out. A script may hide the program's exit status.
+        FAILED = 'f', //!< An error has been printed
     };
 
     /// @param name of the socket @return its address, which is no file
@@ -38,17 +40,29 @@ struct LauncherLink
     /// @param name of an attribute in the hand-over @return its value
     static std::string ValueOf(const std::string& name);
 
-    /// When the module is loaded into an ns-3 program: keep that from changing any file.
-    static void GuardFiles();
+    /// When the module is loaded: choose its simulator, and keep an ns-3 program from changing
+    /// files.
+    static void TakeOver();
 
-    /// Tell the launcher of a call of Simulator::Run() that is passed over.
-    static void NoteRun();
+    /// @param kind is told to the launcher, if there is one
+    static void Tell(Kind kind);
 
     /**
      * Tell the launcher that the study begins, and take over its standard output and its RngRun.
+     * From now on the program dies with the launcher.
      * @param program gets its draws, and the time and CPU time since the launcher began
      */
     static void Begin(ProgramControl& program);
+
+    /**
+     * @param program one that is built for another ns-3
+     * @param core the library of ns-3's core that it loads
+     * @param own that of the module
+     * @return the error
+     */
+    static std::string OtherNs3(std::string_view program,
+                                std::string_view core,
+                                const std::string& own);
 
     /// @return a warning if the program could not be kept from writing its files
     static std::optional<Diagnostic> GuardFailure();

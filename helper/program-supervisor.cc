@@ -15,9 +15,16 @@
 #include <sys/socket.h>
 #include <sys/wait.h>
 #include <unistd.h>
+#include <utility>
 
 namespace ns3::rare
 {
+namespace
+{
+
+volatile std::sig_atomic_t g_signal = 0; //!< One that is yet to be passed on
+
+} // namespace
 
 ProgramSupervisor::ProgramSupervisor()
     : m_name(Text("rare-event-", getpid(), "-", std::random_device()())),
@@ -47,17 +54,26 @@ ProgramSupervisor::Accept()
     {
         const Parcel parcel = ReceiveParcel(link);
         Parcel answer{parcel.kind};
-        m_program = peer.pid;
+        m_program = m_outcome.began ? m_program : peer.pid;
         m_outcome.runs += parcel.kind == LauncherLink::RUNS ? 1 : 0;
+        m_outcome.done |= parcel.kind == LauncherLink::DONE;
+        m_outcome.failed |= parcel.kind == LauncherLink::FAILED;
         for (const int listener : parcel.files)
         {
             m_guards.emplace_back(listener);
         }
-        if (parcel.kind == LauncherLink::BEGIN)
+        if (parcel.kind == LauncherLink::BEGIN && std::exchange(m_outcome.began, true))
         {
-            m_outcome.began = true;
-            std::for_each(m_guards.begin(), m_guards.end(), std::mem_fn(&FileGuard::Lift));
+            answer.kind = LauncherLink::FAILED;
+        }
+        else if (parcel.kind == LauncherLink::BEGIN)
+        {
+            for (FileGuard& guard : m_guards)
+            {
+                guard.Lift(peer.pid);
+            }
             answer.files = {STDOUT_FILENO};
+            m_study = dup(link);
         }
         SendParcel(link, answer);
     }
@@ -73,16 +89,34 @@ ProgramSupervisor::Watch(pid_t child, std::chrono::steady_clock::time_point dead
     files.rlim_cur = files.rlim_max;
     setrlimit(RLIMIT_NOFILE, &files);
     std::signal(SIGCHLD, [](int) {}); // Ends poll() at once.
-    while (waitpid(child, &m_outcome.status, WNOHANG) == 0)
+    for (const int number : {SIGINT, SIGTERM, SIGHUP})
     {
-        std::vector<pollfd> waiting{{m_socket, POLLIN, 0}};
+        if (std::signal(number, [](int caught) { g_signal = caught; }) == SIG_IGN)
+        {
+            std::signal(number, SIG_IGN);
+        }
+    }
+    // A script may end before its program does, as at Ctrl-C.
+    for (bool ended = false;
+         !(ended = ended || waitpid(child, &m_outcome.status, WNOHANG) != 0) || m_study >= 0;)
+    {
+        std::vector<pollfd> waiting{{m_socket, POLLIN, 0}, {m_study, POLLIN, 0}};
         for (const FileGuard& guard : m_guards)
         {
             waiting.push_back({guard.Listener(), POLLIN, 0});
         }
         poll(waiting.data(), waiting.size(), 100);
+        if (const int number = g_signal; number != 0)
+        {
+            g_signal = 0;
+            kill(m_study >= 0 ? m_program : child, number);
+        }
+        if (waiting[1].revents != 0)
+        {
+            close(std::exchange(m_study, -1));
+        }
         auto guard = m_guards.begin();
-        for (std::size_t i = 1; i < waiting.size(); ++i)
+        for (std::size_t i = 2; i < waiting.size(); ++i)
         {
             if ((waiting[i].revents & POLLIN) != 0)
             {

@@ -18,10 +18,12 @@ class ProgramSupervisor
     /// How a program went.
     struct Outcome
     {
-        int status{0};     //!< As from wait()
-        bool began{false}; //!< Whether it came to its study
-        bool late{false};  //!< Whether it was killed, for not getting there in time
-        uint32_t runs{0};  //!< Its calls of Simulator::Run() before the study
+        int status{0};      //!< As from wait()
+        bool began{false};  //!< Whether it came to its study
+        bool done{false};   //!< Whether it gave its report
+        bool failed{false}; //!< Whether it printed an error
+        bool late{false};   //!< Whether it was killed, for not getting there in time
+        uint32_t runs{0};   //!< Its calls of Simulator::Run() before the study
     };
 
     ProgramSupervisor();
@@ -37,9 +39,10 @@ class ProgramSupervisor
     }
 
     /**
+     * Signals that ask for an end are passed on to the program meanwhile.
      * @param child the program, or a script that starts it
      * @param deadline by which its study must have begun
-     * @return how it went, once it has ended
+     * @return how it went, once the child and the program have ended
      */
     Outcome Watch(pid_t child, std::chrono::steady_clock::time_point deadline);
 
@@ -51,7 +54,8 @@ class ProgramSupervisor
     const int m_socket;            //!< That listens
     std::list<FileGuard> m_guards; //!< Of each ns-3 program that runs
     pid_t m_program{0};            //!< The latest such program
-    Outcome m_outcome;             //!< So far
+    int m_study{-1};   //!< The connection of the program that is studied, while that runs
+    Outcome m_outcome; //!< So far
 };
 
 } // namespace ns3::rare

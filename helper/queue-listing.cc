@@ -2,6 +2,7 @@
 
 #include "queue-listing.h"
 
+#include "ns3/callers-surroundings.h"
 #include "ns3/config.h"
 #include "ns3/event-stepper.h"
 #include "ns3/measure-spec.h"
@@ -9,8 +10,8 @@
 #include "ns3/queue-watch.h"
 #include "ns3/rare-event-error.h"
 #include "ns3/rng-seed-manager.h"
+#include "ns3/study-workforce.h"
 #include "ns3/watched-link.h"
-#include "ns3/worker-pool.h"
 
 #include <deque>
 #include <iomanip>
@@ -136,6 +137,28 @@ class Lister : private QueueListener
     std::set<std::size_t> m_busy;     //!< Those that hold a packet
 };
 
+/// One ordinary run, with the program's own random numbers.
+struct ListingRun : TaskOf<ListingRun, Findings>
+{
+    void Transfer(PlanArchive& /* archive */) override
+    {
+    }
+
+    static void Work(const Job& /* job */, Findings* findings)
+    {
+        QueueList queues = QueueAdapter::All();
+        queues.resize(std::min(queues.size(), MOST_QUEUES));
+        // Never destroyed: the simulation's trace sources point to it until the worker exits.
+        (new Lister(queues, *findings))->Run();
+    }
+
+    bool* LaterRunFlag(const Job& /* job */, void* result) const override
+    {
+        auto& findings = *static_cast<Findings*>(result);
+        return findings.whole ? &findings.runsAgain : nullptr;
+    }
+};
+
 /// @return the objects at a Config path; none where ns-3 would abort on a type that it does not
 /// know
 std::vector<Ptr<Object>>
@@ -169,35 +192,55 @@ QueueListing::Make(const ProgramControl& program, double maxSeconds)
                MOST_QUEUES,
                " are listed; name one by its Config path");
     }
-    JobSeries series = JobSeries::Of<Findings>(
-        1,
-        // Never destroyed: the simulation's trace sources point to it until the worker exits.
-        [&](uint64_t, Findings& findings) { (new Lister(listing.queues, findings))->Run(); },
-        [&](const Findings& findings) {
+    if (const RestartedJob* job = RestartedJob::Own())
+    {
+        Workforce::Serve(*job, {}, program);
+    }
+    const CallersSurroundings surroundings(false);
+    WorkerPool pool(1);
+    pool.deadline = DeadlineOf(program, maxSeconds);
+    Workforce workforce(pool, program);
+    ListingRun task;
+    std::string failure;
+    // Only a new start of the program has its threads, and the peers that it starts itself.
+    std::array networks{Workforce::INHERITED, Workforce::REPEATED};
+    std::reverse(networks.begin(), surroundings.threads > 0 ? networks.end() : networks.begin());
+    for (const Workforce::SetUp network : networks)
+    {
+        JobSeries series = workforce.SeriesOf(task, 1, {}, network);
+        series.end = 1;
+        series.salvages = true;
+        series.take = [&](const void* result) {
+            const auto& findings = *static_cast<const Findings*>(result);
             listing.seconds = findings.seconds;
             listing.whole = findings.whole;
             listing.runsAgain = findings.runsAgain;
             listing.traffic.assign(findings.traffic.begin(),
                                    findings.traffic.begin() + listing.queues.size());
             return false;
-        });
-    series.salvages = true;
-    series.epilogue = [&](uint64_t, void* result) {
-        if (auto& findings = *static_cast<Findings*>(result); findings.whole && program.carryOn)
+        };
+        listing.traffic.assign(listing.queues.size(), {0, 0, 0, NAN});
+        const JobSeries::End end = workforce.Run(series);
+        if (end == JobSeries::DONE || end == JobSeries::TIME_LIMIT)
         {
-            program.carryOn(findings.runsAgain);
+            return listing;
         }
-    };
-    WorkerPool pool(1);
-    pool.deadline = DeadlineOf(program, maxSeconds);
-    if (const JobSeries::End end = pool.Run(series);
-        end != JobSeries::DONE && end != JobSeries::TIME_LIMIT)
-    {
-        Refuse(end == JobSeries::INTERRUPTED
-                   ? "interrupted while looking at the queues"
-                   : "a plain run of the program ended with " + series.cause + "; mend that first");
+        if (end == JobSeries::INTERRUPTED)
+        {
+            Refuse("interrupted while looking at the queues");
+        }
+        if (failure.empty() || network == Workforce::INHERITED)
+        {
+            failure = end == JobSeries::CUT_OFF ? "the simulation " + series.cause
+                                                : "a plain run of the program ended with " +
+                                                      series.cause + "; mend that first";
+        }
+        if (end != JobSeries::CUT_OFF && network == Workforce::INHERITED)
+        {
+            break;
+        }
     }
-    return listing;
+    Refuse(failure);
 }
 
 std::string

@@ -417,6 +417,7 @@ RareEventHelper::Run(const std::function<void(RareEventHelper&)>& build)
     if (files)
     {
         files->Write(report);
+        rare::LauncherLink::Tell(rare::LauncherLink::DONE);
     }
     if (build)
     {

@@ -9,6 +9,7 @@
 #include "ns3/config.h"
 #include "ns3/double.h"
 #include "ns3/log.h"
+#include "ns3/program-exit.h"
 #include "ns3/program-restarter.h"
 #include "ns3/rank-link.h"
 #include "ns3/rare-event-error.h"
@@ -44,6 +45,10 @@ std::jmp_buf g_program;      //!< Where the program called Run()
 void
 CarryOn(bool& runsAgain)
 {
+    if (rare::ProgramExit::HasHappened())
+    {
+        return;
+    }
     g_runsAgain = &runsAgain;
     alarm(LOOK_AHEAD_SECONDS);
     std::atexit([] { _exit(0); }); // The exit handlers, such as MPI's, are the caller's.
@@ -130,7 +135,7 @@ RareEventSimulatorImpl::Run()
         });
         if (++g_calls < m_call)
         {
-            LauncherLink::NoteRun();
+            LauncherLink::Tell(LauncherLink::RUNS);
         }
     }
     if (g_attached || g_calls < m_call)
@@ -163,10 +168,12 @@ RareEventSimulatorImpl::Run()
     catch (const RareEventError& error)
     {
         std::cerr << "error: " << error.what() << std::endl;
+        LauncherLink::Tell(LauncherLink::FAILED);
         _exit(1);
     }
     // What follows Run() in the program would sum up a simulation that never ran.
     rare::DisconnectRanks();
+    LauncherLink::Tell(LauncherLink::DONE);
     _exit(0);
 }
 
@@ -202,6 +209,7 @@ RareEventSimulatorImpl::Attach(const rare::ProgramControl& program) const
         files.Check();
     }
     RareEventReport report;
+    std::string table;
     if (m_queue.empty())
     {
         DoubleValue maxSeconds;
@@ -212,7 +220,7 @@ RareEventSimulatorImpl::Attach(const rare::ProgramControl& program) const
         {
             report.Warn(rare::SeveralRuns(m_call, listing.runsAgain));
         }
-        std::cout << listing.Table();
+        table = listing.Table();
     }
     else
     {
@@ -222,13 +230,15 @@ RareEventSimulatorImpl::Attach(const rare::ProgramControl& program) const
     {
         report.Warn(*failure);
     }
-    if (m_queue.empty())
+    if (!m_queue.empty())
     {
-        RareEventReport warnings;
-        warnings.warnings = report.warnings;
-        std::cout << warnings << std::flush;
+        files.Publish(report);
+        return;
     }
-    m_queue.empty() ? rare::ReportFiles{m_json, "", ""}.Write(report) : files.Publish(report);
+    rare::ReportFiles{m_json, "", ""}.Write(report);
+    RareEventReport warnings;
+    warnings.warnings = report.warnings;
+    std::cout << table << warnings << std::flush;
 }
 
 } // namespace ns3

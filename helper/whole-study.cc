@@ -4,10 +4,13 @@
 
 #include "ns3/buffer-curve.h"
 #include "ns3/buffer-search.h"
+#include "ns3/callers-surroundings.h"
+#include "ns3/estimate-making.h"
 #include "ns3/log.h"
 #include "ns3/model-identity.h"
 #include "ns3/ns3-internals.h"
 #include "ns3/number-text.h"
+#include "ns3/private-files.h"
 #include "ns3/process-memory.h"
 #include "ns3/processor-count.h"
 #include "ns3/random-streams.h"
@@ -34,13 +37,19 @@ class WholeStudy
     WholeStudy(std::vector<MeasureSpec> specs,
                const StudySettings& settings,
                WorkerPool& pool,
+               std::size_t threads,
                RareEventReport& report)
         : m_specs(std::move(specs)),
           m_settings(settings),
           m_deadline(DeadlineOf(settings.program, settings.maxSeconds)),
           m_workforce(pool, settings.program),
           m_progress(settings.program.began),
-          m_common{m_workforce, settings, m_progress, Mixed(report.seed, report.run)},
+          m_surroundings(m_workforce, settings, MeasuresOf(m_specs), threads),
+          m_common{m_workforce,
+                   settings,
+                   m_progress,
+                   m_surroundings,
+                   Mixed(report.seed, report.run)},
           m_report(report)
     {
         m_workforce.fork = settings.checkpoints == RareEvent::FORK;
@@ -68,7 +77,19 @@ class WholeStudy
         {
             OpenResumeFile();
         }
-        StudyAll();
+        auto parts = StudyAll();
+        if (m_surroundings.TurnToOrdinaryRuns(m_draws > 0))
+        {
+            m_common.doubt.reset();
+            m_workforce.pool.deadline = m_deadline;
+            IdentifyFresh();
+            parts = StudyAll();
+        }
+        std::size_t number = 0;
+        for (const auto& part : parts)
+        {
+            Append(part.second, Text("measure", ++number, "."), m_report);
+        }
         Conclude();
     }
 
@@ -85,15 +106,25 @@ class WholeStudy
         {
             m_draws -= m_draws > 0 && static_cast<PendingDraw&>(*server).GetWait().event ? 1 : 0;
         }
-        m_stored = IdentifyModel(measures, m_workforce, Workforce::INHERITED, m_draws > 0);
-        ChooseSetUp(measures);
+        m_surroundings.BeforeSurvey();
+        const bool ordinary = m_surroundings.TurnToOrdinaryRuns(m_draws > 0);
+        if (!m_surroundings.Failure())
+        {
+            m_stored = IdentifyModel(measures,
+                                     m_workforce,
+                                     ordinary ? Workforce::REPEATED : Workforce::INHERITED,
+                                     m_draws > 0);
+        }
+        if (!m_surroundings.Failure() && !ordinary)
+        {
+            ChooseSetUp(measures);
+        }
+        m_stored["measures"] = IdentifyMeasures(m_specs);
         m_report.model = m_stored;
         if (m_workforce.setUp == Workforce::FRESH)
         {
-            m_report.model = IdentifyModel(measures, m_workforce, Workforce::FRESH, false);
-            m_report.model["set-ups"] = "fresh";
+            IdentifyFresh();
         }
-        m_report.model["measures"] = m_stored["measures"] = IdentifyMeasures(m_specs);
         if (team)
         {
             m_workforce.pool.Join(*team,
@@ -108,6 +139,14 @@ class WholeStudy
                                             m_settings.stoppingRule,
                                             m_settings.checkpoints}));
         }
+    }
+
+    /// Have the report tell the model from others by what all its set-ups have in common.
+    void IdentifyFresh()
+    {
+        m_report.model = IdentifyModel(MeasuresOf(m_specs), m_workforce, Workforce::FRESH, false);
+        m_report.model["set-ups"] = "fresh";
+        m_report.model["measures"] = m_stored["measures"];
     }
 
     /// Have a fresh set-up for each replication where that is needed and can be done.
@@ -139,8 +178,8 @@ class WholeStudy
             Text(OneSetUp(),
                  " Ordinary runs would draw them anew, and may give quite another value. ",
                  restarts ? "The program did not build the same network when it was started again, "
-                            "as when it reads standard input, or a file that it has just written: "
-                            "give it such input in a file that exists already."
+                            "as when it is built from what a slow pipe gives: give it such input "
+                            "in a file."
                           : "Pass the function that builds the network to Run(), or set SetUp to "
                             "'fresh' to have the program started again for each replication.",
                  " If this one set-up is what you mean, set SetUp to 'fixed' (--setUp=fixed).")};
@@ -181,16 +220,21 @@ class WholeStudy
     void OpenResumeFile()
     {
         // After Ctrl-C or the time limit, the model may be known only in part.
-        if (!m_settings.resumeFile.empty() && !m_report.silent && !m_workforce.pool.Alarm())
+        if (!m_settings.resumeFile.empty() && !m_report.silent && !m_workforce.pool.Alarm() &&
+            !m_surroundings.Failure())
         {
             RareEventReport owner = m_report;
             owner.model = m_stored;
             m_workforce.saved = &m_saved.emplace(m_settings.resumeFile, owner, m_settings.changed);
+            PrivateFiles::Ignore(m_settings.resumeFile);
         }
     }
 
-    /// Study first the measures that can share their ordinary runs, and then each of the others.
-    void StudyAll()
+    /**
+     * Study first the measures that can share their ordinary runs, and then each of the others.
+     * @return their reports, by their numbers
+     */
+    std::map<std::size_t, RareEventReport> StudyAll()
     {
         std::vector<std::vector<MeasureSpec>> groups(1);
         for (const MeasureSpec& spec : m_specs)
@@ -215,11 +259,7 @@ class WholeStudy
                 }
             }
         } while (steady && m_common.horizon);
-        std::size_t number = 0;
-        for (const auto& part : parts)
-        {
-            Append(part.second, Text("measure", ++number, "."), m_report);
-        }
+        return parts;
     }
 
     /**
@@ -257,11 +297,13 @@ class WholeStudy
         m_workforce.Dismiss();
         const bool fresh = m_workforce.setUp == Workforce::FRESH;
         const uint32_t call = m_settings.program.call;
-        m_report.parameters.insert(m_report.parameters.end(),
-                                   {{"regime", m_common.horizon ? "horizon" : "steady-state"},
-                                    {"checkpoints", m_workforce.HasForked() ? "fork" : "rewind"},
-                                    {"setUp", fresh ? "fresh" : "fixed"},
-                                    {"setUpDraws", static_cast<double>(m_draws)}});
+        m_report.parameters.insert(
+            m_report.parameters.end(),
+            {{"regime", m_common.horizon ? "horizon" : "steady-state"},
+             {"checkpoints", m_workforce.HasForked() ? "fork" : "rewind"},
+             {"setUp", fresh ? "fresh" : "fixed"},
+             {"setUpDraws", static_cast<double>(m_draws)},
+             {"repeatedEvents", static_cast<double>(m_surroundings.Events())}});
         if (m_idle > 0)
         {
             m_report.summary.push_back(
@@ -269,7 +311,7 @@ class WholeStudy
                      m_idle,
                      "."));
         }
-        if (fresh || m_draws > 0)
+        if ((fresh && !m_workforce.ordinaryOnly) || m_draws > 0)
         {
             m_report.summary.push_back(fresh
                                            ? "The set-up takes " + Draws() +
@@ -281,6 +323,19 @@ class WholeStudy
         {
             m_report.Warn(*m_common.doubt);
         }
+        if (const auto failure = m_surroundings.Failure())
+        {
+            for (RareEventEstimate& estimate : m_report.estimates)
+            {
+                estimate.trusted = true; // This cause goes before any other.
+                Distrust(estimate, failure);
+            }
+            m_report.Warn(*failure);
+        }
+        if (m_surroundings.remark)
+        {
+            m_report.Warn(*m_surroundings.remark);
+        }
         if (m_common.runsAgain || call > 1)
         {
             m_report.Warn(SeveralRuns(call, m_common.runsAgain));
@@ -289,7 +344,8 @@ class WholeStudy
         {
             m_report.Warn(Diagnostic{
                 Diagnostic::SLOW_CHECKPOINTS,
-                "The simulation reads files, starts threads or does something else that a rewind "
+                "The simulation starts a command or a thread, reads what it has written, or does "
+                "something else that a rewind "
                 "cannot undo, or this system does not allow one. Each trial was therefore forked, "
                 "which gives the same values but is far slower."});
         }
@@ -302,9 +358,11 @@ class WholeStudy
                 ? "The simulation comes to an end, so the values are over that horizon."
             : m_common.unsettled
                 ? Text("The simulation came to no end in the ",
-                       Amount(*m_common.unsettled),
+                       Amount(m_common.secondsSeen),
                        " s that were seen.")
-                : "The simulation has no end, so the values are those of its steady state.");
+                : Text("The simulation has no end in the ",
+                       Amount(m_common.secondsSeen),
+                       " s that were looked at, so the values are those of its steady state."));
     }
 
     const std::vector<MeasureSpec> m_specs; //!< What is asked for
@@ -312,6 +370,7 @@ class WholeStudy
     const Clock::time_point m_deadline;     //!< The time limit
     Workforce m_workforce;                  //!< Runs the jobs
     StudyProgress m_progress;               //!< Shows what is going on
+    SurroundingsCheck m_surroundings;       //!< Whether trials are true to the program
     StudySession::Common m_common;          //!< What the sessions share
     RareEventReport& m_report;              //!< So far
     uint64_t m_draws{0};                    //!< That made the caller's own set-up
@@ -371,7 +430,8 @@ RunStudy(const std::vector<MeasureSpec>& specs, const StudySettings& settings)
         Workforce::Serve(*job, MeasuresOf(specs), settings.program);
     }
     const std::clock_t before = std::clock();
-    RankLink* link = settings.mpi ? ConnectRanks() : nullptr;
+    const CallersSurroundings surroundings(settings.mpi);
+    RankLink* link = surroundings.link;
     const auto team = link ? std::make_unique<RankTeam>(*link) : nullptr;
     WorkerPool pool(settings.jobs > 0 ? settings.jobs : Processors(link));
     RareEventReport report;
@@ -382,7 +442,7 @@ RunStudy(const std::vector<MeasureSpec>& specs, const StudySettings& settings)
     report.silent = team && !team->Leads();
     try
     {
-        WholeStudy(specs, settings, pool, report).Run(team.get());
+        WholeStudy(specs, settings, pool, surroundings.threads, report).Run(team.get());
     }
     catch (const std::exception& error)
     {

@@ -3,6 +3,8 @@
 #include "event-stepper.h"
 
 #include "ns3-internals.h"
+#include "private-files.h"
+#include "program-exit.h"
 #include "worker-isolation.h"
 
 #include "ns3/simulator.h"
@@ -70,9 +72,10 @@ EventStepper::PutFirst(const EventId& event)
 void
 EventStepper::Pause::Notify()
 {
-    inner->Invoke();
+    const bool exited =
+        ProgramExit::Catch([](void* event) { static_cast<EventImpl*>(event)->Invoke(); }, inner);
     inner->Unref();
-    finished = simulator->IsFinished();
+    finished = exited || simulator->IsFinished();
     simulator->Stop();
 }
 
@@ -120,11 +123,22 @@ bool
 EventStepper::Stops(EventImpl* event)
 {
     constexpr int STOPPED = 42;
+    constexpr unsigned TRY_SECONDS = 2; // The event may wait for a thread, which a fork lacks.
     const pid_t child = ForkChild();
     if (child == 0)
     {
         // Out of its turn the event may crash or complain, which only says that it is no stop.
         close(STDERR_FILENO);
+        alarm(TRY_SECONDS);
+        PrivateFiles::Detach();
+        UnshareMemory();
+        for (const OpenDescriptor& file : OpenDescriptor::All())
+        {
+            if (file.IsStream())
+            {
+                file.Discard(); // What it read of the worker's own pipes would be gone.
+            }
+        }
         PutFirst(Simulator::ScheduleNow(Ptr<EventImpl>(event)));
         [this]() noexcept { _exit(Step() ? 0 : STOPPED); }();
     }

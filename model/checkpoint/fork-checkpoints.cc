@@ -1,10 +1,10 @@
 // SPDX-License-Identifier: GPL-2.0-only
 
 #include "checkpoints.h"
+#include "private-files.h"
 #include "worker-isolation.h"
 
 #include <cerrno>
-#include <csignal>
 #include <sys/wait.h>
 #include <unistd.h>
 
@@ -13,22 +13,18 @@ namespace ns3::rare
 namespace
 {
 
-/// The waiting parent is the saved state. Only its offsets in files need restoring.
+/// The waiting parent is the saved state.
 class ForkCheckpoints : public Checkpoints
 {
   public:
     void Push() override
     {
-        auto& offsets = m_offsets.emplace_back();
-        for (const int file : FilesBeingRead())
-        {
-            offsets.emplace_back(file, lseek(file, 0, SEEK_CUR));
-        }
+        SpoolOwnInput();
+        UnshareMemory();
     }
 
     void Pop() override
     {
-        m_offsets.pop_back();
     }
 
   private:
@@ -37,6 +33,7 @@ class ForkCheckpoints : public Checkpoints
         const pid_t child = ForkChild();
         if (child == 0)
         {
+            PrivateFiles::Detach();
             call(trial);
             _exit(FINISHED);
         }
@@ -45,23 +42,13 @@ class ForkCheckpoints : public Checkpoints
         {
         }
         // A trial that fails takes the worker with it, for the same cause.
-        if (WIFSIGNALED(status))
-        {
-            raise(WTERMSIG(status));
-        }
         if (!WIFEXITED(status) || WEXITSTATUS(status) != FINISHED)
         {
-            _exit(WEXITSTATUS(status));
-        }
-        for (const auto& [file, offset] : m_offsets.back())
-        {
-            lseek(file, offset, SEEK_SET);
+            DieAs(status);
         }
     }
 
     static constexpr int FINISHED = 73; //!< Not 0, with which the simulation itself may exit
-
-    std::vector<std::vector<std::pair<int, off_t>>> m_offsets; //!< Of each saved state
 };
 
 } // namespace

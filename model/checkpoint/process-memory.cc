@@ -2,12 +2,15 @@
 
 #include "process-memory.h"
 
+#include <algorithm>
 #include <climits>
 #include <cstdio>
+#include <cstring>
 #include <fstream>
 #include <link.h>
 #include <malloc.h>
 #include <string>
+#include <sys/resource.h>
 #include <unistd.h>
 #include <utility>
 
@@ -25,6 +28,38 @@ FreeAtTop()
 #else
     return static_cast<unsigned int>(mallinfo().keepcost); // An int is enough for a trimmed heap.
 #endif
+}
+
+/// @return a number of the program's dynamic section, by its tag; 0 if there is none
+ElfW(Addr) ProgramEntry(ElfW(Sxword) tag)
+{
+    for (const ElfW(Dyn)* entry = _r_debug.r_map->l_ld; entry && entry->d_tag != DT_NULL; ++entry)
+    {
+        if (entry->d_tag == tag)
+        {
+            return entry->d_un.d_ptr;
+        }
+    }
+    return 0;
+}
+
+/// @return a table of the program's own file, by its tag
+template <typename Entry>
+const Entry*
+ProgramTable(ElfW(Sxword) tag)
+{
+    // On some processors the loader leaves the address relative.
+    const ElfW(Addr) base = _r_debug.r_map->l_addr;
+    const ElfW(Addr) address = ProgramEntry(tag);
+    // NOLINTNEXTLINE(performance-no-int-to-ptr)
+    return reinterpret_cast<const Entry*>(address < base ? address + base : address);
+}
+
+/// @return the names of the program's libraries and dynamic symbols, with a zero after each
+std::string_view
+ProgramNames()
+{
+    return {ProgramTable<char>(DT_STRTAB), ProgramEntry(DT_STRSZ)};
 }
 
 } // namespace
@@ -55,8 +90,9 @@ SettleHeap()
 {
     mallopt(M_MMAP_MAX, 0);
     mallopt(M_TRIM_THRESHOLD, -1);
+    mallopt(M_PERTURB, 0); // MALLOC_PERTURB_ would write to every page of the block.
     [[maybe_unused]] static const auto* const filled = new FilledHoles;
-    void* volatile reserve = malloc(std::size_t{1} << 30);
+    void* volatile reserve = malloc(std::min(std::size_t{1} << 30, AddressSpaceLeft() / 2));
     free(reserve);
 }
 
@@ -78,23 +114,81 @@ WritableMemory()
     return ranges;
 }
 
-bool
-ProgramNeeds(std::string_view part)
+std::size_t
+AddressSpaceLeft()
 {
-    const link_map* program = _r_debug.r_map;
-    ElfW(Addr) names = 0;
-    for (const ElfW(Dyn)* entry = program->l_ld; entry && entry->d_tag != DT_NULL; ++entry)
+    rlimit limit{};
+    if (getrlimit(RLIMIT_AS, &limit) != 0 || limit.rlim_cur == RLIM_INFINITY)
     {
-        names = entry->d_tag == DT_STRTAB ? entry->d_un.d_ptr : names;
+        return SIZE_MAX;
     }
-    // On some processors the loader leaves the address relative.
-    names += names < program->l_addr ? program->l_addr : 0;
+    std::string pages;
+    std::ifstream("/proc/self/statm") >> pages;
+    const std::size_t used =
+        std::strtoull(pages.c_str(), nullptr, 10) * static_cast<std::size_t>(getpagesize());
+    return limit.rlim_cur - std::min<std::size_t>(used, limit.rlim_cur);
+}
+
+const std::vector<MemoryRange>&
+CodeOfCLibrary()
+{
+    static auto& code = *new std::vector<MemoryRange>;
+    const auto add = [](dl_phdr_info* library, std::size_t, void*) {
+        // Before glibc 2.34, libpthread has its own read() and open().
+        const bool own = std::strstr(library->dlpi_name, "/libc.so") ||
+                         std::strstr(library->dlpi_name, "/libpthread.so");
+        for (int i = 0; own && i < library->dlpi_phnum; ++i)
+        {
+            if (const auto& part = library->dlpi_phdr[i];
+                part.p_type == PT_LOAD && (part.p_flags & PF_X) != 0)
+            {
+                // NOLINTNEXTLINE(performance-no-int-to-ptr)
+                char* begin = reinterpret_cast<char*>(library->dlpi_addr + part.p_vaddr);
+                code.push_back({begin, begin + part.p_memsz});
+            }
+        }
+        return 0;
+    };
+    if (code.empty())
+    {
+        dl_iterate_phdr(add, nullptr);
+    }
+    return code;
+}
+
+std::vector<std::string_view>
+ProgramNeeds()
+{
+    std::vector<std::string_view> libraries;
+    for (const ElfW(Dyn)* entry = _r_debug.r_map->l_ld; entry && entry->d_tag != DT_NULL; ++entry)
+    {
+        if (entry->d_tag == DT_NEEDED)
+        {
+            libraries.push_back(ProgramNames().data() + entry->d_un.d_val);
+        }
+    }
+    return libraries;
+}
+
+bool
+ProgramCalls(std::string_view name)
+{
+    const std::string_view names = ProgramNames();
+    const link_map* program = _r_debug.r_map;
+    const auto* symbol = ProgramTable<ElfW(Sym)>(DT_SYMTAB);
+    // The table has no length. It ends where the next table begins.
+    const char* end = names.data();
     for (const ElfW(Dyn)* entry = program->l_ld; entry && entry->d_tag != DT_NULL; ++entry)
     {
-        // NOLINTNEXTLINE(performance-no-int-to-ptr)
-        const char* name = reinterpret_cast<const char*>(names + entry->d_un.d_val);
-        if (entry->d_tag == DT_NEEDED &&
-            std::string_view(name).find(part) != std::string_view::npos)
+        const bool isTable =
+            entry->d_tag == DT_VERSYM || entry->d_tag == DT_GNU_HASH || entry->d_tag == DT_HASH;
+        const char* other = isTable ? ProgramTable<char>(entry->d_tag) : end;
+        end = other > reinterpret_cast<const char*>(symbol) ? std::min(end, other) : end;
+    }
+    for (; reinterpret_cast<const char*>(symbol + 1) <= end; ++symbol)
+    {
+        if (symbol->st_shndx == SHN_UNDEF && symbol->st_name < names.size() &&
+            name == names.data() + symbol->st_name)
         {
             return true;
         }

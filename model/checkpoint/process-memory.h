@@ -42,8 +42,17 @@ std::vector<MemoryRange> WritableMemory();
 /// @return the tables in which the loader notes each function's address at its first call
 const std::vector<MemoryRange>& LazyBindings();
 
-/// @param part of a library's name @return whether the program's own file is linked to one
-bool ProgramNeeds(std::string_view part);
+/// @return the address space that ulimit -v leaves to be mapped, in bytes
+std::size_t AddressSpaceLeft();
+
+/// @return the code from which the C library makes its system calls
+const std::vector<MemoryRange>& CodeOfCLibrary();
+
+/// @return the libraries that the program's own file is linked to
+std::vector<std::string_view> ProgramNeeds();
+
+/// @param name of a function, mangled @return whether the program's own file calls it in a library
+bool ProgramCalls(std::string_view name);
 
 /// @return how many libraries the process has loaded and unloaded so far
 uint64_t LibraryChanges();

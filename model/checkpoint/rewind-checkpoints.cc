@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: GPL-2.0-only
 
 #include "checkpoints.h"
+#include "lasting-calls.h"
 #include "process-memory.h"
 #include "shared-memory.h"
 #include "worker-isolation.h"
@@ -63,7 +64,7 @@ AlwaysWritable()
 }
 
 constexpr std::size_t MAX_HOT = 1 << 15;            //!< Pages; each may cost the kernel a mapping
-constexpr std::size_t STORE = std::size_t{2} << 30; //!< Bytes for all saved states
+constexpr std::size_t STORE = std::size_t{2} << 30; //!< The most bytes for all saved states
 /// The hot pages are forgotten after so many copies of them all, which dwarfs finding them anew.
 constexpr std::size_t COPIES_TO_PRUNE = 1000;
 
@@ -146,9 +147,10 @@ struct Pages
     std::size_t copies;                            //!< Saves and restores since Protect()
     std::array<std::size_t, 4096> saved;           //!< The pages in each saved state, oldest first
     std::size_t depth;                             //!< How many states
+    char* store;                                   //!< The saved states
     std::size_t storeUsed;                         //!< Their bytes
+    std::size_t storeSize;                         //!< The room for them
     alignas(4096) char oldContent[MAX_HOT * 4096]; //!< Of the hot pages
-    char store[STORE];                             //!< The saved states
 };
 
 Pages* g_pages = nullptr; //!< For the signal handler
@@ -179,7 +181,7 @@ class RewindCheckpoints : public Checkpoints
             pages.Protect();
         }
         if (pages.depth == pages.saved.size() ||
-            pages.storeUsed + pages.hotCount * pages.size > STORE)
+            pages.storeUsed + pages.hotCount * pages.size > pages.storeSize)
         {
             _exit(CANNOT_REWIND);
         }
@@ -313,8 +315,17 @@ WithRewindCheckpoints(const Checkpoints::User& user)
     {
         _exit(CANNOT_REWIND);
     }
+    SpoolOwnInput();
+    UnshareMemory();
+    if (AddressSpaceLeft() < 2 * sizeof(Pages))
+    {
+        _exit(CANNOT_REWIND);
+    }
+    // These are needed until the process exits.
+    g_pages = &**new Shared<Pages>;
+    g_pages->storeSize = std::min(STORE, AddressSpaceLeft() / 2);
+    g_pages->store = static_cast<char*>((new SharedBytes(g_pages->storeSize))->Data());
     SettleHeap();
-    g_pages = &**new Shared<Pages>; // needed until the process exits
     const auto size = g_pages->size = static_cast<std::size_t>(sysconf(_SC_PAGESIZE));
     // The callers' frames are saved: a script's main() often holds part of its model.
     char* gap = static_cast<char*>(alloca(2 * size));

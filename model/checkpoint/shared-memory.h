@@ -5,6 +5,8 @@
 
 #include "ns3/rare-event-error.h"
 
+#include <set>
+#include <string_view>
 #include <sys/mman.h>
 #include <type_traits>
 #include <unistd.h>
@@ -38,6 +40,7 @@ class SharedBytes
         {
             Refuse("cannot reserve ", size >> 20, " MB of address space; raise ulimit -v");
         }
+        Addresses().insert(m_data);
     }
 
     SharedBytes(const SharedBytes&) = delete;
@@ -45,6 +48,7 @@ class SharedBytes
 
     ~SharedBytes()
     {
+        Addresses().erase(m_data);
         munmap(m_data, m_size);
         if (m_file >= 0)
         {
@@ -52,10 +56,19 @@ class SharedBytes
         }
     }
 
+    /// Begins the name that the kernel gives a NewFile()
+    static constexpr std::string_view PATH = "/memfd:shared bytes";
+
+    /// @param address any @return whether some such bytes begin there
+    static bool BeginAt(void* address)
+    {
+        return Addresses().count(address) != 0;
+    }
+
     /// @param size in bytes @return the descriptor of a file of zeros that lies in memory
     static int NewFile(std::size_t size)
     {
-        const int file = memfd_create("rare-event", MFD_CLOEXEC);
+        const int file = memfd_create("shared bytes", MFD_CLOEXEC);
         if (file < 0 || ftruncate(file, static_cast<off_t>(size)) != 0)
         {
             Refuse("cannot share ", size, " bytes of memory; raise ulimit -n and ulimit -f");
@@ -76,6 +89,13 @@ class SharedBytes
     }
 
   private:
+    /// @return where all such bytes begin
+    static std::set<void*>& Addresses()
+    {
+        static auto& addresses = *new std::set<void*>;
+        return addresses;
+    }
+
     std::size_t m_size; //!< How many
     int m_file;         //!< See File()
     void* m_data;       //!< The mapping

@@ -3,19 +3,21 @@
 #include "worker-isolation.h"
 
 #include "call-filter.h"
+#include "piped-input.h"
+#include "private-files.h"
+#include "program-exit.h"
+#include "shared-mappings.h"
 
 #include "ns3/rare-event-error.h"
 
-#include <algorithm>
 #include <csignal>
 #include <cstring>
-#include <fcntl.h>
-#include <filesystem>
-#include <functional>
 #include <sys/prctl.h>
 #include <sys/resource.h>
+#include <sys/socket.h>
 #include <sys/stat.h>
-#include <sys/syscall.h>
+#include <sys/uio.h>
+#include <sys/un.h>
 #include <sys/wait.h>
 #include <unistd.h>
 
@@ -24,33 +26,89 @@ namespace ns3::rare
 namespace
 {
 
-/// The call is skipped and returns 0, which as a descriptor is the worker's /dev/null.
-constexpr uint32_t PRETEND = SECCOMP_RET_ERRNO;
+WorkerRights g_rights;    //!< Of this worker
+bool g_settingUp = false; //!< See SetSettingUp()
 
-/// @return the open descriptors
-std::vector<int>
-OpenDescriptors()
+/// @return see NoteSharedMemory()
+std::vector<SharedMapping>&
+CallersMappings()
 {
-    std::vector<int> listed;
-    for (const auto& entry : std::filesystem::directory_iterator("/proc/self/fd"))
-    {
-        listed.push_back(std::stoi(entry.path().filename()));
-    }
-    // The listing's own descriptor is closed by now.
-    listed.erase(std::remove_if(listed.begin(),
-                                listed.end(),
-                                [](int file) { return fcntl(file, F_GETFL) < 0; }),
-                 listed.end());
-    return listed;
+    static auto& mappings = *new std::vector<SharedMapping>;
+    return mappings;
 }
 
-/// @return whether the descriptor only reads a regular file
-bool
-IsBeingRead(int file)
+/// Have calls that talk to a peer trapped, on the spools that stand in for sockets.
+void
+TrapTalk(CallFilter& rules, const std::vector<int>& spools)
 {
-    struct stat status = {};
-    return (fcntl(file, F_GETFL) & O_ACCMODE) == O_RDONLY && fstat(file, &status) == 0 &&
-           S_ISREG(status.st_mode);
+    rules.OnFiles({SYS_write, SYS_writev, SYS_sendto, SYS_sendmsg, SYS_recvfrom, SYS_recvmsg},
+                  spools,
+                  SECCOMP_RET_TRAP);
+    rules.OnFiles({SYS_accept, SYS_accept4}, spools, SECCOMP_RET_TRAP);
+}
+
+/// @return the spools that stand in for sockets and their like
+std::vector<int>
+TwoWaySpools()
+{
+    std::vector<int> spools;
+    for (const OpenDescriptor& file : OpenDescriptor::All())
+    {
+        if (PipedInput::IsTwoWay(file))
+        {
+            spools.push_back(file.number);
+        }
+    }
+    return spools;
+}
+
+/// @return as connect(), where nobody is there; otherwise the worker exits
+long
+Connect(const sockaddr* address)
+{
+    // The C library looks for a cache of users' names in this way.
+    const char* path = reinterpret_cast<const sockaddr_un*>(address)->sun_path;
+    if (address->sa_family == AF_UNIX && *path != 0 &&
+        (std::strstr(path, "/nscd/") || Unfiltered(SYS_faccessat, AT_FDCWD, path, F_OK) != 0))
+    {
+        return -ENOENT;
+    }
+    GiveUp(CUT_OFF, PipedInput::LIVE_PEER);
+}
+
+/// @return as read() or readv(), unless a spool is not long enough
+long
+Read(const TrappedCall& call)
+{
+    // A spool begins where the first start of the program had left its pipe.
+    if (g_settingUp && PipedInput::IsSpool(OpenDescriptor(call.Number(0))))
+    {
+        GiveUp(CUT_OFF,
+               "reads a pipe while it is built, and so cannot be built again. Give it that input "
+               "from a file, as with < FILE.");
+    }
+    const long length = call.Make();
+    if (length == 0)
+    {
+        PipedInput::RequireEnded(call.Number(0));
+    }
+    return length;
+}
+
+/// @return as wait4(). A command that popen() has started is the caller's child, not the worker's.
+long
+Wait(const TrappedCall& call)
+{
+    const long result = call.Make();
+    if (result != -ECHILD || call.Number(0) <= 0)
+    {
+        return result;
+    }
+    if (int* status = call.Pointer<int>(1))
+    {
+        *status = 0;
+    }
+    return call.Number(0);
 }
 
 } // namespace
@@ -82,32 +140,53 @@ WaitForChild(pid_t child, int& status)
            static_cast<double>(usage.ru_utime.tv_usec + usage.ru_stime.tv_usec) / 1e6;
 }
 
-std::vector<int>
-FilesBeingRead()
+void
+DieAs(int status)
 {
-    std::vector<int> files = OpenDescriptors();
-    files.erase(std::remove_if(files.begin(), files.end(), std::not_fn(&IsBeingRead)), files.end());
-    return files;
+    if (WIFSIGNALED(status))
+    {
+        signal(WTERMSIG(status), SIG_DFL);
+        kill(getpid(), WTERMSIG(status));
+    }
+    GiveUp(WEXITSTATUS(status));
+}
+
+std::size_t
+CountThreads(pid_t process)
+{
+    // The folder has a link for each thread, and two of its own.
+    struct stat status = {};
+    return stat(Text("/proc/", std::to_string(process), "/task").c_str(), &status) == 0
+               ? status.st_nlink - 2
+               : 1;
 }
 
 void
-IsolateWorker(int errors, int kept)
+NoteSharedMemory()
+{
+    CallersMappings() = SharedMapping::All();
+}
+
+void
+CutOffFromCaller(int errors, int kept)
 {
     dup2(errors, STDERR_FILENO);
-    const int nowhere = open("/dev/null", O_RDWR);
-    dup2(nowhere, STDIN_FILENO);
-    for (const int file : OpenDescriptors())
+    OpenDescriptor(STDOUT_FILENO).Discard();
+    if (const OpenDescriptor input(STDIN_FILENO); input.flags < 0)
     {
-        if (IsBeingRead(file))
+        input.Discard();
+    }
+    for (const SharedMapping& mapping : CallersMappings())
+    {
+        mapping.MakePrivate();
+    }
+    PrivateFiles::Detach();
+    for (const OpenDescriptor& file : OpenDescriptor::All())
+    {
+        if (file.number != STDERR_FILENO && file.number != kept &&
+            (file.IsStream() || (file.type == S_IFBLK && file.Writes())))
         {
-            const int own = open(Text("/proc/self/fd/", file).c_str(), O_RDONLY);
-            lseek(own, lseek(file, 0, SEEK_CUR), SEEK_SET);
-            dup2(own < 0 ? nowhere : own, file);
-            close(own);
-        }
-        else if (file != STDERR_FILENO && file != kept)
-        {
-            dup2(nowhere, file);
+            file.Reads() ? PipedInput::Replace(file) : file.Discard();
         }
     }
 
@@ -116,11 +195,15 @@ IsolateWorker(int errors, int kept)
     // The caller's handlers are not for a worker. Ctrl-C reaches both, and the caller decides.
     for (int number = 1; number < NSIG; ++number)
     {
-        signal(number, number == SIGINT || number == SIGXFSZ ? SIG_IGN : SIG_DFL);
+        struct sigaction callers = {};
+        sigaction(number, nullptr, &callers);
+        const bool ignored = callers.sa_handler == SIG_IGN && number != SIGCHLD;
+        signal(number, ignored || number == SIGINT || number == SIGXFSZ ? SIG_IGN : SIG_DFL);
     }
+    // A file that is opened for writing seems to be descriptor 0, unless a trap gives a better one.
     CallFilter filter;
-    filter.OnFileChanges(PRETEND);
-    filter.OnBits(SYS_close, 0, UINT32_MAX, false, PRETEND);
+    filter.AllowUnfiltered();
+    filter.OnFileChanges(CallFilter::PRETEND);
     if (filter.Install(SECCOMP_RET_ALLOW) < 0)
     {
         setrlimit(RLIMIT_FSIZE, &zero); // Without seccomp, files can still be made or emptied.
@@ -128,41 +211,118 @@ IsolateWorker(int errors, int kept)
 }
 
 void
-ForbidLastingCalls()
+AnswerWorkersCalls(const WorkerRights& rights)
 {
-    signal(SIGSYS, [](int) { _exit(CANNOT_REWIND); });
-    CallFilter filter;
-    filter.On({SYS_mprotect,
-               SYS_rt_sigreturn,
-               SYS_write,
-               SYS_writev,
-               SYS_lseek,
-               SYS_close,
-               SYS_futex,
-               SYS_clock_gettime,
-               SYS_gettimeofday,
-               SYS_times,
-               SYS_ioctl,
-               SYS_fstat,
-               SYS_getpid,
-               SYS_gettid,
-               SYS_tgkill,
-               SYS_rt_sigaction,
-               SYS_rt_sigprocmask,
-               SYS_exit_group},
-              SECCOMP_RET_ALLOW);
+    g_rights = rights;
+    TrappedCall::HandTo([](const TrappedCall& call) { return AnswerOf(call).value_or(-ENOSYS); });
+    CallFilter rules;
 #ifdef SYS_newfstatat
-    filter.On({SYS_newfstatat}, SECCOMP_RET_ALLOW);
+    rules.OnBits(SYS_newfstatat, 3, AT_EMPTY_PATH, true, SECCOMP_RET_ALLOW); // That is fstat().
 #endif
-    filter.OnFileChanges(PRETEND);
-    // A large block that malloc mapped earlier must stay, for a checkpoint may still hold it.
-    // When it cannot be grown in place, realloc copies it.
-    filter.On({SYS_munmap}, PRETEND);
-    filter.On({SYS_mremap}, SECCOMP_RET_ERRNO | ENOMEM);
-    if (filter.Install(SECCOMP_RET_TRAP) < 0)
+    rules.On(PrivateFiles::Calls(), SECCOMP_RET_TRAP);
+    rules.On({SYS_read, SYS_readv, SYS_wait4, SYS_exit_group}, SECCOMP_RET_TRAP);
+    TrapTalk(rules, TwoWaySpools());
+    if (!rights.meetsPeers)
     {
-        _exit(CANNOT_REWIND);
+        rules.On({SYS_connect, SYS_listen}, SECCOMP_RET_TRAP);
+        rules.OnBits(SYS_sendto, 4, UINT32_MAX, true, SECCOMP_RET_TRAP); // It has an address.
     }
+    CallFilter filter;
+    filter.AllowUnfiltered();
+    if (TrappedCall::SUPPORTED)
+    {
+        filter.InOwnCode(rules);
+    }
+    filter.OnBits(SYS_close, 0, UINT32_MAX, false, CallFilter::PRETEND);
+    filter.Install(SECCOMP_RET_ALLOW);
+}
+
+void
+SetSettingUp(bool settingUp)
+{
+    g_settingUp = settingUp;
+    PrivateFiles::KeepOutput(settingUp || g_rights.keepsOutput);
+    if (!settingUp && !g_rights.keepsOutput)
+    {
+        PrivateFiles::DiscardOutput();
+    }
+}
+
+void
+SpoolOwnInput()
+{
+    if (const std::vector<int> sockets = PipedInput::SpoolOwn();
+        TrappedCall::SUPPORTED && !sockets.empty())
+    {
+        CallFilter rules;
+        TrapTalk(rules, sockets);
+        CallFilter filter;
+        filter.AllowUnfiltered();
+        filter.InOwnCode(rules);
+        filter.Install(SECCOMP_RET_ALLOW);
+    }
+}
+
+void
+UnshareMemory()
+{
+    for (const SharedMapping& mapping : SharedMapping::All())
+    {
+        mapping.MakePrivate();
+    }
+}
+
+std::optional<long>
+AnswerOf(const TrappedCall& call)
+{
+    switch (call.number)
+    {
+    case SYS_read:
+    case SYS_readv:
+        return Read(call);
+    case SYS_write:
+    case SYS_writev:
+    case SYS_sendto:
+    case SYS_sendmsg:
+        return BytesOf(call);
+    case SYS_connect:
+        return Connect(call.Pointer<const sockaddr>(1));
+    case SYS_recvfrom:
+    case SYS_recvmsg:
+    case SYS_listen:
+    case SYS_accept:
+    case SYS_accept4:
+        GiveUp(CUT_OFF, PipedInput::LIVE_PEER);
+    case SYS_wait4:
+        return Wait(call);
+    case SYS_exit_group:
+        if (call.Number(0) == 0)
+        {
+            ProgramExit::Leave();
+        }
+        return call.Make();
+    default:
+        return PrivateFiles::Answer(call);
+    }
+}
+
+long
+BytesOf(const TrappedCall& call)
+{
+    if (call.number != SYS_writev && call.number != SYS_sendmsg)
+    {
+        return call.arguments[2];
+    }
+    const msghdr* message = call.number == SYS_sendmsg ? call.Pointer<const msghdr>(1) : nullptr;
+    const iovec* pieces = message ? message->msg_iov : call.Pointer<const iovec>(1);
+    std::size_t bytes = 0;
+    for (std::size_t i = 0;
+         i < (message ? message->msg_iovlen : static_cast<std::size_t>(call.arguments[2]));
+         ++i)
+    {
+        bytes += pieces[i].iov_len;
+    }
+    return static_cast<long>(bytes);
 }
 
 } // namespace ns3::rare

@@ -3,17 +3,19 @@
 #ifndef WORKER_ISOLATION_H
 #define WORKER_ISOLATION_H
 
+#include "trapped-call.h"
+
+#include <optional>
 #include <sys/types.h>
-#include <vector>
 
 namespace ns3::rare
 {
 
-/// The exit statuses by which a worker tells why it gave up.
-enum WorkerExit
+/// What the workers of a series may do, beyond reading.
+struct WorkerRights
 {
-    BAD_INPUT = 71,     //!< RareEventError was thrown; its message went to standard error
-    CANNOT_REWIND = 72, //!< The simulation did what a rewind cannot undo
+    bool keepsOutput{false}; //!< Whether they can read what they have written; see PrivateFiles
+    bool meetsPeers{false};  //!< Whether they may connect to other processes
 };
 
 /// @return as fork(), for a child that dies with its parent; throws if there is none
@@ -26,22 +28,43 @@ pid_t ForkChild();
  */
 double WaitForChild(pid_t child, int& status);
 
-/// @return the descriptors of the regular files that are open for reading only
-std::vector<int> FilesBeingRead();
+/// @param status of a child that has failed, as from wait(); this process ends in the same way
+[[noreturn]] void DieAs(int status);
+
+/// @param process any @return how many threads it has
+std::size_t CountThreads(pid_t process);
+
+/// In the caller, before it makes workers: note the memory that they must not share with it.
+void NoteSharedMemory();
 
 /**
- * Cut a worker off from its caller's files. What it writes goes nowhere, even to files that it
- * opens later. Files that it reads get an offset of its own.
+ * In a fork of the caller: cut it off from the world. It reads what the caller would, and what it
+ * writes reaches nobody else. This much holds for any program that it executes, too.
  * @param errors becomes its standard error
  * @param kept a further descriptor that stays as it is, if not negative
  */
-void IsolateWorker(int errors, int kept = -1);
+void CutOffFromCaller(int errors, int kept = -1);
 
 /**
- * From now on, exit with CANNOT_REWIND at any system call whose effect a rewind cannot undo, such
- * as reading a file, mapping memory or starting a thread.
+ * After CutOffFromCaller(): answer the simulation's calls on files, sockets and its own exit.
+ * @param rights of this worker
  */
-void ForbidLastingCalls();
+void AnswerWorkersCalls(const WorkerRights& rights);
+
+/// @param settingUp whether a worker is now building its network, and so keeps all its output
+void SetSettingUp(bool settingUp);
+
+/// In a worker that is about to be saved: have nothing left that can be read only once.
+void SpoolOwnInput();
+
+/// In a worker, or a fork of one: stop sharing memory with its own files and child processes.
+void UnshareMemory();
+
+/// @param call any @return its result, if it is among those of AnswerWorkersCalls()
+std::optional<long> AnswerOf(const TrappedCall& call);
+
+/// @param call write(), writev() or their like @return the bytes that it is to send
+long BytesOf(const TrappedCall& call);
 
 } // namespace ns3::rare
 

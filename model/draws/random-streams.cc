@@ -2,10 +2,12 @@
 
 #include "random-streams.h"
 
+#include "global-override.h"
+
 #include "ns3/boolean.h"
 #include "ns3/default-simulator-impl.h"
-#include "ns3/global-value.h"
 #include "ns3/ns3-internals.h"
+#include "ns3/program-exit.h"
 #include "ns3/rng-seed-manager.h"
 #include "ns3/rng-stream.h"
 #include "ns3/simulator.h"
@@ -206,6 +208,7 @@ class Enlister : public AttributeAccessor
 void
 OnDestroy()
 {
+    ProgramExit::Leave();
     if (Simulator::Now().IsStrictlyPositive() && !Registry::Get().late)
     {
         ForgetDraws();
@@ -221,57 +224,7 @@ const TypeId g_simulators =
         static_cast<SimulatorImpl*>(made)->ScheduleDestroy(MakeEvent(&OnDestroy));
     });
 
-/// @return the global value RngRun
-GlobalValue&
-RunValue()
-{
-    static GlobalValue* const run =
-        *std::find_if(GlobalValue::Begin(), GlobalValue::End(), [](const GlobalValue* value) {
-            return value->GetName() == "RngRun";
-        });
-    return *run;
-}
-
 std::optional<uint64_t> g_pinnedRun; //!< See PinRun()
-
-/// A global value is read through its checker's Copy(), which here answers with the pinned run.
-class PinningChecker : public AttributeChecker
-{
-  public:
-    bool Copy(const AttributeValue& source, AttributeValue& destination) const override
-    {
-        return g_pinnedRun ? m_stock->Copy(UintegerValue(*g_pinnedRun), destination)
-                           : m_stock->Copy(source, destination);
-    }
-
-    bool Check(const AttributeValue& value) const override
-    {
-        return m_stock->Check(value);
-    }
-
-    std::string GetValueTypeName() const override
-    {
-        return m_stock->GetValueTypeName();
-    }
-
-    bool HasUnderlyingTypeInformation() const override
-    {
-        return m_stock->HasUnderlyingTypeInformation();
-    }
-
-    std::string GetUnderlyingTypeInformation() const override
-    {
-        return m_stock->GetUnderlyingTypeInformation();
-    }
-
-    Ptr<AttributeValue> Create() const override
-    {
-        return m_stock->Create();
-    }
-
-  private:
-    Ptr<const AttributeChecker> m_stock{MakeUintegerChecker<uint64_t>()}; //!< That of ns-3
-};
 
 } // namespace
 
@@ -280,11 +233,9 @@ PinRun(uint64_t seed)
 {
     ReseedStreams(seed);
     g_pinnedRun = RngSeedManager::GetRun();
-    // The new value lists itself with ns-3, and so must never be destroyed.
-    RunValue() = *new GlobalValue("RngRun",
-                                  RunValue().GetHelp(),
-                                  UintegerValue(*g_pinnedRun),
-                                  Create<PinningChecker>());
+    OverrideGlobal("RngRun", [](const AttributeValue&) {
+        return g_pinnedRun ? Create<UintegerValue>(*g_pinnedRun) : nullptr;
+    });
 }
 
 void
@@ -293,7 +244,8 @@ ReseedStreams(uint64_t seed)
     g_pinnedRun.reset();
     SplitMix random{seed};
     // For streams that are given a fixed number later on. A stream has 2^51 runs.
-    RunValue().SetValue(UintegerValue(random.Next() >> 13));
+    static GlobalValue& run = GlobalNamed("RngRun");
+    run.SetValue(UintegerValue(random.Next() >> 13));
     Registry& registry = Registry::Get();
     registry.late = SplitMix{random.Next()};
     // Newest first, so that streams left over from an earlier simulation change nothing.

@@ -20,7 +20,7 @@ struct Diagnostic
         NOT_READY,        //!< Too few replications or trials
         FEW_TRIALS,       //!< A few trials carry the estimate
         TIME_LIMIT,       //!< Time ran out
-        INTERRUPTED,      //!< Ctrl-C was pressed
+        INTERRUPTED,      //!< A signal asked the study to end
         PART_OF_HORIZON,  //!< No run got to its end
         NO_TRAFFIC,       //!< The denominator is zero
         NO_RANDOMNESS,    //!< All runs are the same
@@ -41,6 +41,10 @@ struct Diagnostic
         RUNS_DISAGREE,    //!< Merged runs contradict each other
         NOT_SAVED,        //!< The resume file could not be written
         SLOW_CHECKPOINTS, //!< Each trial had to be forked
+        LIVE_PEER,        //!< The simulation needs what no trial can have
+        NOT_REPEATED,     //!< An undisturbed trial did not repeat an ordinary run
+        THREADS,          //!< The program has threads, whose effect could not be checked
+        ORDINARY_RUNS,    //!< Each run was a new start of the program, and was only counted
         FILES_WRITTEN,    //!< The program could not be kept from writing its files
     };
 

@@ -66,7 +66,8 @@ MeasureStudy::MeasureStudy(const Measure& measure,
     m_counts = plain->rounds;
     const bool nothingRare = (survey.remark && survey.remark->kind == Diagnostic::OVERLOADED &&
                               (!model.horizon || !settings.Chooses())) ||
-                             measure.Traits().countedOnly || (!model.draws && model.fresh);
+                             measure.Traits().countedOnly || (!model.draws && model.fresh) ||
+                             workforce.ordinaryOnly;
     for (const auto& [rank, kind] : MethodKind::All())
     {
         if (!verdict && !nothingRare && (settings.Chooses() || settings.method == kind->name))

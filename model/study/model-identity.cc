@@ -225,7 +225,7 @@ HashModel(const MeasureList& measures, Workforce& workforce, Workforce::SetUp ne
         return true;
     };
     // A model that crashes in one of these jobs is known by the rest.
-    while (workforce.pool.Run(series) == JobSeries::CRASHED)
+    while (workforce.Run(series) == JobSeries::CRASHED)
     {
         ++series.next;
     }

@@ -50,7 +50,7 @@ class SurveyMaker
         m_runner.status = "making the first ordinary runs";
         RunJobs(2, 1);
         const bool alike = !m_survey.draws && !m_survey.fresh;
-        const double runs = std::min(std::ceil(REPLICATION_EVENTS / m_runEvents), MOST_RUNS);
+        const double runs = std::min(std::ceil(REPLICATION_EVENTS / m_survey.runEvents), MOST_RUNS);
         if (m_survey.horizon && runs > 1 && !alike && !m_runner.Stop())
         {
             m_survey.length = m_survey.fresh ? 1 : runs;
@@ -64,7 +64,8 @@ class SurveyMaker
             const MeasureSurvey& own = m_survey.measures[i];
             gap = own.packets > 1 || m_seen.size() == 1 ? std::min(gap, own.traffic.gap) : gap;
         }
-        m_survey.events = m_survey.horizon ? m_runEvents * m_survey.length : REPLICATION_EVENTS;
+        m_survey.events =
+            m_survey.horizon ? m_survey.runEvents * m_survey.length : REPLICATION_EVENTS;
         m_survey.length =
             m_survey.horizon
                 ? m_survey.length
@@ -127,8 +128,8 @@ class SurveyMaker
             m_survey.usualPackets.assign(course.usualPackets.begin(), course.usualPackets.end());
         }
         m_worst = m_jobs == 0 || course.outcome > m_worst.outcome ? course : m_worst;
-        m_runEvents =
-            std::max(m_runEvents,
+        m_survey.runEvents =
+            std::max(m_survey.runEvents,
                      static_cast<double>(parts->counters.events) / m_task.plans[0].length);
         for (std::size_t i = 0; i < m_seen.size(); ++i)
         {
@@ -274,7 +275,6 @@ class SurveyMaker
     const bool m_attached;    //!< Whether a run is followed by a look for the next
     Course m_worst{};         //!< Of the job that found the least
     uint64_t m_jobs{0};       //!< That were taken
-    double m_runEvents{1};    //!< The most in one run
 };
 
 } // namespace

@@ -67,6 +67,7 @@ struct ModelSurvey
     int64_t warmUp{0};                   //!< Ticks before the steady state
     double length{1};                    //!< Of an ordinary replication: runs, or ticks
     double events{0};                    //!< In an ordinary replication
+    double runEvents{1};                 //!< In its longest run
     bool draws{false};                   //!< Whether a run drew any of ns-3's random numbers
     bool heavyTails{false};              //!< Whether it drew from a heavy-tailed law
     bool fresh{false};                   //!< Whether each replication has a set-up of its own

@@ -117,24 +117,11 @@ StudyRunner::RunCached(JobSeries& series)
 bool
 StudyRunner::RunSeries(JobSeries& series)
 {
-    switch (m_stop ? JobSeries::DONE : workforce.Run(series))
+    if (const JobSeries::End end = m_stop ? JobSeries::DONE : workforce.Run(series);
+        end != JobSeries::DONE)
     {
-    case JobSeries::DONE:
-        break;
-    case JobSeries::TIME_LIMIT:
-        m_stop = {Diagnostic::TIME_LIMIT,
-                  "The time limit came before the precision was reached, while " + status +
-                      ". Raise MaxSeconds (--maxSeconds), or ask for less precision."};
-        break;
-    case JobSeries::INTERRUPTED:
-        m_stop = {Diagnostic::INTERRUPTED, "The study was interrupted while " + status + "."};
-        break;
-    default:
-        m_stop = {Diagnostic::WORKER_CRASHED,
-                  "A trial ended with " + series.cause +
-                      ". The values rest on the replications before it, and miss whatever led to "
-                      "the crash. Trials reach states that few ordinary runs do: look for a fault "
-                      "in the model."};
+        workforce.NoteCutOff(end, series);
+        m_stop = StopOf(end, status, series);
     }
     return !m_stop;
 }

@@ -97,6 +97,12 @@ class StudyRunner
     /// @param replication any @return its events, and as many more as a fresh set-up costs
     double CostOf(const Replication& replication) const;
 
+    /// @param why no job is to be run from now on
+    void Halt(const Diagnostic& why)
+    {
+        m_stop = why;
+    }
+
     /// @return why no more jobs can be run, if that is so
     const std::optional<Diagnostic>& Stop() const
     {

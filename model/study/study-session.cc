@@ -78,6 +78,36 @@ StudySession::Study(const MeasureList& measures, std::size_t parts, double preci
     return result.value_or(Result());
 }
 
+bool
+StudySession::Verify(ModelSurvey& model, StudyRunner& runner)
+{
+    if (model.complete && !model.horizon && !m_common.endSearch && !runner.Stop())
+    {
+        runner.status = "looking for the end of the simulation";
+        m_common.endSearch = EndSearch::Make(m_common.workforce, m_common.settings.program);
+        if (m_common.endSearch->ended)
+        {
+            return false;
+        }
+        m_common.secondsSeen = SecondsOf(m_common.endSearch->elapsed);
+    }
+    m_common.secondsSeen = std::max(m_common.secondsSeen, model.seconds);
+    const bool mayBeTrusted = std::any_of(model.measures.begin(),
+                                          model.measures.end(),
+                                          [](const MeasureSurvey& own) { return !own.verdict; });
+    // Over a horizon, the run that is checked may well be longer than those of the survey.
+    const double events = model.runEvents * (model.horizon ? 3 : 1);
+    runner.status = "checking that a trial repeats an ordinary run";
+    const auto failure = mayBeTrusted ? m_common.surroundings.Cover(static_cast<uint64_t>(events))
+                                      : m_common.surroundings.Failure();
+    for (MeasureSurvey& own : model.measures)
+    {
+        own.verdict =
+            failure && (!own.verdict || m_common.surroundings.Failure()) ? failure : own.verdict;
+    }
+    return true;
+}
+
 std::optional<StudySession::Result>
 StudySession::Attempt(const MeasureList& measures, const StudySettings& settings)
 {
@@ -92,7 +122,11 @@ StudySession::Attempt(const MeasureList& measures, const StudySettings& settings
         plans[i].grid = StudyRows(*measures[i], settings.minProbability, {}).OpenGrid();
     }
     workforce.pool.onWait = [&] { m_common.progress.Show(runner.status, {}); };
-    const ModelSurvey model = ModelSurvey::Make(plans, settings, runner);
+    if (const auto failure = m_common.surroundings.Failure())
+    {
+        runner.Halt(*failure); // Its trials might wait for ever.
+    }
+    ModelSurvey model = ModelSurvey::Make(plans, settings, runner);
     if (runner.surprise.ended)
     {
         return std::nullopt;
@@ -100,6 +134,10 @@ StudySession::Attempt(const MeasureList& measures, const StudySettings& settings
     if (runner.surprise.overshoot > 0)
     {
         return Result{{}, {}, runner.surprise.overshoot};
+    }
+    if (!Verify(model, runner))
+    {
+        return std::nullopt;
     }
     m_common.horizon = model.horizon;
     m_common.runsAgain |= model.runsAgain;
@@ -121,7 +159,7 @@ StudySession::Attempt(const MeasureList& measures, const StudySettings& settings
             (!model.complete || own.verdict->kind == Diagnostic::NOT_STATIONARY ||
              own.verdict->kind == Diagnostic::OVERLOADED))
         {
-            m_common.unsettled = model.seconds;
+            m_common.unsettled = true;
         }
     }
     if (m_common.onSurvey)

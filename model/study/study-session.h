@@ -3,8 +3,10 @@
 #ifndef STUDY_SESSION_H
 #define STUDY_SESSION_H
 
+#include "end-search.h"
+#include "model-survey.h"
 #include "study-progress.h"
-#include "study-runner.h"
+#include "surroundings-check.h"
 
 namespace ns3::rare
 {
@@ -18,16 +20,19 @@ class StudySession
     /// What the sessions of one RareEventHelper::Run() share.
     struct Common
     {
-        Workforce& workforce;          //!< Runs the jobs
-        const StudySettings& settings; //!< The attributes
-        StudyProgress& progress;       //!< Shows what is going on
-        uint64_t seed;                 //!< From which those of the measures follow
+        Workforce& workforce;            //!< Runs the jobs
+        const StudySettings& settings;   //!< The attributes
+        StudyProgress& progress;         //!< Shows what is going on
+        SurroundingsCheck& surroundings; //!< Whether trials are true to the program
+        uint64_t seed;                   //!< From which those of the measures follow
         /// If set, it is called after a survey that has dropped idle queues, with the measures left
         std::function<void(const MeasureList&)> onSurvey{};
-        std::optional<Diagnostic> doubt{}; //!< One that holds for every value
-        bool horizon{false};               //!< Whether the simulation was found to have an end
-        bool runsAgain{false};             //!< See ModelSurvey
-        std::optional<double> unsettled{}; //!< The seconds that were seen, if no steady state was
+        std::optional<Diagnostic> doubt{};    //!< One that holds for every value
+        bool horizon{false};                  //!< Whether the simulation was found to have an end
+        bool runsAgain{false};                //!< See ModelSurvey
+        bool unsettled{false};                //!< Whether no steady state was found
+        std::optional<EndSearch> endSearch{}; //!< Once it has been made
+        double secondsSeen{0};                //!< Simulated in the longest ordinary run
     };
 
     /// What a study gives.
@@ -77,6 +82,14 @@ class StudySession
      * @return as Study(); nothing if the simulation turned out to have an end
      */
     std::optional<Result> Attempt(const MeasureList& measures, const StudySettings& settings);
+
+    /**
+     * Look further for an end, and check the trials against an ordinary run.
+     * @param model a survey, whose measures get a verdict if nothing can be trusted
+     * @param runner that made it
+     * @return false if the simulation turned out to have an end
+     */
+    bool Verify(ModelSurvey& model, StudyRunner& runner);
 
     Common& m_common;             //!< What the sessions share
     Clock::time_point m_deadline; //!< The time limit

@@ -3,6 +3,7 @@
 #include "study-workforce.h"
 
 #include "ns3/log.h"
+#include "ns3/piped-input.h"
 #include "ns3/random-streams.h"
 #include "ns3/resume-file.h"
 #include "ns3/worker-process.h"
@@ -81,7 +82,10 @@ Workforce::SeriesOf(StudyTask& task,
         series.work = [this, &task, jobOf, setUpSeed](uint64_t number, void* results) {
             const std::string request = RequestOf(task, jobOf(number));
             PinRun(setUpSeed(number));
-            RunRequest(request, *new MeasureList(m_program.rebuild()), results);
+            SetSettingUp(true);
+            const auto& measures = *new MeasureList(m_program.rebuild());
+            SetSettingUp(false);
+            RunRequest(request, measures, results);
         };
     }
     else
@@ -101,6 +105,7 @@ Workforce::Serve(const RestartedJob& job,
                  const ProgramControl& program)
 {
     DoJob([&] {
+        SetSettingUp(false);
         bool* flag = RunRequest(job.Request(), measures, job.Result());
         job.Finish();
         if (flag && program.carryOn)
@@ -113,17 +118,58 @@ Workforce::Serve(const RestartedJob& job,
 JobSeries::End
 Workforce::Run(JobSeries& series)
 {
-    const JobSeries::End end = pool.Run(series);
-    if (end != JobSeries::CANNOT_REWIND || std::exchange(fork, true))
+    for (;;)
     {
-        return end;
+        series.rights = rights;
+        const JobSeries::End end = pool.Run(series);
+        if (end == JobSeries::WANTS_INPUT && !FetchInput(series))
+        {
+            return JobSeries::CUT_OFF;
+        }
+        if (end == JobSeries::CANNOT_REWIND && !rights.keepsOutput)
+        {
+            NS_LOG_INFO("A trial could not be rewound, or read its own output");
+            rights.keepsOutput = std::exchange(fork, true);
+            if (saved)
+            {
+                saved->Keep(FORKED, true);
+            }
+        }
+        else if (end != JobSeries::WANTS_INPUT)
+        {
+            return end;
+        }
     }
-    NS_LOG_INFO("A trial could not be rewound, so all trials are forked from now on");
-    if (saved)
+}
+
+bool
+Workforce::FetchInput(JobSeries& series)
+{
+    const int file = std::atoi(series.cause.c_str());
+    const auto refusal = pool.Team() && file == STDIN_FILENO
+                             ? "reads standard input, which not every MPI rank is given. Have it "
+                               "open a file by its name."
+                             : PipedInput::Fetch(file, [this] { return pool.Alarm().has_value(); });
+    series.cause = refusal.value_or("");
+    // Each rank has its own pipes, and all must go on or stop together.
+    if (pool.Team() ? Agree([&] { return refusal ? 1 : 0; }) > 0 : refusal.has_value())
     {
-        saved->Keep(FORKED, true);
+        return false;
     }
-    return pool.Run(series);
+    if (m_restarter)
+    {
+        m_restarter.emplace(pool.cpuSeconds); // The one that waits may have no spool of that pipe.
+    }
+    return true;
+}
+
+void
+Workforce::NoteCutOff(JobSeries::End end, const JobSeries& series)
+{
+    if (end == JobSeries::CUT_OFF)
+    {
+        cutOff = StopOf(end, "", series);
+    }
 }
 
 double
@@ -152,6 +198,28 @@ bool
 Workforce::HasForked() const
 {
     return fork || (saved && !saved->Find(FORKED).is_null());
+}
+
+Diagnostic
+StopOf(JobSeries::End end, const std::string& status, const JobSeries& series)
+{
+    switch (end)
+    {
+    case JobSeries::TIME_LIMIT:
+        return {Diagnostic::TIME_LIMIT,
+                "The time limit came before the precision was reached, while " + status +
+                    ". Raise MaxSeconds (--maxSeconds), or ask for less precision."};
+    case JobSeries::INTERRUPTED:
+        return {Diagnostic::INTERRUPTED, "The study was interrupted while " + status + "."};
+    case JobSeries::CUT_OFF:
+        return {Diagnostic::LIVE_PEER, "The simulation " + series.cause};
+    default:
+        return {Diagnostic::WORKER_CRASHED,
+                "A trial ended with " + series.cause +
+                    ". The values rest on the replications before it, and miss whatever led to "
+                    "the crash. Trials reach states that few ordinary runs do: look for a fault "
+                    "in the model."};
+    }
 }
 
 } // namespace ns3::rare

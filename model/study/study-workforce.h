@@ -6,6 +6,7 @@
 #include "study-settings.h"
 
 #include "ns3/program-restarter.h"
+#include "ns3/study-diagnostic.h"
 #include "ns3/study-task.h"
 #include "ns3/worker-pool.h"
 
@@ -45,11 +46,18 @@ class Workforce
                        SetUp network);
 
     /**
-     * Run a series, and go on with fork checkpoints if need be.
+     * Run a series. Where a worker needs it, fetch more input, or go on with fork checkpoints.
      * @param series the jobs
      * @return why it ended
      */
     JobSeries::End Run(JobSeries& series);
+
+    /**
+     * Have nothing trusted if a series that counts for the study was cut off from a peer.
+     * @param end from Run()
+     * @param series that one
+     */
+    void NoteCutOff(JobSeries::End end, const JobSeries& series);
 
     /**
      * @param find gives a number that only the first rank can know, as from the resume file
@@ -77,11 +85,25 @@ class Workforce
     ResumeFile* saved{nullptr}; //!< Keeps and recalls their results; null if nothing does
     bool fork{false};           //!< Whether checkpoints fork
     SetUp setUp{INHERITED};     //!< That of the jobs that count
+    WorkerRights rights;        //!< Of the workers
+    bool ordinaryOnly{false};   //!< Whether a trial must be a whole new start, with no checkpoint
+    std::optional<Diagnostic> cutOff; //!< See NoteCutOff()
 
   private:
+    /// @param series whose worker wants input @return whether there is more; if not, see its cause
+    bool FetchInput(JobSeries& series);
+
     const ProgramControl& m_program;             //!< How the network can be built again
     std::optional<ProgramRestarter> m_restarter; //!< Once the program had to be started again
 };
+
+/**
+ * @param end why a series ended early
+ * @param status what was going on
+ * @param series that one
+ * @return what a report says of it
+ */
+Diagnostic StopOf(JobSeries::End end, const std::string& status, const JobSeries& series);
 
 } // namespace ns3::rare
 

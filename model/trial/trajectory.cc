@@ -13,7 +13,7 @@ namespace ns3::rare
 
 Trajectory::Trajectory(const std::vector<const TrialPlan*>& plans,
                        const std::vector<Replication*>& replications,
-                       uint64_t seed)
+                       std::optional<uint64_t> seed)
     : m_plan(*plans.at(0)),
       m_first(*replications.at(0)),
       m_stepper(EventStepper::Install()),
@@ -37,8 +37,11 @@ Trajectory::Trajectory(const std::vector<const TrialPlan*>& plans,
         m_waits.push_back(PeekPointer(server));
     }
     ListTiltableVariables();
-    m_first.random.state = seed;
-    Reseed(m_first.random.Next());
+    if (seed)
+    {
+        m_first.random.state = *seed;
+        Reseed(m_first.random.Next());
+    }
 }
 
 Trajectory::Trajectory(const TrialPlan& plan, Replication& replication, uint64_t seed)

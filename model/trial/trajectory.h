@@ -24,11 +24,11 @@ class Trajectory
     /**
      * @param plans of the measures, which agree on the horizon, the warm-up and the length
      * @param replications take their counts
-     * @param seed of the replication
+     * @param seed of the replication; without one, the simulation keeps its own random numbers
      */
     Trajectory(const std::vector<const TrialPlan*>& plans,
                const std::vector<Replication*>& replications,
-               uint64_t seed);
+               std::optional<uint64_t> seed);
 
     /**
      * @param plan of one measure

@@ -4,6 +4,7 @@
 #define JOB_SERIES_H
 
 #include "ns3/shared-memory.h"
+#include "ns3/worker-isolation.h"
 
 #include <cstdint>
 #include <functional>
@@ -24,9 +25,11 @@ struct JobSeries
     {
         DONE,          //!< No further result was wanted
         TIME_LIMIT,    //!< The deadline passed
-        INTERRUPTED,   //!< Ctrl-C was pressed
+        INTERRUPTED,   //!< A signal asked the study to end
         CRASHED,       //!< A worker died
-        CANNOT_REWIND, //!< A worker needs fork checkpoints
+        CANNOT_REWIND, //!< A worker needs fork checkpoints, or to keep its output
+        WANTS_INPUT,   //!< A worker needs more of the pipe whose descriptor is the cause
+        CUT_OFF,       //!< A worker needs what no trial can have; the cause says what
     };
 
     /**
@@ -64,6 +67,7 @@ struct JobSeries
     uint64_t end{0};                              //!< No job has this number or a higher one
     std::size_t size{0};                          //!< Of a result
     std::string cause;                            //!< Why a worker crashed
+    WorkerRights rights;                          //!< Of the workers
     std::function<void(uint64_t, void*)> work;    //!< See Of()
     std::function<bool(const void*)> take;        //!< Likewise
     std::function<std::size_t(const void*)> used; //!< If set, the bytes of a result that are in use

@@ -3,17 +3,16 @@
 #include "program-restarter.h"
 
 #include "descriptor-passing.h"
+#include "program-invocation.h"
 
+#include "ns3/private-files.h"
 #include "ns3/random-streams.h"
-#include "ns3/worker-isolation.h"
 
 #include <algorithm>
 #include <array>
 #include <csignal>
 #include <cstring>
 #include <fcntl.h>
-#include <filesystem>
-#include <fstream>
 #include <sched.h>
 #include <sys/prctl.h>
 #include <sys/resource.h>
@@ -29,35 +28,6 @@ namespace
 constexpr const char* SOCKET_VARIABLE = "RARE_EVENT_RESTART"; //!< Names the waiting one's socket
 
 RestartedJob* g_own = nullptr; //!< See RestartedJob::Own()
-
-/// @return the texts in a file of /proc, each of which ends with a zero byte
-std::vector<std::string>
-TextsIn(const char* file)
-{
-    std::vector<std::string> texts;
-    std::ifstream in(file);
-    for (std::string text; std::getline(in, text, '\0');)
-    {
-        texts.push_back(text);
-    }
-    return texts;
-}
-
-/// How the process was started. It is noted when the module loads, as main() may change it.
-struct Invocation
-{
-    /// @return that of this process
-    static const Invocation& Own()
-    {
-        static const auto* own = new Invocation;
-        return *own;
-    }
-
-    std::vector<std::string> arguments{TextsIn("/proc/self/cmdline")};   //!< From its name on
-    std::vector<std::string> environment{TextsIn("/proc/self/environ")}; //!< As NAME=VALUE
-    std::error_code error;                                               //!< If the folder is gone
-    std::string folder{std::filesystem::current_path(error)};            //!< The working one
-};
 
 /// @return pointers to some texts and a null pointer, as execve() takes them
 std::vector<char*>
@@ -78,6 +48,7 @@ struct RestartedJob::Header
     std::optional<uint64_t> seed; //!< Of the set-up
     std::size_t requestSize;      //!< In bytes
     std::size_t resultSize;       //!< In bytes
+    WorkerRights rights;          //!< Of the job
     bool finished;                //!< Whether the result is complete
 };
 
@@ -93,12 +64,13 @@ ProgramRestarter::ProgramRestarter(double& cpuSeconds)
     m_process = ForkChild();
     if (m_process == 0)
     {
-        Invocation start = Invocation::Own();
+        Invocation start = Invocation::Own(false);
         // Functions are looked up once, here, and not in each fork.
         start.environment.insert(start.environment.end(),
                                  {Text(SOCKET_VARIABLE, "=", ends[1]), "LD_BIND_NOW=1"});
         fcntl(ends[1], F_SETFD, 0);
-        IsolateWorker(open("/dev/null", O_WRONLY), ends[1]);
+        CutOffFromCaller(open("/dev/null", O_WRONLY), ends[1]);
+        start.RewindInputs();
         if (chdir(start.folder.c_str()) == 0)
         {
             execve("/proc/self/exe",
@@ -119,12 +91,12 @@ ProgramRestarter::~ProgramRestarter()
 }
 
 void
-ProgramRestarter::ServeIfRestarted()
+ProgramRestarter::ServeIfRestarted(bool attached)
 {
-    Invocation::Own();
     const char* variable = std::getenv(SOCKET_VARIABLE);
     if (!variable)
     {
+        Invocation::Own(attached);
         return;
     }
     const int socket = std::atoi(variable);
@@ -146,6 +118,9 @@ ProgramRestarter::ServeIfRestarted()
             dup2(job.files[2], STDERR_FILENO);
             close(job.files[2]);
             g_own = new RestartedJob(job.files[0], job.files[1]);
+            PrivateFiles::Detach();
+            AnswerWorkersCalls(g_own->Head().rights);
+            SetSettingUp(true);
             if (const auto seed = g_own->Head().seed)
             {
                 PinRun(*seed);
@@ -160,13 +135,13 @@ ProgramRestarter::ServeIfRestarted()
 RestartedJob::RestartedJob(const ProgramRestarter& restarter,
                            std::optional<uint64_t> seed,
                            std::string_view request,
+                           const JobSeries& series,
                            const SharedBytes& result,
-                           std::size_t resultSize,
                            int errors)
     : m_control(sizeof(Header) + request.size(),
                 SharedBytes::NewFile(sizeof(Header) + request.size()))
 {
-    Head() = {seed, request.size(), resultSize, false};
+    Head() = {seed, request.size(), series.size, series.rights, false};
     request.copy(reinterpret_cast<char*>(&Head() + 1), request.size());
     if (SendParcel(restarter.m_socket, {'j', {m_control.File(), result.File(), errors}}))
     {

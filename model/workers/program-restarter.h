@@ -3,7 +3,7 @@
 #ifndef PROGRAM_RESTARTER_H
 #define PROGRAM_RESTARTER_H
 
-#include "ns3/shared-memory.h"
+#include "job-series.h"
 
 #include <cstdint>
 #include <optional>
@@ -31,8 +31,12 @@ class ProgramRestarter
     ProgramRestarter& operator=(const ProgramRestarter&) = delete;
     ~ProgramRestarter();
 
-    /// In a process that a restarter has executed, wait for jobs. Returns only in their forks.
-    static void ServeIfRestarted();
+    /**
+     * In a process that a restarter has executed, wait for jobs, and return only in their forks.
+     * In any other, note how it was started.
+     * @param attached whether it is likely to be started again, so that piped input is waited for
+     */
+    static void ServeIfRestarted(bool attached);
 
   private:
     friend class RestartedJob;
@@ -51,15 +55,15 @@ class RestartedJob
      * @param restarter does that
      * @param seed of its set-up; without one, the program draws as it did in its first start
      * @param request what it is to do
-     * @param result takes its result; made with a file
-     * @param resultSize the bytes of that
+     * @param series gives its rights, and the size of its result
+     * @param result takes that; made with a file
      * @param errors becomes its standard error
      */
     RestartedJob(const ProgramRestarter& restarter,
                  std::optional<uint64_t> seed,
                  std::string_view request,
+                 const JobSeries& series,
                  const SharedBytes& result,
-                 std::size_t resultSize,
                  int errors);
 
     /// @return the job that this process was started for; null in a first start

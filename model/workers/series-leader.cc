@@ -47,8 +47,7 @@ class Leader
                     Refuse(first.end->cause);
                 }
                 m_series.cause = first.end->cause;
-                return Cut(first.end->kind == JobEnd::NEEDS_FORK ? JobSeries::CANNOT_REWIND
-                                                                 : JobSeries::CRASHED);
+                return Cut(first.end->EndOfSeries());
             }
             else if (const auto alarm = m_pool.Alarm())
             {

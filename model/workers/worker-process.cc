@@ -2,7 +2,7 @@
 
 #include "worker-process.h"
 
-#include "ns3/worker-isolation.h"
+#include "ns3/private-files.h"
 
 #include <algorithm>
 #include <array>
@@ -20,15 +20,25 @@ namespace ns3::rare
 namespace
 {
 
-/// Write a worker's last words, and exit with a status.
-[[noreturn]] void
-GiveUp(int status, const std::string& message)
+/// @return whether a signal is one that people and schedulers send, and that no fault raises
+bool
+ComesFromOutside(int signal)
 {
-    const std::string line = "\n" + message;
-    _exit(write(STDERR_FILENO, line.data(), line.size()) < 0 ? 1 : status);
+    constexpr std::array
+        SIGNALS{SIGKILL, SIGTERM, SIGHUP, SIGINT, SIGQUIT, SIGUSR1, SIGUSR2, SIGXCPU};
+    return std::count(SIGNALS.begin(), SIGNALS.end(), signal) > 0;
 }
 
 } // namespace
+
+JobSeries::End
+JobEnd::EndOfSeries() const
+{
+    return kind == NEEDS_FORK    ? JobSeries::CANNOT_REWIND
+           : kind == WANTS_INPUT ? JobSeries::WANTS_INPUT
+           : kind == CUT_OFF     ? JobSeries::CUT_OFF
+                                 : JobSeries::CRASHED;
+}
 
 WorkerProcess::WorkerProcess(const JobSeries& series,
                              uint64_t number,
@@ -49,13 +59,15 @@ WorkerProcess::WorkerProcess(const JobSeries& series,
     if (series.restarter)
     {
         const auto [seed, request] = series.request(number);
-        m_restarted.emplace(*series.restarter, seed, request, result, series.size, ends[1]);
+        m_restarted.emplace(*series.restarter, seed, request, series, result, ends[1]);
         m_process = m_restarted->Process();
     }
     else if (m_process = ForkChild(); m_process == 0)
     {
         DoJob([&] {
-            IsolateWorker(ends[1]);
+            PrivateFiles::KeepOutput(series.rights.keepsOutput);
+            CutOffFromCaller(ends[1]);
+            AnswerWorkersCalls(series.rights);
             series.work(number, result.Data());
             if (m_bindings)
             {
@@ -169,15 +181,17 @@ WorkerProcess::Reap()
         return;
     }
     const int code = WIFEXITED(status) ? WEXITSTATUS(status) : -1;
-    if (code == BAD_INPUT)
+    if (code == BAD_INPUT || code == WANTS_INPUT || code == CUT_OFF)
     {
-        end.kind = JobEnd::REFUSED;
+        end.kind = code == BAD_INPUT ? JobEnd::REFUSED
+                   : code == CUT_OFF ? JobEnd::CUT_OFF
+                                     : JobEnd::WANTS_INPUT;
         end.cause = m_lastWords.substr(m_lastWords.rfind('\n') + 1);
         return;
     }
-    end.kind = code == CANNOT_REWIND                     ? JobEnd::NEEDS_FORK
-               : code < 0 && WTERMSIG(status) == SIGKILL ? JobEnd::KILLED
-                                                         : JobEnd::CRASHED;
+    end.kind = code == CANNOT_REWIND                            ? JobEnd::NEEDS_FORK
+               : code < 0 && ComesFromOutside(WTERMSIG(status)) ? JobEnd::KILLED
+                                                                : JobEnd::CRASHED;
     end.cause = code < 0 ? Text("signal ", WTERMSIG(status), " (", strsignal(WTERMSIG(status)), ")")
                          : Text("exit status ", code);
     if (!m_lastWords.empty())

@@ -21,12 +21,17 @@ struct JobEnd
     /// The ways.
     enum Kind
     {
-        FINISHED,   //!< Its result is complete
-        KILLED,     //!< By SIGKILL, which comes from outside the model
-        CRASHED,    //!< In any other way
-        NEEDS_FORK, //!< It needs fork checkpoints
-        REFUSED,    //!< It threw a RareEventError
+        FINISHED,    //!< Its result is complete
+        KILLED,      //!< By a signal that comes from outside the model
+        CRASHED,     //!< In any other way
+        NEEDS_FORK,  //!< It needs fork checkpoints
+        REFUSED,     //!< It threw a RareEventError
+        WANTS_INPUT, //!< See JobSeries::End
+        CUT_OFF,     //!< See JobSeries::End
     };
+
+    /// @return why the series of a job ends, if that did not finish and is not run again
+    JobSeries::End EndOfSeries() const;
 
     Kind kind{FINISHED};  //!< The way
     double cpuSeconds{0}; //!< That it took

@@ -1,0 +1,41 @@
+// SPDX-License-Identifier: GPL-2.0-only
+
+#include "callers-surroundings.h"
+
+#include "ns3/piped-input.h"
+#include "ns3/process-memory.h"
+#include "ns3/shared-mappings.h"
+#include "ns3/worker-isolation.h"
+
+#include <algorithm>
+#include <unistd.h>
+
+namespace ns3::rare
+{
+
+CallersSurroundings::CallersSurroundings(bool mpi)
+{
+    static std::size_t known = 1; // The caller's thread, and those of MPI
+    const std::size_t before = CountThreads(getpid());
+    if (mpi)
+    {
+        const std::vector<SharedMapping> own = SharedMapping::All();
+        link = ConnectRanks();
+        SharedMapping::OverlookAllBut(own);
+    }
+    // A program that has begun MPI itself has its threads already.
+    const auto libraries = ProgramNeeds();
+    const bool usesMpi = std::any_of(libraries.begin(), libraries.end(), [](std::string_view name) {
+        return name.rfind("libmpi", 0) == 0;
+    });
+    threads = usesMpi ? 0 : before - std::min(before, known);
+    known += link ? std::max(CountThreads(getpid()), before) - before : 0;
+    NoteSharedMemory();
+}
+
+CallersSurroundings::~CallersSurroundings()
+{
+    PipedInput::GiveBack();
+}
+
+} // namespace ns3::rare
