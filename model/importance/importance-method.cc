@@ -36,6 +36,15 @@ const Round::Estimator TILT{
 
 constexpr const char* LEARNED = "learned tilt"; //!< Names such replications in a resume file
 
+/// @return the doubt about a level whose weights cannot be judged yet
+Diagnostic
+NotReady()
+{
+    return {Diagnostic::NOT_READY,
+            "Too few tilted trials have reached the event to show that their weights have a "
+            "variance. Allow more time."};
+}
+
 /// Importance sampling, under theta* or under a change of measure that cross-entropy learns.
 class ImportanceMethod : public Method
 {
@@ -95,15 +104,16 @@ class ImportanceMethod : public Method
     std::optional<Diagnostic> Doubt(double level) const override
     {
         const Round* round = Production();
-        const Diagnostic notReady{
-            Diagnostic::NOT_READY,
-            "Too few tilted trials have reached the event to show that their weights have a "
-            "variance. Allow more time."};
-        if (!round || !round->Find(level))
+        if (!round)
         {
-            return notReady;
+            return NotReady();
         }
-        const std::size_t index = round->Find(level).value_or(0);
+        const std::optional<std::size_t> found = round->Find(level);
+        if (!found)
+        {
+            return NotReady();
+        }
+        const std::size_t index = *found;
         const std::string remedy = m_settings.Chooses() ? "" : " Use the method 'split'.";
         if (m_plan.tilt.HasRival(level) && round->Count() >= LEAST_JUDGED)
         {
@@ -139,7 +149,7 @@ class ImportanceMethod : public Method
                           "may have a part in the event.",
                           remedy)}};
         }
-        return notReady;
+        return NotReady();
     }
 
     bool KnowsAllCauses() const override
