@@ -322,6 +322,7 @@ set(private_header_files
     model/sources/renewal-adapter.h
     model/sources/source-list.h
     model/statistics/bootstrap.h
+    model/statistics/classic-locale.h
     model/statistics/largest-values.h
     model/statistics/local-correlation.h
     model/statistics/log-estimate.h

@@ -2,13 +2,13 @@
 
 #include "json-text.h"
 
+#include "ns3/classic-locale.h"
 #include "ns3/rare-event-error.h"
 
 #include <array>
 #include <boost/locale/encoding_utf.hpp>
 #include <cerrno>
 #include <cstdio>
-#include <cstring>
 #include <memory>
 
 namespace ns3::rare
@@ -35,7 +35,7 @@ ReadText(const std::string& path, std::size_t mostBytes)
     }
     if (!file || std::ferror(file.get()))
     {
-        Refuse("cannot read '", path, "': ", std::strerror(errno), "; name another file");
+        Refuse("cannot read '", path, "': ", ErrorText(errno), "; name another file");
     }
     // JSON begins with an ASCII character, so UTF-16 shows even without a byte-order mark.
     const bool bigEndian = text.size() >= 2 && (text[0] == '\0' || text[0] == '\xfe');

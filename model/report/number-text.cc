@@ -5,8 +5,10 @@
 #include "ns3/rare-event-error.h"
 
 #include <algorithm>
+#include <boost/locale/utf.hpp>
 #include <cmath>
 #include <iomanip>
+#include <iterator>
 
 namespace ns3::rare
 {
@@ -41,6 +43,28 @@ Chance(double chance)
 }
 
 std::string
+Utf8(const std::string& text)
+{
+    namespace utf = boost::locale::utf;
+    constexpr utf::code_point REPLACEMENT = 0xfffd;
+    constexpr unsigned char FIRST_LETTER = 0xa0; // Latin-1 has none between ASCII and this
+    std::string valid;
+    for (auto next = text.begin(); next != text.end();)
+    {
+        const auto first = next;
+        utf::code_point letter = utf::utf_traits<char>::decode(next, text.end());
+        if (letter == utf::illegal || letter == utf::incomplete)
+        {
+            const auto byte = static_cast<unsigned char>(*first);
+            letter = byte < FIRST_LETTER ? REPLACEMENT : byte;
+            next = first + 1;
+        }
+        utf::utf_traits<char>::encode(letter, std::back_inserter(valid));
+    }
+    return valid;
+}
+
+std::string
 Printable(std::string text)
 {
     std::replace_if(
@@ -48,7 +72,7 @@ Printable(std::string text)
         text.end(),
         [](unsigned char c) { return c < ' ' || c == 127; },
         '?');
-    return text;
+    return Utf8(text);
 }
 
 } // namespace ns3::rare

@@ -27,8 +27,14 @@ std::string Percent(double share);
 std::string Chance(double chance);
 
 /**
+ * @param text a user's, in UTF-8 or in Latin-1
+ * @return it as UTF-8: each byte that is no part of a character there is taken for Latin-1
+ */
+std::string Utf8(const std::string& text);
+
+/**
  * @param text a user's
- * @return it with a question mark for each control character
+ * @return it as Utf8() gives it, with a question mark for each control character
  */
 std::string Printable(std::string text);
 

@@ -19,7 +19,7 @@ Cell(const std::string& text)
     const bool formula = first != std::string::npos &&
                          std::string_view("=+-@\t\r\n").find(text[first]) != std::string::npos;
     std::string cell = formula ? "\"'" : "\"";
-    for (const char letter : text)
+    for (const char letter : rare::Utf8(text))
     {
         cell.append(letter == '"' ? 2 : 1, letter);
     }

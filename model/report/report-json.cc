@@ -184,6 +184,23 @@ ReportOf(const Json& json)
     return report;
 }
 
+/// Turn all texts in a value into UTF-8.
+void
+MakeUtf8(Json& json)
+{
+    if (json.is_string())
+    {
+        json = rare::Utf8(json.get<std::string>());
+    }
+    else if (json.is_structured())
+    {
+        for (Json& part : json)
+        {
+            MakeUtf8(part);
+        }
+    }
+}
+
 } // namespace
 
 void
@@ -206,8 +223,9 @@ RareEventReport::WriteJson(std::ostream& out) const
               {"model", model}};
     for (const Parameter& parameter : parameters)
     {
-        std::visit([&](const auto& value) { json["parameters"][parameter.name] = value; },
-                   parameter.value);
+        std::visit(
+            [&](const auto& value) { json["parameters"][rare::Utf8(parameter.name)] = value; },
+            parameter.value);
     }
     for (const RareEventEstimate& estimate : estimates)
     {
@@ -217,6 +235,7 @@ RareEventReport::WriteJson(std::ostream& out) const
     {
         json["warnings"].push_back({{"code", warning.code}, {"message", warning.message}});
     }
+    MakeUtf8(json);
     out << (silent ? "" : rare::JsonText(json, 2) + '\n');
 }
 

@@ -62,6 +62,7 @@ PrintParagraph(std::ostream& out, const std::string& label, const std::string& t
     constexpr std::size_t WIDTH = 80;
 
     std::istringstream words(rare::Printable(text));
+    words.imbue(std::locale::classic());
     std::string line = label;
     for (std::string word; words >> word;)
     {

@@ -2,6 +2,7 @@
 
 #include "markov-fluid-application.h"
 
+#include "ns3/classic-locale.h"
 #include "ns3/fluid-buffer.h"
 #include "ns3/log.h"
 #include "ns3/pointer.h"
@@ -55,6 +56,7 @@ MarkovFluidApplication::~MarkovFluidApplication() = default;
 rare::MarkovSource
 MarkovFluidApplication::GetModel() const
 {
+    const rare::ClassicLocale classic; // DataRate reads its number in the global locale.
     std::vector<double> byteRates;
     std::istringstream list(m_rates);
     for (std::string item; std::getline(list, item, ',');)

@@ -3,6 +3,7 @@
 #ifndef RARE_EVENT_ERROR_H
 #define RARE_EVENT_ERROR_H
 
+#include <locale>
 #include <sstream>
 #include <stdexcept>
 #include <string>
@@ -32,13 +33,14 @@ class EchoedError : public RareEventError
 
 /**
  * @param parts values that can be written to a stream
- * @return their text, joined
+ * @return their text, joined; the same in every locale
  */
 template <typename... Parts>
 std::string
 Text(const Parts&... parts)
 {
     std::ostringstream text;
+    text.imbue(std::locale::classic());
     (text << ... << parts);
     return text.str();
 }
