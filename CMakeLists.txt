@@ -112,6 +112,7 @@ set(source_files
     model/report/report-table.cc
     model/report/resume-file.cc
     model/report/study-diagnostic.cc
+    model/report/study-interruption.cc
     model/report/sums-estimate.cc
     model/restart/global-step.cc
     model/restart/guide-values.cc
@@ -312,6 +313,7 @@ set(private_header_files
     model/report/report-files.h
     model/report/resume-file.h
     model/report/study-diagnostic.h
+    model/report/study-interruption.h
     model/report/sums-estimate.h
     model/restart/guide-values.h
     model/restart/pilot-states.h

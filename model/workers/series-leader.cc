@@ -40,7 +40,7 @@ class Leader
                     break;
                 }
             }
-            else if (first.end)
+            else if (first.end && !IsExcused(*first.end))
             {
                 if (first.end->kind == JobEnd::REFUSED)
                 {
@@ -51,7 +51,8 @@ class Leader
             }
             else if (const auto alarm = m_pool.Alarm())
             {
-                if (m_series.salvages && m_series.next == 0 && first.process)
+                if (Salvages(m_series.next) &&
+                    (first.process || (first.end && first.end->kind == JobEnd::KILLED)))
                 {
                     first.process.reset();
                     Take(first);
@@ -86,6 +87,20 @@ class Leader
         std::optional<JobEnd> end;            //!< Once it has ended
         int tries{0};                         //!< Before this one
     };
+
+    /// @return whether a request to end, which may have hit the worker too, explains a failure
+    static bool IsExcused(const JobEnd& end)
+    {
+        return end.kind == JobEnd::KILLED || end.kind == JobEnd::CRASHED
+                   ? Interruption::Await()
+                   : Interruption::IsRequested();
+    }
+
+    /// @return whether a job's result is taken as it stands, if the series ends early
+    bool Salvages(uint64_t number) const
+    {
+        return m_series.salvages && number == 0;
+    }
 
     /// @return the job of a number, which has ended already if it was kept earlier
     Job& JobOf(uint64_t number)
@@ -220,8 +235,11 @@ class Leader
     {
         Job& job = m_jobs.at(number);
         ++m_idle[std::exchange(job.rank, std::nullopt).value_or(0)];
+        const bool local = job.process.has_value();
         job.process.reset();
-        if (const int tries = job.tries + 1; end.kind == JobEnd::KILLED && tries < MOST_TRIES)
+        // A new try would wipe what an interrupted series can salvage.
+        if (const int tries = job.tries + 1; end.kind == JobEnd::KILLED && tries < MOST_TRIES &&
+                                             !(local && Salvages(number) && Interruption::Await()))
         {
             m_jobs.erase(number);
             JobOf(number).tries = tries;

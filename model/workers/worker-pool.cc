@@ -12,26 +12,20 @@ namespace ns3::rare
 namespace
 {
 
-volatile std::sig_atomic_t g_interrupted = 0; //!< Whether Ctrl-C was pressed
-struct sigaction g_callersInterrupt;          //!< What SIGINT did before the pool
-struct sigaction g_callersChild;              //!< And SIGCHLD
+struct sigaction g_callersChild; //!< What SIGCHLD did before the pool
 
 } // namespace
 
 WorkerPool::WorkerPool(uint32_t jobs)
     : m_workers{jobs}
 {
-    g_interrupted = 0;
     struct sigaction action = {};
     action.sa_handler = SIG_DFL; // Another action may reap the workers before the pool does.
     sigaction(SIGCHLD, &action, &g_callersChild);
-    action.sa_handler = [](int) { g_interrupted = 1; };
-    sigaction(SIGINT, &action, &g_callersInterrupt);
 }
 
 WorkerPool::~WorkerPool()
 {
-    sigaction(SIGINT, &g_callersInterrupt, nullptr);
     sigaction(SIGCHLD, &g_callersChild, nullptr);
 }
 
@@ -52,9 +46,9 @@ WorkerPool::Run(JobSeries& series)
 std::optional<JobSeries::End>
 WorkerPool::Alarm() const
 {
-    if (g_interrupted || Clock::now() >= deadline)
+    if (Interruption::IsRequested() || Clock::now() >= deadline)
     {
-        return g_interrupted ? JobSeries::INTERRUPTED : JobSeries::TIME_LIMIT;
+        return Interruption::IsRequested() ? JobSeries::INTERRUPTED : JobSeries::TIME_LIMIT;
     }
     return std::nullopt;
 }

@@ -6,6 +6,8 @@
 #include "job-series.h"
 #include "rank-team.h"
 
+#include "ns3/study-interruption.h"
+
 #include <chrono>
 
 namespace ns3::rare
@@ -17,7 +19,7 @@ class WorkerPool
   public:
     using Clock = std::chrono::steady_clock; //!< Of the time limit
 
-    /// @param jobs the most workers at once on this rank. While the pool exists, it catches Ctrl-C.
+    /// @param jobs the most workers at once on this rank.
     explicit WorkerPool(uint32_t jobs);
     WorkerPool(const WorkerPool&) = delete;
     WorkerPool& operator=(const WorkerPool&) = delete;
@@ -57,6 +59,7 @@ class WorkerPool
     double cpuSeconds{0}; //!< Of this rank's workers that have ended, and of recalled jobs
 
   private:
+    Interruption m_interruption;     //!< Catches the requests to end, while the pool exists
     RankTeam* m_team{nullptr};       //!< See Team()
     std::vector<uint64_t> m_workers; //!< See Workers()
     uint64_t m_seriesRun{0};         //!< How many series were shared with other ranks
