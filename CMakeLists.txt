@@ -102,6 +102,7 @@ set(source_files
     model/report/json-text.cc
     model/report/number-text.cc
     model/report/output-file.cc
+    model/report/output-target.cc
     model/report/plot-script.cc
     model/report/rare-event-report.cc
     model/report/report-csv.cc
@@ -309,6 +310,7 @@ set(private_header_files
     model/report/measure-wording.h
     model/report/number-text.h
     model/report/output-file.h
+    model/report/output-target.h
     model/report/plot-script.h
     model/report/report-files.h
     model/report/resume-file.h

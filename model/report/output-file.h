@@ -16,7 +16,8 @@ namespace ns3::rare
 void CheckWritable(const std::string& path);
 
 /**
- * Write a file, so that a failure leaves its earlier content whole.
+ * Write a file, so that a failure or a request to end leaves its earlier content whole. It keeps
+ * its mode, owner and links. A stream is added to; see OutputTarget.
  * @param path a file, a device or a pipe
  * @param content its new content
  */

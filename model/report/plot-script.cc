@@ -5,8 +5,10 @@
 #include "measure-wording.h"
 #include "number-text.h"
 
+#include "ns3/classic-locale.h"
 #include "ns3/gnuplot.h"
 #include "ns3/rare-event-error.h"
+#include "ns3/split-mix.h"
 
 #include <algorithm>
 #include <iomanip>
@@ -146,6 +148,16 @@ WritePanel(const Panel& panel, double confidence, std::ostream& script)
     plot.GenerateOutput(script);
 }
 
+/// @return the commands of a script, with a last line that shows whether they were changed
+std::string
+Sealed(const std::string& commands)
+{
+    return Text(commands,
+                "# The next plot replaces this file, unless you change it. ",
+                (Digest() << commands).Hex(),
+                "\n");
+}
+
 } // namespace
 
 std::string
@@ -153,6 +165,7 @@ PlotScript(const RareEventReport& report, const std::string& format)
 {
     const std::vector<Panel> panels = PanelsOf(report);
     const std::size_t rows = std::max<std::size_t>(panels.size(), 1);
+    const ClassicLocale classic;
     std::ostringstream script;
     script << std::setprecision(9) << "# gnuplot THIS_FILE > picture." << format
            << "\nset encoding utf8\nset terminal "
@@ -173,7 +186,13 @@ PlotScript(const RareEventReport& report, const std::string& format)
         script << "set title 'The report has no value to plot'\nplot [0:1] [1e-9:1] NaN notitle\n";
     }
     script << "unset multiplot\n";
-    return script.str();
+    return Sealed(script.str());
+}
+
+bool
+IsUntouchedScript(const std::string& script)
+{
+    return script == Sealed(script.substr(0, script.rfind('#')));
 }
 
 } // namespace ns3::rare

@@ -16,8 +16,15 @@ namespace ns3::rare
 std::string PlotScript(const RareEventReport& report, const std::string& format);
 
 /**
+ * @param script any text
+ * @return whether it is as PlotScript() gave it, so that replacing it loses no work of the user's
+ */
+bool IsUntouchedScript(const std::string& script);
+
+/**
  * @param file as for RareEventReport::WritePlot(); refused if its ending is unknown
- * @return the file of its script
+ * @return the file of its script: the first of NAME.plt, NAME.2.plt and so on that is not the
+ * user's
  */
 std::string ScriptOf(const std::string& file);
 

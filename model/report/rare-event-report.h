@@ -160,8 +160,8 @@ struct RareEventReport
 
     /**
      * Plot each curve with its interval, on a logarithmic axis. Fails as WriteJson() does.
-     * @param file a .png, .svg or .pdf; a script for gnuplot is put beside it, as .plt. Or that
-     * .plt
+     * @param file a .png, .svg or .pdf; a script for gnuplot is put beside it, as .plt, or as
+     * .2.plt if that is the user's own. Or a .plt, for the script alone.
      * @return false if there is only the script for a picture, because gnuplot is not installed
      */
     bool WritePlot(const std::string& file) const;

@@ -3,12 +3,15 @@
 #include "report-files.h"
 
 #include "output-file.h"
+#include "output-target.h"
 #include "plot-script.h"
 #include "study-diagnostic.h"
+#include "study-interruption.h"
 
+#include "ns3/classic-locale.h"
 #include "ns3/rare-event-error.h"
 
-#include <cstring>
+#include <cerrno>
 #include <filesystem>
 #include <functional>
 #include <iostream>
@@ -23,7 +26,9 @@ ReportFiles::Check(const std::vector<std::string>& others) const
 {
     const auto canonical = [](const std::string& file) {
         std::error_code error;
-        return std::filesystem::weakly_canonical(std::filesystem::absolute(file, error), error);
+        const std::filesystem::path path =
+            std::filesystem::absolute(OutputTarget(file).path, error);
+        return std::filesystem::weakly_canonical(path, error);
     };
     std::set<std::filesystem::path> taken;
     for (const std::string& file : others)
@@ -38,8 +43,7 @@ ReportFiles::Check(const std::vector<std::string>& others) const
             continue;
         }
         CheckWritable(file);
-        if (std::error_code error;
-            !std::filesystem::is_other(file, error) && !taken.insert(canonical(file)).second)
+        if (!OutputTarget(file).IsStream() && !taken.insert(canonical(file)).second)
         {
             Refuse(
                 "'",
@@ -58,11 +62,16 @@ ReportFiles::Publish(const RareEventReport& report) const
 void
 ReportFiles::Write(const RareEventReport& report, bool prints) const
 {
+    if (report.silent)
+    {
+        return;
+    }
+    const Interruption caught;
     std::string failures;
     const auto attempt = [&](bool wanted, const std::function<void()>& write) {
         try
         {
-            if (wanted && !report.silent)
+            if (wanted)
             {
                 write();
             }
@@ -72,24 +81,32 @@ ReportFiles::Write(const RareEventReport& report, bool prints) const
             failures += Text(failures.empty() ? "" : ". Also: ", error.what());
         }
     };
+    bool drawn = true;
+    const auto writeEach = [&](bool streams) {
+        const auto due = [streams](const std::string& file) {
+            return !file.empty() && OutputTarget(file).IsStream() == streams;
+        };
+        attempt(due(json), [&] { report.WriteJson(json); });
+        attempt(due(csv), [&] { report.WriteCsv(csv); });
+        attempt(due(plot), [&] { drawn = report.WritePlot(plot); });
+    };
+    // Files come first, since the reader of a stream may be gone, or may never read.
+    writeEach(false);
     attempt(prints, [&] {
         std::cout << std::flush;
         if (!WriteAll(STDOUT_FILENO, Text(report)))
         {
-            const char* cause = std::strerror(errno);
+            const std::string cause = ErrorText(errno);
             std::cerr << report;
             Refuse("cannot write to standard output: ", cause, "; the report is above");
         }
     });
-    attempt(!json.empty(), [&] { report.WriteJson(json); });
-    attempt(!csv.empty(), [&] { report.WriteCsv(csv); });
-    attempt(!plot.empty(), [&] {
-        if (!report.WritePlot(plot))
-        {
-            std::cerr << "Only the script " << ScriptOf(plot)
-                      << " is written. Install gnuplot for the picture." << std::endl;
-        }
-    });
+    writeEach(true);
+    if (!drawn)
+    {
+        std::cerr << "Only the script " << ScriptOf(plot)
+                  << " is written. Install gnuplot for the picture." << std::endl;
+    }
     for (const RareEventWarning& warning : report.warnings)
     {
         attempt(Diagnostic::KindOf(warning.code) == Diagnostic::NOT_SAVED,

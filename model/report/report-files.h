@@ -18,8 +18,8 @@ struct ReportFiles
     void Check(const std::vector<std::string>& others = {}) const;
 
     /**
-     * Print a report and write each file that can be written. Only then is a failure thrown, and so
-     * too one of the study's resume file.
+     * Write each file that can be written, and then print the report. Only then is a failure
+     * thrown, and so too one of the study's resume file. An Interruption covers all of it.
      * @param report the report
      */
     void Publish(const RareEventReport& report) const;

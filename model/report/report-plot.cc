@@ -2,13 +2,17 @@
 
 // Saves the script of a plot, and has gnuplot render it.
 
+#include "json-text.h"
 #include "number-text.h"
 #include "output-file.h"
 #include "plot-script.h"
+#include "study-interruption.h"
 
+#include "ns3/classic-locale.h"
 #include "ns3/rare-event-error.h"
 
-#include <cstring>
+#include <array>
+#include <cerrno>
 #include <filesystem>
 #include <spawn.h>
 #include <sys/mman.h>
@@ -30,7 +34,7 @@ class Scratch
         if (file < 0 || !rare::WriteAll(file, content) || lseek(file, 0, SEEK_SET) != 0)
         {
             rare::Refuse("cannot hand the plot to gnuplot: ",
-                         std::strerror(errno),
+                         rare::ErrorText(errno),
                          "; ask for a .plt file");
         }
     }
@@ -64,10 +68,18 @@ Render(const std::string& script)
     {
         posix_spawn_file_actions_adddup2(&actions, streams[i].file, static_cast<int>(i));
     }
+    // A request to end that goes to the whole job must not cost the picture.
+    const sigset_t requests = rare::Interruption::Signals();
+    posix_spawnattr_t attributes;
+    posix_spawnattr_init(&attributes);
+    posix_spawnattr_setsigmask(&attributes, &requests);
+    posix_spawnattr_setflags(&attributes, POSIX_SPAWN_SETSIGMASK);
     std::string name = "gnuplot";
     const std::array<char*, 2> words{name.data(), nullptr};
     pid_t child = 0;
-    const int failure = posix_spawnp(&child, words[0], &actions, nullptr, words.data(), environ);
+    const int failure =
+        posix_spawnp(&child, words[0], &actions, &attributes, words.data(), environ);
+    posix_spawnattr_destroy(&attributes);
     posix_spawn_file_actions_destroy(&actions);
     if (failure != 0)
     {
@@ -86,6 +98,27 @@ Render(const std::string& script)
     return streams[1].Content();
 }
 
+/// @return whether a script may not be written to a path, since what is there is the user's
+bool
+IsUsersOwn(const std::filesystem::path& path)
+{
+    constexpr std::size_t MOST_BYTES = 64 << 20; // of a script that is ours
+    std::error_code error;
+    if (!std::filesystem::exists(path, error))
+    {
+        return false;
+    }
+    try
+    {
+        return !std::filesystem::is_regular_file(path, error) ||
+               !rare::IsUntouchedScript(rare::ReadText(path, MOST_BYTES));
+    }
+    catch (const RareEventError&)
+    {
+        return true;
+    }
+}
+
 } // namespace
 
 std::string
@@ -99,7 +132,12 @@ rare::ScriptOf(const std::string& file)
                file,
                "' is of no known kind; end its name in .png, .svg, .pdf or .plt");
     }
-    return path.replace_extension(".plt");
+    path.replace_extension(".plt");
+    for (int number = 2; ending != ".plt" && IsUsersOwn(path); ++number)
+    {
+        path = std::filesystem::path(file).replace_extension(Text(number, ".plt"));
+    }
+    return path;
 }
 
 bool

@@ -4,12 +4,14 @@
 
 #include "number-text.h"
 #include "output-file.h"
+#include "output-target.h"
 #include "study-diagnostic.h"
 
+#include "ns3/classic-locale.h"
 #include "ns3/rare-event-error.h"
 #include "ns3/split-mix.h"
 
-#include <cstring>
+#include <cerrno>
 #include <fcntl.h>
 #include <fstream>
 #include <sys/stat.h>
@@ -49,6 +51,22 @@ NextLine(std::istream& in, std::string& line)
         }
     }
     return !line.empty();
+}
+
+/// Add all of a text to a file, or none of it. @return whether it was added; errno tells why not
+bool
+AppendWhole(int file, const std::string& text)
+{
+    const off_t size = lseek(file, 0, SEEK_END);
+    if (WriteAll(file, text))
+    {
+        return true;
+    }
+    if (const int code = errno; ftruncate(file, size) != 0)
+    {
+        errno = code;
+    }
+    return false;
 }
 
 /// Refuse a file whose first line is not that of this study.
@@ -122,16 +140,21 @@ ResumeFile::ResumeFile(const std::string& path,
                        const RareEventReport& study,
                        const std::map<std::string, std::string>& settings)
     : m_path(path),
-      m_file{open(path.c_str(), O_RDWR | O_CREAT | O_APPEND | O_CLOEXEC, 0666)}
+      m_file{-1}
 {
-    struct stat status = {};
-    if (m_file.number < 0 || fstat(m_file.number, &status) != 0 || !S_ISREG(status.st_mode))
+    const auto refuse = [&](const std::string& cause) {
+        Refuse("cannot write '", path, "': ", cause, "; name another resume file");
+    };
+    const OutputTarget target(path);
+    if (target.IsStream())
     {
-        Refuse("cannot write '",
-               path,
-               "': ",
-               m_file.number < 0 ? std::strerror(errno) : "it is no regular file",
-               "; name another resume file");
+        refuse(target.descriptor ? "it is one of the program's streams" : "it is no regular file");
+    }
+    m_file.number = open(path.c_str(), O_RDWR | O_CREAT | O_APPEND | O_CLOEXEC, 0666);
+    struct stat status = {};
+    if (m_file.number < 0 || fstat(m_file.number, &status) != 0)
+    {
+        refuse(ErrorText(errno));
     }
     // The lock is this process's alone, so that workers which outlive it for a moment hold none.
     // Closing any descriptor of the file would release it, so it is taken after the reading.
@@ -151,11 +174,14 @@ ResumeFile::ResumeFile(const std::string& path,
                path,
                "' is in use by a study that still runs; wait for it, or name another resume file");
     }
-    if (status.st_size == 0 && !WriteAll(m_file.number, JsonText(header) + '\n'))
+    if (status.st_size == 0 && !AppendWhole(m_file.number, JsonText(header) + '\n'))
     {
-        const char* cause = std::strerror(errno);
-        unlink(path.c_str());
-        Refuse("cannot write '", path, "': ", cause, "; name another resume file");
+        const std::string cause = ErrorText(errno);
+        if (!target.status)
+        {
+            unlink(target.path.c_str());
+        }
+        refuse(cause);
     }
 }
 
@@ -199,7 +225,7 @@ ResumeFile::Keep(const std::string& job, const Json& result)
     }
     m_jobs[job] = JsonText(result);
     const Json entry{{"job", job}, {"check", CheckOf(job, m_jobs[job])}, {"result", result}};
-    bool saved = WriteAll(m_file.number, std::exchange(m_pending, "") + JsonText(entry) + '\n');
+    bool saved = AppendWhole(m_file.number, std::exchange(m_pending, "") + JsonText(entry) + '\n');
     // A killed process loses nothing without this; a host that fails loses a few seconds.
     if (const auto now = std::chrono::steady_clock::now();
         saved && now > m_synced + std::chrono::seconds(5))
@@ -215,7 +241,7 @@ ResumeFile::Keep(const std::string& job, const Json& result)
                 "Not all replications were saved to '",
                 m_path,
                 "': ",
-                std::strerror(errno),
+                ErrorText(errno),
                 ". The result is not affected, and those before can be resumed. Free some space.")};
     }
 }
