@@ -10,6 +10,7 @@
 #include "ns3/attribute-construction-list.h"
 #include "ns3/boolean.h"
 #include "ns3/burst-measure.h"
+#include "ns3/classic-locale.h"
 #include "ns3/default-simulator-impl.h"
 #include "ns3/double.h"
 #include "ns3/event-measure.h"
@@ -60,6 +61,7 @@ ChangedAttributes(const RareEventHelper& helper)
                                      "Checkpoints",
                                      "SetUp",
                                      "StoppingRule"};
+    const rare::ClassicLocale classic;
     std::map<std::string, std::string> changed;
     for (std::size_t i = 0; i < RareEventHelper::GetTypeId().GetAttributeN(); ++i)
     {

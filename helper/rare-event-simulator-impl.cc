@@ -6,6 +6,7 @@
 #include "launcher-link.h"
 #include "whole-study.h"
 
+#include "ns3/classic-locale.h"
 #include "ns3/config.h"
 #include "ns3/double.h"
 #include "ns3/log.h"
@@ -63,6 +64,7 @@ ForEachFlag(const char* whose, const Set& set)
 {
     if (const rare::Json& handover = LauncherLink::Handover(); !handover.is_null())
     {
+        const rare::ClassicLocale classic;
         for (const std::string name : handover.at(whose))
         {
             set(name, StringValue(LauncherLink::ValueOf(name)));

@@ -2,6 +2,7 @@
 
 #include "model-identity.h"
 
+#include "ns3/classic-locale.h"
 #include "ns3/double.h"
 #include "ns3/node-list.h"
 #include "ns3/object-ptr-container.h"
@@ -116,6 +117,7 @@ class AttributeWalk
         {
             return Text(time->Get().GetTimeStep());
         }
+        const ClassicLocale classic;
         return value ? value->SerializeToString(attribute.checker) : "";
     }
 
@@ -217,6 +219,7 @@ HashModel(const MeasureList& measures, Workforce& workforce, Workforce::SetUp ne
     series.end = 2;
     series.take = [&](const void* lines) {
         std::istringstream text(static_cast<const char*>(lines));
+        text.imbue(std::locale::classic());
         uint64_t hash = 0;
         for (std::string name; text >> hash && std::getline(text, name);)
         {
