@@ -36,6 +36,10 @@ target_compile_options(foreign-script PRIVATE -O0)
 add_executable(rare-event-rewind-once ../programs/rewind-once.cc)
 target_link_libraries(rare-event-rewind-once PRIVATE rare-event)
 
+add_executable(rare-event-own-script ../programs/own-script.cc)
+target_link_libraries(rare-event-own-script PRIVATE rare-event)
+target_compile_options(rare-event-own-script PRIVATE -O0)
+
 add_test(NAME validation
          COMMAND python3 -B ${PROJECT_SOURCE_DIR}/utils/validation/validate.py --programs ${PROJECT_BINARY_DIR}/bin
                  --methods auto --runs 1 --jobs 1
