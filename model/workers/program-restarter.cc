@@ -19,6 +19,7 @@
 #include <sys/socket.h>
 #include <sys/syscall.h>
 #include <sys/wait.h>
+#include <utility>
 
 namespace ns3::rare
 {
@@ -55,6 +56,17 @@ struct RestartedJob::Header
 ProgramRestarter::ProgramRestarter(double& cpuSeconds)
     : m_cpuSeconds(cpuSeconds)
 {
+    Start();
+}
+
+ProgramRestarter::~ProgramRestarter()
+{
+    Stop();
+}
+
+void
+ProgramRestarter::Start()
+{
     std::array<int, 2> ends{};
     if (socketpair(AF_UNIX, SOCK_SEQPACKET | SOCK_CLOEXEC, 0, ends.data()) != 0)
     {
@@ -82,12 +94,17 @@ ProgramRestarter::ProgramRestarter(double& cpuSeconds)
     close(ends[1]);
 }
 
-ProgramRestarter::~ProgramRestarter()
+void
+ProgramRestarter::Stop()
 {
+    if (m_process == 0)
+    {
+        return;
+    }
     close(m_socket);
     kill(m_process, SIGKILL);
     int status = 0;
-    m_cpuSeconds += WaitForChild(m_process, status);
+    m_cpuSeconds += WaitForChild(std::exchange(m_process, 0), status);
 }
 
 void
@@ -132,7 +149,7 @@ ProgramRestarter::ServeIfRestarted(bool attached)
     }
 }
 
-RestartedJob::RestartedJob(const ProgramRestarter& restarter,
+RestartedJob::RestartedJob(ProgramRestarter& restarter,
                            std::optional<uint64_t> seed,
                            std::string_view request,
                            const JobSeries& series,
@@ -143,11 +160,20 @@ RestartedJob::RestartedJob(const ProgramRestarter& restarter,
 {
     Head() = {seed, request.size(), series.size, series.rights, false};
     request.copy(reinterpret_cast<char*>(&Head() + 1), request.size());
+    if (restarter.m_process == 0)
+    {
+        restarter.Start();
+    }
     if (SendParcel(restarter.m_socket, {'j', {m_control.File(), result.File(), errors}}))
     {
         while (recv(restarter.m_socket, &m_process, sizeof(m_process), 0) < 0 && errno == EINTR)
         {
         }
+    }
+    // The waiting process may have been killed from outside. The next job starts another.
+    if (m_process < 0)
+    {
+        restarter.Stop();
     }
 }
 

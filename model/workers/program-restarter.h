@@ -41,9 +41,15 @@ class ProgramRestarter
   private:
     friend class RestartedJob;
 
+    /// Start the waiting process.
+    void Start();
+
+    /// End the waiting process.
+    void Stop();
+
     double& m_cpuSeconds; //!< The caller's sum
-    int m_socket;         //!< To the waiting process
-    pid_t m_process;      //!< That process
+    int m_socket{-1};     //!< To the waiting process
+    pid_t m_process{0};   //!< That process
 };
 
 /// A job in a new start of the program, as either side sees it.
@@ -59,7 +65,7 @@ class RestartedJob
      * @param result takes that; made with a file
      * @param errors becomes its standard error
      */
-    RestartedJob(const ProgramRestarter& restarter,
+    RestartedJob(ProgramRestarter& restarter,
                  std::optional<uint64_t> seed,
                  std::string_view request,
                  const JobSeries& series,

@@ -84,7 +84,7 @@ WorkerProcess::WorkerProcess(const JobSeries& series,
     if (m_process < 0)
     {
         close(std::exchange(m_errors, -1));
-        m_end = {JobEnd::CRASHED, 0, "no new start of the program"};
+        m_end = {JobEnd::KILLED, 0, "no new start of the program"};
     }
 }
 
