@@ -15,6 +15,7 @@
 #include <algorithm>
 #include <csignal>
 #include <ctime>
+#include <fcntl.h>
 #include <iostream>
 #include <sys/resource.h>
 #include <sys/socket.h>

@@ -167,6 +167,12 @@ class WholeStudy
             m_workforce.setUp = Workforce::FRESH;
             return;
         }
+        if (m_workforce.pool.Alarm() && restarts)
+        {
+            // The comparison was cut short, and no further job will run.
+            m_workforce.setUp = Workforce::FRESH;
+            return;
+        }
         if (asked && !restarts)
         {
             Refuse(
