@@ -179,11 +179,13 @@ set(source_files
     model/trial/plan-archive.cc
     model/trial/trajectory.cc
     model/trial/trial-counters.cc
+    model/workers/cpu-quota.cc
     model/workers/descriptor-passing.cc
     model/workers/packed-bytes.cc
     model/workers/processor-count.cc
     model/workers/program-invocation.cc
     model/workers/program-restarter.cc
+    model/workers/rank-launch.cc
     model/workers/rank-link.cc
     model/workers/rank-team.cc
     model/workers/series-follower.cc
@@ -377,12 +379,15 @@ set(private_header_files
     model/trial/trajectory.h
     model/trial/trial-counters.h
     model/trial/trial-plan.h
+    model/workers/cpu-quota.h
     model/workers/descriptor-passing.h
     model/workers/job-series.h
     model/workers/packed-bytes.h
+    model/workers/processor-affinity.h
     model/workers/processor-count.h
     model/workers/program-invocation.h
     model/workers/program-restarter.h
+    model/workers/rank-launch.h
     model/workers/rank-link.h
     model/workers/rank-team.h
     model/workers/shared-bindings.h

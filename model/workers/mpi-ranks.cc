@@ -2,11 +2,13 @@
 
 // The library that ConnectRanks() loads.
 
+#include "processor-affinity.h"
 #include "rank-link.h"
 
 #include <cstdlib>
 #include <list>
 #include <mpi.h>
+#include <string>
 
 namespace ns3::rare
 {
@@ -35,6 +37,9 @@ class MpiLink : public RankLink
         MPI_Comm host = MPI_COMM_NULL;
         MPI_Comm_split_type(m_all, MPI_COMM_TYPE_SHARED, 0, MPI_INFO_NULL, &host);
         MPI_Comm_size(host, &ranksOnHost);
+        ProcessorAffinity all = ProcessorAffinity::Own();
+        MPI_Allreduce(MPI_IN_PLACE, all.mask.data(), sizeof(all.mask), MPI_BYTE, MPI_BOR, host);
+        processorsOnHost = all.Count();
         MPI_Comm_free(&host);
     }
 
@@ -90,12 +95,43 @@ class MpiLink : public RankLink
     std::list<std::pair<MPI_Request, std::string>> m_leaving; //!< Messages that are being sent
 };
 
+/// @return false if MPI_Init() would abort, as Open MPI's does in a Slurm step that it cannot use
+bool
+CanBegin()
+{
+#ifdef OPEN_MPI
+    int begun = 0;
+    MPI_Initialized(&begun);
+    if (begun != 0 || std::getenv("PMIX_RANK") || std::getenv("OMPI_COMM_WORLD_SIZE") ||
+        !std::getenv("SLURM_STEP_ID"))
+    {
+        return true;
+    }
+    // Without PMIx it needs a component for an older interface, which few builds have. Each
+    // component has a variable with its version. These can be looked up before MPI_Init().
+    int threads = 0;
+    MPI_T_init_thread(MPI_THREAD_SINGLE, &threads);
+    const auto has = [](const std::string& component) {
+        int index = 0;
+        const std::string name = "pmix_" + component + "_major_version";
+        return MPI_T_cvar_get_index(name.c_str(), &index) == MPI_SUCCESS;
+    };
+    return has("s1") || has("cray") || (has("s2") && std::getenv("PMI_FD"));
+#else
+    return true;
+#endif
+}
+
 } // namespace
 
-/// @return the link, which lasts until the process exits; to be called once
+/// @return the link, which lasts until the process exits; null if MPI cannot begin
 extern "C" RankLink*
 RareEventConnectRanks()
 {
+    if (!CanBegin())
+    {
+        return nullptr;
+    }
     static auto* const link = new MpiLink;
     // A rank that fails does not wait for the others: mpirun then ends them.
     on_exit(

@@ -11,6 +11,7 @@ namespace ns3::rare
 {
 
 /**
+ * Count the processors that the affinity, the cgroup's CPU quota and Slurm allow.
  * @param link to the other ranks; null if there are none
  * @return the processors that the process may use, and that no other rank on its host needs
  */

@@ -4,11 +4,13 @@
 
 #include "rank-link.h"
 
+#include "rank-launch.h"
+
 #include "ns3/rare-event-error.h"
 
-#include <cstdlib>
 #include <dlfcn.h>
 #include <filesystem>
+#include <iostream>
 
 namespace ns3::rare
 {
@@ -18,18 +20,31 @@ namespace
 
 RankLink* g_link = nullptr; //!< Once MPI has begun
 
-/// @return how many copies of the program a launcher has started
-long
-LaunchedRanks()
+/// Ends each refusal.
+constexpr const char* OR_ELSE = ", or set the attribute Mpi to false for a separate study in each";
+
+/// @param ranks how many were started @return the link from the MPI library; null if MPI cannot
+/// begin
+RankLink*
+LoadLink(long ranks)
 {
-    for (const char* name : {"OMPI_COMM_WORLD_SIZE", "PMI_SIZE", "SLURM_STEP_NUM_TASKS"})
+    Dl_info library{};
+    dladdr(&g_link, &library);
+    const auto file =
+        std::filesystem::path(library.dli_fname).replace_filename("librare-event-mpi.so");
+    // Open MPI's own plug-ins look its symbols up globally.
+    void* handle = dlopen(file.c_str(), RTLD_NOW | RTLD_GLOBAL);
+    void* connect = handle ? dlsym(handle, "RareEventConnectRanks") : nullptr;
+    if (!connect)
     {
-        if (const char* count = std::getenv(name))
-        {
-            return std::strtol(count, nullptr, 10);
-        }
+        Refuse("the program was started as ",
+               ranks,
+               " ranks, but the module has no MPI (",
+               dlerror(),
+               "); install libopenmpi-dev and build it again",
+               OR_ELSE);
     }
-    return 1;
+    return reinterpret_cast<RankLink* (*)()>(connect)();
 }
 
 } // namespace
@@ -37,39 +52,36 @@ LaunchedRanks()
 RankLink*
 ConnectRanks()
 {
-    const long launched = LaunchedRanks();
-    if (launched <= 1)
+    const RankLaunch launch = RankLaunch::Own();
+    if (launch.ranks <= 1)
     {
         return nullptr;
     }
-    constexpr const char* OR_ELSE =
-        ", or set the attribute Mpi to false for a separate study in each";
-    if (!g_link)
+    if (launch.unsure)
     {
-        Dl_info library{};
-        dladdr(&g_link, &library);
-        const auto file =
-            std::filesystem::path(library.dli_fname).replace_filename("librare-event-mpi.so");
-        // Open MPI's own plug-ins look its symbols up globally.
-        void* handle = dlopen(file.c_str(), RTLD_NOW | RTLD_GLOBAL);
-        void* connect = handle ? dlsym(handle, "RareEventConnectRanks") : nullptr;
-        if (!connect)
+        if (static bool told = false; !std::exchange(told, true))
         {
-            Refuse("the program was started as ",
-                   launched,
-                   " ranks, but the module has no MPI (",
-                   dlerror(),
-                   "); install libopenmpi-dev and build it again",
-                   OR_ELSE);
+            std::cerr << Text("Task ",
+                              launch.rank,
+                              " of this step of ",
+                              launch.ranks,
+                              " studies alone. For one study in all tasks, use srun --mpi=pmix.\n");
         }
-        g_link = reinterpret_cast<RankLink* (*)()>(connect)();
+        return nullptr;
     }
-    if (g_link->ranks == 1)
+    g_link = g_link ? g_link : LoadLink(launch.ranks);
+    if (!g_link || g_link->ranks == 1)
     {
-        Refuse("the program was started ",
-               launched,
-               " times, but MPI sees one rank; start it with mpirun or srun --mpi=pmix",
-               OR_ELSE);
+        const std::string message = Text("the program was started ",
+                                         launch.ranks,
+                                         " times, but MPI does not connect them; start it with "
+                                         "srun --mpi=pmix or the mpirun of the module's MPI",
+                                         OR_ELSE);
+        if (launch.rank > 0)
+        {
+            throw EchoedError(message);
+        }
+        Refuse(message);
     }
     return g_link;
 }

@@ -32,9 +32,10 @@ class RankLink
     /// End MPI. That also happens when the process exits normally.
     virtual void Finish() = 0;
 
-    int rank{0};        //!< Of this process
-    int ranks{1};       //!< How many there are
-    int ranksOnHost{1}; //!< How many of them run on this host
+    int rank{0};             //!< Of this process
+    int ranks{1};            //!< How many there are
+    int ranksOnHost{1};      //!< How many of them run on this host
+    int processorsOnHost{1}; //!< On how many processors any of those may run
 };
 
 /// @return the link of this process, for all its life; null unless it is one of several ranks
