@@ -3,7 +3,8 @@
 root=$(cd "$(dirname "${BASH_SOURCE[0]}")/.." && pwd)
 build=${RARE_EVENT_BUILD:-$root/build}
 cache=${RARE_EVENT_CACHE:-${XDG_CACHE_HOME:-$HOME/.cache}/rare-event}
-jobs=$(getconf _NPROCESSORS_ONLN)
+source "$root/utils/processors.sh"
+jobs=$(allowed_processors)
 
 # ns-3's CMake package needs ns3, GSL and SQLite without depending on their packages.
 build_packages=(g++ cmake ninja-build ns3 libns3-dev libgsl-dev libsqlite3-dev libpcap-dev

@@ -60,6 +60,6 @@ test_in_tree() {
   for suite in "$copy"/test/*-test-suite.cc; do
     ./test.py --no-build -s "rare-event-$(basename "$suite" -test-suite.cc)"
   done
-  ./test.py --no-build --constrain=example
+  ./test.py --no-build --jobs="$jobs" --constrain=example
   "$(find build -name rare-event-unit-tests -type f -print -quit)" --gtest_brief=1
 }
