@@ -15,6 +15,7 @@ set(source_files
     helper/attached-study.cc
     helper/burst-source-helpers.cc
     helper/file-guard.cc
+    helper/first-rank.cc
     helper/isql-helper.cc
     helper/launcher-link.cc
     helper/poisson-helper.cc
@@ -239,6 +240,7 @@ set(private_header_files
     helper/attached-study.h
     helper/checked-attribute.h
     helper/file-guard.h
+    helper/first-rank.h
     helper/launcher-link.h
     helper/program-supervisor.h
     helper/queue-listing.h
