@@ -5,6 +5,7 @@
 
 #include "ns3/command-line.h"
 #include "ns3/data-rate.h"
+#include "ns3/first-rank.h"
 #include "ns3/number-list.h"
 #include "ns3/queue-size.h"
 #include "ns3/rare-event-error.h"
@@ -83,7 +84,12 @@ class Flags
                 inputs.push_back(Get(name));
             }
         }
-        if (m_values.count("json") > 0)
+        // Only the programs that run a study have --resume, and only they share it between ranks.
+        if (m_values.count("resume") > 0)
+        {
+            CheckOnFirstRank([&] { Files().Check(inputs); });
+        }
+        else if (m_values.count("json") > 0)
         {
             Files().Check(inputs);
         }

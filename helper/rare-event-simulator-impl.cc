@@ -3,6 +3,7 @@
 #include "rare-event-simulator-impl.h"
 
 #include "attached-study.h"
+#include "first-rank.h"
 #include "launcher-link.h"
 #include "whole-study.h"
 
@@ -208,12 +209,17 @@ RareEventSimulatorImpl::Attach(const rare::ProgramControl& program) const
     const rare::ReportFiles files{m_json, m_csv, m_plot};
     if (!rare::RestartedJob::Own())
     {
-        files.Check();
+        rare::CheckOnFirstRank([&] { files.Check(); });
     }
     RareEventReport report;
     std::string table;
     if (m_queue.empty())
     {
+        if (rare::IsLaterRank())
+        {
+            return; // The first rank lists the queues by itself.
+        }
+        rare::RequireCheckPassed();
         DoubleValue maxSeconds;
         RareEventHelper().GetAttribute("MaxSeconds", maxSeconds);
         const auto listing = rare::QueueListing::Make(program, maxSeconds.Get());

@@ -2,6 +2,8 @@
 
 #include "whole-study.h"
 
+#include "first-rank.h"
+
 #include "ns3/buffer-curve.h"
 #include "ns3/buffer-search.h"
 #include "ns3/callers-surroundings.h"
@@ -448,6 +450,7 @@ RunStudy(const std::vector<MeasureSpec>& specs, const StudySettings& settings)
     report.silent = team && !team->Leads();
     try
     {
+        RequireCheckPassed();
         WholeStudy(specs, settings, pool, surroundings.threads, report).Run(team.get());
     }
     catch (const std::exception& error)
