@@ -1,6 +1,7 @@
 # SPDX-License-Identifier: GPL-2.0-only
 """Jobs, MPI ranks, resuming and merging: each must give the numbers of one undisturbed run."""
 
+import fcntl
 import json
 import os
 import pathlib
@@ -12,22 +13,13 @@ import subprocess
 import time
 import unittest
 
+from clusters import ENDLESS, FRESH, HAS_MPI, MPIRUN, QUICK, ClusterTest, numbers, replications
 from support import BIN, REFERENCE, ProgramTest
 
 STUDY = ["leaky-bucket", "--load=0.8", "--capacity=48", "--measure=loss"]
 SPLIT = ["tandem", "--level=8", "--method=split", "--precision=0.2"]
 EXACT = REFERENCE["bottleneck.rho0.8.k48"]
 STORED = pathlib.Path(__file__).parent.parent / "stored"
-
-
-def numbers(report):
-    """All of a report but its CPU time."""
-    return {**report, "cpuSeconds": None, "summary": [line.split(" The study took")[0] for line in report["summary"]]}
-
-
-def replications(file):
-    lines = file.read_text(errors="replace").splitlines() if file.exists() else []
-    return [line.split('"')[3] for line in lines if line.startswith('{"job":"replication') and line.count('"') > 4]
 
 
 def children(pid):
@@ -179,11 +171,35 @@ class Merge(ProgramTest):
         self.assert_refused("no report to merge", "merge")
 
 
-@unittest.skipUnless(shutil.which("mpirun") and (BIN.parent / "librare-event-mpi.so").exists(), "no MPI")
-class Ranks(ProgramTest):
+class FreshSetUps(ClusterTest):
+    def test_two_jobs_give_the_numbers_of_one(self):
+        self.succeed(*self.words(FRESH, "--jobs=2", "--json=two.json"))
+        self.assert_as_one_job(FRESH, "two.json")
+
+    def test_killed_and_resumed(self):
+        saved = self.folder / "saved"
+        words = self.words(FRESH, ENDLESS, "--resume=saved")
+        with subprocess.Popen(words, cwd=self.folder, stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL) as study:
+            while len(replications(saved)) < 4 and study.poll() is None:
+                time.sleep(0.02)
+            study.kill()
+        self.assertEqual(study.returncode, -signal.SIGKILL)
+        with saved.open("a") as file:
+            fcntl.lockf(file, fcntl.LOCK_EX)  # Waits for the program, which dies a moment after its launcher.
+        before = replications(saved)
+        self.succeed(*self.words(FRESH, "--resume=saved", "--json=resumed.json"))
+        self.assert_as_one_job(FRESH, "resumed.json")
+        self.assert_went_on(saved, before)
+
+    @unittest.skipUnless(HAS_MPI, "no MPI")
+    def test_spread_over_ranks(self):
+        self.assert_spreads([*MPIRUN, "-n", "2"], FRESH)
+
+
+@unittest.skipUnless(HAS_MPI, "no MPI")
+class Ranks(ClusterTest):
     def mpirun(self, *words):
-        local = ["--allow-run-as-root", "--oversubscribe", "--mca", "btl", "self,vader", "--timeout", "900"]
-        return subprocess.run(["mpirun", *local, *words], cwd=self.folder, capture_output=True, text=True, check=False)
+        return self.call(*MPIRUN, *words)
 
     def test_jobs_and_ranks_give_the_same_report(self):
         curve = ["bottleneck", "--capacity=4,7", "--precision=0.3"]
@@ -205,6 +221,31 @@ class Ranks(ProgramTest):
         for phrase, words in [("another model, RngRun", apart), ("no resume file", ["-n", "2", *self.command(*STUDY, "--resume=notes")])]:
             done = self.mpirun(*words)
             self.assertEqual((done.returncode, done.stdout, done.stderr.count(phrase)), (1, "", 1), done.stderr)
+
+    def test_only_the_first_rank_touches_files(self):
+        files = ["--json=out/r.json", "--csv=out/r.csv", "--plot=out/r.plt", "--resume=out/r.resume"]
+        attached = (FRESH[0], [*FRESH[1], "--precision=1", "--setUp=fixed"], FRESH[2])
+        listing = ("attach", [], FRESH[2])
+        for number, (study, flags) in enumerate([(QUICK, files), (attached, files), (listing, files[:1])]):
+            first, second = self.folder / f"first{number}", self.folder / f"second{number}"
+            (first / "out").mkdir(parents=True)
+            second.mkdir()
+            words = self.words(study, *flags)
+            done = self.succeed(*MPIRUN, "-n", "1", "-wdir", first, *words, ":", "-n", "1", "-wdir", second, *words)
+            self.assertEqual(done.stdout.count("/NodeList/1/DeviceList/2" if study == listing else "CPU-seconds"), 1)
+            written = {f"out/{file.name}" for file in (first / "out").iterdir()}
+            self.assertEqual((written, list(second.iterdir())), ({flag.split("=")[1] for flag in flags}, []))
+
+    def test_a_file_that_the_first_rank_cannot_write_is_refused_once_and_early(self):
+        for study in (QUICK, FRESH):
+            done = self.mpirun("-n", "2", *self.words(study, "--json=no/r.json", "--resume=begun"))
+            self.assertEqual((done.returncode, done.stdout, done.stderr.count("cannot write")), (1, "", 1), done.stderr)
+            self.assertFalse((self.folder / "begun").exists())
+
+    def test_ranks_that_study_apart_check_their_own_files(self):
+        apart = self.words(QUICK, "--ns3::RareEventHelper::Mpi=false")
+        done = self.mpirun("-n", "1", "true", ":", "-n", "1", *apart, "--json=no/r.json")
+        self.assertEqual((done.returncode, done.stdout, done.stderr.count("cannot write")), (1, "", 1), done.stderr)
 
     def test_ranks_may_study_apart(self):
         done = self.mpirun("-n", "2", *self.command(*STUDY, "--precision=1", "--ns3::RareEventHelper::Mpi=false"))
