@@ -109,6 +109,21 @@ class Slurm(ClusterTest):
         self.wait_for(bad, "FAILED")
         self.assertIn("--capacity", self.output(bad))
 
+    def test_a_cancelled_job_gives_the_report_so_far(self):
+        for study in (TILT, FRESH):
+            job = self.submit(SBATCH_FILE, *self.words(study, ENDLESS, f"--json={study[0]}.json"))
+            self.wait_for_replications(job)
+            self.succeed("scancel", job)
+            self.wait_for(job, "CANCELLED")
+            self.assertTrue((self.folder / f"{study[0]}.json").exists(), self.output(job))
+            self.assert_warns(self.numbers_in(f"{study[0]}.json"), "interrupted")
+
+    def wait_for_replications(self, job):
+        """Returns the job's resume file, once that has some."""
+        saved = self.folder / f"study-{job}.resume"
+        self.slurm.wait_until(lambda: len(replications(saved)) >= 4, "replications", pause=0.02)
+        return saved
+
     def begin(self, study, *options):
         """Submits the manual's job, and holds it still once it has saved some replications."""
         # The study cannot end before it is queued again, however busy the machine is.
@@ -120,8 +135,7 @@ class Slurm(ClusterTest):
         )
         program.chmod(0o755)
         job = self.submit(*options, SBATCH_FILE, program)
-        saved = self.folder / f"study-{job}.resume"
-        self.slurm.wait_until(lambda: len(replications(saved)) >= 4, "replications", pause=0.02)
+        saved = self.wait_for_replications(job)
         self.succeed("scancel", "--signal=STOP", job)
         return job, saved, replications(saved)
 
