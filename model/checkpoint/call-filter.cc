@@ -75,8 +75,9 @@ CallFilter::OnFileChanges(uint32_t action)
 {
     OnBits(SYS_openat, 2, WRITING, true, action);
     On({SYS_unlinkat, SYS_renameat2, SYS_mkdirat, SYS_truncate, SYS_linkat, SYS_symlinkat}, action);
-    On({SYS_mknodat, SYS_fchmodat, SYS_fchownat, SYS_utimensat}, action);
+    On({SYS_mknodat, SYS_fchmodat, SYS_fchownat, SYS_utimensat, SYS_fchmod, SYS_fchown}, action);
     On({SYS_setxattr, SYS_lsetxattr, SYS_removexattr, SYS_lremovexattr}, action);
+    On({SYS_fsetxattr, SYS_fremovexattr}, action);
 #ifdef SYS_renameat
     On({SYS_renameat}, action);
 #endif

@@ -44,7 +44,7 @@ class CallFilter
                  const std::vector<int>& files,
                  uint32_t action);
 
-    /// @param action answers the calls that change files by their names
+    /// @param action answers the calls that change files by their names, or a mode or an owner
     void OnFileChanges(uint32_t action);
 
     /// Allow the calls that Unfiltered() makes.

@@ -191,6 +191,17 @@ class FreshSetUps(ClusterTest):
         self.assert_as_one_job(FRESH, "resumed.json")
         self.assert_went_on(saved, before)
 
+    def test_a_new_start_leaves_the_null_device_as_it_is(self):
+        # A new start checks the report's file again, and what it opens for that is the null device.
+        null, report = self.folder / "null", self.folder / "r.json"
+        null.touch(0o600)
+        report.touch(0o700)
+        mock = ["unshare", "--map-root-user", "--mount", "sh", "-c", 'mount --bind null /dev/null && exec "$@"', "sh"]
+        if self.call(*mock, "true").returncode != 0:
+            self.skipTest("no mount namespace")
+        self.succeed(*mock, *self.words(QUICK, "--setUp=fresh", "--maxSeconds=1", "--json=r.json"))
+        self.assertEqual(null.stat().st_mode & 0o777, 0o600)
+
     @unittest.skipUnless(HAS_MPI, "no MPI")
     def test_spread_over_ranks(self):
         self.assert_spreads([*MPIRUN, "-n", "2"], FRESH)
