@@ -25,6 +25,16 @@ def log_half_width(estimate):
     return math.log(estimate["upper"] / estimate["lower"]) / 2
 
 
+def md1_loss(load, places):
+    """The loss of M/D/1 with so many places, from the chain at departures."""
+    arrive = [math.exp(-load) * load**n / math.factorial(n) for n in range(places + 40)]
+    more = [sum(arrive[n + 1 :]) for n in range(places)]
+    left = [1.0]
+    for n in range(places - 1):
+        left.append((left[0] * more[n] + sum(left[i] * more[n - i + 1] for i in range(1, n + 1))) / arrive[0])
+    return 1 - 1 / (left[0] / sum(left) + load)
+
+
 class ProgramTest(unittest.TestCase):
     def setUp(self):
         folder = tempfile.TemporaryDirectory()

@@ -6,7 +6,7 @@ import math
 import subprocess
 import unittest
 
-from support import BIN, REFERENCE, ProgramTest
+from support import BIN, REFERENCE, ProgramTest, md1_loss
 
 SCRIPT = str(BIN / "foreign-script")
 BOTTLENECK = "/NodeList/1/DeviceList/2"
@@ -55,12 +55,14 @@ class Attach(ProgramTest):
             self.assertRegex(done.stderr, f"matches no queue; choose one of: .*{BOTTLENECK}")
 
     def test_programs_that_cannot_be_studied(self):
-        self.compile("static", "int main() {}", "-static")
+        self.compile("static", 'const char* name = "ns3::DefaultSimulatorImpl"; int main() {}', "-static")
         self.assert_refused("linked statically", "attach", "--", "./static")
         self.compile("libns3.99-core-default.so", "int f() { return 0; }", "-shared", "-Wl,-soname,libns3.99-core-default.so")
         self.compile("other", "int f(); int main() { return f(); }", "-L.", "-lns3.99-core-default")
         self.assert_refused("another ns-3 version or profile: it loads libns3.99", "attach", "--", "./other")
-        self.assert_refused("never runs the simulator", "attach", "--", "true")
+        self.assert_refused("never ran the simulator", "attach", "--", "true")
+        script = "LD_LIBRARY_PATH=. ./other"
+        self.assert_refused("another ns-3 version or profile: it loads libns3.99", "attach", "--", "sh", "-c", script)
         self.assert_refused("no program that can be run", "attach", "--", "./missing")
         done = self.run_program("attach", "--", SCRIPT, "--run=0")
         self.assertEqual((done.returncode, done.stdout), (1, ""))
@@ -72,16 +74,6 @@ class Attach(ProgramTest):
         self.assert_refused("'jitter'", "attach", "--queue=all", "--measure=jitter", "--", SCRIPT)
         self.assert_refused("does not apply", "attach", "--queue=all", "--levels=3", "--", SCRIPT)
         self.assert_refused("needs a queue", "attach", "--measure=delay", "--", SCRIPT)
-
-
-def md1_loss(load, places):
-    """The loss of M/D/1 with so many places, from the chain at departures."""
-    arrive = [math.exp(-load) * load**n / math.factorial(n) for n in range(places + 40)]
-    more = [sum(arrive[n + 1 :]) for n in range(places)]
-    left = [1.0]
-    for n in range(places - 1):
-        left.append((left[0] * more[n] + sum(left[i] * more[n - i + 1] for i in range(1, n + 1))) / arrive[0])
-    return 1 - 1 / (left[0] / sum(left) + load)
 
 
 class Habits(ProgramTest):
@@ -104,14 +96,6 @@ class Habits(ProgramTest):
         first = self.study(["--precision=0.5", "--jobs=1", "--resume=r"], *arguments)
         for flags in (["--jobs=2"], ["--resume=r"]):
             self.assertEqual(self.study(["--precision=0.5", *flags], *arguments)["estimates"], first["estimates"])
-
-    def test_a_start_that_would_build_another_network_is_not_used(self):
-        command = self.command("attach", f"--queue={BOTTLENECK}", "--precision=1", "--json=r.json")
-        arguments = [SCRIPT, "--loads=-", "--jitter=1", "--seconds=0.3"]
-        subprocess.run([*command, "--", *arguments], input=b"0.9", cwd=self.folder, capture_output=True, check=True)
-        loss = json.loads((self.folder / "r.json").read_text())["estimates"][0]
-        self.assertEqual(loss["reason"], "one-set-up")
-        self.assertAlmostEqual(math.log(loss["value"] / md1_loss(0.9, 5)), 0, delta=0.4)
 
     def test_several_runs_are_named_and_can_be_chosen(self):
         arguments = ["--loads=0.7,0.9", "--seconds=0.5"]

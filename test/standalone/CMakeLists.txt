@@ -33,6 +33,17 @@ add_executable(foreign-script ../programs/foreign-script.cc)
 target_link_libraries(foreign-script PRIVATE ${libapplications} ${libinternet} ${libpoint-to-point} ${libtraffic-control})
 target_compile_options(foreign-script PRIVATE -O0)
 
+foreach(script surrounded-script surrounded-study)
+  add_executable(${script} ../programs/surrounded-script.cc)
+  target_link_libraries(
+    ${script} PRIVATE ${libconfig-store} ${libflow-monitor} ${libinternet} ${libpoint-to-point} ${libtraffic-control}
+                      -pthread
+  )
+  target_compile_options(${script} PRIVATE -O0)
+endforeach()
+target_compile_definitions(surrounded-study PRIVATE WITH_STUDY)
+target_link_libraries(surrounded-study PRIVATE rare-event)
+
 add_executable(rare-event-rewind-once ../programs/rewind-once.cc)
 target_link_libraries(rare-event-rewind-once PRIVATE rare-event)
 
