@@ -117,7 +117,7 @@ class RareEventHelper : public ObjectBase
 
     /**
      * Study the simulation in other processes. It stays as it is, and can be studied again or run.
-     * @return the report; after Ctrl-C or at the time limit, the report so far
+     * @return the report; after a signal or at the time limit, the report so far
      */
     RareEventReport Run();
 

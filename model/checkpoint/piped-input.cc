@@ -52,6 +52,9 @@ NewSpool(const std::string& origin)
     {
         Refuse("cannot keep what a pipe gives: ", std::strerror(errno), "; raise ulimit -n");
     }
+    // For WasInputMissed(): any read sets the time of access.
+    const std::array<timespec, 2> never{};
+    Unfiltered(SYS_utimensat, spool, 0, never.data());
     return spool;
 }
 
@@ -266,6 +269,14 @@ bool
 PipedInput::IsTwoWay(const OpenDescriptor& file)
 {
     return (file.flags & O_APPEND) != 0 && IsSpool(file);
+}
+
+bool
+PipedInput::WasInputMissed()
+{
+    struct stat status = {};
+    return fstat(STDIN_FILENO, &status) == 0 && status.st_size == 0 && status.st_atime != 0 &&
+           IsSpool(OpenDescriptor(STDIN_FILENO)) && !IsSealed(STDIN_FILENO);
 }
 
 void

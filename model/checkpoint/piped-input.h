@@ -56,6 +56,12 @@ class PipedInput
     /// @param file in a worker, one whose end has been read; the worker exits if more may come
     static void RequireEnded(int file);
 
+    /**
+     * No trap stops a command that the simulation has started, and so it finds an empty spool.
+     * @return whether standard input is one, and anything has tried to read it
+     */
+    static bool WasInputMissed();
+
     /// What the simulation does with a socket, and the remedy
     static constexpr const char* LIVE_PEER =
         "waits for a live peer, whose answers cannot be had again in each trial. Give it its "

@@ -20,11 +20,16 @@
 #include <sys/un.h>
 #include <sys/wait.h>
 #include <unistd.h>
+#include <utility>
 
 namespace ns3::rare
 {
 namespace
 {
+
+/// What keeps a program from being built again, and the remedy
+constexpr const char* BUILT_FROM_PIPE = "reads a pipe while it is built, and so cannot be built "
+                                        "again. Give it that input from a file, as with < FILE.";
 
 WorkerRights g_rights;    //!< Of this worker
 bool g_settingUp = false; //!< See SetSettingUp()
@@ -83,9 +88,7 @@ Read(const TrappedCall& call)
     // A spool begins where the first start of the program had left its pipe.
     if (g_settingUp && PipedInput::IsSpool(OpenDescriptor(call.Number(0))))
     {
-        GiveUp(CUT_OFF,
-               "reads a pipe while it is built, and so cannot be built again. Give it that input "
-               "from a file, as with < FILE.");
+        GiveUp(CUT_OFF, BUILT_FROM_PIPE);
     }
     const long length = call.Make();
     if (length == 0)
@@ -240,11 +243,23 @@ AnswerWorkersCalls(const WorkerRights& rights)
 void
 SetSettingUp(bool settingUp)
 {
-    g_settingUp = settingUp;
+    if (std::exchange(g_settingUp, settingUp) && PipedInput::WasInputMissed())
+    {
+        GiveUp(CUT_OFF, BUILT_FROM_PIPE);
+    }
     PrivateFiles::KeepOutput(settingUp || g_rights.keepsOutput);
     if (!settingUp && !g_rights.keepsOutput)
     {
         PrivateFiles::DiscardOutput();
+    }
+}
+
+void
+RequireInputWasThere()
+{
+    if (PipedInput::WasInputMissed())
+    {
+        PipedInput::RequireEnded(STDIN_FILENO);
     }
 }
 

@@ -54,6 +54,9 @@ void AnswerWorkersCalls(const WorkerRights& rights);
 /// @param settingUp whether a worker is now building its network, and so keeps all its output
 void SetSettingUp(bool settingUp);
 
+/// At the end of a job: exit if a command of the simulation's has gone without its input.
+void RequireInputWasThere();
+
 /// In a worker that is about to be saved: have nothing left that can be read only once.
 void SpoolOwnInput();
 

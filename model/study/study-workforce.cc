@@ -107,6 +107,7 @@ Workforce::Serve(const RestartedJob& job,
     DoJob([&] {
         SetSettingUp(false);
         bool* flag = RunRequest(job.Request(), measures, job.Result());
+        RequireInputWasThere();
         job.Finish();
         if (flag && program.carryOn)
         {

@@ -69,6 +69,7 @@ WorkerProcess::WorkerProcess(const JobSeries& series,
             CutOffFromCaller(ends[1]);
             AnswerWorkersCalls(series.rights);
             series.work(number, result.Data());
+            RequireInputWasThere();
             if (m_bindings)
             {
                 m_bindings->Offer();

@@ -95,6 +95,12 @@ Next(FILE* text)
     return std::fscanf(text, "%lf", &load) == 1 ? load : 0;
 }
 
+FILE*
+Print(const std::string& file)
+{
+    return popen(("cat " + file + " 2>/dev/null").c_str(), "r");
+}
+
 Loads
 AskOver(int question, int answer)
 {
@@ -188,7 +194,7 @@ FromThread()
     };
 }
 
-/// @param name is the file, the command or the socket
+/// @param name is the file or the socket
 Loads
 LoadsFrom(const std::string& source, const std::string& name)
 {
@@ -211,11 +217,11 @@ LoadsFrom(const std::string& source, const std::string& name)
                  return load;
              };
          }},
-        {"popen", [&] { return [pipe = popen(name.c_str(), "r")] { return Next(pipe); }; }},
+        {"popen", [&] { return [pipe = Print(name)] { return Next(pipe); }; }},
         {"command",
          [&] {
              return [name, pipe = static_cast<FILE*>(nullptr)]() mutable {
-                 return Next(pipe = pipe ? pipe : popen(name.c_str(), "r"));
+                 return Next(pipe = pipe ? pipe : Print(name));
              };
          }},
         {"noted",

@@ -80,7 +80,7 @@ class Input(Surrounded):
             ("", "--source=fstream --name=loads"),
             ("", "--source=fstream --name=<(cat loads)"),
             ("", "--source=reopened --name=loads"),
-            ("", "--source=popen --name='cat loads 2>/dev/null'"),
+            ("", "--source=popen --name=loads"),
         ]:
             with self.subTest(before=before, arguments=arguments):
                 report = self.attach(f"{self.SHORT} {arguments}", before=before)
@@ -95,8 +95,9 @@ class Input(Surrounded):
                 self.assert_loses(report, loss_of([0.3, 0.5], 10))
 
     def test_a_command_that_starts_while_it_runs(self):
-        report = self.helper(f"{self.SHORT} --source=command --name='cat loads'", Method="plain")
-        self.assert_agrees(report["estimates"][0], self.EXACT, 0.3, 0.03)
+        for before, name in [("", "loads"), ("cat loads |", "-")]:
+            report = self.helper(f"{self.SHORT} --source=command --name={name}", before, Method="plain")
+            self.assert_loses(report, self.EXACT, "slow-checkpoints")
 
     def test_a_file_that_it_writes_and_reads_again(self):
         (self.folder / "loads").write_text("0.5")
@@ -109,7 +110,7 @@ class Input(Surrounded):
             ("cat loads |", "--source=early"),
             ("", "--source=early < loads"),
             ("(sleep 2; cat loads) |", "--source=stdin"),
-            ("", "--source=popen --name='cat loads'"),
+            ("", "--source=popen --name=loads"),
         ]:
             with self.subTest(before=before, arguments=arguments):
                 report = self.attach(f"{self.SHORT} --jitter=1 {arguments}", before=before)
@@ -202,7 +203,7 @@ class Endings(Surrounded):
     def test_trials_that_exit_can_be_split(self):
         report = self.attach("--seconds=0 --rise=500 --end=exit --load=0.3 --risesTo=0.5 --places=10")
         self.assert_loses(report, loss_of([0.3, 0.5], 10, per_second=False))
-        self.assertEqual(report["estimates"][0]["estimator"], "restart")
+        self.assertEqual(report["estimates"][0]["estimator"], "split")
 
     def test_an_end_far_beyond_the_survey(self):
         report = self.helper("--seconds=0 --rise=25000 --end=exit")
