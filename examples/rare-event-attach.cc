@@ -5,6 +5,7 @@
 #include "example-study.h"
 
 #include "ns3/attached-study.h"
+#include "ns3/classic-locale.h"
 #include "ns3/launcher-link.h"
 #include "ns3/program-supervisor.h"
 #include "ns3/rare-event-simulator-impl.h"
@@ -111,7 +112,7 @@ LibrariesOf(const std::string& program, char* words[], double& cpuSeconds)
     std::array<int, 2> ends{};
     if (pipe(ends.data()) != 0)
     {
-        Refuse("cannot open a pipe: ", std::strerror(errno), "; raise ulimit -n");
+        Refuse("cannot open a pipe: ", rare::ErrorText(errno), "; raise ulimit -n");
     }
     const pid_t child = Start(program, words, [&] {
         setenv("LD_TRACE_LOADED_OBJECTS", "1", 1);

@@ -4,6 +4,7 @@
 
 #include "launcher-link.h"
 
+#include "ns3/classic-locale.h"
 #include "ns3/descriptor-passing.h"
 #include "ns3/rare-event-error.h"
 
@@ -34,7 +35,7 @@ ProgramSupervisor::ProgramSupervisor()
     if (bind(m_socket, reinterpret_cast<const sockaddr*>(&address), sizeof(address)) != 0 ||
         listen(m_socket, SOMAXCONN) != 0)
     {
-        Refuse("cannot open a local socket: ", std::strerror(errno), "; raise ulimit -n");
+        Refuse("cannot open a local socket: ", ErrorText(errno), "; raise ulimit -n");
     }
 }
 

@@ -39,20 +39,21 @@ class WholeStudy
     WholeStudy(std::vector<MeasureSpec> specs,
                const StudySettings& settings,
                WorkerPool& pool,
-               std::size_t threads,
+               const CallersSurroundings& caller,
                RareEventReport& report)
         : m_specs(std::move(specs)),
           m_settings(settings),
           m_deadline(DeadlineOf(settings.program, settings.maxSeconds)),
           m_workforce(pool, settings.program),
           m_progress(settings.program.began),
-          m_surroundings(m_workforce, settings, MeasuresOf(m_specs), threads),
+          m_surroundings(m_workforce, settings, MeasuresOf(m_specs), caller),
           m_common{m_workforce,
                    settings,
                    m_progress,
                    m_surroundings,
                    Mixed(report.seed, report.run)},
-          m_report(report)
+          m_report(report),
+          m_caller(caller)
     {
         m_workforce.fork = settings.checkpoints == RareEvent::FORK;
     }
@@ -327,6 +328,12 @@ class WholeStudy
                                                  "replication, and the values are over all set-ups."
                                            : OneSetUp());
         }
+        if (m_caller.sharesMemory)
+        {
+            m_report.summary.emplace_back(
+                "The program has shared memory, or a mapped file. Each trial had a copy of it, and "
+                "saw nothing that another process wrote there meanwhile.");
+        }
         if (m_common.doubt)
         {
             m_report.Warn(*m_common.doubt);
@@ -381,6 +388,7 @@ class WholeStudy
     SurroundingsCheck m_surroundings;       //!< Whether trials are true to the program
     StudySession::Common m_common;          //!< What the sessions share
     RareEventReport& m_report;              //!< So far
+    const CallersSurroundings& m_caller;    //!< What the program has around it
     uint64_t m_draws{0};                    //!< That made the caller's own set-up
     ModelIdentity m_stored;                 //!< That set-up, as a resume file knows it
     std::optional<ResumeFile> m_saved;      //!< If one is wanted
@@ -451,7 +459,7 @@ RunStudy(const std::vector<MeasureSpec>& specs, const StudySettings& settings)
     try
     {
         RequireCheckPassed();
-        WholeStudy(specs, settings, pool, surroundings.threads, report).Run(team.get());
+        WholeStudy(specs, settings, pool, surroundings, report).Run(team.get());
     }
     catch (const std::exception& error)
     {

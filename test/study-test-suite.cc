@@ -13,6 +13,7 @@
 #include <filesystem>
 #include <fstream>
 #include <sys/wait.h>
+#include <thread>
 
 using namespace ns3;
 using namespace ns3::rare;
@@ -111,6 +112,11 @@ ForksWhereItMust(Check& check)
     const std::string file = check.TempFile("input");
     std::ofstream(file) << "1\n";
     OnEach(server, "Drop", [&](auto) { std::ifstream(file).get(); });
+    const RareEventReport reading = run("rewind");
+    check.That(reading.warnings.empty() &&
+               reading.estimates.at(0).value == rewound.estimates[0].value);
+
+    OnEach(server, "Drop", [](auto) { std::thread([] {}).join(); });
     const RareEventReport forked = run("rewind");
     check.That(Warns(forked.warnings, "slow-checkpoints") &&
                forked.estimates.at(0).value == rewound.estimates[0].value);

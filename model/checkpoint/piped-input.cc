@@ -4,6 +4,7 @@
 
 #include "trapped-call.h"
 
+#include "ns3/classic-locale.h"
 #include "ns3/rare-event-error.h"
 
 #include <algorithm>
@@ -50,7 +51,7 @@ NewSpool(const std::string& origin)
     const int spool = memfd_create(name.c_str(), MFD_CLOEXEC | MFD_ALLOW_SEALING);
     if (spool < 0)
     {
-        Refuse("cannot keep what a pipe gives: ", std::strerror(errno), "; raise ulimit -n");
+        Refuse("cannot keep what a pipe gives: ", ErrorText(errno), "; raise ulimit -n");
     }
     // For WasInputMissed(): any read sets the time of access.
     const std::array<timespec, 2> never{};

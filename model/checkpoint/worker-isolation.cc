@@ -8,8 +8,10 @@
 #include "program-exit.h"
 #include "shared-mappings.h"
 
+#include "ns3/classic-locale.h"
 #include "ns3/rare-event-error.h"
 
+#include <algorithm>
 #include <csignal>
 #include <cstring>
 #include <sys/prctl.h>
@@ -30,6 +32,17 @@ namespace
 /// What keeps a program from being built again, and the remedy
 constexpr const char* BUILT_FROM_PIPE = "reads a pipe while it is built, and so cannot be built "
                                         "again. Give it that input from a file, as with < FILE.";
+
+/// The calls by which processes share memory or pass messages, without a socket or a file.
+const std::initializer_list<uint32_t> MESSAGE_CALLS{
+#ifdef SYS_semop
+    SYS_shmat,
+    SYS_semop,
+    SYS_semtimedop,
+    SYS_msgsnd,
+    SYS_msgrcv,
+#endif
+    SYS_mq_open};
 
 WorkerRights g_rights;    //!< Of this worker
 bool g_settingUp = false; //!< See SetSettingUp()
@@ -71,10 +84,11 @@ TwoWaySpools()
 long
 Connect(const sockaddr* address)
 {
-    // The C library looks for a cache of users' names in this way.
+    // The C library looks for the system's log, and for a cache of users' names, in this way.
     const char* path = reinterpret_cast<const sockaddr_un*>(address)->sun_path;
     if (address->sa_family == AF_UNIX && *path != 0 &&
-        (std::strstr(path, "/nscd/") || Unfiltered(SYS_faccessat, AT_FDCWD, path, F_OK) != 0))
+        (std::strstr(path, "/nscd/") || std::strcmp(path, "/dev/log") == 0 ||
+         Unfiltered(SYS_faccessat, AT_FDCWD, path, F_OK) != 0))
     {
         return -ENOENT;
     }
@@ -114,6 +128,19 @@ Wait(const TrappedCall& call)
     return call.Number(0);
 }
 
+/// @return as kill(). A signal reaches only the worker itself and its own children.
+long
+Kill(const TrappedCall& call)
+{
+    const int target = call.Number(0);
+    siginfo_t state{};
+    const bool own =
+        target == getpid() ||
+        (target > 0 &&
+         Unfiltered(SYS_waitid, P_PID, target, &state, WEXITED | WNOHANG | WNOWAIT) == 0);
+    return own || call.Number(1) == 0 ? call.Make() : 0;
+}
+
 } // namespace
 
 pid_t
@@ -123,7 +150,7 @@ ForkChild()
     const pid_t child = fork();
     if (child < 0)
     {
-        Refuse("cannot start a process: ", std::strerror(errno), "; lower Jobs or raise ulimit -u");
+        Refuse("cannot start a process: ", ErrorText(errno), "; lower Jobs or raise ulimit -u");
     }
     if (child == 0 && (prctl(PR_SET_PDEATHSIG, SIGKILL) != 0 || getppid() != parent))
     {
@@ -154,6 +181,14 @@ DieAs(int status)
     GiveUp(WEXITSTATUS(status));
 }
 
+bool
+CanTrapCalls()
+{
+    // A kernel that has filters gets as far as the missing program.
+    return TrappedCall::SUPPORTED &&
+           syscall(SYS_seccomp, SECCOMP_SET_MODE_FILTER, 0, nullptr) < 0 && errno == EFAULT;
+}
+
 std::size_t
 CountThreads(pid_t process)
 {
@@ -164,10 +199,10 @@ CountThreads(pid_t process)
                : 1;
 }
 
-void
+std::size_t
 NoteSharedMemory()
 {
-    CallersMappings() = SharedMapping::All();
+    return (CallersMappings() = SharedMapping::All()).size();
 }
 
 void
@@ -223,11 +258,12 @@ AnswerWorkersCalls(const WorkerRights& rights)
     rules.OnBits(SYS_newfstatat, 3, AT_EMPTY_PATH, true, SECCOMP_RET_ALLOW); // That is fstat().
 #endif
     rules.On(PrivateFiles::Calls(), SECCOMP_RET_TRAP);
-    rules.On({SYS_read, SYS_readv, SYS_wait4, SYS_exit_group}, SECCOMP_RET_TRAP);
+    rules.On({SYS_read, SYS_readv, SYS_wait4, SYS_kill, SYS_exit_group}, SECCOMP_RET_TRAP);
     TrapTalk(rules, TwoWaySpools());
     if (!rights.meetsPeers)
     {
-        rules.On({SYS_connect, SYS_listen}, SECCOMP_RET_TRAP);
+        rules.On({SYS_socket, SYS_connect, SYS_listen}, SECCOMP_RET_TRAP);
+        rules.On(MESSAGE_CALLS, SECCOMP_RET_TRAP);
         rules.OnBits(SYS_sendto, 4, UINT32_MAX, true, SECCOMP_RET_TRAP); // It has an address.
     }
     CallFilter filter;
@@ -300,6 +336,14 @@ AnswerOf(const TrappedCall& call)
     case SYS_sendto:
     case SYS_sendmsg:
         return BytesOf(call);
+    case SYS_socket:
+        if (call.Number(0) == AF_INET || call.Number(0) == AF_INET6)
+        {
+            GiveUp(CUT_OFF, PipedInput::LIVE_PEER);
+        }
+        return call.Number(0) == AF_UNIX ? call.Make() : -EAFNOSUPPORT;
+    case SYS_kill:
+        return Kill(call);
     case SYS_connect:
         return Connect(call.Pointer<const sockaddr>(1));
     case SYS_recvfrom:
@@ -317,6 +361,10 @@ AnswerOf(const TrappedCall& call)
         }
         return call.Make();
     default:
+        if (std::count(MESSAGE_CALLS.begin(), MESSAGE_CALLS.end(), call.number) > 0)
+        {
+            GiveUp(CUT_OFF, PipedInput::LIVE_PEER);
+        }
         return PrivateFiles::Answer(call);
     }
 }

@@ -31,11 +31,17 @@ double WaitForChild(pid_t child, int& status);
 /// @param status of a child that has failed, as from wait(); this process ends in the same way
 [[noreturn]] void DieAs(int status);
 
+/// @return whether workers can answer the calls of a simulation on this system
+bool CanTrapCalls();
+
 /// @param process any @return how many threads it has
 std::size_t CountThreads(pid_t process);
 
-/// In the caller, before it makes workers: note the memory that they must not share with it.
-void NoteSharedMemory();
+/**
+ * In the caller, before it makes workers: note the memory that they must not share with it.
+ * @return the number of such mappings
+ */
+std::size_t NoteSharedMemory();
 
 /**
  * In a fork of the caller: cut it off from the world. It reads what the caller would, and what it

@@ -16,7 +16,8 @@ constexpr std::array CODES{
     "unreachable",     "out-of-range",   "heavy-tail",    "not-tiltable",  "weights",
     "counts-disagree", "one-set-up",     "several-runs",  "too-far",       "extrapolated",
     "wrong-rates",     "worker-crashed", "runs-disagree", "not-saved",     "slow-checkpoints",
-    "live-peer",       "not-repeated",   "threads",       "ordinary-runs", "files-written"};
+    "live-peer",       "not-repeated",   "threads",       "ordinary-runs", "unwatched",
+    "files-written"};
 static_assert(CODES.size() == Diagnostic::FILES_WRITTEN + 1);
 
 } // namespace

@@ -45,6 +45,7 @@ struct Diagnostic
         NOT_REPEATED,     //!< An undisturbed trial did not repeat an ordinary run
         THREADS,          //!< The program has threads, whose effect could not be checked
         ORDINARY_RUNS,    //!< Each run was a new start of the program, and was only counted
+        UNWATCHED,        //!< This system cannot tell that a trial reads a pipe
         FILES_WRITTEN,    //!< The program could not be kept from writing its files
     };
 

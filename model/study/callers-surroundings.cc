@@ -8,6 +8,7 @@
 #include "ns3/worker-isolation.h"
 
 #include <algorithm>
+#include <sys/stat.h>
 #include <unistd.h>
 
 namespace ns3::rare
@@ -17,6 +18,11 @@ CallersSurroundings::CallersSurroundings(bool mpi)
 {
     static std::size_t known = 1; // The caller's thread, and those of MPI
     const std::size_t before = CountThreads(getpid());
+    const std::vector<OpenDescriptor> files =
+        CanTrapCalls() ? std::vector<OpenDescriptor>() : OpenDescriptor::All();
+    unwatched = std::any_of(files.begin(), files.end(), [](const OpenDescriptor& file) {
+        return (file.type == S_IFIFO || file.type == S_IFSOCK) && file.Reads();
+    });
     if (mpi)
     {
         const std::vector<SharedMapping> own = SharedMapping::All();
@@ -30,7 +36,7 @@ CallersSurroundings::CallersSurroundings(bool mpi)
     });
     threads = usesMpi ? 0 : before - std::min(before, known);
     known += link ? std::max(CountThreads(getpid()), before) - before : 0;
-    NoteSharedMemory();
+    sharesMemory = NoteSharedMemory() > 0 && !usesMpi;
 }
 
 CallersSurroundings::~CallersSurroundings()

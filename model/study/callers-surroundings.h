@@ -23,8 +23,10 @@ struct CallersSurroundings
     /// Gives the program back what the study has read from its pipes.
     ~CallersSurroundings();
 
-    RankLink* link{nullptr}; //!< To the other ranks; null if there are none
-    std::size_t threads{0};  //!< Of the program, beside the one that calls the study
+    RankLink* link{nullptr};  //!< To the other ranks; null if there are none
+    std::size_t threads{0};   //!< Of the program, beside the one that calls the study
+    bool sharesMemory{false}; //!< Whether it has memory or a mapped file that others may write to
+    bool unwatched{false};    //!< Whether it has a pipe or a socket that trials would find empty
 };
 
 } // namespace ns3::rare

@@ -65,11 +65,18 @@ Difference(const Repetition& found)
 SurroundingsCheck::SurroundingsCheck(Workforce& workforce,
                                      const StudySettings& settings,
                                      const MeasureList& measures,
-                                     std::size_t threads)
+                                     const CallersSurroundings& caller)
     : m_workforce(workforce),
       m_settings(settings),
-      m_threads(threads)
+      m_threads(caller.threads)
 {
+    if (caller.unwatched)
+    {
+        m_failure = {Diagnostic::UNWATCHED,
+                     "The program has a pipe or a socket, and this system does not let a study see "
+                     "whether the simulation reads it. Give it its input from a file, or none, as "
+                     "with < /dev/null."};
+    }
     for (const auto& measure : measures)
     {
         m_task.measures.push_back(measure.get());

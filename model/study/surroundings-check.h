@@ -3,6 +3,7 @@
 #ifndef SURROUNDINGS_CHECK_H
 #define SURROUNDINGS_CHECK_H
 
+#include "callers-surroundings.h"
 #include "repeat-run.h"
 #include "study-workforce.h"
 
@@ -17,12 +18,12 @@ class SurroundingsCheck
      * @param workforce runs the jobs
      * @param settings the attributes
      * @param measures all of the study
-     * @param threads the program's own, beside the one that calls the study
+     * @param caller what the program has around it
      */
     SurroundingsCheck(Workforce& workforce,
                       const StudySettings& settings,
                       const MeasureList& measures,
-                      std::size_t threads);
+                      const CallersSurroundings& caller);
 
     /// If the program has threads, check at once: without them, any other job might wait for ever.
     void BeforeSurvey();

@@ -2,6 +2,7 @@
 
 #include "trace-input.h"
 
+#include "ns3/classic-locale.h"
 #include "ns3/rare-event-error.h"
 
 #include <cerrno>
@@ -30,7 +31,7 @@ TraceInput::TraceInput(const std::string& path)
     struct stat status = {};
     if (stat(path.c_str(), &status) != 0)
     {
-        Refuse("cannot open it: ", std::strerror(errno));
+        Refuse("cannot open it: ", ErrorText(errno));
     }
     if (S_ISDIR(status.st_mode))
     {
@@ -47,7 +48,7 @@ TraceInput::TraceInput(const std::string& path)
     m_stream = std::fopen(path.c_str(), "rb");
     if (!m_stream)
     {
-        Refuse("cannot open it: ", std::strerror(errno));
+        Refuse("cannot open it: ", ErrorText(errno));
     }
     if (m_pipe)
     {

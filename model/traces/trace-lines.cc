@@ -2,6 +2,7 @@
 
 #include "trace-lines.h"
 
+#include "ns3/classic-locale.h"
 #include "ns3/rare-event-error.h"
 
 #include <cerrno>
@@ -28,7 +29,7 @@ TraceLines::ReadUnit()
     const int first = getc_unlocked(m_stream);
     if (first == EOF && std::ferror(m_stream))
     {
-        Refuse("cannot read it: ", std::strerror(errno));
+        Refuse("cannot read it: ", ErrorText(errno));
     }
     if (!m_wide || first == EOF)
     {

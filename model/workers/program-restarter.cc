@@ -5,6 +5,7 @@
 #include "descriptor-passing.h"
 #include "program-invocation.h"
 
+#include "ns3/classic-locale.h"
 #include "ns3/private-files.h"
 #include "ns3/random-streams.h"
 
@@ -70,7 +71,7 @@ ProgramRestarter::Start()
     std::array<int, 2> ends{};
     if (socketpair(AF_UNIX, SOCK_SEQPACKET | SOCK_CLOEXEC, 0, ends.data()) != 0)
     {
-        Refuse("cannot open a socket: ", std::strerror(errno), "; raise ulimit -n");
+        Refuse("cannot open a socket: ", ErrorText(errno), "; raise ulimit -n");
     }
     m_socket = ends[0];
     m_process = ForkChild();
@@ -131,6 +132,7 @@ ProgramRestarter::ServeIfRestarted(bool attached)
         if (child == 0)
         {
             prctl(PR_SET_PDEATHSIG, SIGKILL);
+            setpgid(0, 0); // The peers that it starts are ended with it.
             close(socket);
             dup2(job.files[2], STDERR_FILENO);
             close(job.files[2]);

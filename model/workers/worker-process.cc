@@ -2,6 +2,7 @@
 
 #include "worker-process.h"
 
+#include "ns3/classic-locale.h"
 #include "ns3/private-files.h"
 
 #include <algorithm>
@@ -53,7 +54,7 @@ WorkerProcess::WorkerProcess(const JobSeries& series,
     std::array<int, 2> ends{};
     if (pipe2(ends.data(), O_CLOEXEC) != 0)
     {
-        Refuse("cannot open a pipe: ", std::strerror(errno), "; lower Jobs or raise ulimit -n");
+        Refuse("cannot open a pipe: ", ErrorText(errno), "; lower Jobs or raise ulimit -n");
     }
     m_errors = ends[0];
     if (series.restarter)
@@ -140,6 +141,10 @@ WorkerProcess::Wait(const std::vector<WorkerProcess*>& processes, int millisecon
         {
             processes[i]->Listen();
         }
+        else if (processes[i]->HasExited())
+        {
+            processes[i]->Reap();
+        }
     }
 }
 
@@ -147,6 +152,16 @@ const std::optional<JobEnd>&
 WorkerProcess::End() const
 {
     return m_end;
+}
+
+bool
+WorkerProcess::HasExited() const
+{
+    siginfo_t state{};
+    pollfd words{m_errors, POLLIN, 0};
+    return !m_end &&
+           waitid(P_PID, static_cast<id_t>(m_process), &state, WEXITED | WNOHANG | WNOWAIT) == 0 &&
+           state.si_pid != 0 && poll(&words, 1, 0) == 0;
 }
 
 void
@@ -170,6 +185,15 @@ WorkerProcess::Reap()
 {
     int status = 0;
     JobEnd& end = m_end.emplace();
+    if (siginfo_t state{}; m_restarted)
+    {
+        // Until the process is waited for, no other group can get its number.
+        while (waitid(P_PID, static_cast<id_t>(m_process), &state, WEXITED | WNOWAIT) < 0 &&
+               errno == EINTR)
+        {
+        }
+        kill(-m_process, SIGKILL);
+    }
     end.cpuSeconds = WaitForChild(m_process, status);
     close(std::exchange(m_errors, -1));
     m_cpuSeconds += end.cpuSeconds;

@@ -73,6 +73,9 @@ class WorkerProcess
     const std::optional<JobEnd>& End() const;
 
   private:
+    /// @return whether the process has ended, though a child of its holds its standard error open
+    bool HasExited() const;
+
     /// Read what the process has written to standard error, or note its end.
     void Listen();
 

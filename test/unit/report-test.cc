@@ -32,7 +32,7 @@ TEST(Report, JsonHasNullsAndKeepsTextAsText)
     EXPECT_TRUE(json["estimates"][0]["level"].is_null());
     EXPECT_EQ(json["estimates"][0]["trusted"], false);
     ASSERT_EQ(json["warnings"].size(), 1);
-    EXPECT_EQ(json["warnings"][0]["message"], "a \"name\"\x1b[2J\n\uFFFD");
+    EXPECT_EQ(json["warnings"][0]["message"], "a \"name\"\x1b[2J\n\u00FF"); // as Latin-1
     EXPECT_EQ(Text(report).find('\x1b'), std::string::npos);
     EXPECT_NE(Text(report).find("NO: not-ready"), std::string::npos);
 }
