@@ -3,6 +3,7 @@
 #include "file-guard.h"
 
 #include "ns3/call-filter.h"
+#include "ns3/private-files.h"
 #include "ns3/rare-event-error.h"
 
 #include <array>
@@ -90,7 +91,10 @@ FileGuard::Install()
     CallFilter filter;
     filter.OnBits(SYS_openat, 2, O_DIRECTORY, true, SECCOMP_RET_ALLOW);
     filter.OnFileChanges(SECCOMP_RET_USER_NOTIF);
-    filter.On({SYS_openat}, SECCOMP_RET_USER_NOTIF);
+#ifdef SYS_newfstatat
+    filter.OnBits(SYS_newfstatat, 3, AT_EMPTY_PATH, true, SECCOMP_RET_ALLOW); // That is fstat().
+#endif
+    filter.On(PrivateFiles::Calls(), SECCOMP_RET_USER_NOTIF);
     return filter.Install(SECCOMP_RET_ALLOW, SECCOMP_FILTER_FLAG_NEW_LISTENER);
 }
 
@@ -103,24 +107,55 @@ FileGuard::Answer()
         return; // The caller has died.
     }
     const auto number = [&](int argument) { return static_cast<int>(call.data.args[argument]); };
+    const auto path = [&](int argument) { return PathOf(call, number(argument - 1), argument); };
+    [[maybe_unused]] const auto plain = [&](int argument) {
+        return PathOf(call, AT_FDCWD, argument);
+    };
     int result = PASS;
-    if (call.data.nr == SYS_openat)
+    switch (call.data.nr)
     {
-        const bool reads = (static_cast<uint32_t>(number(2)) & CallFilter::WRITING) == 0;
-        result =
-            reads && m_copies.empty() ? PASS : Open(call, PathOf(call, number(0), 1), number(2));
-    }
-#ifdef SYS_open
-    else if (call.data.nr == SYS_open || call.data.nr == SYS_creat)
-    {
-        result = Open(call,
-                      PathOf(call, AT_FDCWD, 0),
-                      call.data.nr == SYS_open ? number(1) : O_WRONLY | O_CREAT | O_TRUNC);
-    }
+    case SYS_openat:
+        if (!m_copies.empty() || (static_cast<uint32_t>(number(2)) & CallFilter::WRITING) != 0)
+        {
+            result = Open(call, path(1), number(2));
+        }
+        break;
+#ifdef SYS_newfstatat
+    case SYS_newfstatat:
+        result = m_copies.empty() ? PASS : LookFor(call, path(1), 2);
+        break;
 #endif
-    else if (!IsFree(static_cast<pid_t>(call.pid)))
-    {
-        result = 0;
+    case SYS_faccessat:
+        result = LookFor(call, path(1), std::nullopt);
+        break;
+    case SYS_unlinkat:
+        result = Move(call, path(1), "");
+        break;
+#ifdef SYS_renameat
+    case SYS_renameat:
+#endif
+    case SYS_renameat2:
+        result = Move(call, path(1), path(3));
+        break;
+#ifdef SYS_open
+    case SYS_open:
+    case SYS_creat:
+        result = Open(call,
+                      plain(0),
+                      call.data.nr == SYS_open ? number(1) : O_WRONLY | O_CREAT | O_TRUNC);
+        break;
+    case SYS_stat:
+    case SYS_access:
+        result =
+            LookFor(call, plain(0), call.data.nr == SYS_stat ? std::optional(1) : std::nullopt);
+        break;
+    case SYS_unlink:
+    case SYS_rename:
+        result = Move(call, plain(0), call.data.nr == SYS_rename ? plain(1) : "");
+        break;
+#endif
+    default:
+        result = IsFree(static_cast<pid_t>(call.pid)) ? PASS : 0;
     }
     seccomp_notif_resp response{call.id,
                                 std::max(result, 0),
@@ -142,11 +177,7 @@ FileGuard::Open(const seccomp_notif& call, const std::string& path, int flags)
     }
     if (writes && IsFree(static_cast<pid_t>(call.pid)))
     {
-        if (copy != m_copies.end())
-        {
-            close(copy->second);
-            m_copies.erase(copy);
-        }
+        Forget(path);
         return PASS;
     }
     if (copy == m_copies.end())
@@ -159,6 +190,11 @@ FileGuard::Open(const seccomp_notif& call, const std::string& path, int flags)
         }
         copy = m_copies.emplace(path, CopyOf(path, (flags & O_TRUNC) == 0)).first;
     }
+    if (copy->second < 0 && (flags & O_CREAT) == 0)
+    {
+        return -ENOENT;
+    }
+    copy->second = copy->second < 0 ? CopyOf(path, false) : copy->second;
     const int file = open(Text("/proc/self/fd/", copy->second).c_str(),
                           (flags & (O_ACCMODE | O_APPEND | O_TRUNC)) | O_CLOEXEC);
     if (file < 0)
@@ -174,6 +210,59 @@ FileGuard::Open(const seccomp_notif& call, const std::string& path, int flags)
     const int result = given < 0 ? -errno : given;
     close(file);
     return result;
+}
+
+int
+FileGuard::LookFor(const seccomp_notif& call,
+                   const std::string& path,
+                   std::optional<int> status) const
+{
+    // The study must find the user's files as they are, to write its own.
+    const auto copy = m_copies.find(path);
+    if (copy == m_copies.end() || static_cast<pid_t>(call.pid) == m_program)
+    {
+        return PASS;
+    }
+    struct stat found = {};
+    if (fstat(copy->second, &found) != 0)
+    {
+        return -ENOENT;
+    }
+    found.st_nlink = 1;
+    const iovec local{&found, sizeof(found)};
+    // NOLINTNEXTLINE(performance-no-int-to-ptr)
+    const iovec remote{reinterpret_cast<void*>(call.data.args[status.value_or(0)]), sizeof(found)};
+    return !status || process_vm_writev(static_cast<pid_t>(call.pid), &local, 1, &remote, 1, 0) > 0
+               ? 0
+               : -EFAULT;
+}
+
+int
+FileGuard::Move(const seccomp_notif& call, const std::string& from, const std::string& to)
+{
+    if (IsFree(static_cast<pid_t>(call.pid)))
+    {
+        Forget(from);
+        Forget(to);
+        return PASS;
+    }
+    const auto old = m_copies.find(from);
+    std::error_code error;
+    if (old == m_copies.end() ? !fs::is_regular_file(from, error) : old->second < 0 || from == to)
+    {
+        return old == m_copies.end() ? (fs::exists(from, error) ? 0 : -ENOENT)
+               : old->second < 0     ? -ENOENT
+                                     : 0;
+    }
+    if (!to.empty())
+    {
+        const int copy = old == m_copies.end() ? CopyOf(from, true) : dup(old->second);
+        Forget(to);
+        m_copies[to] = copy;
+    }
+    Forget(from);
+    m_copies[from] = -1;
+    return 0;
 }
 
 #else
@@ -194,6 +283,15 @@ FileGuard::Answer()
 FileGuard::FileGuard(int listener)
     : m_listener(listener)
 {
+}
+
+void
+FileGuard::Forget(const std::string& path)
+{
+    if (const auto copy = m_copies.extract(path))
+    {
+        close(copy.mapped());
+    }
 }
 
 void

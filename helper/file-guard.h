@@ -5,6 +5,7 @@
 
 #include <cstdint>
 #include <map>
+#include <optional>
 #include <set>
 #include <string>
 #include <sys/types.h>
@@ -19,9 +20,10 @@ namespace ns3::rare
  *
  * The program's system calls on files are sent to the launcher, by seccomp. A file that the program
  * opens for writing is replaced by a nameless copy, which it gets again when it opens that name
- * later. Removing, renaming and the like only seem to succeed. When the study begins the guard is
- * lifted for it, so that the report can be written; the workers have a filter of their own. The
- * program's other threads, and the commands that it has started, stay guarded.
+ * later, or looks for it. Removing and renaming change only those names. All else only seems to
+ * succeed. When the study begins the guard is lifted for it, so that the report can be written; the
+ * workers have a filter of their own. The program's other threads, and the commands that it has
+ * started, stay guarded.
  */
 class FileGuard
 {
@@ -62,13 +64,35 @@ class FileGuard
      */
     int Open(const seccomp_notif& call, const std::string& path, int flags);
 
+    /**
+     * @param call one that looks for a file, as stat() and access() do
+     * @param path its name
+     * @param status the index of the argument that takes the file's status, if there is one
+     * @return as Open()
+     */
+    int LookFor(const seccomp_notif& call,
+                const std::string& path,
+                std::optional<int> status) const;
+
+    /**
+     * @param call one that renames or removes a file
+     * @param from its name
+     * @param to its new name; empty if it is removed
+     * @return as Open()
+     */
+    int Move(const seccomp_notif& call, const std::string& from, const std::string& to);
+
+    /// @param path a name, which is the user's file's again
+    void Forget(const std::string& path);
+
     /// @param thread any @return whether its changes are let through
     bool IsFree(pid_t thread) const;
 
     const int m_listener;                //!< See Listener()
     pid_t m_program{0};                  //!< See Lift(); 0 before it
     std::set<pid_t> m_older;             //!< The processes and threads that there were then
-    std::map<std::string, int> m_copies; //!< The descriptors of the nameless files, by name
+    std::map<std::string, int> m_copies; //!< The descriptors of the nameless files, by name;
+                                         //!< negative for a name that was removed
 };
 
 } // namespace ns3::rare

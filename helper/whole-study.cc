@@ -355,7 +355,8 @@ class WholeStudy
         {
             m_report.Warn(SeveralRuns(call, m_common.runsAgain));
         }
-        if (m_workforce.HasForked() && m_settings.checkpoints != RareEvent::FORK)
+        if (m_workforce.HasForked() && m_settings.checkpoints != RareEvent::FORK &&
+            !m_workforce.ordinaryOnly)
         {
             m_report.Warn(Diagnostic{
                 Diagnostic::SLOW_CHECKPOINTS,

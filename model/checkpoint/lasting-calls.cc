@@ -150,6 +150,9 @@ Answer(const TrappedCall& call)
     case SYS_lseek:
     case SYS_ioctl:
         return AtCursor(call);
+    case SYS_pipe2:
+    case SYS_socket:
+        GiveUp(CANNOT_REWIND);
     case SYS_close:
         if (const auto index = static_cast<std::size_t>(call.Number(0)); index < MOST_FILES)
         {

@@ -26,6 +26,7 @@ OpenDescriptor::OpenDescriptor(int file)
     {
         type = status.st_mode & S_IFMT;
         identity = IdentityOf(status.st_dev, status.st_ino);
+        inode = status.st_ino;
         device = status.st_rdev;
     }
 }

@@ -69,6 +69,7 @@ struct OpenDescriptor
     int flags;            //!< As F_GETFL gives them; negative if it is not open
     mode_t type{0};       //!< Such as S_IFREG
     uint64_t identity{0}; //!< See IdentityOf()
+    ino_t inode{0};       //!< Of its file
     dev_t device{0};      //!< If its file is a device
 
   private:

@@ -240,7 +240,7 @@ PipedInput::Replace(const OpenDescriptor& file)
 }
 
 std::vector<int>
-PipedInput::SpoolOwn()
+PipedInput::SpoolOwn(bool unread)
 {
     std::vector<int> twoWay;
     for (const OpenDescriptor& file : OpenDescriptor::All())
@@ -248,7 +248,7 @@ PipedInput::SpoolOwn()
         if (file.IsStream() && file.Reads())
         {
             const int spool = NewSpool("");
-            if (file.type == S_IFIFO && PatienceWith(file) > 1)
+            if (!unread && file.type == S_IFIFO && PatienceWith(file) > 1)
             {
                 Pump(file, spool, OWN_BYTES, COMMAND_POLLS, [] { return false; });
             }

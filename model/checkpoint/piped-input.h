@@ -43,9 +43,10 @@ class PipedInput
 
     /**
      * In a worker, before a checkpoint: read its own pipes to their ends, and spool them.
+     * @param unread whether they are left unread instead, so that a trial that needs one exits
      * @return the new spools that are two-way
      */
-    static std::vector<int> SpoolOwn();
+    static std::vector<int> SpoolOwn(bool unread);
 
     /// @param file any @return whether it is a spool
     static bool IsSpool(const OpenDescriptor& file);

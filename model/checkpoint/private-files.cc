@@ -38,6 +38,7 @@ struct Change
     State state;       //!< What has become of it
     int copy;          //!< If COPIED, the descriptor of the copy
     uint64_t copied;   //!< The identity of the copy
+    ino_t inode;       //!< That the program first saw for the copy
 };
 
 /// What a worker knows of its files. It has a fixed size, as a signal handler fills it in.
@@ -74,6 +75,7 @@ struct Notes
 
     std::atomic<std::size_t> count;    //!< Of the changes
     bool keepsOutput;                  //!< See KeepOutput()
+    bool commandRan;                   //!< See SetCommandRan()
     bool rewinds;                      //!< See BeginRewinding()
     uint64_t ignored;                  //!< The identity of the file that is not needed
     std::array<Change, 16384> changes; //!< In no order
@@ -148,10 +150,11 @@ struct Lookup
     /// Note what has become of the file.
     void Set(Change::State state, int copy = -1)
     {
-        change = change ? change : &g_notes.Add({name, file.identity, state, -1, 0});
+        change = change ? change : &g_notes.Add({name, file.identity, state, -1, 0, 0});
         // A rewind may bring the old copy back into use.
         Unfiltered(SYS_close, g_notes.rewinds ? -1 : change->copy);
-        *change = {name, change->original, state, copy, OpenDescriptor(copy).identity};
+        const OpenDescriptor copied(copy);
+        *change = {name, change->original, state, copy, copied.identity, copied.inode};
     }
 
     /// Exit if the file has missed a write.
@@ -182,6 +185,38 @@ struct Lookup
     Change* change;            //!< Null if there is none
 };
 
+/// Exit if a file that is about to be read may be the output of a command, which was discarded.
+void
+RequireNoCommandWrote(std::string_view path)
+{
+    constexpr std::array SYSTEM{"/proc/", "/sys/", "/dev/", "/usr/", "/lib/", "/etc/"};
+    if (g_notes.commandRan && std::none_of(SYSTEM.begin(), SYSTEM.end(), [&](const char* folder) {
+            return path.rfind(folder, 0) == 0;
+        }))
+    {
+        GiveUp(CUT_OFF, PrivateFiles::EXCHANGES_FILES);
+    }
+}
+
+/// Before a user's file is first written: let the descriptors that read it see the changes.
+void
+BringReadersAlong(Lookup& found, bool emptied)
+{
+    constexpr int LATER_DESCRIPTORS = 32; // A new descriptor is the lowest that is free.
+    for (int number = 0; number < found.file.number + LATER_DESCRIPTORS; ++number)
+    {
+        if (const OpenDescriptor reader(number);
+            reader.identity == found.file.identity && number != found.file.number)
+        {
+            if (!g_notes.keepsOutput)
+            {
+                GiveUp(CANNOT_REWIND);
+            }
+            reader.Reopen(found.Copy(emptied), O_RDONLY, reader.Offset());
+        }
+    }
+}
+
 /// @return as openat()
 long
 Open(int base, const char* path, int flags)
@@ -203,6 +238,10 @@ Open(int base, const char* path, int flags)
     }
     Lookup found(base, path);
     const bool exists = found.Exists();
+    if (reads && (flags & O_TRUNC) == 0)
+    {
+        RequireNoCommandWrote(path);
+    }
     if (!exists && ((flags & O_CREAT) == 0 || *path == 0))
     {
         return found.change ? -ENOENT : found.file.number;
@@ -229,12 +268,16 @@ Open(int base, const char* path, int flags)
                                 path,
                                 found.file.type == S_IFBLK ? O_RDONLY : flags);
     }
+    const bool emptied = !exists || (flags & O_TRUNC) != 0;
+    if (exists && !found.change && (!reads || emptied))
+    {
+        BringReadersAlong(found, emptied);
+    }
     if (!reads && !g_notes.keepsOutput)
     {
         found.Set(Change::SPOILED);
         return nowhere();
     }
-    const bool emptied = !exists || (flags & O_TRUNC) != 0;
     if (!g_notes.rewinds)
     {
         return reopen(found.Copy(emptied), access);
@@ -249,9 +292,10 @@ Open(int base, const char* path, int flags)
 
 /// @return as a call such as stat() or access(), whose path is the argument of an index
 long
-LookFor(TrappedCall call, int base, std::size_t index)
+LookFor(TrappedCall call, int base, std::size_t index, bool isStat)
 {
     const Lookup found(base, call.Pointer<const char>(index));
+    RequireNoCommandWrote(call.Pointer<const char>(index));
     found.RequireUnspoiled();
     if (!found.change || !found.Exists())
     {
@@ -260,7 +304,13 @@ LookFor(TrappedCall call, int base, std::size_t index)
     const OpenDescriptor::Name copy = OpenDescriptor::PathOf(found.change->copy);
     call.arguments[index] = reinterpret_cast<long>(copy.data());
     call.arguments[3] = 0; // The flags of fstatat(): the link to the copy must be followed.
-    return call.Make();
+    const long result = call.Make();
+    // SQLite, for one, checks that its file still has the inode that it had when it was opened.
+    if (result == 0 && isStat)
+    {
+        call.Pointer<struct stat>(index + 1)->st_ino = found.change->inode;
+    }
+    return result;
 }
 
 /// @return as unlinkat()
@@ -314,8 +364,8 @@ DetachFile(const OpenDescriptor& file, const std::vector<std::pair<uint64_t, Cha
     {
         const bool copies = file.Reads() || g_notes.keepsOutput;
         const int copy = copies ? CopyOf(file.number) : -1;
-        change =
-            &g_notes.Add({0, file.identity, Change::COPIED, copy, OpenDescriptor(copy).identity});
+        change = &g_notes.Add(
+            {0, file.identity, Change::COPIED, copy, OpenDescriptor(copy).identity, file.inode});
     }
     if (change && !file.Reads() && !g_notes.keepsOutput)
     {
@@ -402,11 +452,24 @@ PrivateFiles::DiscardOutput()
     }
 }
 
+bool
+PrivateFiles::HasChanges()
+{
+    return g_notes.count > 0;
+}
+
+void
+PrivateFiles::SetCommandRan(bool ran)
+{
+    g_notes.commandRan = ran;
+}
+
 void
 PrivateFiles::Spoil(uint64_t identity)
 {
     Change* change = g_notes.Of(identity);
-    (change ? *change : g_notes.Add({0, identity, Change::SPOILED, -1, 0})).state = Change::SPOILED;
+    (change ? *change : g_notes.Add({0, identity, Change::SPOILED, -1, 0, 0})).state =
+        Change::SPOILED;
 }
 
 void
@@ -458,7 +521,7 @@ PrivateFiles::Answer(const TrappedCall& call)
     case SYS_newfstatat:
 #endif
     case SYS_faccessat:
-        return LookFor(call, call.Number(0), 1);
+        return LookFor(call, call.Number(0), 1, call.number != SYS_faccessat);
     case SYS_unlinkat:
         return Remove(call.Number(0), path(1));
 #ifdef SYS_renameat
@@ -473,7 +536,7 @@ PrivateFiles::Answer(const TrappedCall& call)
         return Open(AT_FDCWD, path(0), O_WRONLY | O_CREAT | O_TRUNC);
     case SYS_stat:
     case SYS_access:
-        return LookFor(call, AT_FDCWD, 0);
+        return LookFor(call, AT_FDCWD, 0, call.number == SYS_stat);
     case SYS_unlink:
         return Remove(AT_FDCWD, path(0));
     case SYS_rename:

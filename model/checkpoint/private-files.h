@@ -40,6 +40,18 @@ class PrivateFiles
     /// Discard what is written from now on to the copies that are open for writing only.
     static void DiscardOutput();
 
+    /// @return whether the worker has any file open for writing, or has changed one
+    static bool HasChanges();
+
+    /// @param ran whether a command has run whose changes to files the simulation may look for
+    static void SetCommandRan(bool ran);
+
+    /// What a simulation does that passes files to or from a command, and the remedy
+    static constexpr const char* EXCHANGES_FILES =
+        "starts a command, and may exchange files with it, which no trial can do. Have it give the "
+        "command its input as arguments and read its output through popen(), with the program's "
+        "own output files turned off.";
+
     /// @param identity of a file that has missed a write
     static void Spoil(uint64_t identity);
 

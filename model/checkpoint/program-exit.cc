@@ -68,6 +68,12 @@ ProgramExit::Leave()
 }
 
 bool
+ProgramExit::IsWatched()
+{
+    return g_catcher != nullptr;
+}
+
+bool
 ProgramExit::HasHappened()
 {
     return g_happened;

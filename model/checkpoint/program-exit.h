@@ -20,6 +20,9 @@ class ProgramExit
     /// Leave the body of Catch() at once, if this thread is in one.
     static void Leave();
 
+    /// @return whether the body of a Catch() is running
+    static bool IsWatched();
+
     /// @return whether the run has ended so, and so there is no program to go back to
     static bool HasHappened();
 };

@@ -44,8 +44,9 @@ const std::initializer_list<uint32_t> MESSAGE_CALLS{
 #endif
     SYS_mq_open};
 
-WorkerRights g_rights;    //!< Of this worker
-bool g_settingUp = false; //!< See SetSettingUp()
+WorkerRights g_rights;          //!< Of this worker
+bool g_commandMayBeFed = false; //!< Whether a pipe was made after a file was changed
+bool g_settingUp = false;       //!< See SetSettingUp()
 
 /// @return see NoteSharedMemory()
 std::vector<SharedMapping>&
@@ -104,6 +105,10 @@ Read(const TrappedCall& call)
     {
         GiveUp(CUT_OFF, BUILT_FROM_PIPE);
     }
+    if (g_commandMayBeFed && OpenDescriptor(call.Number(0)).type == S_IFIFO)
+    {
+        GiveUp(CUT_OFF, PrivateFiles::EXCHANGES_FILES);
+    }
     const long length = call.Make();
     if (length == 0)
     {
@@ -117,6 +122,11 @@ long
 Wait(const TrappedCall& call)
 {
     const long result = call.Make();
+    // A set-up finds what its commands wrote in the program's first start.
+    if (result > 0 && (ProgramExit::IsWatched() || (g_settingUp && PrivateFiles::HasChanges())))
+    {
+        PrivateFiles::SetCommandRan(true);
+    }
     if (result != -ECHILD || call.Number(0) <= 0)
     {
         return result;
@@ -258,7 +268,8 @@ AnswerWorkersCalls(const WorkerRights& rights)
     rules.OnBits(SYS_newfstatat, 3, AT_EMPTY_PATH, true, SECCOMP_RET_ALLOW); // That is fstat().
 #endif
     rules.On(PrivateFiles::Calls(), SECCOMP_RET_TRAP);
-    rules.On({SYS_read, SYS_readv, SYS_wait4, SYS_kill, SYS_exit_group}, SECCOMP_RET_TRAP);
+    rules.On({SYS_read, SYS_readv, SYS_wait4, SYS_pipe2, SYS_kill, SYS_exit_group},
+             SECCOMP_RET_TRAP);
     TrapTalk(rules, TwoWaySpools());
     if (!rights.meetsPeers)
     {
@@ -283,6 +294,7 @@ SetSettingUp(bool settingUp)
     {
         GiveUp(CUT_OFF, BUILT_FROM_PIPE);
     }
+    PrivateFiles::SetCommandRan(false);
     PrivateFiles::KeepOutput(settingUp || g_rights.keepsOutput);
     if (!settingUp && !g_rights.keepsOutput)
     {
@@ -302,7 +314,7 @@ RequireInputWasThere()
 void
 SpoolOwnInput()
 {
-    if (const std::vector<int> sockets = PipedInput::SpoolOwn();
+    if (const std::vector<int> sockets = PipedInput::SpoolOwn(g_commandMayBeFed);
         TrappedCall::SUPPORTED && !sockets.empty())
     {
         CallFilter rules;
@@ -342,6 +354,11 @@ AnswerOf(const TrappedCall& call)
             GiveUp(CUT_OFF, PipedInput::LIVE_PEER);
         }
         return call.Number(0) == AF_UNIX ? call.Make() : -EAFNOSUPPORT;
+    case SYS_pipe2:
+        // A command that popen() starts now would not see the worker's changes to files.
+        g_commandMayBeFed = PrivateFiles::HasChanges() &&
+                            (ProgramExit::IsWatched() || (g_settingUp && !g_rights.meetsPeers));
+        return call.Make();
     case SYS_kill:
         return Kill(call);
     case SYS_connect:

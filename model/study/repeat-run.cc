@@ -61,6 +61,7 @@ struct Record
 {
     Course course;                       //!< Without the detours
     volatile uint64_t pulse;             //!< Grows with every event, on the detours too
+    std::size_t threads;                 //!< The most that it had when it was saved
     bool whole;                          //!< Whether the simulation ended
     std::array<Event, MOST_MARKS> marks; //!< Each event whose number the stride divides
 };
@@ -107,6 +108,7 @@ RunTrial(const RepeatRun& task, bool forks, uint64_t stride, Record& record)
             record.whole = !step();
             if (counted && !record.whole && course.events % between == 1)
             {
+                record.threads = std::max(record.threads, forks ? CountThreads(getpid()) : 1);
                 checkpoints.Push();
                 checkpoints.Try([&] {
                     trajectory.Reseed(course.events);
@@ -131,7 +133,8 @@ AwaitTrial(pid_t trial, const Record& record, Repetition& repetition)
         still = std::exchange(pulse, uint64_t{record.pulse}) == record.pulse ? still + 1 : 0;
         if (still % STALL_MILLISECONDS == STALL_MILLISECONDS - 1)
         {
-            repetition.threads = std::max(repetition.threads, CountThreads(trial));
+            repetition.threads =
+                std::max({repetition.threads, record.threads, CountThreads(trial)});
             if (repetition.threads > 1)
             {
                 kill(trial, SIGKILL);

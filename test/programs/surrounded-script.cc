@@ -235,6 +235,32 @@ LoadsFrom(const std::string& source, const std::string& name)
                  return load;
              };
          }},
+        {"tail",
+         [&] {
+             return [name, in = std::make_shared<std::ifstream>(name)] {
+                 std::ofstream(name, std::ios::app) << "0.9\n";
+                 in->clear();
+                 return Next(*in);
+             };
+         }},
+        {"solver",
+         [&] {
+             return [name] {
+                 NS_ABORT_IF(std::system(("echo 0.9 >" + name + "; true").c_str()) != 0);
+                 std::ifstream answer(name);
+                 return Next(answer);
+             };
+         }},
+        {"fed",
+         [&] {
+             return [name] {
+                 std::ofstream(name) << 0.9;
+                 FILE* answer = Print(name);
+                 const double load = Next(answer);
+                 pclose(answer);
+                 return load;
+             };
+         }},
         {"child", [] { return FromChild(false); }},
         {"socketpair", [] { return FromChild(true); }},
         {"server", [&] { return FromServer(name); }},

@@ -105,6 +105,18 @@ class Input(Surrounded):
         self.assert_loses(report, loss_of([0.5, 0.9], 5), "slow-checkpoints")
         self.assertEqual([(f.name, f.read_text()) for f in self.folder.iterdir()], [("loads", "0.5")])
 
+    def test_a_file_that_it_reads_while_it_adds_to_it(self):
+        (self.folder / "loads").write_text("")
+        report = self.attach("--period=0.1 --seconds=0.3 --source=tail --name=loads", "--precision=0.3 --method=plain")
+        self.assert_loses(report, md1_loss(0.9, 5), "slow-checkpoints")
+
+    def test_files_cannot_be_exchanged_with_a_command(self):
+        for source in ["solver", "fed"]:
+            for flags in ["", "--method=plain"]:
+                report = self.attach(f"{self.SHORT} --source={source} --name=loads", flags)
+                self.assert_distrusts(report, "live-peer", "exchange files")
+        self.assertEqual((self.folder / "loads").read_text(), "0.4\n0.9\n")
+
     def test_fresh_set_ups_read_from_the_beginning(self):
         for before, arguments in [
             ("cat loads |", "--source=early"),
