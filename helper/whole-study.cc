@@ -103,6 +103,7 @@ class WholeStudy
         const MeasureList measures = MeasuresOf(m_specs);
         // Ranks must come to the same identity, which a time limit could keep one of them from.
         m_workforce.pool.deadline = team ? Clock::time_point::max() : m_deadline;
+        m_workforce.hasRanks = team != nullptr;
         m_draws = m_settings.program.draws ? *m_settings.program.draws : CountDraws(false);
         // An exponential service that has begun is drawn again in every trial.
         for (const auto& server : BareServer::GetAll())
@@ -135,6 +136,7 @@ class WholeStudy
                                             m_report.seed,
                                             m_report.run,
                                             m_report.model,
+                                            m_caller.readNothing,
                                             m_settings.changed,
                                             m_settings.precision,
                                             m_settings.confidence,

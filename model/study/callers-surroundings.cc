@@ -8,6 +8,8 @@
 #include "ns3/worker-isolation.h"
 
 #include <algorithm>
+#include <iostream>
+#include <stdio_ext.h>
 #include <sys/stat.h>
 #include <unistd.h>
 
@@ -23,6 +25,9 @@ CallersSurroundings::CallersSurroundings(bool mpi)
     unwatched = std::any_of(files.begin(), files.end(), [](const OpenDescriptor& file) {
         return (file.type == S_IFIFO || file.type == S_IFSOCK) && file.Reads();
     });
+    // The C library gives a stream its buffer at the first read.
+    readNothing = (__fbufsize(stdin) > 0 || std::cin.eof()) &&
+                  OpenDescriptor(STDIN_FILENO).IsNamed("/dev/null");
     if (mpi)
     {
         const std::vector<SharedMapping> own = SharedMapping::All();

@@ -27,6 +27,7 @@ struct CallersSurroundings
     std::size_t threads{0};   //!< Of the program, beside the one that calls the study
     bool sharesMemory{false}; //!< Whether it has memory or a mapped file that others may write to
     bool unwatched{false};    //!< Whether it has a pipe or a socket that trials would find empty
+    bool readNothing{false};  //!< Whether it has tried to read standard input, which is /dev/null
 };
 
 } // namespace ns3::rare

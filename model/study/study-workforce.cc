@@ -147,7 +147,7 @@ bool
 Workforce::FetchInput(JobSeries& series)
 {
     const int file = std::atoi(series.cause.c_str());
-    const auto refusal = pool.Team() && file == STDIN_FILENO
+    const auto refusal = hasRanks && file == STDIN_FILENO
                              ? "reads standard input, which not every MPI rank is given. Have it "
                                "open a file by its name."
                              : PipedInput::Fetch(file, [this] { return pool.Alarm().has_value(); });

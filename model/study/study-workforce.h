@@ -86,6 +86,7 @@ class Workforce
     bool fork{false};           //!< Whether checkpoints fork
     SetUp setUp{INHERITED};     //!< That of the jobs that count
     WorkerRights rights;        //!< Of the workers
+    bool hasRanks{false};       //!< Whether other ranks have joined the pool, or are about to
     bool ordinaryOnly{false};   //!< Whether a trial must be a whole new start, with no checkpoint
     std::optional<Diagnostic> cutOff; //!< See NoteCutOff()
 

@@ -43,7 +43,8 @@ RankTeam::Gather(uint32_t workers, const std::string& identity)
         {
             Refuse("rank ",
                    hello.from,
-                   " has another model, RngRun or setting than rank 0; start all ranks alike, or "
+                   " has another model, RngRun, setting or standard input than rank 0; start all "
+                   "ranks alike, or "
                    "set the attribute Mpi to false for a separate study in each");
         }
         all.at(static_cast<std::size_t>(hello.from)) = hello.number;

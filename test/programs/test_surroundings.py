@@ -15,6 +15,7 @@ import threading
 import time
 import unittest
 
+from clusters import HAS_MPI, MPIRUN
 from support import BIN, ProgramTest, md1_loss
 
 SCRIPT = str(BIN / "surrounded-script")
@@ -134,6 +135,18 @@ class Input(Surrounded):
         report = self.attach(f"{self.SHORT} --jitter=1 --source=early", before=slow, through="sh -c '> started; \"$@\"' sh")
         self.assert_distrusts(report, "one-set-up", "in a file")
         self.assertAlmostEqual(math.log(report["estimates"][0]["value"] / self.EXACT), 0, delta=0.6)
+
+    @unittest.skipUnless(HAS_MPI, "no MPI")
+    def test_every_rank_has_the_input_or_the_study_is_refused(self):
+        ranks = " ".join([*MPIRUN, "-n", "2"])
+        # The first load is the default, so that the ranks' first events are the same.
+        (self.folder / "loads").write_text("0.5\n0.9\n")
+        arguments = "--period=1 --seconds=2 --name=loads --source"
+        self.assert_loses(self.attach(f"{arguments}=popen", before=ranks), loss_of([0.5, 0.9], 5))
+        self.assert_distrusts(self.attach(f"{arguments}=stdin < loads", before=ranks), "live-peer", "every MPI rank")
+        early = self.shell(f"{ranks} {BIN}/rare-event-attach {QUEUE} -- {SCRIPT} {arguments}=early < loads")
+        self.assertEqual((early.returncode, early.stdout), (1, ""))
+        self.assertIn("standard input", early.stderr)
 
     def test_the_program_can_still_read_its_pipe_after_the_study(self):
         for before in ["cat loads |", "(cat loads; yes 0.1) |"]:
