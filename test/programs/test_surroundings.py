@@ -143,10 +143,10 @@ class Input(Surrounded):
         (self.folder / "loads").write_text("0.5\n0.9\n")
         arguments = "--period=1 --seconds=2 --name=loads --source"
         self.assert_loses(self.attach(f"{arguments}=popen", before=ranks), loss_of([0.5, 0.9], 5))
-        self.assert_distrusts(self.attach(f"{arguments}=stdin < loads", before=ranks), "live-peer", "every MPI rank")
-        early = self.shell(f"{ranks} {BIN}/rare-event-attach {QUEUE} -- {SCRIPT} {arguments}=early < loads")
-        self.assertEqual((early.returncode, early.stdout), (1, ""))
-        self.assertIn("standard input", early.stderr)
+        for source in ["stdin", "early"]:
+            done = self.shell(f"{ranks} {BIN}/rare-event-attach {QUEUE} -- {SCRIPT} {arguments}={source} < loads")
+            self.assertEqual((done.returncode, done.stdout), (1, ""))
+            self.assertIn("standard input", done.stderr)
 
     def test_the_program_can_still_read_its_pipe_after_the_study(self):
         for before in ["cat loads |", "(cat loads; yes 0.1) |"]:
