@@ -27,7 +27,11 @@ struct OpenDescriptor
     /// @param file a descriptor @return the name in /proc by which its file can be opened
     static Name PathOf(int file);
 
-    /// @param device @param inode of a file @return a hash that tells it from others, and is not 0
+    /**
+     * @param device that holds a file
+     * @param inode of the file
+     * @return a hash that tells it from others, and is not 0
+     */
     static uint64_t IdentityOf(dev_t device, ino_t inode);
 
     /// @return whether it was opened for reading
