@@ -35,10 +35,9 @@ target_compile_options(foreign-script PRIVATE -O0)
 
 foreach(script surrounded-script surrounded-study)
   add_executable(${script} ../programs/surrounded-script.cc)
-  target_link_libraries(
-    ${script} PRIVATE ${libconfig-store} ${libflow-monitor} ${libinternet} ${libpoint-to-point} ${libtraffic-control}
-                      -pthread
-  )
+  # The targets of these two would need libxml2's package for developers.
+  target_link_libraries(${script} PRIVATE $<TARGET_FILE:${libconfig-store}> $<TARGET_FILE:${libflow-monitor}>)
+  target_link_libraries(${script} PRIVATE ${libinternet} ${libpoint-to-point} ${libtraffic-control} -pthread)
   target_compile_options(${script} PRIVATE -O0)
 endforeach()
 target_compile_definitions(surrounded-study PRIVATE WITH_STUDY)
