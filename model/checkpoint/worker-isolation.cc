@@ -180,6 +180,13 @@ WaitForChild(pid_t child, int& status)
            static_cast<double>(usage.ru_utime.tv_usec + usage.ru_stime.tv_usec) / 1e6;
 }
 
+bool
+NeedsFork(int status)
+{
+    // A trap kills where signals are blocked, as they are while a thread is being started.
+    return WIFEXITED(status) ? WEXITSTATUS(status) == CANNOT_REWIND : WTERMSIG(status) == SIGSYS;
+}
+
 void
 DieAs(int status)
 {

@@ -28,6 +28,9 @@ pid_t ForkChild();
  */
 double WaitForChild(pid_t child, int& status);
 
+/// @param status of a worker, as from wait() @return whether fork checkpoints may help it
+bool NeedsFork(int status);
+
 /// @param status of a child that has failed, as from wait(); this process ends in the same way
 [[noreturn]] void DieAs(int status);
 

@@ -257,7 +257,7 @@ RepeatRun::Work(const Job& job, Repetition* repetition) const
             _exit(0);
         }
         status = AwaitTrial(trial, *record, *repetition);
-        if (forks || !status || !WIFEXITED(*status) || WEXITSTATUS(*status) != CANNOT_REWIND)
+        if (forks || !status || !NeedsFork(*status))
         {
             break;
         }

@@ -214,7 +214,7 @@ WorkerProcess::Reap()
         end.cause = m_lastWords.substr(m_lastWords.rfind('\n') + 1);
         return;
     }
-    end.kind = code == CANNOT_REWIND                            ? JobEnd::NEEDS_FORK
+    end.kind = NeedsFork(status)                                ? JobEnd::NEEDS_FORK
                : code < 0 && ComesFromOutside(WTERMSIG(status)) ? JobEnd::KILLED
                                                                 : JobEnd::CRASHED;
     end.cause = code < 0 ? Text("signal ", WTERMSIG(status), " (", strsignal(WTERMSIG(status)), ")")
