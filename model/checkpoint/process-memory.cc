@@ -164,7 +164,7 @@ ProgramNeeds()
     {
         if (entry->d_tag == DT_NEEDED)
         {
-            libraries.push_back(ProgramNames().data() + entry->d_un.d_val);
+            libraries.emplace_back(ProgramNames().data() + entry->d_un.d_val);
         }
     }
     return libraries;
