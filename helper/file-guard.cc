@@ -247,12 +247,13 @@ FileGuard::Move(const seccomp_notif& call, const std::string& from, const std::s
         return PASS;
     }
     const auto old = m_copies.find(from);
-    std::error_code error;
-    if (old == m_copies.end() ? !fs::is_regular_file(from, error) : old->second < 0 || from == to)
+    if (std::error_code error; old == m_copies.end() && !fs::is_regular_file(from, error))
     {
-        return old == m_copies.end() ? (fs::exists(from, error) ? 0 : -ENOENT)
-               : old->second < 0     ? -ENOENT
-                                     : 0;
+        return fs::exists(from, error) ? 0 : -ENOENT;
+    }
+    if (old != m_copies.end() && (old->second < 0 || from == to))
+    {
+        return old->second < 0 ? -ENOENT : 0;
     }
     if (!to.empty())
     {

@@ -44,14 +44,15 @@ IsLaterRank()
 void
 CheckOnFirstRank(const std::function<void()>& check)
 {
-    if (!Shares(RankLaunch::Own()))
+    const RankLaunch launch = RankLaunch::Own();
+    if (!Shares(launch))
     {
         check();
         return;
     }
     try
     {
-        if (!IsLaterRank())
+        if (launch.rank == 0)
         {
             check();
         }

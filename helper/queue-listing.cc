@@ -204,7 +204,10 @@ QueueListing::Make(const ProgramControl& program, double maxSeconds)
     std::string failure;
     // Only a new start of the program has its threads, and the peers that it starts itself.
     std::array networks{Workforce::INHERITED, Workforce::REPEATED};
-    std::reverse(networks.begin(), surroundings.threads > 0 ? networks.end() : networks.begin());
+    if (surroundings.threads > 0)
+    {
+        std::swap(networks[0], networks[1]);
+    }
     for (const Workforce::SetUp network : networks)
     {
         JobSeries series = workforce.SeriesOf(task, 1, {}, network);

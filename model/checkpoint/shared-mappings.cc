@@ -34,8 +34,7 @@ OpenFileOf(const SharedMapping& mapping)
 {
     const auto file = static_cast<int>(
         Unfiltered(SYS_openat, AT_FDCWD, mapping.path.c_str(), O_RDONLY | O_NONBLOCK));
-    if (struct stat status = {};
-        fstat(file, &status) == 0 && S_ISREG(status.st_mode) && status.st_ino == mapping.inode)
+    if (const OpenDescriptor opened(file); opened.type == S_IFREG && opened.inode == mapping.inode)
     {
         return file;
     }

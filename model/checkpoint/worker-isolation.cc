@@ -211,9 +211,7 @@ CountThreads(pid_t process)
 {
     // The folder has a link for each thread, and two of its own.
     struct stat status = {};
-    return stat(Text("/proc/", std::to_string(process), "/task").c_str(), &status) == 0
-               ? status.st_nlink - 2
-               : 1;
+    return stat(Text("/proc/", process, "/task").c_str(), &status) == 0 ? status.st_nlink - 2 : 1;
 }
 
 std::size_t

@@ -32,7 +32,10 @@ CallersSurroundings::CallersSurroundings(bool mpi)
     {
         const std::vector<SharedMapping> own = SharedMapping::All();
         link = ConnectRanks();
-        SharedMapping::OverlookAllBut(own);
+        if (link)
+        {
+            SharedMapping::OverlookAllBut(own);
+        }
     }
     // A program that has begun MPI itself has its threads already.
     const auto libraries = ProgramNeeds();
