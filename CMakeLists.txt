@@ -94,6 +94,7 @@ set(source_files
     model/optimizer/cross-entropy-optimizer.cc
     model/queues/device-adapters.cc
     model/queues/disc-adapter.cc
+    model/queues/flow-filter.cc
     model/queues/queue-adapter.cc
     model/queues/queue-packet.cc
     model/queues/queue-watch.cc
@@ -303,6 +304,7 @@ set(private_header_files
     model/online/traffic-record.h
     model/online/traffic-watch.h
     model/queues/disc-adapter.h
+    model/queues/flow-filter.h
     model/queues/queue-adapter.h
     model/queues/queue-packet.h
     model/queues/queue-watch.h

@@ -357,6 +357,30 @@ RareEventHelper::MeasureConsecutiveLoss(Ptr<Object> queue, uint32_t losses)
 }
 
 RareEventMeasure
+RareEventHelper::MeasureFlowLoss()
+{
+    return Add({rare::MeasureKind::Create("flow-loss-ratio")});
+}
+
+RareEventMeasure
+RareEventHelper::MeasureFlowDelay()
+{
+    return Add({rare::MeasureKind::Create("flow-delay-tail")});
+}
+
+RareEventMeasure
+RareEventHelper::MeasureDeadlineMiss()
+{
+    return Add({rare::MeasureKind::Create("deadline-miss")});
+}
+
+RareEventMeasure
+RareEventHelper::MeasureCompletion()
+{
+    return Add({rare::MeasureKind::Create("completion-tail")});
+}
+
+RareEventMeasure
 RareEventHelper::MeasureEvent(const std::string& name,
                               std::function<double()> level,
                               std::function<bool()> event)

@@ -95,6 +95,35 @@ class RareEventHelper : public ObjectBase
     RareEventMeasure MeasureConsecutiveLoss(Ptr<Object> queue, uint32_t losses);
 
     /**
+     * Measure "flow-loss-ratio": the share of the packets that applications send and that never
+     * arrive. Like the next three, it pools all flows unless RareEventMeasure::ForFlow() names
+     * some.
+     * @return the measure
+     */
+    RareEventMeasure MeasureFlowLoss();
+
+    /**
+     * Measure "flow-delay-tail": the share of the packets that arrive whose way from the sending
+     * application to the receiving one takes longer than each level.
+     * @return the measure
+     */
+    RareEventMeasure MeasureFlowDelay();
+
+    /**
+     * Measure "deadline-miss": the share of the sent packets that are lost, or take longer than
+     * each level.
+     * @return the measure
+     */
+    RareEventMeasure MeasureDeadlineMiss();
+
+    /**
+     * Measure "completion-tail": the share of transfers that take longer than each level. A
+     * transfer is all that one socket sends to one destination.
+     * @return the measure
+     */
+    RareEventMeasure MeasureCompletion();
+
+    /**
      * Measure an event of your own: the chance that it happens before the simulation ends or,
      * if that has no end, the share of the time in which it holds. Both functions are called
      * after each of the simulator's events, and must change nothing.

@@ -24,6 +24,18 @@ MeasureProbe::OnActivity()
     m_recorder.Wake();
 }
 
+std::optional<Diagnostic>
+MeasureProbe::Doubt() const
+{
+    return std::nullopt;
+}
+
+std::optional<Diagnostic>
+MeasureProbe::Remark() const
+{
+    return std::nullopt;
+}
+
 bool
 MeasureProbe::AfterEvent(int64_t now, double seconds)
 {

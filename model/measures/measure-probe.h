@@ -6,6 +6,7 @@
 #include "ns3/queue-watch.h"
 #include "ns3/source-list.h"
 #include "ns3/split-mix.h"
+#include "ns3/study-diagnostic.h"
 
 #include <deque>
 
@@ -100,6 +101,17 @@ class MeasureProbe : public QueueListener
     virtual void BeginRun()
     {
     }
+
+    /// Called after the last event of a run over a horizon.
+    virtual void EndRun()
+    {
+    }
+
+    /// @return why what it has counted in this run cannot be trusted; asked by the survey
+    virtual std::optional<Diagnostic> Doubt() const;
+
+    /// @return what the reader must know of this run, if it takes no trust away; likewise
+    virtual std::optional<Diagnostic> Remark() const;
 
     /**
      * @param now the time of the event that has just run, in ticks

@@ -127,7 +127,25 @@ RareEventMeasure::ForFlow(std::function<bool(const RareEventPacket&)> filter)
 {
     Require(m_spec->measure->Refine(Measure::FLOW), *m_spec, "ForFlow()");
     m_spec->measure->flow = std::move(filter);
+    m_spec->measure->flowFilter.reset();
     return *this;
+}
+
+RareEventMeasure
+RareEventMeasure::ForFlow(const std::string& flows)
+{
+    const auto filter = rare::FlowFilter::Parse(flows);
+    ForFlow(filter);
+    m_spec->measure->flowFilter = filter;
+    return *this;
+}
+
+RareEventMeasure
+RareEventMeasure::ForFlow(const char* flows)
+{
+    // ForFlow(nullptr) and ForFlow({}) come here, and stand for an empty function.
+    return flows ? ForFlow(std::string(flows))
+                 : ForFlow(std::function<bool(const RareEventPacket&)>());
 }
 
 RareEventMeasure

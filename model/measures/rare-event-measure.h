@@ -38,11 +38,23 @@ class RareEventMeasure
     RareEventMeasure Named(const std::string& subject);
 
     /**
-     * Count only some packets. For loss, delay and the backlog that arrivals see.
+     * Count only some packets. For the measures of flows and, at a queue, for loss, marks, delay
+     * and the backlog that arrivals see.
      * @param filter true for those packets
      * @return this measure
      */
     RareEventMeasure ForFlow(std::function<bool(const RareEventPacket&)> filter);
+
+    /**
+     * Count only the packets of some flows, which are pooled.
+     * @param flows "all", or any of "src=ADDRESS,dst=ADDRESS,port=N,proto=udp|tcp,node=N". The
+     *        port is the destination's, and the node is at either end.
+     * @return this measure
+     */
+    RareEventMeasure ForFlow(const std::string& flows);
+
+    /// @copydoc ForFlow(const std::string&)
+    RareEventMeasure ForFlow(const char* flows);
 
     /**
      * Count only some drops.

@@ -53,13 +53,20 @@ MeasureKind::Create(const std::string& name, const std::vector<Ptr<Object>>& par
                parts.empty() ? "no queue" : "a null pointer",
                "; give a queue disc, device, device queue or BareServer");
     }
-    const auto measure = Makers().at(name)();
-    measure->name = name;
+    const auto measure = Create(name);
     measure->parts = parts;
     const bool ofFluid = std::any_of(parts.begin(), parts.end(), [](const Ptr<Object>& part) {
         return bool(DynamicCast<FluidBuffer>(part));
     });
     return ofFluid ? OfFluid(*measure) : measure;
+}
+
+std::shared_ptr<Measure>
+MeasureKind::Create(const std::string& name)
+{
+    auto measure = Makers().at(name)();
+    measure->name = name;
+    return measure;
 }
 
 bool
@@ -84,6 +91,19 @@ std::string
 Measure::Qualifier() const
 {
     return "";
+}
+
+std::string
+Measure::Definition() const
+{
+    return "";
+}
+
+std::pair<std::string, std::string>
+Measure::QuantileNames() const
+{
+    return Traits().isAge ? std::pair("delay-quantile", "delay-variation")
+                          : std::pair("backlog-quantile", "");
 }
 
 std::optional<Diagnostic>
@@ -176,7 +196,12 @@ Measure::Subject() const
     {
         place += (place.empty() ? "" : "; ") + queue->name;
     }
-    return subject.empty() ? Text(place, flow ? ", one flow" : "", Qualifier()) : subject;
+    const std::string flows = flowFilter ? "flow " + flowFilter->ToText()
+                              : flow     ? "one flow"
+                                         : (Traits().endToEnd ? "flow all" : "");
+    return subject.empty()
+               ? Text(place, place.empty() || flows.empty() ? "" : ", ", flows, Qualifier())
+               : subject;
 }
 
 std::string

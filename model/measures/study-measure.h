@@ -5,6 +5,7 @@
 
 #include "measure-probe.h"
 
+#include "ns3/flow-filter.h"
 #include "ns3/fluid-buffer.h"
 #include "ns3/measure-wording.h"
 #include "ns3/study-diagnostic.h"
@@ -30,6 +31,7 @@ struct MeasureTraits
     bool byPoint{false};         //!< Each level is counted on its own, with AddAt() or Branch()
     bool reweights{false};       //!< Its levels are factors, which are reweighted from the level 1
     bool branches{false};        //!< Its probe calls Branch()
+    bool endToEnd{false};        //!< It follows packets between applications, and names no queue
     std::optional<uint32_t> lossesInARow; //!< If it counts runs of losses, their least length
 };
 
@@ -113,6 +115,12 @@ class Measure
     /// @return what it says of its packets, after its place: ", one flow"
     virtual std::string Qualifier() const;
 
+    /// @return what it counts, in sentences for the report, where its name does not say that
+    virtual std::string Definition() const;
+
+    /// @return the name of the rows of its quantiles, and of their variation if it has one
+    virtual std::pair<std::string, std::string> QuantileNames() const;
+
     /// @return why it has no value in this simulation, or what is to be said of its load
     virtual std::optional<Diagnostic> Obstacle() const;
 
@@ -154,6 +162,7 @@ class Measure
     QueueList queues;                                 //!< Those, after Bind()
     Ptr<FluidBuffer> fluid;                           //!< What it measures in place of queues
     std::function<bool(const RareEventPacket&)> flow; //!< The packets that count, if not all
+    std::optional<FlowFilter> flowFilter;             //!< Those, if they were named in text
     Unit unit{PACKETS};                               //!< Of its levels and its progress
     std::vector<double> levels;                       //!< Ascending; none for a whole distribution
     std::vector<double> quantiles;                    //!< Probabilities whose levels are wanted
@@ -213,6 +222,12 @@ struct MeasureKind
      */
     static std::shared_ptr<Measure> Create(const std::string& name,
                                            const std::vector<Ptr<Object>>& parts);
+
+    /**
+     * @param name of a kind that can be made, and that needs no queue
+     * @return such a measure
+     */
+    static std::shared_ptr<Measure> Create(const std::string& name);
 
     /// @return the names in reports, by their flags
     static std::map<std::string, std::string>& Flags();

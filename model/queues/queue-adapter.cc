@@ -65,6 +65,13 @@ QueueAdapter::Of(Ptr<Object> part, const QueueList& all)
     return DiscAdapter::Alone(disc, type);
 }
 
+double
+QueueAdapter::Fullness() const
+{
+    const auto capacity = Capacity();
+    return capacity ? Packets() / static_cast<double>(*capacity) : 0;
+}
+
 std::string
 QueueAdapter::Room() const
 {

@@ -67,6 +67,21 @@ class QueueAdapter
         return std::nullopt;
     }
 
+    /// @return how near its fullest buffer is to dropping, from 0 to 1; 0 if it has no known limit
+    virtual double Fullness() const;
+
+    /// @return how often it tries to send a packet before it gives up
+    virtual uint32_t Attempts() const
+    {
+        return 1;
+    }
+
+    /// @return what a report must say of how its packets are counted, in sentences; often nothing
+    virtual std::string Caveat() const
+    {
+        return "";
+    }
+
     /// @return the room in each of its layers, in words
     virtual std::string Room() const;
 
@@ -117,6 +132,7 @@ class QueueAdapter
     bool holdsPackets{true};    //!< If not, it only counts them, and has no bytes and no delay
     bool keepsUids{false};      //!< Whether the next queue gets the very packets that it sends
     bool admitsForGood{false};  //!< Whether it never drops a packet that it has accepted
+    bool hasLoad{true};         //!< If not, it serves many packets at once, as a network does
 };
 
 /// Registers a kind of queue, as a constant at namespace scope.

@@ -84,6 +84,12 @@ QueueWatch::Start(const Packet& packet)
 }
 
 void
+QueueWatch::Retry(const Packet& packet)
+{
+    m_listener.OnRetry(m_hop, packet);
+}
+
+void
 QueueWatch::Leave(const Packet& packet)
 {
     m_wire = nullptr;

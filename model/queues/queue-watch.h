@@ -40,6 +40,11 @@ class QueueListener
     {
     }
 
+    /// An attempt to send a packet has failed. The queue keeps it, or drops it next.
+    virtual void OnRetry(std::size_t /* hop */, const Packet& /* packet */)
+    {
+    }
+
     /// A queue has sent a packet.
     virtual void OnLeave(std::size_t /* hop */, const Packet& /* packet */)
     {
@@ -79,6 +84,9 @@ class QueueWatch
 
     /// @param packet one whose sending begins
     void Start(const Packet& packet);
+
+    /// @param packet one whose sending has failed once more
+    void Retry(const Packet& packet);
 
     /// @param packet one that has been sent
     void Leave(const Packet& packet);

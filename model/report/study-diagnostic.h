@@ -47,6 +47,9 @@ struct Diagnostic
         ORDINARY_RUNS,    //!< Each run was a new start of the program, and was only counted
         UNWATCHED,        //!< This system cannot tell that a trial reads a pipe
         FILES_WRITTEN,    //!< The program could not be kept from writing its files
+        MISCOUNTED,       //!< Packets could not be accounted for, or not be told apart
+        LOST_ELSEWHERE,   //!< The flows through a queue lose far more in other places
+        NOT_COUNTED,      //!< Some of what the applications did is in no count
     };
 
     /**

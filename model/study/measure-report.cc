@@ -39,7 +39,9 @@ class MeasureReporter
                            : queue->slots ? " are the cells that each of its buffers holds."
                                           : " are all the packets that it holds, with any in "
                                             "a device queue and the one being sent."));
+            Say(queue->Caveat());
         }
+        Say(m_measure.Definition());
         if (m_stop && (m_study.IsShort() || m_study.runner.Stop() || !m_brief.model.complete))
         {
             m_report.Warn(*m_stop);
@@ -55,6 +57,15 @@ class MeasureReporter
     }
 
   private:
+    /// Add to the summary, unless the text is empty.
+    void Say(const std::string& text)
+    {
+        if (!text.empty())
+        {
+            m_report.summary.push_back(text);
+        }
+    }
+
     /// Add the rows of the levels.
     void AddRows()
     {
@@ -115,24 +126,23 @@ class MeasureReporter
     /// Add the quantiles and, of a delay, their variation.
     void AddQuantiles()
     {
-        const bool delay = m_measure.Traits().isAge;
+        const auto [quantile, variation] = m_measure.QuantileNames();
         std::vector<RareEventEstimate> variations;
         for (auto chance = m_measure.quantiles.rbegin(); chance != m_measure.quantiles.rend();
              ++chance)
         {
             const Answer answer = m_study.Best({*chance, true});
             RareEventEstimate estimate = Explained(answer);
-            Add(Labelled(estimate, delay ? "delay-quantile" : "backlog-quantile", *chance, ""),
-                answer);
+            Add(Labelled(estimate, quantile, *chance, ""), answer);
             const double shortest =
                 RowEstimator(m_brief, answer.method).Pool().Lowest().value_or(0);
             for (auto* end : {&estimate.value, &estimate.lower, &estimate.upper})
             {
                 *end = *end ? std::max(**end - shortest, 0.0) : *end;
             }
-            variations.push_back(Labelled(estimate, "delay-variation", *chance, ""));
+            variations.push_back(Labelled(estimate, variation, *chance, ""));
         }
-        for (std::size_t i = 0; delay && i < variations.size(); ++i)
+        for (std::size_t i = 0; !variation.empty() && i < variations.size(); ++i)
         {
             Add(variations[i], {});
         }

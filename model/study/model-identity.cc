@@ -255,6 +255,10 @@ IdentifyMeasures(const std::vector<MeasureSpec>& specs)
                << own.untilService << measure.Traits().lossesInARow.value_or(0) << spec.sizes
                << spec.extrapolated << spec.target << own.varied << own.parameter
                << own.offeredLoad;
+        if (measure.flowFilter)
+        {
+            digest << measure.flowFilter->ToText();
+        }
         for (const QueuePtr& queue : measure.queues)
         {
             digest << queue->name;

@@ -85,6 +85,8 @@ class SurveyMaker
         uint64_t mostPackets{0}; //!< In one job
         bool filled{true};       //!< Whether its queue was full in each job that overloaded it
         double load{0};          //!< The highest overload
+        std::optional<Diagnostic> doubt;  //!< The first of its probe
+        std::optional<Diagnostic> remark; //!< The first of its probe
     };
 
     /// Run some jobs, each of so many runs.
@@ -153,6 +155,8 @@ class SurveyMaker
             own.counts->Add(part.counters, events);
         }
         own.packets += part.counters.packets;
+        seen.doubt = seen.doubt ? seen.doubt : part.doubt.Kept();
+        seen.remark = seen.remark ? seen.remark : part.remark.Kept();
         own.capacity = own.capacity == part.capacity ? own.capacity : std::nullopt;
         own.identical = m_jobs == 1 ? seen.hash == part.hash : own.identical;
         seen.hash = m_jobs == 0 ? part.hash : seen.hash;
@@ -218,6 +222,10 @@ class SurveyMaker
         {
             own.verdict = own.remark;
         }
+        else if (seen.doubt)
+        {
+            own.verdict = seen.doubt;
+        }
         else if (m_survey.horizon && measure.Traits().steadyStateOnly)
         {
             own.verdict = {Diagnostic::NOT_STATIONARY,
@@ -266,6 +274,7 @@ class SurveyMaker
                            "a generator of its own, such as std::mt19937, the values are those of "
                            "one seed: draw from ns-3's random variables instead."};
         }
+        own.remark = own.remark ? own.remark : seen.remark;
     }
 
     StudyRunner& m_runner;    //!< Runs the jobs

@@ -310,7 +310,8 @@ class Surveyor
             const MeasureSums::Hop& hop = sums.hops[i];
             const MeasureSums::Hop earlier = lately ? sums.atHalf[i] : MeasureSums::Hop{};
             const double offered = hop.offered - earlier.offered;
-            if (offered > 0 && seconds > 0 && !observer.probe->Queues()[i].sawTcp &&
+            if (const QueueWatch& watch = observer.probe->Queues()[i];
+                offered > 0 && seconds > 0 && !watch.sawTcp && watch.queue->hasLoad &&
                 !observer.plan.measure->Traits().countedOnly)
             {
                 const double load = offered * (hop.busy - earlier.busy) /
@@ -428,6 +429,8 @@ class Surveyor
         {
             observer.replication.counters.exposure += runs;
             DescribeTraffic(observer, runs > 0);
+            m_parts[IndexOf(observer)].doubt.Keep(observer.probe->Doubt());
+            m_parts[IndexOf(observer)].remark.Keep(observer.probe->Remark());
         }
         const auto variance = [&](std::size_t queue) {
             const auto [packets, sum, squares] = m_model->moments[queue];
@@ -504,6 +507,22 @@ class Surveyor
 };
 
 } // namespace
+
+void
+SurveyPart::Finding::Keep(const std::optional<Diagnostic>& diagnostic)
+{
+    if (diagnostic && message[0] == '\0')
+    {
+        kind = diagnostic->kind;
+        diagnostic->message.copy(message.data(), message.size() - 1);
+    }
+}
+
+std::optional<Diagnostic>
+SurveyPart::Finding::Kept() const
+{
+    return message[0] == '\0' ? std::nullopt : std::optional(Diagnostic{kind, message.data()});
+}
 
 void
 SurveyRun::Work(const Job& job, SurveyPart* parts)

@@ -37,6 +37,21 @@ struct SurveyPart : Replication
         std::array<double, ModelSurvey::MAX_VARIED> usualPackets; //!< See ModelSurvey
     };
 
+    /// A Diagnostic, in memory that processes share.
+    struct Finding
+    {
+        /// @param diagnostic is kept if there is one, and none is kept yet
+        void Keep(const std::optional<Diagnostic>& diagnostic);
+
+        /// @return what is kept
+        std::optional<Diagnostic> Kept() const;
+
+        Diagnostic::Kind kind;         //!< Its kind
+        std::array<char, 800> message; //!< Its message; empty if there is none
+    };
+
+    Finding doubt;                  //!< See MeasureProbe::Doubt()
+    Finding remark;                 //!< See MeasureProbe::Remark()
     Course course;                  //!< See Course
     MeasureSurvey::Traffic traffic; //!< Of the measure's queues
     uint64_t hash;                  //!< Of the times and backlogs of its arrivals

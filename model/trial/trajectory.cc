@@ -179,6 +179,10 @@ Trajectory::Step(double weight, std::size_t region)
             observer->decided = true;
             --m_undecided;
         }
+        if (!goesOn && !observer->decided)
+        {
+            observer->probe->EndRun();
+        }
         observer->replication.counters.packets += m_rehearsing ? 0 : observer->TakeOffered();
     }
     if (!m_rehearsing)
