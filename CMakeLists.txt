@@ -16,6 +16,7 @@ set(source_files
     helper/burst-source-helpers.cc
     helper/file-guard.cc
     helper/first-rank.cc
+    helper/flow-listing.cc
     helper/isql-helper.cc
     helper/launcher-link.cc
     helper/poisson-helper.cc
@@ -51,6 +52,12 @@ set(source_files
     model/elements/bare-server.cc
     model/elements/fluid-buffer.cc
     model/elements/leaky-bucket-queue-disc.cc
+    model/flows/flow-outlook.cc
+    model/flows/flow-taps.cc
+    model/flows/flow-tracker.cc
+    model/flows/ip-datagram.cc
+    model/flows/path-queue.cc
+    model/flows/tcp-stream.cc
     model/importance/cross-entropy-tuner.cc
     model/importance/importance-method.cc
     model/importance/source-survey.cc
@@ -65,9 +72,13 @@ set(source_files
     model/measures/backlog-measure.cc
     model/measures/branched-loss-measure.cc
     model/measures/burst-measure.cc
+    model/measures/completion-measure.cc
     model/measures/cycle-measure.cc
     model/measures/delay-measure.cc
     model/measures/event-measure.cc
+    model/measures/flow-delay-measure.cc
+    model/measures/flow-loss-measure.cc
+    model/measures/flow-probe.cc
     model/measures/fluid-measure.cc
     model/measures/indirect-loss-measure.cc
     model/measures/loss-measure.cc
@@ -144,6 +155,7 @@ set(source_files
     model/study/measure-study.cc
     model/study/model-identity.cc
     model/study/model-survey.cc
+    model/study/other-losses.cc
     model/study/plain-method.cc
     model/study/repeat-run.cc
     model/study/round-pool.cc
@@ -242,6 +254,7 @@ set(private_header_files
     helper/checked-attribute.h
     helper/file-guard.h
     helper/first-rank.h
+    helper/flow-listing.h
     helper/launcher-link.h
     helper/program-supervisor.h
     helper/queue-listing.h
@@ -267,6 +280,12 @@ set(private_header_files
     model/draws/global-override.h
     model/draws/random-streams.h
     model/draws/variable-tilt.h
+    model/flows/flow-outlook.h
+    model/flows/flow-tracker.h
+    model/flows/ip-datagram.h
+    model/flows/path-queue.h
+    model/flows/tcp-stream.h
+    model/flows/tracked-flow.h
     model/importance/change-of-measure.h
     model/importance/cross-entropy-tuner.h
     model/importance/importance-plan.h
@@ -282,6 +301,7 @@ set(private_header_files
     model/importance/wait-tuner.h
     model/measures/burst-measure.h
     model/measures/event-measure.h
+    model/measures/flow-probe.h
     model/measures/fluid-measure.h
     model/measures/loss-measure.h
     model/measures/measure-probe.h
@@ -345,6 +365,7 @@ set(private_header_files
     model/study/measure-study.h
     model/study/model-identity.h
     model/study/model-survey.h
+    model/study/other-losses.h
     model/study/plain-method.h
     model/study/repeat-run.h
     model/study/round-pool.h

@@ -13,6 +13,7 @@
 #include "ns3/study-workforce.h"
 #include "ns3/watched-link.h"
 
+#include <atomic>
 #include <deque>
 #include <iomanip>
 #include <set>
@@ -24,7 +25,7 @@ namespace
 {
 
 constexpr uint64_t MOST_EVENTS = 2000000;        //!< A few seconds
-constexpr uint64_t EVENTS_BETWEEN_LOADS = 20000; //!< For a run that the time limit cuts short
+constexpr uint64_t EVENTS_BETWEEN_NOTES = 20000; //!< For a run that the time limit cuts short
 constexpr std::size_t MOST_QUEUES = 1 << 16;     //!< That are listed
 
 /// What the worker hands over.
@@ -34,6 +35,9 @@ struct Findings
     bool runsAgain;                                         //!< See QueueListing
     bool whole;                                             //!< See QueueListing
     std::array<QueueListing::Traffic, MOST_QUEUES> traffic; //!< See QueueListing
+    /// The flows as JSON. Two texts are written in turn, as the time limit may cut one short.
+    std::array<std::array<char, 1 << 23>, 2> flows;
+    std::atomic<std::size_t> latestFlows; //!< The one of those that is whole
 };
 
 /// Watches all queues, and looks after each event only at those that hold packets.
@@ -54,6 +58,7 @@ class Lister : private QueueListener
     /// Run the simulation, and fill in the findings.
     void Run()
     {
+        uint64_t nextNote = 0;
         for (uint64_t events = 0; events < MOST_EVENTS && !m_findings.whole; ++events)
         {
             const int64_t wait = m_stepper.IsEmpty() ? 0 : m_stepper.NextTime() - m_stepper.Now();
@@ -70,19 +75,28 @@ class Lister : private QueueListener
                     std::max(m_findings.traffic[*queue].peak, packets);
                 queue = packets > 0 ? std::next(queue) : m_busy.erase(queue);
             }
+            m_flows.tracker.Settle();
             m_findings.seconds = SecondsOf(m_stepper.Now());
-            if (events % EVENTS_BETWEEN_LOADS == 0)
+            if (events == nextNote)
             {
-                NoteLoads();
+                NoteFindings();
+                nextNote += std::max(EVENTS_BETWEEN_NOTES, events / 8);
             }
         }
-        NoteLoads();
+        if (m_findings.whole)
+        {
+            m_flows.tracker.EndRun();
+        }
+        NoteFindings();
     }
 
   private:
-    /// Bring the loads of the findings up to date.
-    void NoteLoads()
+    /// Bring the loads and the flows of the findings up to date.
+    void NoteFindings()
     {
+        auto& text = m_findings.flows[1 - m_findings.latestFlows];
+        text[JsonText(m_flows.Findings()).copy(text.data(), text.size() - 1)] = '\0';
+        m_findings.latestFlows = 1 - m_findings.latestFlows;
         for (std::size_t queue = 0; queue < m_watches.size(); ++queue)
         {
             m_findings.traffic[queue].load = LoadOf(m_watches[queue], m_times[queue]);
@@ -135,6 +149,7 @@ class Lister : private QueueListener
     std::deque<QueueWatch> m_watches; //!< Of all queues
     std::vector<Times> m_times;       //!< Theirs
     std::set<std::size_t> m_busy;     //!< Those that hold a packet
+    FlowLister m_flows;               //!< Follows the flows
 };
 
 /// One ordinary run, with the program's own random numbers.
@@ -218,6 +233,12 @@ QueueListing::Make(const ProgramControl& program, double maxSeconds)
             listing.seconds = findings.seconds;
             listing.whole = findings.whole;
             listing.runsAgain = findings.runsAgain;
+            if (Json flows =
+                    Json::parse(findings.flows[findings.latestFlows].data(), nullptr, false);
+                flows.is_object())
+            {
+                listing.flows = FlowListing(std::move(flows));
+            }
             listing.traffic.assign(findings.traffic.begin(),
                                    findings.traffic.begin() + listing.queues.size());
             return false;
@@ -252,7 +273,8 @@ QueueListing::Table() const
     if (queues.empty())
     {
         return "The simulation has no queue disc, and no device with a queue that can be "
-               "measured.\n";
+               "measured.\n" +
+               flows.Table();
     }
     std::size_t width = 4;
     for (const QueuePtr& queue : queues)
@@ -284,7 +306,7 @@ QueueListing::Table() const
              Amount(seen.peak)},
             queues[i]->Room());
     }
-    return table.str();
+    return table.str() + flows.Table();
 }
 
 RareEventReport
@@ -309,6 +331,7 @@ QueueListing::Report() const
              {queue + "capacity", queues[i]->Room()},
              {queue + "capacityPackets", capacity ? static_cast<double>(*capacity) : NAN}});
     }
+    flows.AddTo(report);
     return report;
 }
 

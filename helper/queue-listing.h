@@ -3,13 +3,15 @@
 #ifndef QUEUE_LISTING_H
 #define QUEUE_LISTING_H
 
+#include "flow-listing.h"
+
 #include "ns3/queue-adapter.h"
 #include "ns3/study-settings.h"
 
 namespace ns3::rare
 {
 
-/// What one ordinary run shows of all queues.
+/// What one ordinary run shows of all queues and flows.
 struct QueueListing
 {
     /// The traffic of one.
@@ -28,7 +30,7 @@ struct QueueListing
      */
     static QueueListing Make(const ProgramControl& program, double maxSeconds);
 
-    /// @return a table of the queues
+    /// @return a table of the queues, and one of the flows
     std::string Table() const;
 
     /// @return the same, as the parameters of a report
@@ -36,6 +38,7 @@ struct QueueListing
 
     QueueList queues;             //!< All of them
     std::vector<Traffic> traffic; //!< Of each
+    FlowListing flows;            //!< What went between the applications
     double seconds{0};            //!< That were simulated
     bool runsAgain{false}; //!< Whether the program was seen to call Simulator::Run() once more
     bool whole{false};     //!< Whether that is all of the simulation

@@ -49,7 +49,9 @@ LossMeasure::Probe::IsLoss(const QueuePacket& packet, const char* reason) const
 MeasureTraits
 LossMeasure::Traits() const
 {
-    return {};
+    MeasureTraits traits;
+    traits.countsDrops = true;
+    return traits;
 }
 
 bool

@@ -148,6 +148,23 @@ class MeasureProbe : public QueueListener
                              double stride,
                              SplitMix& random);
 
+    /// @return the share of its packets for which an error model alone causes the event
+    virtual double ChanceOfErrors() const
+    {
+        return 0;
+    }
+
+    /// @return the queues that its packets have passed so far
+    virtual QueueList Path() const
+    {
+        QueueList path;
+        for (const QueueWatch& watch : m_queues)
+        {
+            path.push_back(watch.queue);
+        }
+        return path;
+    }
+
     /// @return the measured queues, in the packets' order
     const std::deque<QueueWatch>& Queues() const
     {

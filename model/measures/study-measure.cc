@@ -207,7 +207,7 @@ Measure::Subject() const
 std::string
 Measure::UnitName() const
 {
-    return std::array{"", "p", "B", "s"}[unit];
+    return std::array{"", "p", "B", "s", "% of the way to a drop"}[unit];
 }
 
 } // namespace ns3::rare

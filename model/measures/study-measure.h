@@ -32,6 +32,7 @@ struct MeasureTraits
     bool reweights{false};       //!< Its levels are factors, which are reweighted from the level 1
     bool branches{false};        //!< Its probe calls Branch()
     bool endToEnd{false};        //!< It follows packets between applications, and names no queue
+    bool countsDrops{false}; //!< It is the loss at a queue, which a reader may take for a flow's
     std::optional<uint32_t> lossesInARow; //!< If it counts runs of losses, their least length
 };
 
@@ -58,6 +59,7 @@ class Measure
         PACKETS, //!< Packets
         BYTES,   //!< Bytes on the link
         SECONDS, //!< Seconds
+        PERCENT, //!< Of the way to a drop, wherever that is nearest
     };
 
     /// The refinements of RareEventMeasure that need no other class.

@@ -52,6 +52,7 @@ class MeasureReporter
         {
             m_report.Warn(*m_brief.survey.remark);
         }
+        WarnOfOtherLosses();
         AddParameters();
         return m_report;
     }
@@ -123,6 +124,35 @@ class MeasureReporter
         }
     }
 
+    /// Say so if the flows through a queue lose far more in other places than it drops.
+    void WarnOfOtherLosses()
+    {
+        constexpr double FAR_MORE = 3;
+        constexpr double ENOUGH_LOST = 3; // One or two may be lost while the routes are found.
+        const auto& [sent, lost, errors, place] = m_brief.survey.elsewhere;
+        const RareEventEstimate& own = m_report.estimates.front();
+        const double counted = lost >= ENOUGH_LOST ? lost : 0;
+        if (sent == 0 || std::max(counted, errors) / sent <= FAR_MORE * own.value.value_or(0))
+        {
+            return;
+        }
+        // A few losses say less than the rates of the error models that cause them.
+        const bool fromRates = errors > 0 && counted < errors + 3 * std::sqrt(errors);
+        m_report.Warn(Diagnostic{
+            Diagnostic::LOST_ELSEWHERE,
+            Text("The value for ",
+                 m_measure.Subject(),
+                 " is right for that queue, but the flows through it lose far more elsewhere: ",
+                 fromRates ? Text("the error models on their paths are set to lose ",
+                                  Chance(errors / sent),
+                                  " of their packets")
+                           : Text(Chance(lost / sent),
+                                  " of their packets in the first ordinary runs, most of them at '",
+                                  place.data(),
+                                  "'"),
+                 ". For the loss from end to end, use MeasureFlowLoss() or --flow.")});
+    }
+
     /// Add the quantiles and, of a delay, their variation.
     void AddQuantiles()
     {
@@ -176,7 +206,7 @@ class MeasureReporter
         }
         else if (!(answer.sums.denominator > 0) && m_brief.survey.packets == 0)
         {
-            overrule(NoTraffic(0));
+            overrule(NoTraffic(m_measure, 0));
         }
         else if (!estimate.trusted &&
                  Diagnostic::IsMendedByMoreRuns(DoubtOf(estimate).value_or(Diagnostic::NO_HIT)))

@@ -155,6 +155,12 @@ class SurveyMaker
             own.counts->Add(part.counters, events);
         }
         own.packets += part.counters.packets;
+        own.chanceOfErrors = std::max(own.chanceOfErrors, part.chanceOfErrors);
+        own.elsewhere = {own.elsewhere.sent + part.elsewhere.sent,
+                         own.elsewhere.lost + part.elsewhere.lost,
+                         own.elsewhere.errors + part.elsewhere.errors,
+                         part.elsewhere.lost >= own.elsewhere.lost ? part.elsewhere.place
+                                                                   : own.elsewhere.place};
         seen.doubt = seen.doubt ? seen.doubt : part.doubt.Kept();
         seen.remark = seen.remark ? seen.remark : part.remark.Kept();
         own.capacity = own.capacity == part.capacity ? own.capacity : std::nullopt;
@@ -264,7 +270,7 @@ class SurveyMaker
                   static_cast<double>(own.packets) > SurveyRun::WINDOW_GAPS) &&
                  !m_survey.fresh)
         {
-            own.verdict = NoTraffic(own.packets);
+            own.verdict = NoTraffic(measure, own.packets);
         }
         else if (!m_survey.draws && !m_survey.fresh && m_jobs > 1 && own.identical)
         {
@@ -289,8 +295,17 @@ class SurveyMaker
 } // namespace
 
 Diagnostic
-NoTraffic(uint64_t packets)
+NoTraffic(const Measure& measure, uint64_t packets)
 {
+    if (measure.Traits().endToEnd)
+    {
+        return {Diagnostic::NO_TRAFFIC,
+                packets == 0
+                    ? "No application sent a packet of that flow. rare-event-attach lists "
+                      "the flows of a program, if it is given nothing to measure."
+                    : "Packets of that flow were sent, but none arrived. Measure its loss, "
+                      "or have rare-event-attach list where they went."};
+    }
     return {Diagnostic::NO_TRAFFIC,
             packets == 0 ? "No packet reached the measured queue. Check the routes, the "
                            "applications' start times, and that the queue is on the sending side "

@@ -24,6 +24,17 @@ struct MeasureSurvey
         double packetBytes;    //!< The size that nearly all packets have at the top layer, or 0
     };
 
+    /// What becomes of the packets of the flows that pass a measure's queue.
+    struct Elsewhere
+    {
+        double sent;                 //!< Their packets
+        double lost;                 //!< Of those, in other places
+        double errors;               //!< Of those, as many as error models lose on average
+        std::array<char, 200> place; //!< That lost the most
+    };
+
+    double chanceOfErrors{0};       //!< See MeasureProbe::ChanceOfErrors()
+    Elsewhere elsewhere{};          //!< See Elsewhere
     Traffic traffic{};              //!< See Traffic
     uint64_t packets{0};            //!< Offered to the first queue
     bool identical{false};          //!< Whether two runs did the very same at its queues
@@ -35,8 +46,12 @@ struct MeasureSurvey
     std::optional<Diagnostic> remark;
 };
 
-/// @param packets that reached a queue @return the verdict on a measure whose denominator is zero
-Diagnostic NoTraffic(uint64_t packets);
+/**
+ * @param measure one whose denominator is zero
+ * @param packets that reached its queue, or that its flows sent
+ * @return the verdict on it
+ */
+Diagnostic NoTraffic(const Measure& measure, uint64_t packets);
 
 /// What ordinary runs showed of a simulation. It is made once, and never changed.
 struct ModelSurvey

@@ -105,7 +105,27 @@ RowEstimator::At(double level) const
                                                                   : "";
     }
     Distrust(estimate, scarcity);
+    Distrust(estimate, DoubtOfErrors(level));
     return estimate;
+}
+
+std::optional<Diagnostic>
+RowEstimator::DoubtOfErrors(double level) const
+{
+    constexpr double NEGLIGIBLE = 0.02;  // Of the value
+    constexpr double ENOUGH_ERRORS = 20; // For the interval to show their variance
+    const double chance = m_brief.survey.chanceOfErrors;
+    if (chance <= NEGLIGIBLE * m_pool.ValueAt(level) ||
+        chance * m_pool.UnweightedAt(level) >= ENOUGH_ERRORS)
+    {
+        return std::nullopt;
+    }
+    return {{Diagnostic::FEW_TRIALS,
+             Text("Error models on the path are set to lose ",
+                  Chance(chance),
+                  " of the packets. No method makes that more common, and too few packets were "
+                  "simulated to count it, so the value may be too low. Allow more time, or switch "
+                  "those models off and reckon with their losses yourself.")}};
 }
 
 std::optional<Diagnostic>

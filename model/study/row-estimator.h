@@ -45,6 +45,9 @@ class RowEstimator
     }
 
   private:
+    /// @param level any @return the doubt about its value, if error models may add to it unseen
+    std::optional<Diagnostic> DoubtOfErrors(double level) const;
+
     /// @param level one that may have been counted @return the ratio there
     RareEventEstimate At(double level) const;
 

@@ -2,6 +2,8 @@
 
 #include "survey-run.h"
 
+#include "other-losses.h"
+
 #include "ns3/on-off-adapter.h"
 #include "ns3/random-streams.h"
 #include "ns3/trajectory.h"
@@ -108,6 +110,11 @@ class Surveyor
             m_states[IndexOf(observer)].hops.resize(
                 std::min(observer.probe->Queues().size(), MAX_HOPS));
             m_parts[IndexOf(observer)].capacity = observer.plan.measure->Capacity().value_or(0);
+            if (const Measure& measure = *observer.plan.measure;
+                !m_otherLosses && measure.Traits().countsDrops && measure.queues[0]->device)
+            {
+                m_otherLosses.emplace();
+            }
         }
     }
 
@@ -150,6 +157,17 @@ class Surveyor
         return static_cast<std::size_t>(&observer.plan - m_task.plans.data());
     }
 
+    /// Run an event that counts with some weight. @return whether the run goes on
+    bool StepTrajectory(double weight)
+    {
+        const bool goesOn = m_trajectory.Step(weight);
+        if (m_otherLosses)
+        {
+            m_otherLosses->Settle();
+        }
+        return goesOn;
+    }
+
     /// Run an event and add it to the sums. @return whether the run goes on
     bool Step()
     {
@@ -159,7 +177,7 @@ class Surveyor
         }
         const std::size_t batch = m_events / m_model->batchEvents;
         const int64_t before = m_stepper.Now();
-        const bool goesOn = m_trajectory.Step(1);
+        const bool goesOn = StepTrajectory(1);
         const double seconds = SecondsOf(m_stepper.Now() - before);
         m_course.elapsed = std::max(m_course.elapsed, m_stepper.Now() - m_start);
         m_model->seconds[batch] += seconds;
@@ -203,7 +221,9 @@ class Surveyor
         sums.packetSeries[batch] += arrivals;
         m_task.plans[index].typical = sums.progress / static_cast<double>(m_events);
         const int64_t now = m_stepper.Now();
-        if (state.hops.empty() ? progress != state.progress : arrivals > 0)
+        // A flow that is sent at fixed times may still differ on its way.
+        const bool atArrivals = !state.hops.empty() && observer.probe->Queues()[0].queue->hasLoad;
+        if (atArrivals ? arrivals > 0 : progress != state.progress)
         {
             m_parts[index].hash = (Digest{m_parts[index].hash} << now << progress).value;
         }
@@ -389,7 +409,7 @@ class Surveyor
     void CountWindow()
     {
         while (m_trajectory.IsBefore(static_cast<double>(m_start + m_course.warmUp)) &&
-               m_trajectory.Step(0))
+               StepTrajectory(0))
         {
         }
         const double length = SurveyRun::WINDOW_GAPS * Gap(Busiest()) / SecondsOf(1);
@@ -403,7 +423,7 @@ class Surveyor
             std::tie(counters.events, counters.packets, counters.points) = kept;
             counters.exposure = length;
         }
-        while (!m_parts->ended && m_trajectory.IsBefore(end) && m_trajectory.Step(1))
+        while (!m_parts->ended && m_trajectory.IsBefore(end) && StepTrajectory(1))
         {
             m_trajectory.CloseExcursions();
         }
@@ -429,8 +449,14 @@ class Surveyor
         {
             observer.replication.counters.exposure += runs;
             DescribeTraffic(observer, runs > 0);
-            m_parts[IndexOf(observer)].doubt.Keep(observer.probe->Doubt());
-            m_parts[IndexOf(observer)].remark.Keep(observer.probe->Remark());
+            SurveyPart& part = m_parts[IndexOf(observer)];
+            part.doubt.Keep(observer.probe->Doubt());
+            part.remark.Keep(observer.probe->Remark());
+            part.chanceOfErrors = std::max(part.chanceOfErrors, observer.probe->ChanceOfErrors());
+            if (m_otherLosses && observer.plan.measure->Traits().countsDrops)
+            {
+                m_otherLosses->AddTo(*observer.plan.measure, part.elsewhere);
+            }
         }
         const auto variance = [&](std::size_t queue) {
             const auto [packets, sum, squares] = m_model->moments[queue];
@@ -504,6 +530,7 @@ class Surveyor
     SharedBytes m_memory;               //!< Holds m_sums
     MeasureSums* m_sums;                //!< Of each measure
     std::vector<MeasureState> m_states; //!< Of each measure
+    std::optional<OtherLosses> m_otherLosses; //!< If a measure is the loss at a device
 };
 
 } // namespace

@@ -50,13 +50,15 @@ struct SurveyPart : Replication
         std::array<char, 800> message; //!< Its message; empty if there is none
     };
 
-    Finding doubt;                  //!< See MeasureProbe::Doubt()
-    Finding remark;                 //!< See MeasureProbe::Remark()
-    Course course;                  //!< See Course
-    MeasureSurvey::Traffic traffic; //!< Of the measure's queues
-    uint64_t hash;                  //!< Of the times and backlogs of its arrivals
-    double capacity;                //!< In this set-up; 0 if unknown
-    bool filled;                    //!< Whether an overloaded queue has reached its limit
+    Finding doubt;                      //!< See MeasureProbe::Doubt()
+    Finding remark;                     //!< See MeasureProbe::Remark()
+    Course course;                      //!< See Course
+    MeasureSurvey::Traffic traffic;     //!< Of the measure's queues
+    MeasureSurvey::Elsewhere elsewhere; //!< Of the flows through its queue
+    double chanceOfErrors;              //!< See MeasureProbe::ChanceOfErrors()
+    uint64_t hash;                      //!< Of the times and backlogs of its arrivals
+    double capacity;                    //!< In this set-up; 0 if unknown
+    bool filled;                        //!< Whether an overloaded queue has reached its limit
 };
 
 /// Ordinary runs that are watched closely: to their end, or until the steady state is found.

@@ -1,0 +1,167 @@
+// SPDX-License-Identifier: GPL-2.0-only
+
+#include "flow-probe.h"
+
+namespace ns3::rare
+{
+namespace
+{
+
+/// The network between the applications of some flows, as one queue.
+class NetworkAdapter : public QueueAdapter
+{
+  public:
+    explicit NetworkAdapter(const FlowTracker& tracker)
+        : m_tracker(tracker)
+    {
+        name = "the network";
+        hasLoad = false;
+    }
+
+    std::vector<Ptr<Object>> Parts() const override
+    {
+        return {};
+    }
+
+    void Connect(QueueWatch& /* watch */) const override
+    {
+    }
+
+    uint32_t Packets() const override
+    {
+        return m_tracker.InFlight();
+    }
+
+    uint32_t Bytes() const override
+    {
+        return 0;
+    }
+
+  private:
+    const FlowTracker& m_tracker; //!< Follows the flows
+};
+
+} // namespace
+
+FlowProbe::FlowProbe(const Setup& setup)
+    : MeasureProbe(setup),
+      m_secondsPerByte(setup.secondsPerByte),
+      m_tracker(m_measure.flowFilter.value_or(FlowFilter()),
+                m_measure.flowFilter ? nullptr : m_measure.flow,
+                *this),
+      m_outlook(m_tracker)
+{
+    m_queues.emplace_back(std::make_shared<NetworkAdapter>(m_tracker), 0, *this);
+}
+
+bool
+FlowProbe::Update(int64_t /* now */, double /* seconds */)
+{
+    m_tracker.Settle();
+    m_forecastWorth = NAN;
+    return true;
+}
+
+void
+FlowProbe::EndRun()
+{
+    m_ended = true;
+    m_tracker.EndRun();
+}
+
+std::optional<Diagnostic>
+FlowProbe::Doubt() const
+{
+    return m_tracker.Doubt();
+}
+
+std::optional<Diagnostic>
+FlowProbe::Remark() const
+{
+    return m_tracker.Remark();
+}
+
+double
+FlowProbe::ChanceOfErrors() const
+{
+    double errors = 0;
+    for (const TrackedFlow& flow : m_tracker.Flows())
+    {
+        errors += m_outlook.ErrorsOf(flow);
+    }
+    return errors / std::max(static_cast<double>(m_queues[0].offered), 1.0);
+}
+
+QueueList
+FlowProbe::Path() const
+{
+    QueueList path;
+    for (const TrackedFlow& flow : m_tracker.Flows())
+    {
+        for (const FlowHop& hop : flow.hops)
+        {
+            if (const QueuePtr& queue = m_tracker.Queues()[hop.queue].watch.queue;
+                std::count(path.begin(), path.end(), queue) == 0)
+            {
+                path.push_back(queue);
+            }
+        }
+    }
+    return path;
+}
+
+const FlowOutlook::Forecast&
+FlowProbe::Forecast(double worth) const
+{
+    if (std::exchange(m_forecastWorth, worth) != worth)
+    {
+        m_forecast = m_outlook.Now(worth);
+    }
+    return m_forecast;
+}
+
+void
+FlowProbe::OnSend(const Flight& flight, bool isNew)
+{
+    ++m_queues[0].offered;
+    m_queues[0].offeredBytes += std::max(flight.bytes, 1U);
+    m_queues[0].sawTcp = m_queues[0].sawTcp || flight.flow->stream;
+    CountSent(isNew);
+}
+
+void
+FlowProbe::OnQueue(Flight& flight, const Packet& packet)
+{
+    m_outlook.Accept(flight, packet);
+}
+
+void
+FlowProbe::OnLoss(const Flight& flight)
+{
+    ++m_queues[0].dropped;
+    CountLost(flight);
+}
+
+void
+FlowProbe::OnDeliver(const TrackedFlow& /* flow */, int64_t delay)
+{
+    ++m_queues[0].sent;
+    CountDelivered(SecondsOf(delay));
+}
+
+MeasureTraits
+FlowMeasure::Traits() const
+{
+    MeasureTraits traits;
+    traits.endToEnd = traits.everyEvent = true;
+    traits.isTail = traits.isAge = traits.decidedLate = unit == SECONDS;
+    return traits;
+}
+
+bool
+FlowMeasure::Refine(Refinement refinement, const std::string& /* text */)
+{
+    return refinement == FLOW;
+}
+
+} // namespace ns3::rare
