@@ -188,7 +188,14 @@ HandoverOf(const rare::StudyFlags& flags)
                1);
         handover[whose].push_back(name);
     };
-    for (const char* name : {"Queue", "Measure", "Levels", "Call", "Json", "Csv", "Plot"})
+    for (const rare::Question::Part& part : rare::Question::Parts())
+    {
+        if (flags.Given(part.flag))
+        {
+            add("own", part.Attribute(), flags.Get(part.flag));
+        }
+    }
+    for (const char* name : {"Call", "Json", "Csv", "Plot"})
     {
         if (const std::string flag = Text(static_cast<char>(std::tolower(*name)), name + 1);
             flags.Given(flag))
@@ -233,6 +240,44 @@ Preload(const rare::Json& handover)
     Extend("LD_PRELOAD", blank ? library.filename() : library, ':');
 }
 
+/// Read the flags from the words before the dashes. A switch needs no value.
+void
+ParseFlags(rare::StudyFlags& flags, std::vector<std::string> words)
+{
+    std::vector<char*> pointers;
+    for (std::string& word : words)
+    {
+        for (const rare::Question::Part& part : rare::Question::Parts())
+        {
+            word += part.isSwitch && word == Text("--", part.flag) ? "=true" : "";
+        }
+        pointers.push_back(word.data());
+    }
+    flags.Parse(static_cast<int>(pointers.size()), pointers.data());
+}
+
+/// Refuse flags that make sense for no program.
+void
+CheckQuestion(const rare::StudyFlags& flags)
+{
+    rare::Question question;
+    for (const rare::Question::Part& part : rare::Question::Parts())
+    {
+        question.*part.text = flags.Given(part.flag) ? flags.Get(part.flag) : "";
+    }
+    const rare::AttachedStudy checked(question);
+    for (const char* flag : {"csv", "plot", "resume"})
+    {
+        if (flags.Given(flag) && !question.HasSubject())
+        {
+            Refuse("--",
+                   flag,
+                   " needs a queue, a flow or a trace source to measure; add --queue=PATH, "
+                   "--queue=all, --flow=all or --trace=PATH");
+        }
+    }
+}
+
 /// The program.
 void
 Run(int argc, char* argv[])
@@ -241,30 +286,23 @@ Run(int argc, char* argv[])
     char** dashes = std::find(argv, argv + argc, std::string_view("--"));
     rare::StudyFlags flags("rare-event-attach",
                            "rare-event-attach [FLAGS] -- PROGRAM [ARGUMENTS] lists the queues of "
-                           "an ns-3 program, or studies them.");
-    flags.Add("queue",
-              "The Config path of the queues to measure, or all; without it they are listed");
-    flags.Add("measure", "loss, backlog, delay or overflow", "loss");
-    flags.Add("levels", "Packets, or seconds of delay; without them, the whole distribution");
+                           "an ns-3 program, or studies its queues, flows or trace sources.");
+    for (const rare::Question::Part& part : rare::Question::Parts())
+    {
+        flags.Add(part.flag, part.help, part.text == &rare::Question::measure ? "loss" : "");
+    }
     flags.Add("call", "Which call of Simulator::Run() to study", "1");
     const bool named = dashes + 1 < argv + argc;
     if (!named && std::any_of(argv + 1, dashes, [](const char* word) { return *word != '-'; }))
     {
         Refuse("the program must follow two dashes; write rare-event-attach [FLAGS] -- PROGRAM");
     }
-    flags.Parse(static_cast<int>(dashes - argv), argv);
+    ParseFlags(flags, {argv, dashes});
     if (!named)
     {
         Refuse("no program is named; write rare-event-attach [FLAGS] -- PROGRAM");
     }
-    for (const char* flag : {"measure", "levels", "csv", "plot", "resume"})
-    {
-        if (flags.Given(flag) && !flags.Given("queue"))
-        {
-            Refuse("--", flag, " needs a queue to measure; add --queue=PATH or --queue=all");
-        }
-    }
-    const rare::AttachedStudy checked(flags.Get("measure"), flags.Get("levels"));
+    CheckQuestion(flags);
     const uint32_t call = flags.Whole("call", 1, 1000000000);
     rare::Json handover = HandoverOf(flags);
     // Given here, it overrides the program's own.

@@ -2,11 +2,13 @@
 
 #include "attached-study.h"
 
+#include "ns3/measure-spec.h"
 #include "ns3/number-list.h"
 #include "ns3/number-text.h"
 #include "ns3/rare-event-error.h"
 #include "ns3/study-progress.h"
 
+#include <cmath>
 #include <iostream>
 
 namespace ns3::rare
@@ -22,7 +24,8 @@ Rank(RareEventReport& report)
     std::map<std::string, RareEventEstimate> worst;
     for (const RareEventEstimate& row : report.estimates)
     {
-        if (const auto [entry, isNew] = worst.emplace(row.subject, row); row.value > 0.0)
+        if (const auto [entry, isNew] = worst.emplace(row.subject, row);
+            row.value > 0.0 && row.measure == entry->second.measure)
         {
             entry->second = row;
         }
@@ -72,38 +75,417 @@ ShowRanking(RareEventReport report)
     std::cerr << text << std::flush;
 }
 
-} // namespace
-
-AttachedStudy::AttachedStudy(const std::string& measure, const std::string& levels)
-    : m_levels(ParseNumbers("the list of levels", levels))
+/// A measure of a flow from end to end.
+struct FlowKind
 {
+    const char* flag;                            //!< The value of --measure
+    const char* name;                            //!< In reports
+    RareEventMeasure (RareEventHelper::*make)(); //!< Adds it to a study
+};
+
+constexpr std::array<FlowKind, 4> FLOW_KINDS{
+    {{"loss", "flow-loss-ratio", &RareEventHelper::MeasureFlowLoss},
+     {"delay", "flow-delay-tail", &RareEventHelper::MeasureFlowDelay},
+     {"deadline", "deadline-miss", &RareEventHelper::MeasureDeadlineMiss},
+     {"completion", "completion-tail", &RareEventHelper::MeasureCompletion}}};
+
+/// @return the measure of a flow that has a flag or a name; null if there is none
+const FlowKind*
+FindFlowKind(const std::string& text)
+{
+    for (const FlowKind& kind : FLOW_KINDS)
+    {
+        if (text == kind.flag || text == kind.name)
+        {
+            return &kind;
+        }
+    }
+    return nullptr;
+}
+
+/// @return the name in reports of the measure that a question with a subject asks for
+std::string
+KindOf(const Question& question)
+{
+    if (!question.trace.empty())
+    {
+        return "trace-tail";
+    }
+    const std::string measure = question.measure.empty() ? "loss" : question.measure;
+    std::string ofQueue;
     std::string flags;
     for (const auto& [flag, name] : MeasureKind::Flags())
     {
-        m_measure = measure == flag || measure == name ? name : m_measure;
-        flags += (flags.empty() ? "" : ", ") + flag;
+        if (!FindFlowKind(name))
+        {
+            ofQueue = measure == flag || measure == name ? name : ofQueue;
+            flags += (flags.empty() ? "" : ", ") + flag;
+        }
     }
-    if (m_measure.empty())
+    const FlowKind* ofFlow = FindFlowKind(measure);
+    if (question.queue.empty() && !ofFlow)
     {
-        Refuse("the measure is '", Printable(measure), "'; choose one of: ", flags);
+        Refuse("the measure is '",
+               Printable(measure),
+               ofQueue.empty() ? "'; for a flow" : "', which needs a queue; add --queue=PATH, or",
+               " choose one of: loss, delay, deadline, completion");
     }
-    const auto sample = MeasureKind::Create(m_measure, {CreateObject<Object>()});
-    const bool hasLevels = sample->Traits().isTail || sample->Traits().perCycle;
-    for (const double level : m_levels)
+    if (!question.queue.empty() && ofQueue.empty())
     {
-        if (!hasLevels || level < 0 || level > 1e9)
+        Refuse("the measure is '",
+               Printable(measure),
+               ofFlow ? "', which is of a flow from end to end; give --flow and no --queue, or"
+                      : "';",
+               " choose one of: ",
+               flags);
+    }
+    return question.queue.empty() ? ofFlow->name : ofQueue;
+}
+
+/// @return a part of a question as its user wrote it; empty if it was not given
+std::string
+Written(const Question& question, std::string Question::*text)
+{
+    for (const Question::Part& part : Question::Parts())
+    {
+        if (part.text == text && !(question.*text).empty())
+        {
+            return Text("--", part.flag, part.isSwitch ? "" : "=" + Printable(question.*text));
+        }
+    }
+    return "";
+}
+
+/// Refuse a question whose parts exclude each other, or lack one that they need.
+void
+RequireConsistent(const Question& question)
+{
+    using Q = Question;
+    using Texts = std::vector<std::string Q::*>;
+    const auto exclude = [&](const Texts& some, const Texts& others, const char* remedy) {
+        for (const auto one : some)
+        {
+            for (const auto other : others)
+            {
+                if (one != other && !(question.*one).empty() && !(question.*other).empty())
+                {
+                    Refuse(Written(question, one),
+                           " does not go with ",
+                           Written(question, other),
+                           "; ",
+                           remedy);
+                }
+            }
+        }
+    };
+    const Texts losses{&Q::buffers, &Q::bufferFor, &Q::consecutive, &Q::offeredLoad};
+    exclude({&Q::trace}, {&Q::queue, &Q::flow}, "ask for each in a study of its own");
+    exclude(losses, losses, "ask for each in a study of its own");
+    exclude({&Q::consecutive, &Q::offeredLoad, &Q::overTime},
+            {&Q::flow, &Q::reason},
+            "it is of all packets at the queue, so leave one of the two out");
+    for (const Q::Part& part : Q::Parts())
+    {
+        if (const Texts fit{&Q::trace, &Q::levels, &Q::quantiles, &Q::name};
+            std::count(fit.begin(), fit.end(), part.text) == 0)
+        {
+            exclude({part.text}, {&Q::trace}, "a trace source takes only --levels and --quantiles");
+        }
+        if (!question.HasSubject() && !(question.*part.text).empty())
+        {
+            Refuse(Written(question, part.text),
+                   " needs a queue, a flow or a trace source to measure; add --queue=PATH, "
+                   "--queue=all, --flow=all or --trace=PATH");
+        }
+    }
+    for (const auto text : {&Q::then, &Q::buffers, &Q::bufferFor, &Q::offeredLoad, &Q::name})
+    {
+        if (question.queue == "all" && !(question.*text).empty())
+        {
+            Refuse(Written(question, text),
+                   " does not go with --queue=all; give the path of one queue from the list");
+        }
+    }
+    if (!question.extrapolate.empty() && ItemsOf(question.buffers).size() < 2)
+    {
+        Refuse(Written(question, &Q::extrapolate),
+               " needs sizes to fit; give two or more with --buffers");
+    }
+}
+
+/// @return the one number that a flag has
+double
+NumberOf(const char* flag, const std::string& text)
+{
+    const std::vector<double> numbers = ParseNumbers(flag, Printable(text));
+    if (numbers.size() != 1)
+    {
+        Refuse(flag, " is '", Printable(text), "'; give one number");
+    }
+    return numbers[0];
+}
+
+/// @return the sizes that a flag lists, which must be in bytes if `inBytes` is set
+std::vector<QueueSize>
+SizesOf(const char* flag, const std::string& list, bool inBytes)
+{
+    std::vector<QueueSize> sizes;
+    for (const Quantity& size : Quantity::Parse(flag, list))
+    {
+        const bool bytes = size.unit == Quantity::BYTES;
+        if (size.unit == Quantity::SECONDS || (inBytes && !bytes))
+        {
+            Refuse(flag,
+                   " has ",
+                   size.text,
+                   inBytes ? ", but --inBytes is given; write each like 3000B"
+                           : ", which is a time; give packets or bytes, like 20p or 3000B");
+        }
+        // 1.1kB is not quite 1100 in binary.
+        const double whole = std::round(size.value);
+        const double value = bytes && std::abs(size.value - whole) < 1e-6 ? whole : size.value;
+        sizes.emplace_back(bytes ? QueueSizeUnit::BYTES : QueueSizeUnit::PACKETS,
+                           static_cast<uint32_t>(WholeNumber(flag, value, 0, 1000000000)));
+    }
+    return sizes;
+}
+
+/// @return the queue at a path, which must be the only one there since a part of a question says so
+QueuePtr
+OnlyQueueAt(const std::string& path, const std::string& part)
+{
+    const QueueList queues = QueuesAt(path);
+    if (queues.size() > 1)
+    {
+        Refuse("the path '",
+               Printable(path),
+               "' matches ",
+               queues.size(),
+               " queues; with ",
+               part,
+               " name just one, such as ",
+               queues[0]->path);
+    }
+    return queues[0];
+}
+
+/// @return the question for a measure of all queues
+Question
+OfAllQueues(const std::string& measure, const std::string& levels)
+{
+    Question question;
+    question.queue = "all";
+    question.measure = measure;
+    question.levels = levels;
+    return question;
+}
+
+} // namespace
+
+AttachedStudy::AttachedStudy(const Question& question)
+    : m_question(question.Normalized())
+{
+    RequireConsistent(m_question);
+    if (!m_question.HasSubject())
+    {
+        return;
+    }
+    m_kind = KindOf(m_question);
+    // A rehearsal, on an object that stands in for the queue, meets the helper's own refusals.
+    if (m_question.trace.empty())
+    {
+        RareEventHelper rehearsal;
+        Ask(rehearsal,
+            std::vector<Ptr<Object>>(m_question.queue.empty() ? 0 : 1, CreateObject<Object>()));
+    }
+}
+
+AttachedStudy::AttachedStudy(const std::string& measure, const std::string& levels)
+    : AttachedStudy(OfAllQueues(measure, levels))
+{
+}
+
+RareEventMeasure
+AttachedStudy::Create(RareEventHelper& study, const std::vector<Ptr<Object>>& parts) const
+{
+    const Question& asked = m_question;
+    if (parts.empty())
+    {
+        return (study.*FindFlowKind(m_kind)->make)();
+    }
+    if (m_kind == "loss-ratio" && !asked.bufferFor.empty())
+    {
+        return study.MeasureBufferFor(parts[0],
+                                      NumberOf("--bufferFor", asked.bufferFor),
+                                      asked.inBytes.empty() ? QueueSizeUnit::PACKETS
+                                                            : QueueSizeUnit::BYTES);
+    }
+    if (m_kind == "loss-ratio" && !asked.consecutive.empty())
+    {
+        const double losses = NumberOf("--consecutive", asked.consecutive);
+        return study.MeasureConsecutiveLoss(
+            parts[0],
+            static_cast<uint32_t>(WholeNumber("--consecutive", losses, 0, 1000000000)));
+    }
+    return study.Add({MeasureKind::Create(m_kind, parts)});
+}
+
+void
+AttachedStudy::RequireFit(const Measure& measure) const
+{
+    using Q = Question;
+    const auto require = [&](std::string Q::*text, bool applies, const char* what) {
+        if (!applies && !(m_question.*text).empty())
+        {
+            Refuse(Written(m_question, text),
+                   " does not apply to the measure ",
+                   measure.name,
+                   "; leave it out, or measure ",
+                   what);
+        }
+    };
+    const auto takes = [&](Measure::Refinement refinement) {
+        return measure.Clone()->Refine(refinement);
+    };
+    const MeasureTraits traits = measure.Traits();
+    const bool hasLevels = traits.isTail || traits.perCycle;
+    for (const auto text : {&Q::buffers, &Q::bufferFor, &Q::consecutive, &Q::offeredLoad})
+    {
+        require(text, m_kind == "loss-ratio", "the loss of a queue");
+    }
+    require(&Q::then,
+            m_kind == "delay-tail" || m_kind == "cycle-overflow",
+            "the delay or overflow of queues");
+    require(&Q::levels, hasLevels, "a backlog or a delay");
+    require(&Q::quantiles, traits.isTail, "a backlog or a delay");
+    require(&Q::inBytes,
+            hasLevels ? measure.unit != Measure::SECONDS
+                      : !m_question.bufferFor.empty() || !m_question.buffers.empty(),
+            "a backlog");
+    require(&Q::flow, takes(Measure::FLOW), "the loss, marks, backlog or delay");
+    require(&Q::reason, takes(Measure::REASON), "the loss or marks of a queue");
+    require(&Q::overTime, takes(Measure::OVER_TIME), "a backlog");
+    require(&Q::untilService, takes(Measure::UNTIL_SERVICE), "the delay of a queue");
+}
+
+void
+AttachedStudy::SetLevels(RareEventMeasure handle, const Measure& measure) const
+{
+    if (measure.unit != Measure::SECONDS)
+    {
+        handle.AtLevels(SizesOf("--levels", m_question.levels, !m_question.inBytes.empty()));
+        return;
+    }
+    std::vector<Time> times;
+    for (const Quantity& level : Quantity::Parse("--levels", m_question.levels))
+    {
+        if (level.unit == Quantity::PACKETS || level.unit == Quantity::BYTES || level.value < 0 ||
+            level.value > 1e9)
         {
             Refuse("the level ",
-                   level,
+                   level.text,
                    " does not apply to the measure ",
-                   measure,
-                   hasLevels ? "; give one from 0 to 1e9"
-                             : "; leave it out, or measure the backlog");
+                   measure.name,
+                   "; give a time from 0 to 1e9 s, like 0.005 or 5ms");
         }
-        if (sample->unit != Measure::SECONDS)
+        times.push_back(Seconds(level.value));
+    }
+    handle.AtLevels(times);
+}
+
+Measure&
+AttachedStudy::Ask(RareEventHelper& study, const std::vector<Ptr<Object>>& parts) const
+{
+    const Question& asked = m_question;
+    RareEventMeasure handle = Create(study, parts);
+    const MeasureSpec& spec = *study.m_measures.back();
+    RequireFit(*spec.measure);
+    if (!asked.flow.empty())
+    {
+        handle.ForFlow(asked.flow);
+    }
+    if (!asked.reason.empty())
+    {
+        handle.ForReason(asked.reason);
+    }
+    if (!asked.overTime.empty())
+    {
+        handle.OverTime();
+    }
+    if (!asked.untilService.empty())
+    {
+        handle.UntilService();
+    }
+    if (!asked.inBytes.empty() && m_kind != "loss-ratio")
+    {
+        handle.InBytes();
+    }
+    if (!asked.levels.empty())
+    {
+        SetLevels(handle, *spec.measure);
+    }
+    if (!asked.quantiles.empty())
+    {
+        handle.WithQuantiles(ParseNumbers("--quantiles", Printable(asked.quantiles)));
+    }
+    if (!asked.buffers.empty())
+    {
+        handle.AtBufferSizes(SizesOf("--buffers", asked.buffers, !asked.inBytes.empty()),
+                             SizesOf("--extrapolate", asked.extrapolate, !asked.inBytes.empty()));
+    }
+    if (!asked.offeredLoad.empty())
+    {
+        handle.Indirectly(NumberOf("--offeredLoad", asked.offeredLoad));
+    }
+    handle.Named(asked.name);
+    return *spec.measure;
+}
+
+void
+AttachedStudy::AskOfQueues(RareEventHelper& study, const std::string& path) const
+{
+    using Q = Question;
+    std::string single;
+    for (const auto text : {&Q::name, &Q::offeredLoad, &Q::then})
+    {
+        single = (m_question.*text).empty() ? single : Written(m_question, text);
+    }
+    const bool all = path == "all";
+    for (const QueuePtr& queue : all              ? QueueAdapter::All()
+                                 : single.empty() ? QueuesAt(path)
+                                                  : QueueList{OnlyQueueAt(path, single)})
+    {
+        std::vector<Ptr<Object>> parts{queue->Parts().at(0)};
+        std::string subject = queue->path;
+        for (const std::string& laterPath : ItemsOf(m_question.then))
         {
-            WholeNumber("a level in packets", level, 0, 1000000000);
+            const QueuePtr later = OnlyQueueAt(laterPath, single);
+            if (std::count(parts.begin(), parts.end(), later->Parts().at(0)) > 0)
+            {
+                Refuse("the queue ", later->path, " is named twice; leave it out of --then");
+            }
+            parts.push_back(later->Parts().at(0));
+            subject += "; " + later->path;
         }
+        Measure& measure = Ask(study, parts);
+        // The report would otherwise call the queue by its name, which --queue does not take.
+        if (measure.subject.empty())
+        {
+            const Measure::Identity own = measure.Identify();
+            const bool refined = !own.reason.empty() || own.overTime || own.untilService;
+            measure.subject =
+                Text(subject,
+                     measure.flowFilter ? ", flow " + measure.flowFilter->ToText() : "",
+                     refined ? measure.Qualifier() : "");
+        }
+        if (all && (queue->isClass || (!queue->holdsPackets && measure.unit != Measure::PACKETS)))
+        {
+            study.m_measures.pop_back();
+        }
+    }
+    if (study.m_measures.empty())
+    {
+        Refuse("the simulation has no queue disc, and no device with a queue that can be measured");
     }
 }
 
@@ -111,30 +493,13 @@ RareEventReport
 AttachedStudy::Run(const std::string& path, ProgramControl program) const
 {
     RareEventHelper study;
-    for (const QueuePtr& queue : path == "all" ? QueueAdapter::All() : QueuesAt(path))
+    if (path.empty())
     {
-        auto measure = MeasureKind::Create(m_measure, {queue->Parts().at(0)});
-        const Measure::Unit unit = measure->unit;
-        if (path == "all" && (queue->isClass || (!queue->holdsPackets && unit != Measure::PACKETS)))
-        {
-            continue;
-        }
-        RareEventMeasure handle = study.Add({std::move(measure)}).Named(queue->path);
-        std::vector<Time> delays;
-        std::vector<QueueSize> sizes;
-        for (const double level : m_levels)
-        {
-            delays.push_back(Seconds(level));
-            sizes.emplace_back(QueueSizeUnit::PACKETS, static_cast<uint32_t>(level));
-        }
-        if (!m_levels.empty())
-        {
-            unit == Measure::SECONDS ? handle.AtLevels(delays) : handle.AtLevels(sizes);
-        }
+        Ask(study, {});
     }
-    if (study.m_measures.empty())
+    else
     {
-        Refuse("the simulation has no queue disc, and no device with a queue that can be measured");
+        AskOfQueues(study, path);
     }
     program.dropsIdleQueues = path == "all";
     program.preview = program.dropsIdleQueues ? &ShowRanking : nullptr;

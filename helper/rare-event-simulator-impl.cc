@@ -79,27 +79,22 @@ TypeId
 RareEventSimulatorImpl::GetTypeId()
 {
     using Self = RareEventSimulatorImpl;
+    const auto withQuestion = [](TypeId type) {
+        for (const Part& part : Parts())
+        {
+            std::string Self::*text = part.text;
+            type.AddAttribute(part.Attribute(),
+                              rare::Text(part.help, "."),
+                              StringValue(part.text == &Question::measure ? "loss" : ""),
+                              MakeStringAccessor(text),
+                              MakeStringChecker());
+        }
+        return type;
+    };
     static TypeId tid =
-        TypeId("ns3::RareEventSimulatorImpl")
-            .SetParent<DefaultSimulatorImpl>()
+        withQuestion(TypeId("ns3::RareEventSimulatorImpl").SetParent<DefaultSimulatorImpl>())
             .SetGroupName("RareEvent")
             .AddConstructor<Self>()
-            .AddAttribute("Queue",
-                          "The Config path of the queues to measure, or 'all'. Empty lists them.",
-                          StringValue(""),
-                          MakeStringAccessor(&Self::m_queue),
-                          MakeStringChecker())
-            .AddAttribute("Measure",
-                          "What to estimate: loss, backlog, delay or overflow.",
-                          StringValue("loss"),
-                          MakeStringAccessor(&Self::m_measure),
-                          MakeStringChecker())
-            .AddAttribute("Levels",
-                          "Packets, or seconds of delay, such as '20,40'. Empty gives the whole "
-                          "distribution.",
-                          StringValue(""),
-                          MakeStringAccessor(&Self::m_levels),
-                          MakeStringChecker())
             .AddAttribute("Call",
                           "Which call of Simulator::Run() to study. Those before it run as usual.",
                           UintegerValue(1),
@@ -205,7 +200,10 @@ RareEventSimulatorImpl::StepAside(RareEventHelper& study, rare::ProgramControl& 
 void
 RareEventSimulatorImpl::Attach(const rare::ProgramControl& program) const
 {
-    const rare::AttachedStudy study(m_measure, m_levels);
+    Question question = *this;
+    // The attribute's default says nothing, and so goes with a trace source and with the list.
+    question.measure = measure == "loss" ? "" : measure;
+    const rare::AttachedStudy study(question);
     const rare::ReportFiles files{m_json, m_csv, m_plot};
     if (!rare::RestartedJob::Own())
     {
@@ -213,7 +211,7 @@ RareEventSimulatorImpl::Attach(const rare::ProgramControl& program) const
     }
     RareEventReport report;
     std::string table;
-    if (m_queue.empty())
+    if (!HasSubject())
     {
         if (rare::IsLaterRank())
         {
@@ -232,13 +230,13 @@ RareEventSimulatorImpl::Attach(const rare::ProgramControl& program) const
     }
     else
     {
-        report = study.Run(m_queue, program);
+        report = study.Run(queue, program);
     }
     if (const auto failure = LauncherLink::GuardFailure())
     {
         report.Warn(*failure);
     }
-    if (!m_queue.empty())
+    if (HasSubject())
     {
         files.Publish(report);
         return;

@@ -3,6 +3,7 @@
 #ifndef RARE_EVENT_SIMULATOR_IMPL_H
 #define RARE_EVENT_SIMULATOR_IMPL_H
 
+#include "attached-question.h"
 #include "rare-event-helper.h"
 
 #include "ns3/default-simulator-impl.h"
@@ -14,10 +15,11 @@ namespace ns3
 /**
  * @ingroup rare-event
  * Takes over a call of Simulator::Run() in a program that was not written for this module. It
- * lists the queues or studies some, prints the result, and ends the process. Choose it with
+ * lists the queues or answers a rare::Question, prints the result, and ends the process. Choose it
+ * with
  * --SimulatorImplementationType=ns3::RareEventSimulatorImpl, or through rare-event-attach.
  */
-class RareEventSimulatorImpl : public DefaultSimulatorImpl
+class RareEventSimulatorImpl : public DefaultSimulatorImpl, private rare::Question
 {
   public:
     /// @return the object TypeId
@@ -36,16 +38,13 @@ class RareEventSimulatorImpl : public DefaultSimulatorImpl
                                                       rare::ProgramControl& program);
 
   private:
-    /// List or study the queues. @param program what is known of the program
+    /// List the queues, or study. @param program what is known of the program
     void Attach(const rare::ProgramControl& program) const;
 
-    std::string m_queue;   //!< Attribute Queue
-    std::string m_measure; //!< Attribute Measure
-    std::string m_levels;  //!< Attribute Levels
-    std::string m_json;    //!< Attribute Json
-    std::string m_csv;     //!< Attribute Csv
-    std::string m_plot;    //!< Attribute Plot
-    uint32_t m_call{1};    //!< Attribute Call
+    std::string m_json; //!< Attribute Json
+    std::string m_csv;  //!< Attribute Csv
+    std::string m_plot; //!< Attribute Plot
+    uint32_t m_call{1}; //!< Attribute Call
 };
 
 } // namespace ns3

@@ -1,0 +1,144 @@
+// SPDX-License-Identifier: GPL-2.0-only
+
+#include "attached-question.h"
+
+#include "ns3/number-list.h"
+#include "ns3/number-text.h"
+#include "ns3/rare-event-error.h"
+
+#include <map>
+
+namespace ns3::rare
+{
+
+std::string
+Question::Part::Attribute() const
+{
+    return Text(static_cast<char>(*flag - 'a' + 'A'), flag + 1);
+}
+
+const std::vector<Question::Part>&
+Question::Parts()
+{
+    using Q = Question;
+    static const std::vector<Part> parts{
+        {"queue",
+         &Q::queue,
+         "The Config path of the queues to measure, or all. With no queue, flow or trace, they are "
+         "listed"},
+        {"then",
+         &Q::then,
+         "The queues that follow it on a path, with commas between them; for delay and overflow"},
+        {"flow",
+         &Q::flow,
+         "all, or any of src=ADDRESS,dst=ADDRESS,port=N,proto=udp|tcp,node=N. Measured end to end, "
+         "or at the queue if one is named"},
+        {"trace", &Q::trace, "The Config path of a trace source that carries a number or a time"},
+        {"measure",
+         &Q::measure,
+         "Of a queue: loss, marks, backlog, delay or overflow. Of a flow: loss, delay, deadline or "
+         "completion"},
+        {"levels",
+         &Q::levels,
+         "Such as 20,40 or 3000B or 5ms; packets or seconds if they have no unit. Without them, "
+         "the "
+         "whole distribution"},
+        {"quantiles", &Q::quantiles, "Also give the levels that are exceeded with these chances"},
+        {"reason", &Q::reason, "Count only the drops or marks whose reason holds this text"},
+        {"buffers", &Q::buffers, "Give the loss at these buffer sizes, such as 10,20 or 9000B"},
+        {"extrapolate", &Q::extrapolate, "Further buffer sizes, whose loss comes from a fit"},
+        {"bufferFor", &Q::bufferFor, "Give the smallest buffer whose loss is at most this"},
+        {"consecutive", &Q::consecutive, "Count the runs of at least so many losses at the queue"},
+        {"offeredLoad",
+         &Q::offeredLoad,
+         "The exact load of an overloaded queue, whose loss then comes from its idle time"},
+        {"inBytes", &Q::inBytes, "Give a backlog, or the smallest buffer, in bytes", true},
+        {"overTime", &Q::overTime, "Count a backlog over time, and not at arrivals", true},
+        {"untilService", &Q::untilService, "End a delay when the sending begins", true},
+        {"name", &Q::name, "What the report calls the queue, flow or trace source"}};
+    return parts;
+}
+
+bool
+Question::HasSubject() const
+{
+    return !queue.empty() || !flow.empty() || !trace.empty();
+}
+
+Question
+Question::Normalized() const
+{
+    Question normal = *this;
+    for (const Part& part : Parts())
+    {
+        std::string& text = normal.*part.text;
+        if (part.isSwitch && (text == "0" || text == "false"))
+        {
+            text.clear();
+        }
+        if (part.isSwitch && !text.empty() && text != "1" && text != "true")
+        {
+            Refuse("--", part.flag, " is '", Printable(text), "'; give true or false");
+        }
+    }
+    return normal;
+}
+
+std::vector<std::string>
+ItemsOf(const std::string& list)
+{
+    std::vector<std::string> items;
+    std::istringstream stream(list);
+    for (std::string item; std::getline(stream, item, ',');)
+    {
+        items.push_back(item);
+    }
+    return items;
+}
+
+std::vector<Quantity>
+Quantity::Parse(const std::string& flag, const std::string& list)
+{
+    // The names are those of ns-3's Time and QueueSize.
+    static const std::map<std::string, std::pair<double, Unit>> units{{"", {1, NONE}},
+                                                                      {"p", {1, PACKETS}},
+                                                                      {"B", {1, BYTES}},
+                                                                      {"kB", {1e3, BYTES}},
+                                                                      {"KB", {1e3, BYTES}},
+                                                                      {"KiB", {1 << 10, BYTES}},
+                                                                      {"MB", {1e6, BYTES}},
+                                                                      {"MiB", {1 << 20, BYTES}},
+                                                                      {"min", {60, SECONDS}},
+                                                                      {"s", {1, SECONDS}},
+                                                                      {"ms", {1e-3, SECONDS}},
+                                                                      {"us", {1e-6, SECONDS}},
+                                                                      {"ns", {1e-9, SECONDS}}};
+    std::vector<Quantity> quantities;
+    std::string numbers;
+    for (const std::string& item : ItemsOf(Printable(list)))
+    {
+        const std::size_t end = item.find_last_of("0123456789.") + 1;
+        std::string suffix;
+        std::string rest;
+        std::istringstream(item.substr(end)) >> suffix >> rest;
+        const auto unit = units.find(suffix);
+        if (end == 0 || unit == units.end() || !rest.empty())
+        {
+            Refuse(flag,
+                   " has '",
+                   item,
+                   "'; write numbers like 20 or 1e-3, with no unit or with one of p, B, kB, MB, s, "
+                   "ms, us and ns");
+        }
+        numbers += (quantities.empty() ? "" : ",") + item.substr(0, end);
+        quantities.push_back({unit->second.first, unit->second.second, item});
+    }
+    const std::vector<double> values = ParseNumbers(flag, numbers);
+    for (std::size_t i = 0; i < values.size(); ++i)
+    {
+        quantities[i].value *= values[i];
+    }
+    return quantities;
+}
+
+} // namespace ns3::rare

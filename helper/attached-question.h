@@ -1,0 +1,84 @@
+// SPDX-License-Identifier: GPL-2.0-only
+
+#ifndef ATTACHED_QUESTION_H
+#define ATTACHED_QUESTION_H
+
+#include <string>
+#include <vector>
+
+namespace ns3::rare
+{
+
+/// What an attached study is asked, as its user wrote it. A part that was not given is empty.
+struct Question
+{
+    /// One part: a flag of rare-event-attach, and an attribute of RareEventSimulatorImpl.
+    struct Part
+    {
+        /// @return the name of its attribute
+        std::string Attribute() const;
+
+        const char* flag;            //!< Its name, without the dashes
+        std::string Question::*text; //!< Where it is kept
+        const char* help;            //!< What it means
+        bool isSwitch{false};        //!< Whether it is on or off, and needs no value
+    };
+
+    /// @return all parts
+    static const std::vector<Part>& Parts();
+
+    /// @return whether it names something to measure; if not, it asks for the list
+    bool HasSubject() const;
+
+    /// @return the same question, with each switch that is off made empty
+    Question Normalized() const;
+
+    std::string queue;        //!< The Config path of some queues, or "all"
+    std::string then;         //!< The later queues of a path
+    std::string flow;         //!< As for FlowFilter::Parse()
+    std::string trace;        //!< The Config path of some trace sources
+    std::string measure;      //!< What to estimate; the loss if empty
+    std::string levels;       //!< See RareEventMeasure::AtLevels()
+    std::string quantiles;    //!< See RareEventMeasure::WithQuantiles()
+    std::string reason;       //!< See RareEventMeasure::ForReason()
+    std::string buffers;      //!< See RareEventMeasure::AtBufferSizes()
+    std::string extrapolate;  //!< Likewise
+    std::string bufferFor;    //!< See RareEventHelper::MeasureBufferFor()
+    std::string consecutive;  //!< See RareEventHelper::MeasureConsecutiveLoss()
+    std::string offeredLoad;  //!< See RareEventMeasure::Indirectly()
+    std::string inBytes;      //!< See RareEventMeasure::InBytes()
+    std::string overTime;     //!< See RareEventMeasure::OverTime()
+    std::string untilService; //!< See RareEventMeasure::UntilService()
+    std::string name;         //!< See RareEventMeasure::Named()
+};
+
+/// A number, and the kind of the unit that it was written with.
+struct Quantity
+{
+    /// The kinds of unit.
+    enum Unit
+    {
+        NONE,    //!< It had none
+        PACKETS, //!< Packets
+        BYTES,   //!< Bytes
+        SECONDS, //!< Seconds
+    };
+
+    /**
+     * @param flag its name, for messages
+     * @param list such as "0.02,5ms" or "20p"; may be empty
+     * @return its items
+     */
+    static std::vector<Quantity> Parse(const std::string& flag, const std::string& list);
+
+    double value;     //!< In packets, bytes or seconds
+    Unit unit;        //!< Which of those
+    std::string text; //!< As it was written, fit to be printed
+};
+
+/// @param list texts with commas between them @return those texts
+std::vector<std::string> ItemsOf(const std::string& list);
+
+} // namespace ns3::rare
+
+#endif // ATTACHED_QUESTION_H
