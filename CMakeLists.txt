@@ -12,6 +12,7 @@ if(NOT rare_event_dependencies_found)
 endif()
 
 set(source_files
+    helper/attached-question.cc
     helper/attached-study.cc
     helper/burst-source-helpers.cc
     helper/file-guard.cc
@@ -250,6 +251,7 @@ set(header_files
 )
 
 set(private_header_files
+    helper/attached-question.h
     helper/attached-study.h
     helper/checked-attribute.h
     helper/file-guard.h

@@ -33,6 +33,10 @@ add_executable(foreign-script ../programs/foreign-script.cc)
 target_link_libraries(foreign-script PRIVATE ${libapplications} ${libinternet} ${libpoint-to-point} ${libtraffic-control})
 target_compile_options(foreign-script PRIVATE -O0)
 
+add_executable(question-script ../programs/question-script.cc)
+target_link_libraries(question-script PRIVATE ${libapplications} ${libinternet} ${libpoint-to-point} ${libtraffic-control})
+target_compile_options(question-script PRIVATE -O0)
+
 foreach(script surrounded-script surrounded-study)
   add_executable(${script} ../programs/surrounded-script.cc)
   # The targets of these two would need libxml2's package for developers.
