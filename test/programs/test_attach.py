@@ -37,6 +37,15 @@ class Attach(ProgramTest):
         self.assertLess(report["estimates"][1]["upper"], 0.3)
         self.assertRegex(report["summary"][-2], f"^Rank 1: {BOTTLENECK}, 0.")
 
+    def test_measures_a_path_of_two(self):
+        flags = ["--queue=/NodeList/0/DeviceList/1", "--measure=delay", "--levels=0.9ms"]
+        (row,) = self.report("attach", *flags, f"--then={BOTTLENECK}", "--jobs=1", "--", SCRIPT)["estimates"]
+        self.assertEqual(row["subject"], f"/NodeList/0/DeviceList/1; {BOTTLENECK}")
+        # By Erlang's formula, for a wait of an eighth of a service. The short buffer changes that by 0.2%.
+        self.assert_agrees(row, 1 - 0.5 * math.exp(0.5 / 8), 0.1, 0.003)
+        done = self.run_program("attach", *flags, "--then=/NodeList/1/DeviceList/*", "--", SCRIPT)
+        self.assertIn("matches 2 queues", done.stderr)
+
     def test_runs_with_random_start_times_merge(self):
         flags = [f"--queue={BOTTLENECK}", "--measure=backlog", "--levels=0", "--precision=0.5"]
         for run in (1, 2):
