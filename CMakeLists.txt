@@ -112,6 +112,7 @@ set(source_files
     model/queues/queue-watch.cc
     model/queues/server-adapters.cc
     model/queues/watched-link.cc
+    model/queues/wifi-adapter.cc
     model/report/estimate-merging.cc
     model/report/json-text.cc
     model/report/number-text.cc
@@ -325,6 +326,7 @@ set(private_header_files
     model/online/traffic-diagnosis.h
     model/online/traffic-record.h
     model/online/traffic-watch.h
+    model/queues/device-adapter.h
     model/queues/disc-adapter.h
     model/queues/flow-filter.h
     model/queues/queue-adapter.h

@@ -2,22 +2,15 @@
 
 // The queues of net devices, each with its root queue disc.
 
-#include "disc-adapter.h"
+#include "device-adapter.h"
 #include "queue-watch.h"
 #include "watched-link.h"
 
 #include "ns3/net-device-queue-interface.h"
 #include "ns3/node-list.h"
 #include "ns3/node.h"
-#include "ns3/pointer.h"
 #include "ns3/rare-event-error.h"
 #include "ns3/traffic-control-layer.h"
-
-#ifdef RARE_EVENT_WIFI
-#include "ns3/wifi-mac.h"
-#include "ns3/wifi-mpdu.h"
-#include "ns3/wifi-net-device.h"
-#endif
 
 namespace ns3::rare
 {
@@ -25,36 +18,6 @@ namespace
 {
 
 using PacketPtr = Ptr<const Packet>;
-
-/// What all devices have: above them a queue disc, or else flow control that drops.
-class DeviceAdapter : public DiscAdapter
-{
-  protected:
-    /// Report the arrivals that the layer above the device accepts or refuses.
-    void ConnectAbove(QueueWatch& watch) const
-    {
-        const auto layer = device->GetNode()->GetObject<TrafficControlLayer>();
-        const auto control = device->GetObject<NetDeviceQueueInterface>();
-        if (disc)
-        {
-            ConnectDisc(watch);
-        }
-        else if (layer && control)
-        {
-            // The trace does not name the device, but only one whose queue is stopped causes it.
-            OnTrace<PacketPtr>(*layer, "TcDrop", [&watch, control](PacketPtr packet) {
-                for (std::size_t i = 0; i < control->GetNTxQueues(); ++i)
-                {
-                    if (control->GetTxQueue(i)->IsStopped())
-                    {
-                        watch.Arrive({*packet, nullptr, 0}, QueueWatch::QUEUE_FULL);
-                        return;
-                    }
-                }
-            });
-        }
-    }
-};
 
 /// A device with one transmit queue: point-to-point, CSMA or simple.
 class WiredAdapter : public DeviceAdapter
@@ -101,100 +64,43 @@ class WiredAdapter : public DeviceAdapter
     }
 };
 
-/// A Wi-Fi device, with a queue for each access category.
-class WifiAdapter : public DeviceAdapter
+/// @return the adapter of a device with one transmit queue, or null
+std::shared_ptr<DeviceAdapter>
+AdaptWired(Ptr<NetDevice> device)
 {
-  public:
-    void Connect([[maybe_unused]] QueueWatch& watch) const override
+    const auto queue = TransmitQueueOf(device);
+    if (!queue)
     {
-#ifdef RARE_EVENT_WIFI
-        if (const auto wifi = DynamicCast<WifiNetDevice>(device))
-        {
-            ConnectAbove(watch);
-            ConnectMac(*wifi->GetMac(), watch);
-            return;
-        }
-#endif
-        Refuse("the queues of ",
-               name,
-               " cannot be measured in this build; enable ns-3's wifi module and configure again");
+        return nullptr;
     }
-
-#ifdef RARE_EVENT_WIFI
-  private:
-    /// Report the data frames of the MAC.
-    void ConnectMac(WifiMac& mac, QueueWatch& watch) const
-    {
-        using MpduPtr = Ptr<const WifiMpdu>;
-        constexpr int LLC_BYTES = 8;
-        const bool isTop = !disc;
-        OnTrace<WifiMacDropReason, MpduPtr>(
-            mac,
-            "DroppedMpdu",
-            [&watch, isTop](WifiMacDropReason why, MpduPtr mpdu) {
-                const QueuePacket packet{*mpdu->GetPacket(), nullptr, LLC_BYTES};
-                if (!mpdu->GetHeader().HasData())
-                {
-                    return;
-                }
-                if (why == WIFI_MAC_DROP_FAILED_ENQUEUE && isTop)
-                {
-                    watch.Arrive(packet, QueueWatch::QUEUE_FULL);
-                    return;
-                }
-                watch.Discard(packet,
-                              why == WIFI_MAC_DROP_FAILED_ENQUEUE     ? QueueWatch::QUEUE_FULL
-                              : why == WIFI_MAC_DROP_EXPIRED_LIFETIME ? "Lifetime expired"
-                                                                      : "Retry limit reached");
-            });
-        for (const auto& queue : queues)
-        {
-            // A frame stays in the queue until it is acknowledged.
-            OnTrace<MpduPtr>(*queue, "Dequeue", [&watch](MpduPtr mpdu) {
-                watch.Dequeue(mpdu->GetPacket());
-            });
-            OnTrace<MpduPtr>(*queue, "Enqueue", [&watch, isTop](MpduPtr mpdu) {
-                isTop && mpdu->GetHeader().HasData()
-                    ? watch.Arrive({*mpdu->GetPacket(), nullptr, LLC_BYTES}, nullptr)
-                    : watch.Touch();
-            });
-        }
-    }
-#endif
-};
-
-/// @return the object that an attribute points to, or null
-Ptr<Object>
-Member(Ptr<Object> object, const std::string& attribute)
-{
-    PointerValue value;
-    return object && object->GetAttributeFailSafe(attribute, value) ? value.GetObject() : nullptr;
+    auto wired = std::make_shared<WiredAdapter>();
+    wired->queues = {queue};
+    wired->headerBytes = WatchedLink(device).headerBytes;
+    wired->inService =
+        device->GetInstanceTypeId().LookupTraceSourceByName("PhyTxEnd") ? "on the wire" : nullptr;
+    return wired;
 }
 
-/// @return the adapter for a device's own queues; a bare DiscAdapter if none is known
+/// @return the functions of all kinds of device
+std::vector<DeviceKind::Adapt>&
+Kinds()
+{
+    static std::vector<DeviceKind::Adapt> kinds;
+    return kinds;
+}
+
+/// @return the adapter for a device's own queues, or null if none is known
 std::shared_ptr<DiscAdapter>
 AdapterFor(Ptr<NetDevice> device)
 {
-    if (const auto queue = TransmitQueueOf(device))
+    for (const auto adapt : Kinds())
     {
-        auto wired = std::make_shared<WiredAdapter>();
-        wired->queues = {queue};
-        wired->headerBytes = WatchedLink(device).headerBytes;
-        wired->inService = device->GetInstanceTypeId().LookupTraceSourceByName("PhyTxEnd")
-                               ? "on the wire"
-                               : nullptr;
-        return wired;
-    }
-    auto wifi = std::make_shared<WifiAdapter>();
-    for (const char* access : {"Txop", "BE_Txop", "BK_Txop", "VI_Txop", "VO_Txop"})
-    {
-        if (const auto queue =
-                DynamicCast<QueueBase>(Member(Member(Member(device, "Mac"), access), "Queue")))
+        if (auto adapter = adapt(device))
         {
-            wifi->queues.push_back(queue);
+            return adapter;
         }
     }
-    return wifi->queues.empty() ? std::make_shared<DiscAdapter>() : wifi;
+    return AdaptWired(device);
 }
 
 /// Add the devices that have a queue or a queue disc.
@@ -207,13 +113,14 @@ FindDevices(QueueList& list)
         const auto layer = (*node)->GetObject<TrafficControlLayer>();
         for (uint32_t i = 0; i < (*node)->GetNDevices(); ++i)
         {
-            const auto queue = AdapterFor((*node)->GetDevice(i));
+            const auto known = AdapterFor((*node)->GetDevice(i));
+            const auto queue = known ? known : std::make_shared<DiscAdapter>();
             queue->device = (*node)->GetDevice(i);
             queue->disc = layer ? layer->GetRootQueueDiscOnDevice(queue->device) : nullptr;
             queue->name = Text("node ", id, ", device ", i);
             queue->path = Text("/NodeList/", id, "/DeviceList/", i);
             queue->order = 0;
-            if (queue->disc || !queue->queues.empty())
+            if (queue->disc || known)
             {
                 DiscAdapter::List(
                     queue,
@@ -227,5 +134,46 @@ FindDevices(QueueList& list)
 const QueueKind g_devices(&FindDevices);
 
 } // namespace
+
+DeviceKind::DeviceKind(Adapt adapt)
+{
+    Kinds().push_back(adapt);
+}
+
+void
+DeviceAdapter::ConnectAbove(QueueWatch& watch) const
+{
+    const auto layer = device->GetNode()->GetObject<TrafficControlLayer>();
+    const auto control = device->GetObject<NetDeviceQueueInterface>();
+    if (disc)
+    {
+        ConnectDisc(watch);
+    }
+    else if (layer && control)
+    {
+        // The trace does not name the device, but only one whose queue is stopped causes it.
+        OnTrace<PacketPtr>(*layer, "TcDrop", [&watch, control](PacketPtr packet) {
+            for (std::size_t i = 0; i < control->GetNTxQueues(); ++i)
+            {
+                if (control->GetTxQueue(i)->IsStopped())
+                {
+                    watch.Arrive({*packet, nullptr, 0}, QueueWatch::QUEUE_FULL);
+                    return;
+                }
+            }
+        });
+    }
+}
+
+void
+DeviceAdapter::Offer(QueueWatch& watch, const QueuePacket& packet, const char* reason) const
+{
+    if (!disc)
+    {
+        watch.Arrive(packet, reason);
+        return;
+    }
+    reason ? watch.Discard(packet, reason) : watch.Touch();
+}
 
 } // namespace ns3::rare
