@@ -93,24 +93,37 @@ FlowTracker::TapIp(uint32_t node, Ptr<Ip> ip)
     {
         return;
     }
-    const auto tap = [&](const char* source, auto sink) {
-        OnTrace<const Header&, PacketPtr, uint32_t>(
-            *ip,
-            source,
-            [sink](const Header& header, PacketPtr packet, uint32_t) { sink(header, *packet); });
+    // IP drops what it would send by an interface that is down, and no trace source says so.
+    const auto route = [this, node, own = PeekPointer(ip)](const PacketName& name, uint32_t by) {
+        if (by < own->GetNInterfaces() && !own->IsUp(by))
+        {
+            Drop(FindLoose(name), Text("node ", node, ": ", WordsFor<Ip>(Ip::DROP_INTERFACE_DOWN)), true);
+        }
     };
-    tap("SendOutgoing", [this, node](const Header& header, const Packet& packet) {
-        Send(node, Datagram(header, packet));
-    });
-    tap("LocalDeliver", [this, node](const Header& header, const Packet& packet) {
-        Land(node, Datagram(header, packet).name, false);
-    });
+    OnTrace<const Header&, PacketPtr, uint32_t>(
+        *ip,
+        "SendOutgoing",
+        [this, node, route](const Header& header, PacketPtr packet, uint32_t interface) {
+            const Datagram datagram(header, *packet);
+            Send(node, datagram);
+            route(datagram.name, interface);
+        });
+    OnTrace<const Header&, PacketPtr, uint32_t>(
+        *ip,
+        "LocalDeliver",
+        [this, node](const Header& header, PacketPtr packet, uint32_t /* interface */) {
+            Land(node, Datagram(header, *packet).name, false);
+        });
     // Without a number of its own, a packet could be taken for its copy in a queue upstream.
     if constexpr (std::is_same_v<Header, Ipv4Header>)
     {
-        tap("UnicastForward", [this](const Header& header, const Packet& /* packet */) {
-            Forward(PacketName::Of(header));
-        });
+        OnTrace<const Header&, PacketPtr, uint32_t>(
+            *ip,
+            "UnicastForward",
+            [this, route](const Header& header, PacketPtr /* packet */, uint32_t interface) {
+                Forward(PacketName::Of(header));
+                route(PacketName::Of(header), interface);
+            });
     }
     using Reason = typename Ip::DropReason;
     OnTrace<const Header&, PacketPtr, Reason, Ptr<Interface>, uint32_t>(

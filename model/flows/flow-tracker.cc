@@ -25,6 +25,8 @@ constexpr double SWEEP_SECONDS = 0.1;  //!< Between two looks for packets that h
 constexpr double QUIET_SECONDS = 10;   //!< After which such a one is lost, as FlowMonitor holds
 constexpr double QUIET_AT_END_SECONDS = 1; //!< The same at the end of a run: ARP asks again then
 
+constexpr const char* NO_LISTENER = "no socket listens";
+
 /// @return the present tick
 int64_t
 Tick()
@@ -166,9 +168,7 @@ FlowTracker::Send(uint32_t node, const Datagram& datagram)
 {
     if (datagram.IsPortUnreachable() && m_landed)
     {
-        // A node with no application stands for one, as where a script only uses FlowMonitor.
-        m_landings.back().refusal =
-            NodeList::GetNode(node)->GetNApplications() > 0 ? "no socket listens" : nullptr;
+        m_landings.back().refusal = NO_LISTENER;
     }
     TrackedFlow& flow = FlowOf(node, datagram);
     if (!flow.followed || (!flow.stream && m_choose && !m_choose(datagram.ends)))
@@ -604,6 +604,17 @@ FlowTracker::CompleteIfDone(TrackedFlow& flow)
     }
 }
 
+std::string
+FlowTracker::LastPlaceOf(const Flight& flight) const
+{
+    if (!flight.suspected.empty() || flight.hop < 0)
+    {
+        return flight.suspected.empty() ? "unknown, before any queue" : flight.suspected;
+    }
+    const QueueAdapter& queue = *m_queues[flight.Hop().queue].watch.queue;
+    return flight.held ? PlaceOf(queue) + "Never sent" : "unknown, after " + queue.path;
+}
+
 void
 FlowTracker::Sweep(TrackedFlow& flow, bool atEnd)
 {
@@ -622,9 +633,7 @@ FlowTracker::Sweep(TrackedFlow& flow, bool atEnd)
             (!flight->held && now - flight->seen > (doubted ? 2 * flow.longest : patience)))
         {
             Lose(Find(flight->name, [&](const Flight& other) { return &other == &*flight; }),
-                 flight->held ? PlaceOf(*m_queues[flight->Hop().queue].watch.queue) + "Never sent"
-                 : flight->suspected.empty() ? "unknown"
-                                             : std::string(flight->suspected));
+                 LastPlaceOf(*flight));
         }
     }
 }
@@ -645,7 +654,10 @@ FlowTracker::Settle()
     {
         const Landing landing = m_landings.front();
         m_landings.erase(m_landings.begin());
-        if (landing.refusal)
+        TrackedFlow& flow = *landing.entry->second->flow;
+        flow.heard = flow.heard || landing.refusal != NO_LISTENER;
+        // A node with no application stands for one, as where a script only uses FlowMonitor.
+        if (landing.refusal && (flow.heard || NodeList::GetNode(landing.node)->GetNApplications() > 0))
         {
             Drop(landing.entry, Text("node ", landing.node, ": ", landing.refusal), true);
         }

@@ -176,6 +176,9 @@ class FlowTracker : private QueueListener
     /// @param flight is no longer in its queue, if it was
     void Release(Flight& flight);
 
+    /// @param flight a packet that has vanished @return what is known of where, in words
+    std::string LastPlaceOf(const Flight& flight) const;
+
     /// Give up the packets of a flow that have vanished. @param flow any @param atEnd of the run
     void Sweep(TrackedFlow& flow, bool atEnd);
 

@@ -64,6 +64,7 @@ struct TrackedFlow
     bool toMany{false};        //!< Whether it is broadcast or multicast
     bool control{false};       //!< See Datagram::IsControl()
     bool followed{false};      //!< Whether it is counted
+    bool heard{false}; //!< Whether a socket has got one of its packets
     bool listed{false};        //!< Whether it is in FlowTracker::Busy()
     bool transfers{false};     //!< Whether it has sent data, and has not been seen to end
     uint64_t sent{0};          //!< Packets; for TCP, segments with data, and their retransmissions
