@@ -7,6 +7,7 @@
 #include "ns3/number-text.h"
 #include "ns3/rare-event-error.h"
 #include "ns3/study-progress.h"
+#include "ns3/trace-path.h"
 
 #include <cmath>
 #include <iostream>
@@ -250,6 +251,26 @@ SizesOf(const char* flag, const std::string& list, bool inBytes)
     return sizes;
 }
 
+/// @return the levels of a trace source, which may have a unit only if it carries a time
+std::vector<double>
+TraceLevels(const Question& question, bool isTime)
+{
+    std::vector<double> levels;
+    for (const Quantity& level : Quantity::Parse("--levels", question.levels))
+    {
+        if (level.unit != Quantity::NONE && (!isTime || level.unit != Quantity::SECONDS))
+        {
+            Refuse(
+                "the level ",
+                level.text,
+                " does not apply to the trace source; give a plain number, or a time like 5ms if "
+                "the source carries one");
+        }
+        levels.push_back(level.value);
+    }
+    return levels;
+}
+
 /// @return the queue at a path, which must be the only one there since a part of a question says so
 QueuePtr
 OnlyQueueAt(const std::string& path, const std::string& part)
@@ -291,10 +312,17 @@ AttachedStudy::AttachedStudy(const Question& question)
         return;
     }
     m_kind = KindOf(m_question);
-    // A rehearsal, on an object that stands in for the queue, meets the helper's own refusals.
-    if (m_question.trace.empty())
+    // A rehearsal, on a stand-in for the queue or the source, meets the helper's own refusals.
+    RareEventHelper rehearsal;
+    if (!m_question.trace.empty())
     {
-        RareEventHelper rehearsal;
+        const TracePath checked(m_question.trace);
+        RareEventMeasure handle = rehearsal.Add({MeasureKind::Create(m_kind)});
+        handle.AtValues(TraceLevels(m_question, true));
+        handle.WithQuantiles(ParseNumbers("--quantiles", Printable(m_question.quantiles)));
+    }
+    else
+    {
         Ask(rehearsal,
             std::vector<Ptr<Object>>(m_question.queue.empty() ? 0 : 1, CreateObject<Object>()));
     }
@@ -311,7 +339,8 @@ AttachedStudy::Create(RareEventHelper& study, const std::vector<Ptr<Object>>& pa
     const Question& asked = m_question;
     if (parts.empty())
     {
-        return (study.*FindFlowKind(m_kind)->make)();
+        return asked.trace.empty() ? (study.*FindFlowKind(m_kind)->make)()
+                                   : study.MeasureTrace(asked.trace);
     }
     if (m_kind == "loss-ratio" && !asked.bufferFor.empty())
     {
@@ -371,6 +400,11 @@ AttachedStudy::RequireFit(const Measure& measure) const
 void
 AttachedStudy::SetLevels(RareEventMeasure handle, const Measure& measure) const
 {
+    if (!m_question.trace.empty())
+    {
+        handle.AtValues(TraceLevels(m_question, measure.unit == Measure::SECONDS));
+        return;
+    }
     if (measure.unit != Measure::SECONDS)
     {
         handle.AtLevels(SizesOf("--levels", m_question.levels, !m_question.inBytes.empty()));
@@ -437,7 +471,10 @@ AttachedStudy::Ask(RareEventHelper& study, const std::vector<Ptr<Object>>& parts
     {
         handle.Indirectly(NumberOf("--offeredLoad", asked.offeredLoad));
     }
-    handle.Named(asked.name);
+    if (!asked.name.empty())
+    {
+        handle.Named(asked.name);
+    }
     return *spec.measure;
 }
 

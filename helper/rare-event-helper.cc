@@ -22,6 +22,7 @@
 #include "ns3/rare-event-error.h"
 #include "ns3/simulator.h"
 #include "ns3/string.h"
+#include "ns3/trace-measure.h"
 #include "ns3/trial-counters.h"
 #include "ns3/uinteger.h"
 
@@ -319,6 +320,16 @@ RareEventHelper::MeasureLoss(Ptr<Object> queue)
 }
 
 RareEventMeasure
+RareEventHelper::MeasureMarks(Ptr<Object> queue)
+{
+    if (DynamicCast<FluidBuffer>(queue))
+    {
+        Refuse("a FluidBuffer has no packets to mark; measure its loss, cycles or backlog");
+    }
+    return Add(SpecOf("mark-ratio", {queue}));
+}
+
+RareEventMeasure
 RareEventHelper::MeasureBufferFor(Ptr<Object> queue, double targetLoss, QueueSizeUnit unit)
 {
     if (!(targetLoss >= 1e-100 && targetLoss < 1))
@@ -378,6 +389,12 @@ RareEventMeasure
 RareEventHelper::MeasureCompletion()
 {
     return Add({rare::MeasureKind::Create("completion-tail")});
+}
+
+RareEventMeasure
+RareEventHelper::MeasureTrace(const std::string& path)
+{
+    return Add({rare::MakeTraceMeasure(path)});
 }
 
 RareEventMeasure

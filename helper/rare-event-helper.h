@@ -51,6 +51,13 @@ class RareEventHelper : public ObjectBase
     RareEventMeasure MeasureLoss(Ptr<Object> queue);
 
     /**
+     * Measure "mark-ratio": the share of the offered packets that get an ECN mark.
+     * @param queue where
+     * @return the measure
+     */
+    RareEventMeasure MeasureMarks(Ptr<Object> queue);
+
+    /**
      * Measure "buffer-size": the smallest buffer whose loss ratio is at most a target. The losses
      * at the sizes around it follow it in the report.
      * @param queue where
@@ -122,6 +129,15 @@ class RareEventHelper : public ObjectBase
      * @return the measure
      */
     RareEventMeasure MeasureCompletion();
+
+    /**
+     * Measure "trace-tail": the share of the firings of a trace source whose number or time exceeds
+     * each level. Of a TracedValue, the new value counts.
+     * @param path as for Config::Connect(). All sources that it matches are pooled, with those that
+     *        are made while the simulation runs, such as the TCP sockets of a SocketList.
+     * @return the measure
+     */
+    RareEventMeasure MeasureTrace(const std::string& path);
 
     /**
      * Measure an event of your own: the chance that it happens before the simulation ends or,

@@ -37,7 +37,7 @@ bool
 HasSizeLevels(const Measure& measure)
 {
     return (measure.Traits().isTail || measure.Traits().perCycle) &&
-           measure.unit != Measure::SECONDS;
+           measure.unit != Measure::SECONDS && measure.unit != Measure::NONE;
 }
 
 /// @return the values in ascending order, each once
@@ -203,6 +203,28 @@ RareEventMeasure::AtLevels(const std::vector<Time>& levels)
         values.push_back(rare::SecondsOf(level.GetTimeStep()));
     }
     m_spec->measure->levels = Sorted(values, "levels");
+    return *this;
+}
+
+RareEventMeasure
+RareEventMeasure::AtValues(const std::vector<double>& levels)
+{
+    Measure& measure = *m_spec->measure;
+    const bool times = measure.unit == Measure::SECONDS;
+    Require(measure.Traits().isTail && (times || measure.unit == Measure::NONE),
+            *m_spec,
+            "AtValues()");
+    const double most = times ? 1e9 : 1e20;
+    std::vector<double> values;
+    for (const double level : levels)
+    {
+        if (!(level <= most && level >= (times ? 0 : -most)))
+        {
+            Refuse("a level is ", level, "; give one from ", times ? 0 : -most, " to ", most);
+        }
+        values.push_back(times ? rare::SecondsOf(Seconds(level).GetTimeStep()) : level);
+    }
+    measure.levels = Sorted(values, "levels");
     return *this;
 }
 

@@ -57,8 +57,8 @@ class RareEventMeasure
     RareEventMeasure ForFlow(const char* flows);
 
     /**
-     * Count only some drops.
-     * @param reason part of the queue disc's drop reason, such as RedQueueDisc::UNFORCED_DROP
+     * Count only some drops or marks.
+     * @param reason part of the queue disc's reason, such as RedQueueDisc::UNFORCED_DROP
      * @return this measure
      */
     RareEventMeasure ForReason(const std::string& reason);
@@ -76,7 +76,14 @@ class RareEventMeasure
     RareEventMeasure AtLevels(const std::vector<Time>& levels);
 
     /**
-     * Report also the backlog or delay that is exceeded with each of some probabilities, and for
+     * @param levels of a trace source, in place of the whole distribution: plain numbers, or
+     * seconds if it carries a time
+     * @return this measure
+     */
+    RareEventMeasure AtValues(const std::vector<double>& levels);
+
+    /**
+     * Report also the level that is exceeded with each of some probabilities, and for
      * a delay its variation: that quantile less the shortest delay.
      * @param probabilities between 0 and 1
      * @return this measure

@@ -106,6 +106,12 @@ Measure::QuantileNames() const
                           : std::pair("backlog-quantile", "");
 }
 
+bool
+Measure::HasWholeValues() const
+{
+    return unit != SECONDS;
+}
+
 std::optional<Diagnostic>
 Measure::Obstacle() const
 {

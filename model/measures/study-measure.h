@@ -123,6 +123,9 @@ class Measure
     /// @return the name of the rows of its quantiles, and of their variation if it has one
     virtual std::pair<std::string, std::string> QuantileNames() const;
 
+    /// @return whether all its values are whole numbers
+    virtual bool HasWholeValues() const;
+
     /// @return why it has no value in this simulation, or what is to be said of its load
     virtual std::optional<Diagnostic> Obstacle() const;
 
