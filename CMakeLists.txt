@@ -76,6 +76,7 @@ set(source_files
     model/measures/completion-measure.cc
     model/measures/cycle-measure.cc
     model/measures/delay-measure.cc
+    model/measures/disc-lead.cc
     model/measures/event-measure.cc
     model/measures/flow-delay-measure.cc
     model/measures/flow-loss-measure.cc
@@ -83,10 +84,14 @@ set(source_files
     model/measures/fluid-measure.cc
     model/measures/indirect-loss-measure.cc
     model/measures/loss-measure.cc
+    model/measures/mark-measure.cc
     model/measures/measure-probe.cc
     model/measures/rare-event-measure.cc
     model/measures/reweighted-loss-measure.cc
     model/measures/study-measure.cc
+    model/measures/trace-measure.cc
+    model/measures/trace-path.cc
+    model/measures/trace-signature.cc
     model/online/backlog-history.cc
     model/online/cycle-sums.cc
     model/online/dispersion-check.cc
@@ -303,6 +308,7 @@ set(private_header_files
     model/importance/tuning-round.h
     model/importance/wait-tuner.h
     model/measures/burst-measure.h
+    model/measures/disc-lead.h
     model/measures/event-measure.h
     model/measures/flow-probe.h
     model/measures/fluid-measure.h
@@ -310,6 +316,9 @@ set(private_header_files
     model/measures/measure-probe.h
     model/measures/measure-spec.h
     model/measures/study-measure.h
+    model/measures/trace-measure.h
+    model/measures/trace-path.h
+    model/measures/trace-signature.h
     model/online/backlog-history.h
     model/online/bin-extent.h
     model/online/byte-fifo.h
