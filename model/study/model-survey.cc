@@ -85,8 +85,9 @@ class SurveyMaker
         uint64_t mostPackets{0}; //!< In one job
         bool filled{true};       //!< Whether its queue was full in each job that overloaded it
         double load{0};          //!< The highest overload
-        std::optional<Diagnostic> doubt;  //!< The first of its probe
-        std::optional<Diagnostic> remark; //!< The first of its probe
+        std::optional<Diagnostic> doubt;   //!< The first of its probe
+        std::optional<Diagnostic> remark;  //!< The first of its probe
+        std::optional<Diagnostic> silence; //!< Its probe's remark on a run that counted nothing
     };
 
     /// Run some jobs, each of so many runs.
@@ -162,7 +163,8 @@ class SurveyMaker
                          part.elsewhere.lost >= own.elsewhere.lost ? part.elsewhere.place
                                                                    : own.elsewhere.place};
         seen.doubt = seen.doubt ? seen.doubt : part.doubt.Kept();
-        seen.remark = seen.remark ? seen.remark : part.remark.Kept();
+        auto& remark = part.remark.kind == Diagnostic::NO_TRAFFIC ? seen.silence : seen.remark;
+        remark = remark ? remark : part.remark.Kept();
         own.capacity = own.capacity == part.capacity ? own.capacity : std::nullopt;
         own.identical = m_jobs == 1 ? seen.hash == part.hash : own.identical;
         seen.hash = m_jobs == 0 ? part.hash : seen.hash;
@@ -270,7 +272,7 @@ class SurveyMaker
                   static_cast<double>(own.packets) > SurveyRun::WINDOW_GAPS) &&
                  !m_survey.fresh)
         {
-            own.verdict = NoTraffic(measure, own.packets);
+            own.verdict = seen.silence.value_or(NoTraffic(measure, own.packets));
         }
         else if (!m_survey.draws && !m_survey.fresh && m_jobs > 1 && own.identical)
         {

@@ -224,8 +224,7 @@ RowEstimator::Quantile(double probability, std::size_t index, RareEventEstimate 
     const std::size_t low = m_pool.IndexOf(probability * value / tail.lower.value_or(1));
     const std::size_t high = m_pool.IndexOf(probability * value / tail.upper.value_or(1));
     estimate.value = grid[index];
-    estimate.lower =
-        low == 0 ? 0 : grid[low - 1] + (m_brief.measure.unit == Measure::SECONDS ? 0 : 1);
+    estimate.lower = low == 0 ? 0 : grid[low - 1] + (m_brief.measure.HasWholeValues() ? 1 : 0);
     estimate.upper = grid[std::min(high, grid.size() - 1)];
     // A tail that was not seen is not known to be small, unless hits that rare would have been.
     const Round& main = *m_pool.MainAt(grid[index]);

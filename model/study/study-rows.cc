@@ -16,6 +16,18 @@ constexpr double FINE_LEVELS = 100;  //!< At least so many below the top locate 
 constexpr double BEYOND_TOP = 4;     //!< Levels are counted up to this multiple of the top
 constexpr double LEAST_REACHING = 6; //!< Effective excursions, for a level to count as reached
 
+/// A real number that is no time has levels of six decimals, so that an open grid reaches 1e7.
+constexpr double STEPS_IN_ONE = 1e6;
+
+/// @return the least distance between two levels that a study chooses for a measure
+double
+FinestStep(const Measure& measure)
+{
+    return measure.unit == Measure::SECONDS ? SecondsOf(1)
+           : measure.HasWholeValues()       ? 1
+                                            : 1 / STEPS_IN_ONE;
+}
+
 /// Sort levels, and keep each once.
 std::vector<double>
 Ascending(std::vector<double> levels)
@@ -54,7 +66,8 @@ double
 StudyRows::Rounded(double level) const
 {
     return m_measure.unit == Measure::SECONDS ? SecondsOf(std::llround(level / SecondsOf(1)))
-                                              : std::round(level);
+           : m_measure.HasWholeValues()       ? std::round(level)
+                                              : std::round(level * STEPS_IN_ONE) / STEPS_IN_ONE;
 }
 
 std::vector<double>
@@ -66,7 +79,7 @@ StudyRows::OpenGrid() const
         return m_measure.Grid(grid.empty() ? std::vector{Measure::ONLY_LEVEL} : grid);
     }
     // All numbers of two digits, over twelve decades. The rows of any distribution are among them.
-    const double least = m_measure.unit == Measure::SECONDS ? std::max(SecondsOf(1), 1e-9) : 1;
+    const double least = std::max(FinestStep(m_measure), 1e-9);
     for (int decade = 0; decade < 12; ++decade)
     {
         for (int digits = decade == 0 ? 0 : 10; digits < 100; ++digits)
@@ -97,7 +110,7 @@ StudyRows::GivenGrid() const
 double
 StudyRows::StepFor(const Top& reach, double steps) const
 {
-    const double finest = m_measure.unit == Measure::SECONDS ? SecondsOf(1) : 1;
+    const double finest = FinestStep(m_measure);
     const double most = std::max(reach.level, finest) / steps;
     const double decade = std::pow(10, std::floor(std::log10(most)));
     return std::max(decade * (most >= 5 * decade ? 5 : most >= 2 * decade ? 2 : 1), finest);
