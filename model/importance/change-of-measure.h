@@ -38,7 +38,7 @@ struct TiltedSource
 
     SourceKey key;   //!< The source
     WorkTheta climb; //!< Until the event, or until the buffer is full
-    WorkTheta burst; //!< While it is full, for a run of losses
+    WorkTheta burst; //!< While it is full, for a run of losses or a thin flow's loss
 };
 
 /// What theory says of a measured queue and its sources.
@@ -47,13 +47,14 @@ struct TiltChoice
     std::size_t queue; //!< The measured queue that most likely causes the event
     double decay;      //!< theta*, for each second of its work
     double burstDecay; //!< The tilt of its server for a run of losses; 0 for none
-    bool bursts;       //!< Whether such runs get a tilt of their own
+    bool bursts;       //!< Whether a full buffer gets a tilt of its own
     double rivalGap;   //!< By how much the next queue's tail decays faster, for a unit of level
     int64_t transit;   //!< The most ticks that a tilted packet took to get there
     bool atCycles;     //!< Whether trials start with busy cycles, and not at any event
     bool rareCycles;   //!< Whether the cycles of the denominator are too rare for the root
     double startsPerSecond; //!< Places where a trial may start, in a second of an ordinary run
     double startsPerRun;    //!< Such places in a run over a horizon
+    double thinEvents; //!< Events for each packet of the measure's flow if it is thin; otherwise 0
     double foreignShare; //!< Of the packets at a measured queue, the most that no known source sent
     bool otherTraffic;   //!< Whether the simulation has packets that pass no measured queue
 };
@@ -98,7 +99,7 @@ struct ChangeOfMeasure : TiltChoice
     }
 
     std::vector<TiltedSource> sources; //!< The sources that are tilted
-    double full{INFINITY}; //!< The backlog at which the buffer is full, for runs of losses
+    double full{INFINITY}; //!< The backlog at which the buffer is full, for the second tilt
     double chance{1};      //!< That a trial is made where one may start
     double cap{HIGHEST};   //!< The log likelihood ratio at which the tilt goes off in any case
     double earlyFrom{0};   //!< From this log likelihood ratio on, some trials end the tilt early

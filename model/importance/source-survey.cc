@@ -116,7 +116,7 @@ class SourceSurveyor : private QueueListener
             if (owned.count(PeekPointer(variables[i])) == 0)
             {
                 m_loose.push_back({i, variables[i], VariableTilt::Draws(*variables[i]).first});
-                m_survey.sources.push_back({{}, nullptr, 0, nothing});
+                m_survey.sources.push_back({{}, nullptr, 0, 0, nothing});
             }
         }
         for (std::size_t i = 0; i < listed.size(); ++i)
@@ -141,7 +141,8 @@ class SourceSurveyor : private QueueListener
             {
                 continue;
             }
-            m_survey.sources.push_back({{i}, listed[i].source, buffer ? ENOUGH_SENT : 0, nothing});
+            m_survey.sources.push_back(
+                {{i}, listed[i].source, buffer ? ENOUGH_SENT : 0, 0, nothing});
             m_survey.sources.back().reached[0].bytes = buffer ? 1 : 0;
         }
     }
@@ -167,9 +168,9 @@ class SourceSurveyor : private QueueListener
         m_survey.cycles += idle && m_trajectory.Probe().IsBusy() ? 1 : 0;
         NoteLooseDraws(firstUid);
         // An application may trace a packet after it has arrived.
-        for (const auto& [hop, uid, bytes] : std::exchange(m_arrivals, {}))
+        for (const auto& [hop, uid, bytes, inFlow] : std::exchange(m_arrivals, {}))
         {
-            Attribute(hop, uid, bytes);
+            Attribute(hop, uid, bytes, inFlow);
         }
         return goesOn;
     }
@@ -207,15 +208,18 @@ class SourceSurveyor : private QueueListener
         const double bytes = m_watches[hop].SizeOf(packet);
         m_survey.queues[hop].offered.packets += 1;
         m_survey.queues[hop].offered.bytes += bytes;
+        const RareEventPacket parsed = packet.Parse();
+        const bool inFlow = hop == 0 && (!m_plan.measure->flow || m_plan.measure->flow(parsed));
+        m_survey.inFlow += inFlow ? 1 : 0;
         // What TCP sends does not follow from what its application does.
-        if (packet.Parse().protocol != 6)
+        if (parsed.protocol != 6)
         {
-            m_arrivals.emplace_back(hop, packet.packet.GetUid(), bytes);
+            m_arrivals.emplace_back(hop, packet.packet.GetUid(), bytes, inFlow);
         }
     }
 
     /// Credit an arrival to its source.
-    void Attribute(std::size_t hop, uint64_t uid, double bytes)
+    void Attribute(std::size_t hop, uint64_t uid, double bytes, bool inFlow)
     {
         for (auto [entry, end] = m_origins.equal_range(uid); entry != end; ++entry)
         {
@@ -229,6 +233,7 @@ class SourceSurveyor : private QueueListener
             {
                 continue;
             }
+            m_survey.sources[origin.sender].inFlow += inFlow ? 1 : 0;
             m_survey.sources[origin.sender].reached[hop].packets += 1;
             m_survey.sources[origin.sender].reached[hop].bytes += bytes;
             // The first packets may wait for an address to be resolved.
@@ -320,8 +325,9 @@ class SourceSurveyor : private QueueListener
     std::vector<LooseVariable> m_loose;                  //!< The first sources
     std::unordered_multimap<uint64_t, Origin> m_origins; //!< By uid
     std::map<std::size_t, bool> m_reaches; //!< Of those that sent, whether a packet reached a queue
-    std::vector<std::tuple<std::size_t, uint64_t, double>> m_arrivals; //!< Hop, uid and bytes
-    SourceSurvey m_survey;                                             //!< So far
+    std::vector<std::tuple<std::size_t, uint64_t, double, bool>>
+        m_arrivals;        //!< As Attribute() takes them
+    SourceSurvey m_survey; //!< So far
 };
 
 } // namespace

@@ -28,6 +28,7 @@ struct SourceSurvey
         SourceKey key;                      //!< Its name
         std::shared_ptr<RateSource> source; //!< The source
         double sent{0};                     //!< Its packets, wherever they went
+        double inFlow{0};                   //!< Those of the measure's flow, at its first queue
         std::vector<Traffic> reached; //!< By queue; for a fluid buffer, one byte if it feeds it
     };
 
@@ -45,6 +46,7 @@ struct SourceSurvey
     std::vector<Served> queues;  //!< In the measure's order
     double seconds{0};           //!< That were simulated
     double events{0};            //!< That were run
+    double inFlow{0};            //!< Packets of the measure's flow, offered to its first queue
     double cycles{0};            //!< Busy cycles that began
     bool otherTraffic{false};    //!< Whether a listed source sent packets, and none reached a queue
     int64_t transit{0}; //!< The most ticks from a source to the first queue that it reached

@@ -13,6 +13,9 @@ namespace ns3::rare
 namespace
 {
 
+/// A flow is thin if it has less than this share of the packets at its queue.
+constexpr double THIN_SHARE = 0.05;
+
 /// One measured queue as a queue of work, in seconds of its service.
 class QueueModel
 {
@@ -109,6 +112,20 @@ class QueueModel
         return {theta, serviceTilt(theta)};
     }
 
+    /// @return the theta at which a Poisson source sends a packet of the flow in each service; 0
+    /// for another source
+    double ThinTilt(const SourceSurvey::Source& sender) const
+    {
+        const double theta = std::log(m_survey.seconds / m_survey.inFlow / Service(0));
+        // A source of bursts would send far more than that.
+        constexpr double MOST_PACKETS = 3;
+        return sender.inFlow > sender.sent / 2 && theta > 0 && !sender.source->ScalableWait(true) &&
+                       sender.source->ScalableWait(false) &&
+                       sender.source->Growth({theta, 0}) * Service(0) < MOST_PACKETS
+                   ? theta
+                   : 0;
+    }
+
   private:
     /// @return the mean size of a packet; for a fluid, about a second's worth
     double MeanSize() const
@@ -194,14 +211,22 @@ TiltSearch::Work(const Job& job, TiltFinding* result) const
     {
         std::tie(burstTheta, choice.burstDecay) = queue.BurstTilt(traits.lossesInARow.value_or(0));
     }
+    // A thin flow seldom sends while the buffer is full. A climb that waited for that would go on
+    // under a tilt that only spoils its weight, so it ends there, and copies have the flow send.
+    const bool thin =
+        survey.inFlow > 0 && survey.inFlow < THIN_SHARE * survey.queues[0].offered.packets;
+    choice.thinEvents = thin ? survey.events / survey.inFlow : 0;
+    const bool thinLoss = thin && !traits.isTail && !traits.byPoint && survey.transit == 0 &&
+                          measure.queues[0]->IsDropTail();
     for (const SourceSurvey::Source& sender : survey.sources)
     {
+        const WorkTheta burst = thinLoss ? WorkTheta{queue.ThinTilt(sender), 0}
+                                         : queue.ThetaOf(sender, {burstTheta, 0});
+        choice.bursts = choice.bursts || (thinLoss && burst.perPacket > 0);
         const WorkTheta climb = queue.ThetaOf(sender, queue.ThetaAt(choice.decay));
         if (climb.perPacket + climb.perByte > 0)
         {
-            finding.sources[finding.sourceCount++] = {sender.key,
-                                                      climb,
-                                                      queue.ThetaOf(sender, {burstTheta, 0})};
+            finding.sources[finding.sourceCount++] = {sender.key, climb, burst};
         }
     }
 }

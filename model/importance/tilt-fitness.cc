@@ -112,7 +112,9 @@ CauseBeyondTilt(const Measure& measure)
             return "the queue at " + queue->name + " is no drop-tail FIFO with a link of its own";
         }
     }
-    return measure.unit == Measure::NONE && HasLooseRandomness()
+    const bool isOwn = measure.unit == Measure::NONE ||
+                       (measure.queues.empty() && !measure.fluid && !measure.Traits().endToEnd);
+    return isOwn && HasLooseRandomness()
                ? "your event may depend on a variable that cannot be tilted"
                : "";
 }

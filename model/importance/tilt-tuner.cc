@@ -17,6 +17,10 @@ constexpr double LEAST_TRIALS = 14; //!< In a replication; the fewest of those t
 
 constexpr double MOST_TRIALS = 100; //!< In one of the first replications of a steady state
 
+constexpr double THIN_TRIAL_VARIANCE =
+    4;                            //!< The relative variance of a trial for a thin flow, roughly
+constexpr double THIN_WINDOW = 6; //!< Warm-ups in the root's window, where a thin flow is counted
+
 /// @return the places where a trial may start, in one replication
 double
 StartsOf(const ImportancePlan& plan)
@@ -253,9 +257,21 @@ TuneTilt(ImportancePlan& plan,
     {
         // Most of the work goes to the trials, and not to the root's window.
         const double window = plan.length / (plan.length + static_cast<double>(plan.warmUp));
+        const double trialEvents = climbs.events / climbs.count;
+        double work = 2.5;
+        // But the root alone counts a thin flow's packets, whose number has a relative variance
+        // of 1. The best shares are as the roots of variance times cost.
+        if (plan.tilt.thinEvents > 0)
+        {
+            work =
+                std::min(work, std::sqrt(THIN_TRIAL_VARIANCE * trialEvents / plan.tilt.thinEvents));
+            plan.length = plan.horizon ? plan.length
+                                       : std::max(plan.length,
+                                                  THIN_WINDOW * static_cast<double>(plan.warmUp));
+        }
         const double rootEvents = window * (static_cast<double>(pilot->events) - climbs.events) /
                                   std::max(climbs.starts, 1.0) * StartsOf(plan);
-        const double trials = std::clamp(2.5 * rootEvents / (climbs.events / climbs.count),
+        const double trials = std::clamp(work * rootEvents / trialEvents,
                                          LEAST_TRIALS,
                                          std::max(StartsOf(plan), LEAST_TRIALS));
         // After a long warm-up, the first replications would be far more precise than is asked.
@@ -265,7 +281,8 @@ TuneTilt(ImportancePlan& plan,
     if (climbs.hits > 0)
     {
         const bool uneven = LogRatioVariance(climbs) > 2 && settings.tiltFraction == 0 &&
-                            !plan.measure->Traits().lossesInARow && !plan.measure->Traits().isAge;
+                            !plan.tilt.bursts && !plan.measure->Traits().lossesInARow &&
+                            !plan.measure->Traits().isAge;
         const bool free = mayLearn && settings.earlyStop == RareEvent::FOUND &&
                           settings.minCycleLength.IsStrictlyNegative();
         if (!(uneven && free && LearnWaitTilt(plan, climbs.peaks / climbs.count, runner)))
