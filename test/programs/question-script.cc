@@ -2,7 +2,7 @@
 
 // An ns-3 script that knows nothing of the module, and has something for each kind of question.
 // Node 0 sends Poisson UDP to the ports 9 and 10 of node 1, in packets that take 1 ms on the link,
-// so its queue is M/D/1. The device queue holds one packet.
+// so its queue is M/D/1.
 
 #include "ns3/core-module.h"
 #include "ns3/internet-module.h"
@@ -62,6 +62,8 @@ class Gauge : public Object
 
 NS_OBJECT_ENSURE_REGISTERED(Gauge);
 
+static double g_seconds = 2; //!< For which packets are sent
+
 static void
 Send(Ptr<Socket> socket, Ptr<RandomVariableStream> gap)
 {
@@ -70,7 +72,11 @@ Send(Ptr<Socket> socket, Ptr<RandomVariableStream> gap)
     {
         gauge->Draw();
     }
-    Simulator::Schedule(Seconds(gap->GetValue()), &Send, socket, gap);
+    // With no call of Simulator::Stop(), the run ends when its events do.
+    if (const Time wait = Seconds(gap->GetValue()); Simulator::Now() + wait < Seconds(g_seconds))
+    {
+        Simulator::Schedule(wait, &Send, socket, gap);
+    }
 }
 
 static void
@@ -83,6 +89,19 @@ AddFlow(const NodeContainer& nodes, const InetSocketAddress& sink, double load, 
     Ptr<RandomVariableStream> gap =
         CreateObjectWithAttributes<ExponentialRandomVariable>("Mean", DoubleValue(0.001 / load));
     Simulator::ScheduleWithContext(0, Seconds(0), &Send, socket, gap);
+}
+
+/// The same from a source that can be tilted, which is known by name once the module is loaded.
+static void
+AddTiltableFlow(const NodeContainer& nodes, const InetSocketAddress& sink, double load)
+{
+    PacketSinkHelper("ns3::UdpSocketFactory", sink).Install(nodes.Get(1));
+    ObjectFactory source("ns3::PoissonApplication");
+    source.Set("Remote", AddressValue(sink));
+    source.Set("PacketRate", DoubleValue(1000 * load));
+    source.Set("PacketSize", StringValue("ns3::ConstantRandomVariable[Constant=970]"));
+    source.Set("StopTime", TimeValue(Seconds(g_seconds)));
+    nodes.Get(0)->AddApplication(source.Create<Application>());
 }
 
 /// The windows of all TCP sockets, as the script itself sees them.
@@ -110,17 +129,20 @@ main(int argc, char* argv[])
 {
     std::string disc = "ns3::FifoQueueDisc";
     std::string size = "1000p";
+    std::string below = "1p";
     double load = 0.5;
-    double seconds = 0;
+    double thin = 0;
     bool nested = false;
     bool gauge = false;
     uint32_t transfers = 0;
     CommandLine line;
     line.AddValue("disc", "The type of the queue disc", disc);
     line.AddValue("size", "Its limit", size);
+    line.AddValue("below", "The limit of the device queue", below);
     line.AddValue("nested", "Whether it is the child of another", nested);
     line.AddValue("load", "Port 9 has 3/4 of it, and its packets alone can be marked", load);
-    line.AddValue("seconds", "The horizon, if there is to be one", seconds);
+    line.AddValue("seconds", "For how long UDP is sent", g_seconds);
+    line.AddValue("thin", "Use sources that can be tilted, and give port 10 this share", thin);
     line.AddValue("gauge", "Whether node 0 has a Gauge", gauge);
     line.AddValue("transfers", "TCP connections in place of UDP; prints their windows", transfers);
     line.Parse(argc, argv);
@@ -128,7 +150,7 @@ main(int argc, char* argv[])
     const NodeContainer nodes(2);
     InternetStackHelper().Install(nodes);
     PointToPointHelper link;
-    link.SetQueue("ns3::DropTailQueue", "MaxSize", StringValue("1p"));
+    link.SetQueue("ns3::DropTailQueue", "MaxSize", StringValue(below));
     link.SetDeviceAttribute("DataRate", StringValue("8Mbps"));
     const NetDeviceContainer devices = link.Install(nodes);
     TrafficControlHelper control;
@@ -152,7 +174,12 @@ main(int argc, char* argv[])
     {
         nodes.Get(0)->AggregateObject(CreateObject<Gauge>());
     }
-    if (transfers == 0)
+    if (thin > 0)
+    {
+        AddTiltableFlow(nodes, InetSocketAddress(sink, 9), load * (1 - thin));
+        AddTiltableFlow(nodes, InetSocketAddress(sink, 10), load * thin);
+    }
+    else if (transfers == 0)
     {
         AddFlow(nodes, InetSocketAddress(sink, 9), load * 0.75, true);
         AddFlow(nodes, InetSocketAddress(sink, 10), load * 0.25, false);
@@ -169,10 +196,6 @@ main(int argc, char* argv[])
                                        nodes.Get(0),
                                        InetSocketAddress(sink, 9),
                                        10000 * i);
-    }
-    if (seconds > 0)
-    {
-        Simulator::Stop(Seconds(seconds));
     }
     Simulator::Run();
     for (const uint32_t window : g_windows)

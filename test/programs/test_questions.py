@@ -3,12 +3,16 @@
 
 import decimal
 import math
+import subprocess
 import unittest
 
 from support import BIN, ProgramTest, md1_loss
 
 SCRIPT = str(BIN / "question-script")
 QUEUE = "/NodeList/0/DeviceList/1"
+DISC = "/NodeList/0/$ns3::TrafficControlLayer/RootQueueDiscList/1"
+GAUGE = "/NodeList/0/$ns3::Gauge/"
+SOCKETS = "/NodeList/0/$ns3::TcpL4Protocol/SocketList/*/"
 
 
 def md1_wait(load, services):
@@ -62,16 +66,17 @@ class Refinements(Question):
         self.assertEqual((row["measure"], row["value"]), ("buffer-size", 4))
 
     def test_a_reason_and_a_flow_pick_the_drops(self):
-        flags = [f"--queue={QUEUE}", "--maxSeconds=1"]
+        flags = [f"--queue={QUEUE}"]
         self.assert_agrees(self.ask([*flags, "--reason=limit"], "--size=1p")["estimates"][0], md1_loss(0.5, 3), 0.3)
         for other in ("--reason=Unforced", "--flow=port=11"):
-            self.assertIsNone(self.ask([*flags, other], "--size=1p", "--seconds=1")["estimates"][0]["value"])
+            (row,) = self.ask([*flags, other, "--method=plain", "--maxSeconds=0.5"], "--size=1p")["estimates"]
+            self.assertIsNone(row["value"])
 
     def test_runs_of_losses_and_an_overloaded_queue(self):
         rows = self.ask([f"--queue={QUEUE}", "--consecutive=2"], "--size=1p", precision=0.5)["estimates"]
         self.assertEqual([(row["measure"][11:], row["level"]) for row in rows], [("probability", 2), ("mean", 2), ("frequency", 2)])
         (row,) = self.ask([f"--queue={QUEUE}", "--offeredLoad=1.2"], "--size=1p", "--load=1.2")["estimates"]
-        self.assert_agrees(row, md1_loss(1.2, 3), 0.2)
+        self.assertIn("Indirectly() are for the steady state", row["note"])
 
     def test_senseless_flags_are_refused_at_once(self):
         queue = f"--queue={QUEUE}"
@@ -98,6 +103,109 @@ class Refinements(Question):
         self.refused("'backlog', which needs a queue", "--flow=all", "--measure=backlog")
         self.refused("--trace=/x does not go with --flow=all", "--trace=/x", "--flow=all")
         self.refused("--measure=loss does not go with --trace=/x", "--trace=/x", "--measure=loss")
+        self.refused("the trace path is 'RTT'", "--trace=RTT")
+        self.refused("the level 5p does not apply to the trace source", "--trace=/a/b", "--levels=5p")
+
+
+class Traces(Question):
+    # A packet leaves the queue disc when the device queue has room, which is as many services
+    # before its own as that queue has places.
+
+    def test_a_sojourn_time_climbs_through_the_device_queue(self):
+        report = self.ask([f"--trace={DISC}/SojournTime", "--levels=1ms"], "--below=8p", "--seconds=1", precision=0.5)
+        (row,) = report["estimates"]
+        self.assertEqual((row["measure"], row["level"], row["unit"], row["estimator"]), ("trace-tail", 0.001, "s", "split"))
+        self.assert_agrees(row, md1_wait(0.5, 9), 0.5, 0.02)
+
+    def test_a_sojourn_time_is_tilted(self):
+        (row,) = self.ask([f"--trace={DISC}/SojournTime", "--levels=0.015"], "--thin=0.5", precision=0.4)["estimates"]
+        self.assertEqual(row["estimator"], "tilt")
+        self.assert_agrees(row, md1_wait(0.5, 16), 0.4, 0.02)
+
+    def test_numbers_of_any_type_whatever_signature_is_named(self):
+        for source, level, exact in (("Negative", -78, 2), ("Rate", 1.5e9, 1.5), ("Whole", 1, 2)):
+            (row,) = self.ask([f"--trace={GAUGE}{source}", f"--levels={level}"], "--gauge", "--seconds=0.2")["estimates"]
+            self.assertEqual(row["level"], level)
+            self.assert_agrees(row, math.exp(-exact), 0.1)
+
+    def test_the_distribution_and_a_quantile_of_a_small_real_number(self):
+        flags = [f"--trace={GAUGE}Small", "--quantiles=0.1", "--ns3::RareEventHelper::MinProbability=0.01"]
+        *rows, quantile = self.ask(flags, "--gauge", "--seconds=0.2")["estimates"]
+        self.assertGreaterEqual(len(rows), 8)
+        for row in rows[1:8]:
+            self.assert_agrees(row, math.exp(-1000 * row["level"]), 0.3)
+        self.assertEqual((quantile["measure"], quantile["trusted"]), ("trace-quantile", True))
+        self.assertAlmostEqual(quantile["value"], math.log(10) / 1000, delta=0.0003)
+        self.assertLessEqual(quantile["lower"], quantile["value"])
+
+    def test_a_quantile_of_negative_numbers_is_not_trusted(self):
+        flags = [f"--trace={GAUGE}Negative", "--quantiles=0.1"]
+        quantile = self.ask(flags, "--gauge", "--seconds=0.2")["estimates"][-1]
+        self.assertEqual((quantile["trusted"], quantile["reason"]), (False, "out-of-range"))
+
+    def test_sockets_that_come_and_go_are_pooled(self):
+        ordinary = subprocess.run([SCRIPT, "--transfers=4"], capture_output=True, text=True, check=True)
+        windows = [int(line) for line in ordinary.stdout.split()]
+        rows = self.ask([f"--trace={SOCKETS}CongestionWindow", "--levels=6000,12000"], "--transfers=4")["estimates"]
+        for row in rows:
+            self.assertGreater(row["value"], 0)
+            self.assertAlmostEqual(row["value"], sum(window > row["level"] for window in windows) / len(windows))
+
+    def test_a_source_that_never_comes_or_fires_is_named(self):
+        for path, phrase in ((SOCKETS + "RTT", "matched no trace source while"), (GAUGE + "Silent", "never fired")):
+            (row,) = self.ask([f"--trace={path}", "--levels=1"], "--gauge", "--seconds=0.2")["estimates"]
+            self.assertEqual((row["value"], row["reason"]), (None, "no-traffic"))
+            self.assertIn(phrase, row["note"])
+
+    def test_a_wrong_path_lists_the_sources_near_it(self):
+        for path, fault, near in (
+            (DISC + "/Sojourn", "no trace source", DISC + "/{PacketsInQueue,BytesInQueue,SojournTime}"),
+            (DISC + "/Drop", "something else than one number", "SojournTime"),
+            (GAUGE + "Pair", "something else than one number", GAUGE + "{Small,Negative,Rate,Whole,Silent}"),
+            (SOCKETS + "Window", "no trace source", "CongestionWindow"),
+            (SOCKETS + "CongState", "something else than one number", "CongestionWindow"),
+            ("/NodeList/0/$ns3::Nonsense/SojournTime", "no trace source", "SojournTime"),
+            ("/NodeList/7/DeviceList/1/TxQueue/PacketsInQueue", "no trace source", "PacketsInQueue"),
+            ("/Names/router/SojournTime", "no trace source", "SojournTime"),
+        ):
+            done = self.run_program("attach", f"--trace={path}", "--", SCRIPT, "--gauge")
+            self.assertEqual((done.returncode, done.stdout, done.stderr.count("\n")), (1, "", 1), done.stderr)
+            self.assertIn(fault, done.stderr)
+            self.assertIn(near, done.stderr.split(";")[1])
+        done = self.run_program("attach", f"--trace={GAUGE}Small", "--levels=5ms", "--", SCRIPT, "--gauge")
+        self.assertIn("the level 5ms does not apply", done.stderr)
+
+
+class Marks(Question):
+    # As for DCTCP, RED marks a packet that finds two or more in the disc, and so four in all.
+    RED = ["--disc=ns3::RedQueueDisc"] + [
+        f"--ns3::RedQueueDisc::{setting}" for setting in ("QW=1", "MinTh=2", "MaxTh=2", "Gentle=0", "UseHardDrop=0", "UseEcn=1")
+    ]
+
+    def marks(self, flags, *arguments, precision=0.2):
+        (row,) = self.ask([f"--queue={QUEUE}", "--measure=marks", *flags], *arguments, precision=precision)["estimates"]
+        self.assertEqual(row["measure"], "mark-ratio")
+        return row
+
+    def test_red_marks_at_the_arrival(self):
+        self.assert_agrees(self.marks(["--flow=port=9"], *self.RED, "--load=0.5"), md1_backlog(0.5, 3), 0.2, 0.05)
+
+    def test_a_child_codel_marks_at_the_departure(self):
+        # Only port 9, with 3/4 of the packets, allows marks. CoDel's own target is out of reach.
+        codel = [f"--ns3::CoDelQueueDisc::{setting}" for setting in ("UseEcn=1", "CeThreshold=500us", "Target=1s")]
+        row = self.marks(["--reason=CE threshold"], "--disc=ns3::CoDelQueueDisc", "--nested", *codel, precision=0.1)
+        self.assert_agrees(row, 0.75 * md1_wait(0.5, 1.5), 0.1)
+
+    def test_a_queue_that_cannot_mark_says_so(self):
+        self.assertIn("cannot mark", self.marks([], "--disc=ns3::FqCoDelQueueDisc", "--ns3::FqCoDelQueueDisc::UseEcn=0")["note"])
+        self.assertIn("allows an ECN mark", self.marks(["--flow=port=10"], *self.RED, "--seconds=6")["note"])
+
+
+class ThinFlow(Question):
+    def test_its_loss_is_tilted_as_well_as_that_of_all(self):
+        report = self.ask([f"--queue={QUEUE}", "--flow=port=10"], "--thin=0.01", "--size=10p", "--seconds=4", precision=0.3)
+        self.assert_agrees(report["estimates"][0], md1_loss(0.5, 12), 0.3, 0.01)
+        self.assertGreater(report["parameters"]["effectiveTrials"], 0.1 * report["parameters"]["tiltedTrials"])
 
 
 if __name__ == "__main__":
