@@ -12,6 +12,13 @@
 
 #include <algorithm>
 
+namespace ns3
+{
+class QueueDisc;
+class QueueDiscItem;
+class SimpleNetDevice;
+} // namespace ns3
+
 namespace ns3::rare
 {
 
@@ -51,6 +58,21 @@ Ptr<RandomVariableStream> OnTimeOf(OnOffApplication& application);
 
 /// @param application any @return the variable of its silences
 Ptr<RandomVariableStream> OffTimeOf(OnOffApplication& application);
+
+/// @param device any @return the timer that ends its present transmission
+const EventId& FinishEventOf(const SimpleNetDevice& device);
+
+/// @param disc any @return the item that it has dequeued, and keeps for a stopped device; or null
+const QueueDiscItem* RequeuedBy(const QueueDisc& disc);
+
+/// @param disc any @return the item that it has taken from its queue only to peek; or null
+const QueueDiscItem* PeekedBy(const QueueDisc& disc);
+
+/// @param disc any @return whether its MaxSize limits several internal queues or classes together
+bool HasJointLimit(const QueueDisc& disc);
+
+/// @return all objects that were given to Names::Add(); none if ns-3 hides its table of them
+std::vector<Ptr<Object>> NamedObjects();
 
 } // namespace ns3::rare
 
