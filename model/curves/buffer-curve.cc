@@ -34,7 +34,8 @@ StudyWithBranches(const MeasureSpec& spec, StudySession& session, double precisi
 {
     const auto* loss = dynamic_cast<const LossMeasure*>(spec.measure.get());
     if (spec.sizes.size() < 2 || !loss || loss->unit != Measure::PACKETS || !loss->reason.empty() ||
-        !loss->queues[0]->IsDropTail() || session.Shared().workforce.setUp == Workforce::FRESH)
+        !loss->queues[0]->IsDropTail() || loss->queues[0]->RoomVaries() ||
+        session.Shared().workforce.setUp == Workforce::FRESH)
     {
         return {};
     }

@@ -24,7 +24,8 @@ class BacklogProbe : public MeasureProbe
         if (hop == 0 && !m_overTime && InFlow(packet))
         {
             const uint32_t own = m_inBytes ? m_queues[0].SizeOf(packet) : 1;
-            m_recorder.Sample(Backlog() - (accepted ? own : 0), 1);
+            const auto [packets, bytes] = m_queues[0].Ousted();
+            m_recorder.Sample(Backlog() - (accepted ? own : 0) + (m_inBytes ? bytes : packets), 1);
         }
     }
 

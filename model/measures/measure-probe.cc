@@ -4,8 +4,41 @@
 
 #include "study-measure.h"
 
+#include "ns3/rare-event-error.h"
+#include "ns3/traffic-control-tap.h"
+
 namespace ns3::rare
 {
+namespace
+{
+
+/// @return why a queue's room was not what it had at the start, as a sentence; often nothing
+std::string
+OtherRoom(const QueueWatch& watch)
+{
+    if (watch.reshaped)
+    {
+        return Text("The queue disc at ",
+                    watch.queue->name,
+                    " was added, replaced or removed during the run, and then the queue held ",
+                    watch.queue->Room(),
+                    ".");
+    }
+    if (watch.above && watch.above->bypassed > 0)
+    {
+        return Text("At ",
+                    watch.queue->name,
+                    ", ",
+                    watch.above->bypassed,
+                    " of ",
+                    watch.offered,
+                    " packets of an ordinary run went past the queue disc, and had only the "
+                    "device's room.");
+    }
+    return "";
+}
+
+} // namespace
 
 MeasureProbe::MeasureProbe(const Setup& setup)
     : m_measure(setup.measure),
@@ -27,12 +60,33 @@ MeasureProbe::OnActivity()
 std::optional<Diagnostic>
 MeasureProbe::Doubt() const
 {
+    for (const QueueWatch& watch : m_queues)
+    {
+        if (const std::string why = watch.Miscount(); !why.empty())
+        {
+            return Diagnostic{Diagnostic::MISCOUNTED, why};
+        }
+        if (const std::string why = m_measure.buffer ? OtherRoom(watch) : ""; !why.empty())
+        {
+            return Diagnostic{Diagnostic::MISCOUNTED,
+                              why + " So a buffer size is not the room that its packets have. Set "
+                                    "each size in the program, and study them one by one."};
+        }
+    }
     return std::nullopt;
 }
 
 std::optional<Diagnostic>
 MeasureProbe::Remark() const
 {
+    for (const QueueWatch& watch : m_queues)
+    {
+        if (const std::string why = OtherRoom(watch); !why.empty())
+        {
+            return Diagnostic{Diagnostic::NOT_COUNTED,
+                              why + " The values count that, but the stated capacity does not."};
+        }
+    }
     return std::nullopt;
 }
 

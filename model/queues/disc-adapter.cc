@@ -2,8 +2,12 @@
 
 #include "disc-adapter.h"
 
+#include "disc-contents.h"
 #include "queue-watch.h"
 
+#include "ns3/dynamic-queue-limits.h"
+#include "ns3/fifo-queue-disc.h"
+#include "ns3/isql-queue-disc.h"
 #include "ns3/leaky-bucket-queue-disc.h"
 #include "ns3/rare-event-error.h"
 #include "ns3/uinteger.h"
@@ -14,6 +18,25 @@ namespace
 {
 
 using ItemPtr = Ptr<const QueueDiscItem>;
+
+/**
+ * The packets of one size that DynamicQueueLimits lets into a device queue. It raises its limit
+ * while the queue runs dry within two dequeues, which ends at the bytes of two packets, and it
+ * stops the queue only when one more has gone over the limit.
+ */
+constexpr uint32_t BQL_PLACES = 3;
+
+/// @return whether byte queue limits are ns-3's own, with bounds that leave them free to adapt
+bool
+AdaptsFreely(const QueueLimits& limits)
+{
+    UintegerValue least;
+    UintegerValue most;
+    constexpr uint32_t TWO_PACKETS = 2 * 65536; // Of any size
+    return dynamic_cast<const DynamicQueueLimits*>(&limits) &&
+           limits.GetAttributeFailSafe("MinLimit", least) && least.Get() == 0 &&
+           limits.GetAttributeFailSafe("MaxLimit", most) && most.Get() >= TWO_PACKETS;
+}
 
 /// @return the packet of an item, which keeps it alive
 QueuePacket
@@ -123,10 +146,75 @@ DiscAdapter::List(const std::shared_ptr<DiscAdapter>& queue,
     }
 }
 
+const Ptr<QueueDisc>&
+DiscAdapter::Disc() const
+{
+    if (layer)
+    {
+        disc = layer->GetRootQueueDiscOnDevice(device);
+    }
+    return disc;
+}
+
+Ptr<QueueDisc>
+DiscAdapter::Buffering() const
+{
+    const bool passesAll = device && !control && !queues.empty() && DiscIsFifo();
+    return passesAll ? nullptr : Disc();
+}
+
+bool
+DiscAdapter::Requeues() const
+{
+    // A disc asks a device with one queue before it dequeues.
+    return seesDevice && control && control->GetNTxQueues() > 1 && Disc();
+}
+
+Ptr<QueueLimits>
+DiscAdapter::ByteLimitsOf(std::size_t queue) const
+{
+    return control && queue < control->GetNTxQueues() ? control->GetTxQueue(queue)->GetQueueLimits()
+                                                      : nullptr;
+}
+
+bool
+DiscAdapter::RoomVaries() const
+{
+    for (std::size_t i = 0; i < queues.size(); ++i)
+    {
+        if (ByteLimitsOf(i))
+        {
+            return true;
+        }
+    }
+    return false;
+}
+
+uint32_t
+DiscAdapter::PlacesOf(std::size_t queue) const
+{
+    const auto limits = ByteLimitsOf(queue);
+    if (limits && !AdaptsFreely(*limits))
+    {
+        Refuse("the byte queue limits at ",
+               name,
+               " have bounds or rules of their own, so the packets in the device queue are not "
+               "known; limit the queue disc in bytes, and give buffer sizes in bytes");
+    }
+    const QueueSize size = queues[queue]->GetMaxSize();
+    if (size.GetUnit() != QueueSizeUnit::PACKETS)
+    {
+        Refuse("the device queue at ",
+               name,
+               " is limited in bytes and its queue disc in packets; use one unit for both");
+    }
+    return limits ? std::min(size.GetValue(), BQL_PLACES) : size.GetValue();
+}
+
 std::vector<Ptr<Object>>
 DiscAdapter::Parts() const
 {
-    std::vector<Ptr<Object>> parts{server, device, disc};
+    std::vector<Ptr<Object>> parts{server, device, Disc()};
     parts.erase(std::remove(parts.begin(), parts.end(), Ptr<Object>()), parts.end());
     parts.insert(parts.end(), queues.begin(), queues.end());
     return parts;
@@ -160,7 +248,11 @@ DiscAdapter::Connect(QueueWatch& watch) const
 uint32_t
 DiscAdapter::Packets() const
 {
-    uint32_t packets = disc ? disc->GetNPackets() : 0;
+    uint32_t packets = Disc() ? disc->GetNPackets() : 0;
+    if (Requeues())
+    {
+        ForEachRequeued(*disc, [&](const QueueDiscItem& /* item */) { ++packets; });
+    }
     for (const auto& queue : queues)
     {
         packets += queue->GetNPackets();
@@ -171,7 +263,12 @@ DiscAdapter::Packets() const
 uint32_t
 DiscAdapter::Bytes() const
 {
-    uint32_t bytes = disc ? disc->GetNBytes() + headerBytes * disc->GetNPackets() : 0;
+    uint32_t bytes = Disc() ? disc->GetNBytes() + headerBytes * disc->GetNPackets() : 0;
+    if (Requeues())
+    {
+        ForEachRequeued(*disc,
+                        [&](const QueueDiscItem& item) { bytes += item.GetSize() + headerBytes; });
+    }
     for (const auto& queue : queues)
     {
         bytes += queue->GetNBytes();
@@ -182,8 +279,12 @@ DiscAdapter::Bytes() const
 std::optional<uint32_t>
 DiscAdapter::Capacity() const
 {
+    if (RoomVaries())
+    {
+        return std::nullopt;
+    }
     std::vector<std::optional<QueueSize>> limits;
-    if (disc)
+    if (Buffering())
     {
         limits.push_back(LimitOf(*disc));
     }
@@ -191,7 +292,7 @@ DiscAdapter::Capacity() const
     {
         limits.emplace_back(queue->GetMaxSize());
     }
-    uint64_t total = inService ? 1 : 0;
+    uint64_t total = (inService ? 1 : 0) + (Requeues() ? 1 : 0);
     for (const auto& limit : limits)
     {
         if (!limit || limit->GetUnit() != QueueSizeUnit::PACKETS)
@@ -203,17 +304,62 @@ DiscAdapter::Capacity() const
     return static_cast<uint32_t>(std::min<uint64_t>(total, UINT32_MAX));
 }
 
+double
+DiscAdapter::Fullness() const
+{
+    const uint32_t packets = Packets();
+    if (packets == 0 || (!Disc() && queues.empty()))
+    {
+        return packets == 0 ? 0 : QueueAdapter::Fullness();
+    }
+    const double size = std::max(Bytes() / static_cast<double>(packets), 1.0);
+    const double sizeAbove = std::max(size - headerBytes, 1.0);
+    // Below mq, each of the device's queues has a class to itself.
+    const bool paired = disc && disc->GetWakeMode() == QueueDisc::WAKE_CHILD &&
+                        disc->GetNQueueDiscClasses() == queues.size();
+    BufferFill above = disc && !paired ? BufferFill::Of(*disc, sizeAbove) : BufferFill{0, 0};
+    double fullness = control && !queues.empty() ? 0 : above.Share();
+    for (std::size_t i = 0; i < queues.size(); ++i)
+    {
+        const QueueBase& queue = *queues[i];
+        auto fill =
+            BufferFill::Of(queue.GetMaxSize(), queue.GetNPackets(), queue.GetNBytes(), size);
+        if (control)
+        {
+            // Flow control makes one buffer of the two, unless the disc holds back by itself.
+            above = paired ? BufferFill::Of(*disc->GetQueueDiscClass(i)->GetQueueDisc(), sizeAbove)
+                           : above;
+            if (i < control->GetNTxQueues() && control->GetTxQueue(i)->IsStopped())
+            {
+                fill.room = 0;
+            }
+            else if (const auto limits = ByteLimitsOf(i))
+            {
+                fill.room = std::min(fill.room, std::floor(limits->Available() / size) + 1);
+            }
+            fill = {fill.held + above.held, fill.room + above.room};
+        }
+        fullness = std::max({fullness, fill.Share(), above.Share()});
+    }
+    return fullness;
+}
+
 std::string
 DiscAdapter::Room() const
 {
     std::string parts;
     const auto add = [&](const std::string& part) { parts += (parts.empty() ? "" : ", ") + part; };
-    if (disc)
+    if (Buffering())
     {
         const auto limit = LimitOf(*disc);
         add(Text(limit ? Text(*limit, " in ") : "what fits in ",
                  "the ",
                  disc->GetInstanceTypeId().GetName().substr(5)));
+    }
+    if (Requeues())
+    {
+        add(disc->GetWakeMode() == QueueDisc::WAKE_CHILD ? "one requeued packet in each class"
+                                                         : "one requeued packet");
     }
     std::string limits;
     for (const auto& queue : queues)
@@ -222,7 +368,11 @@ DiscAdapter::Room() const
     }
     if (!limits.empty())
     {
-        add(limits + (queues.size() > 1 ? " in the device's queues" : " in the device queue"));
+        add(Text(RoomVaries() ? "what byte queue limits admit of the " : "",
+                 limits,
+                 !device             ? " in the queue"
+                 : queues.size() > 1 ? " in the device's queues"
+                                     : " in the device queue"));
     }
     if (inService)
     {
@@ -232,19 +382,39 @@ DiscAdapter::Room() const
     return capacity ? Text(*capacity, " packets (", parts, ")") : parts;
 }
 
+std::string
+DiscAdapter::Caveat() const
+{
+    const auto limits = queues.empty() ? nullptr : ByteLimitsOf(0);
+    if (limits && AdaptsFreely(*limits))
+    {
+        return Text("Its byte queue limits settle at ",
+                    BQL_PLACES,
+                    " packets of one size, and a buffer size in packets counts no more than those "
+                    "for the device queue. Packets of mixed sizes may find more places there.");
+    }
+    return Disc() && !Buffering()
+               ? "Its device has no flow control, so no packet waits in the queue disc."
+               : "";
+}
+
 bool
 DiscAdapter::DiscIsFifo() const
 {
-    const std::string type = disc ? disc->GetInstanceTypeId().GetName() : "";
-    return !disc || type == "ns3::FifoQueueDisc" || type == "ns3::IsqlQueueDisc";
+    static const TypeId fifo = FifoQueueDisc::GetTypeId();
+    static const TypeId isql = IsqlQueueDisc::GetTypeId();
+    return !Disc() || disc->GetInstanceTypeId() == fifo || disc->GetInstanceTypeId() == isql;
 }
 
 uint32_t
 DiscAdapter::FixedRoom(QueueSizeUnit unit) const
 {
     // Once it runs, a queue disc may have handed its limit on to its parts.
-    const auto limit = disc ? LimitOf(*disc) : queues[0]->GetMaxSize();
-    if (!limit || (disc ? disc->IsInitialized() && !DiscIsFifo() : queues.size() > 1))
+    const auto top = Buffering();
+    const auto limit = top                  ? LimitOf(*top)
+                       : queues.size() == 1 ? std::optional(queues[0]->GetMaxSize())
+                                            : std::nullopt;
+    if (!limit || (top ? top->IsInitialized() && !DiscIsFifo() : RoomVaries()))
     {
         return QueueAdapter::FixedRoom(unit);
     }
@@ -253,16 +423,10 @@ DiscAdapter::FixedRoom(QueueSizeUnit unit) const
     {
         return 0;
     }
-    uint32_t room = inService ? 1 : 0;
-    for (std::size_t i = 0; disc && i < queues.size(); ++i)
+    uint32_t room = (inService ? 1 : 0) + (Requeues() ? 1 : 0);
+    for (std::size_t i = 0; top && i < queues.size(); ++i)
     {
-        if (queues[i]->GetMaxSize().GetUnit() != unit)
-        {
-            Refuse("the device queue at ",
-                   name,
-                   " is limited in bytes and its queue disc in packets; use one unit for both");
-        }
-        room += queues[i]->GetMaxSize().GetValue();
+        room += PlacesOf(i);
     }
     return room;
 }
@@ -271,11 +435,12 @@ bool
 DiscAdapter::Resize(QueueSize size) const
 {
     const QueueSize own(size.GetUnit(), size.GetValue() - FixedRoom(size.GetUnit()));
-    if ((disc ? disc->GetCurrentSize() : queues[0]->GetCurrentSize()) > own)
+    const auto top = Buffering();
+    if ((top ? top->GetCurrentSize() : queues[0]->GetCurrentSize()) > own)
     {
         return false;
     }
-    (disc ? static_cast<Object&>(*disc) : *queues[0]).SetAttribute("MaxSize", QueueSizeValue(own));
+    (top ? static_cast<Object&>(*top) : *queues[0]).SetAttribute("MaxSize", QueueSizeValue(own));
     return true;
 }
 
@@ -293,6 +458,9 @@ CountedAdapter::CountedAdapter(Ptr<Object> object, const char* limit)
     : m_object(object),
       m_limit(limit)
 {
+    TypeId::AttributeInformation attribute;
+    object->GetInstanceTypeId().LookupAttributeByName(limit, &attribute);
+    m_reader = attribute.accessor;
 }
 
 std::vector<Ptr<Object>>
@@ -305,7 +473,7 @@ std::optional<uint32_t>
 CountedAdapter::Capacity() const
 {
     UintegerValue limit;
-    m_object->GetAttribute(m_limit, limit);
+    m_reader->Get(PeekPointer(m_object), limit);
     const auto total = static_cast<uint32_t>(std::min<uint64_t>(limit.Get() * buffers, UINT32_MAX));
     return total > 0 ? std::optional(total) : std::nullopt;
 }

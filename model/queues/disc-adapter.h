@@ -5,8 +5,10 @@
 
 #include "queue-adapter.h"
 
+#include "ns3/net-device-queue-interface.h"
 #include "ns3/queue-disc.h"
 #include "ns3/queue.h"
+#include "ns3/traffic-control-layer.h"
 
 namespace ns3::rare
 {
@@ -35,24 +37,33 @@ class DiscAdapter : public QueueAdapter
                      const std::string& discPath,
                      QueueList& list);
 
+    /// @return the queue disc that it has now, or null
+    const Ptr<QueueDisc>& Disc() const;
+
     std::vector<Ptr<Object>> Parts() const override;
     void Connect(QueueWatch& watch) const override;
     uint32_t Packets() const override;
     uint32_t Bytes() const override;
     std::optional<uint32_t> Capacity() const override;
+    double Fullness() const override;
     std::string Room() const override;
+    std::string Caveat() const override;
+    bool RoomVaries() const override;
     uint32_t FixedRoom(QueueSizeUnit unit) const override;
     bool Resize(QueueSize size) const override;
     void Shrink() const override;
 
     uint32_t BytesBelowTop() const override
     {
-        return disc ? headerBytes : 0;
+        return Buffering() ? headerBytes : 0;
     }
 
-    Ptr<QueueDisc> disc;                //!< Null if there is none
-    std::vector<Ptr<QueueBase>> queues; //!< The device's own
-    const char* inService{nullptr};     //!< Where one more packet is held, in words, if one is
+    mutable Ptr<QueueDisc> disc;            //!< As of the latest Disc(); null if there is none
+    mutable Ptr<TrafficControlLayer> layer; //!< That knows the device's disc, once there is one
+    bool seesDevice{true}; //!< If not, a packet counts as sent when the disc dequeues it
+    Ptr<NetDeviceQueueInterface> control; //!< By which the device stops the layer above, or null
+    std::vector<Ptr<QueueBase>> queues;   //!< The device's own
+    const char* inService{nullptr};       //!< Where one more packet is held, in words, if one is
 
   protected:
     /// @param watch hears of the arrivals and drops at the queue disc
@@ -60,6 +71,19 @@ class DiscAdapter : public QueueAdapter
 
     /// @return whether the queue disc, if there is one, serves in order and drops only when full
     bool DiscIsFifo() const;
+
+  private:
+    /// @return whether the device has packets from its queue disc taken back while it is stopped
+    bool Requeues() const;
+
+    /// @return the queue disc, unless the device takes each packet from it at once
+    Ptr<QueueDisc> Buffering() const;
+
+    /// @return the byte queue limits on one of the device's queues, or null
+    Ptr<QueueLimits> ByteLimitsOf(std::size_t queue) const;
+
+    /// @return the packets that one of the device's queues takes from a disc; see FixedRoom()
+    uint32_t PlacesOf(std::size_t queue) const;
 };
 
 /// A queue whose only limit is a number of packets, in an attribute of one object.
@@ -78,8 +102,9 @@ class CountedAdapter : public QueueAdapter
     bool Resize(QueueSize size) const override;
 
   private:
-    Ptr<Object> m_object; //!< The queue
-    const char* m_limit;  //!< The name of the attribute
+    Ptr<Object> m_object;                  //!< The queue
+    const char* m_limit;                   //!< The name of the attribute
+    Ptr<const AttributeAccessor> m_reader; //!< Of the attribute, to spare a look-up by name
 };
 
 } // namespace ns3::rare

@@ -2,7 +2,7 @@
 
 #include "queue-adapter.h"
 
-#include "disc-adapter.h"
+#include "wired-adapter.h"
 
 #include "ns3/rare-event-error.h"
 
@@ -39,6 +39,7 @@ QueueAdapter::All()
     std::stable_sort(all.begin(), all.end(), [](const QueuePtr& one, const QueuePtr& other) {
         return one->order < other->order;
     });
+    AddNamedQueues(all);
     return all;
 }
 
@@ -53,14 +54,18 @@ QueueAdapter::Of(Ptr<Object> part, const QueueList& all)
             return queue;
         }
     }
+    if (const auto queue = DynamicCast<Queue<Packet>>(part))
+    {
+        return AdaptBare(queue);
+    }
     const std::string type = part->GetInstanceTypeId().GetName();
     const auto disc = DynamicCast<QueueDisc>(part);
     if (!disc)
     {
         Refuse("the ",
                type,
-               " to measure has no queue in this simulation; give a queue disc, a device or its "
-               "transmit queue, or a BareServer");
+               " to measure has no queue in this simulation; give a queue disc, a device, a "
+               "Queue<Packet> or a BareServer");
     }
     return DiscAdapter::Alone(disc, type);
 }

@@ -43,7 +43,7 @@ class QueueAdapter
     static QueueList All();
 
     /**
-     * @param part a queue disc, device, device queue or server; anything else is refused
+     * @param part a queue disc, device, Queue<Packet> or server; anything else is refused
      * @param all the result of All()
      * @return the queue that it is part of
      */
@@ -87,6 +87,12 @@ class QueueAdapter
 
     /// @return whether it serves in order whenever it holds a packet, and drops only when full
     virtual bool IsDropTail() const
+    {
+        return false;
+    }
+
+    /// @return whether the packets that it can hold at one size vary with its past
+    virtual bool RoomVaries() const
     {
         return false;
     }

@@ -4,8 +4,10 @@
 
 #include "ns3/ipv4-queue-disc-item.h"
 #include "ns3/ipv6-queue-disc-item.h"
+#include "ns3/split-mix.h"
 
 #include <array>
+#include <cstring>
 
 namespace ns3::rare
 {
@@ -57,6 +59,59 @@ QueuePacket::Parse() const
         parsed.destinationPort = twoAt(transport + 2);
     }
     return parsed;
+}
+
+uint64_t
+QueuePacket::Fingerprint() const
+{
+    constexpr std::size_t PAYLOAD = 32; // A TCP header with its timestamps
+    std::array<uint8_t, 128> bytes{};
+    packet.CopyData(bytes.data(), bytes.size());
+    const auto twoAt = [](const uint8_t* at) {
+        return static_cast<std::size_t>(at[0] << 8 | at[1]);
+    };
+    const uint8_t* ip = &bytes[static_cast<std::size_t>(std::max(ipOffset, 0))];
+    const int version = item || ipOffset < 0 ? 0 : ip[0] >> 4;
+    const uint8_t* payload = ip;
+    std::size_t length = PAYLOAD;
+    std::size_t identification = 0;
+    std::array<uint8_t, 32 + PAYLOAD> kept{}; // Two addresses, and the payload
+
+    if (const auto* ipv4 = dynamic_cast<const Ipv4QueueDiscItem*>(item))
+    {
+        ipv4->GetHeader().GetSource().Serialize(kept.data());
+        ipv4->GetHeader().GetDestination().Serialize(&kept[4]);
+        identification = ipv4->GetHeader().GetIdentification();
+    }
+    else if (const auto* ipv6 = dynamic_cast<const Ipv6QueueDiscItem*>(item))
+    {
+        ipv6->GetHeader().GetSource().Serialize(kept.data());
+        ipv6->GetHeader().GetDestination().Serialize(&kept[16]);
+    }
+    else if (version == 4)
+    {
+        const std::size_t header = std::size_t{4} * (ip[0] & 15);
+        std::copy_n(ip + 12, 8, kept.begin());
+        identification = twoAt(ip + 4);
+        payload = ip + header;
+        length = twoAt(ip + 2) - header;
+    }
+    else if (version == 6)
+    {
+        std::copy_n(ip + 8, 32, kept.begin());
+        payload = ip + 40;
+        length = twoAt(ip + 4);
+    }
+    // The length keeps a link's padding and checksum out.
+    std::copy_n(payload, std::min(length, PAYLOAD), &kept[32]);
+    uint64_t hash = identification;
+    for (std::size_t i = 0; i < kept.size(); i += sizeof(uint64_t))
+    {
+        uint64_t word = 0;
+        std::memcpy(&word, &kept[i], sizeof(word));
+        hash = Mixed(hash, word);
+    }
+    return hash;
 }
 
 } // namespace ns3::rare

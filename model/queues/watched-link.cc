@@ -57,15 +57,18 @@ WatchedLink::WatchedLink(Ptr<NetDevice> device)
         device->GetAttribute("InterframeGap", value);
         gap = value.Get();
         headerBytes = 2;
+        ipOffset = 2;
         ownsMedium = true;
     }
     else if (DynamicCast<SimpleNetDevice>(device))
     {
         ownsMedium = true;
     }
-    else if (DynamicCast<CsmaNetDevice>(device) && rate.GetBitRate() > 0)
+    else if (const auto csma = DynamicCast<CsmaNetDevice>(device); csma && rate.GetBitRate() > 0)
     {
-        headerBytes = 18;
+        // Ethernet's header, perhaps LLC/SNAP, and a checksum that trails the packet.
+        ipOffset = csma->GetEncapsulationMode() == CsmaNetDevice::LLC ? 22 : 14;
+        headerBytes = static_cast<uint32_t>(ipOffset) + 4;
         gap = rate.CalculateBytesTxTime(12);
     }
 }
@@ -123,9 +126,9 @@ IsTcp(const QueueDiscItem& item)
 bool
 IsTcp(const Packet& packet, uint32_t headerBytes)
 {
-    // Of Ethernet's 18 bytes, the checksum trails the packet.
-    const uint32_t start = std::min(headerBytes, 14U);
-    std::array<uint8_t, 24> bytes{};
+    // Of Ethernet's 18 or 26 bytes, the checksum trails the packet.
+    const uint32_t start = headerBytes < 18 ? headerBytes : std::min(headerBytes - 4, 22U);
+    std::array<uint8_t, 32> bytes{};
     packet.CopyData(bytes.data(), start + 10);
     const int version = bytes[start] >> 4;
     return (version == 4 && bytes[start + 9] == TCP_PROTOCOL) ||

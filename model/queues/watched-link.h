@@ -24,6 +24,7 @@ struct WatchedLink
     DataRate rate{0};        //!< Zero if unknown
     bool ownsMedium{false};  //!< Whether it can send at that rate whenever it has a packet
     uint32_t headerBytes{0}; //!< Added to a packet before the device queue
+    int ipOffset{0};         //!< Those of them that come before the IP header
     Time gap;                //!< Silence after each packet
 };
 
