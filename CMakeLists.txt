@@ -111,13 +111,16 @@ set(source_files
     model/optimizer/cross-entropy-optimizer.cc
     model/queues/device-adapters.cc
     model/queues/disc-adapter.cc
+    model/queues/disc-contents.cc
     model/queues/flow-filter.cc
     model/queues/queue-adapter.cc
     model/queues/queue-packet.cc
     model/queues/queue-watch.cc
     model/queues/server-adapters.cc
+    model/queues/traffic-control-tap.cc
     model/queues/watched-link.cc
     model/queues/wifi-adapter.cc
+    model/queues/wired-adapter.cc
     model/report/estimate-merging.cc
     model/report/json-text.cc
     model/report/number-text.cc
@@ -337,11 +340,14 @@ set(private_header_files
     model/online/traffic-watch.h
     model/queues/device-adapter.h
     model/queues/disc-adapter.h
+    model/queues/disc-contents.h
     model/queues/flow-filter.h
     model/queues/queue-adapter.h
     model/queues/queue-packet.h
     model/queues/queue-watch.h
+    model/queues/traffic-control-tap.h
     model/queues/watched-link.h
+    model/queues/wired-adapter.h
     model/rare-event-compat.h
     model/report/estimate-making.h
     model/report/estimate-merging.h
