@@ -457,6 +457,11 @@ class Surveyor
             {
                 m_otherLosses->AddTo(*observer.plan.measure, part.elsewhere);
             }
+            for (const QueueWatch& watch : observer.probe->Queues())
+            {
+                // A queue whose disc changes has no one capacity that bounds its levels.
+                part.capacity *= watch.reshaped ? 0 : 1;
+            }
         }
         const auto variance = [&](std::size_t queue) {
             const auto [packets, sum, squares] = m_model->moments[queue];
