@@ -3,7 +3,6 @@
 #include "study-measure.h"
 
 #include "ns3/simulator.h"
-#include "ns3/tag.h"
 
 #include <algorithm>
 #include <map>
@@ -13,84 +12,71 @@ namespace ns3::rare
 namespace
 {
 
-/// @return whether packets must be tagged to be known at the later queues of a path
+/// @return whether the later queues of a path may get copies of the packets, and not the originals
 bool
-NeedsTags(const QueueList& path)
+CopiesPackets(const QueueList& path)
 {
     return path.size() > 1 && !std::all_of(path.begin(), path.end(), [](const QueuePtr& queue) {
                return queue->keepsUids;
            });
 }
 
-/// Names a packet on a path. Its uid cannot: TCP's segments and retransmissions share theirs.
-class PathTag : public Tag
-{
-  public:
-    static TypeId GetTypeId()
-    {
-        static TypeId tid = TypeId("ns3::rare::PathTag")
-                                .SetParent<Tag>()
-                                .SetGroupName("RareEvent")
-                                .HideFromDocumentation()
-                                .AddConstructor<PathTag>();
-        return tid;
-    }
-
-    TypeId GetInstanceTypeId() const override
-    {
-        return GetTypeId();
-    }
-
-    uint32_t GetSerializedSize() const override
-    {
-        return sizeof(key);
-    }
-
-    void Serialize(TagBuffer buffer) const override
-    {
-        buffer.WriteU64(key);
-    }
-
-    void Deserialize(TagBuffer buffer) override
-    {
-        key = buffer.ReadU64();
-    }
-
-    void Print(std::ostream& out) const override
-    {
-        out << "key=" << key;
-    }
-
-    uint64_t key{0}; //!< From 1 on
-};
-
-/// The time from a packet's arrival at the first queue until the last has sent it.
+/**
+ * The time from a packet's arrival at the first queue until the last has sent it.
+ *
+ * A uid does not name a packet: copies, TCP's segments and retransmissions share theirs. Within a
+ * queue, a packet is known by its address. From one queue to the next it is known by its uid and
+ * its fingerprint, and among equal copies by the time that the way takes. Where that fails too,
+ * the probe doubts its values.
+ */
 class DelayProbe : public MeasureProbe
 {
   public:
     explicit DelayProbe(const Setup& setup)
         : MeasureProbe(setup),
-          m_tagged(NeedsTags(m_measure.queues)),
-          m_secondsPerTick(SecondsOf(1))
+          m_secondsPerTick(SecondsOf(1)),
+          m_ways(m_queues.size())
     {
-        PathTag::GetTypeId();
     }
 
     void OnArrival(std::size_t hop, const QueuePacket& packet, bool accepted) override
     {
+        const Key key{packet.packet.GetUid(), m_copied ? packet.Fingerprint() : 0};
         if (hop > 0)
         {
-            Continue(hop, KeyOf(packet.packet), accepted);
+            Continue(hop, packet.packet, key, accepted);
+            return;
         }
-        else if (accepted)
+        m_sharesUids = m_sharesUids || m_ways[0].latest.first == key.first;
+        m_hasTwins = m_hasTwins || m_ways[0].latest == key;
+        m_ways[0].latest = key;
+        if (accepted)
         {
-            m_inside.push_back({NewKey(packet.packet),
+            m_inside.push_back({key,
+                                &packet.packet,
                                 Simulator::Now().GetTimeStep(),
+                                0,
                                 std::max(m_queues[0].SizeOf(packet), 1U),
                                 0,
                                 true,
                                 InFlow(packet)});
         }
+    }
+
+    std::optional<Diagnostic> Doubt() const override
+    {
+        for (std::size_t hop = 1; hop < m_ways.size(); ++hop)
+        {
+            if (m_ways[hop].guessed || (m_ways[hop].altered && !m_ways[hop].recognized))
+            {
+                return Diagnostic{
+                    Diagnostic::MISCOUNTED,
+                    "Copies of one packet cannot be told apart when they reach " +
+                        m_queues[hop].queue->name +
+                        ". Create each packet anew, or measure the queues one by one."};
+            }
+        }
+        return MeasureProbe::Doubt();
     }
 
     void OnDrop(std::size_t hop,
@@ -120,6 +106,7 @@ class DelayProbe : public MeasureProbe
             if (const auto entry = Find(hop, packet); entry != m_inside.end())
             {
                 entry->queued = false;
+                entry->left = Simulator::Now().GetTimeStep();
             }
         }
         else if (!m_untilService)
@@ -154,15 +141,29 @@ class DelayProbe : public MeasureProbe
     }
 
   private:
+    using Key = std::pair<uint64_t, uint64_t>; //!< A packet's uid and fingerprint
+
+    /// What is known of the way into a queue of the path.
+    struct Way
+    {
+        Key latest{UINT64_MAX, 0}; //!< The latest packet of the path that came
+        int64_t ticks{-1};         //!< That it took
+        bool recognized{false};    //!< Whether a packet has come with its fingerprint unchanged
+        bool altered{false};       //!< Whether one has come with only a shared uid to go by
+        bool guessed{false};       //!< Whether one may have been taken for an equal copy
+    };
+
     /// A packet on the path.
     struct Entry
     {
-        uint64_t key;    //!< Its tag or uid
-        int64_t entered; //!< When it came
-        uint32_t bytes;  //!< Its size
-        uint16_t hop;    //!< The latest queue that it reached
-        bool queued;     //!< Whether it is still there
-        bool counted;    //!< Whether it is of the flow; others are only in the way
+        Key key;               //!< At the latest queue
+        const Packet* address; //!< At that queue; only to be compared
+        int64_t entered;       //!< When it came
+        int64_t left;          //!< When that queue sent it
+        uint32_t bytes;        //!< Its size
+        uint16_t hop;          //!< The latest queue that it reached
+        bool queued;           //!< Whether it is still there
+        bool counted;          //!< Whether it is of the flow; others are only in the way
     };
 
     using Place = std::vector<Entry>::iterator; //!< In m_inside
@@ -179,56 +180,86 @@ class DelayProbe : public MeasureProbe
         return static_cast<double>(m_now - entry.entered) * m_secondsPerTick;
     }
 
-    /// @return the key of a packet that enters the path
-    uint64_t NewKey(const Packet& packet)
+    /**
+     * @param fits tests an entry
+     * @param isBest tests those that fit
+     * @return the oldest best entry, or else the oldest that fits
+     */
+    template <typename Fits, typename IsBest>
+    Place Choose(Fits fits, IsBest isBest)
     {
-        if (!m_tagged)
-        {
-            return packet.GetUid();
-        }
-        PathTag tag;
-        const_cast<Packet&>(packet).RemovePacketTag(tag);
-        tag.key = ++m_lastKey;
-        packet.AddPacketTag(tag);
-        return tag.key;
+        const auto first = std::find_if(m_inside.begin(), m_inside.end(), fits);
+        const auto best = std::find_if(first, m_inside.end(), [&](const Entry& entry) {
+            return fits(entry) && isBest(entry);
+        });
+        return best == m_inside.end() ? first : best;
     }
 
-    /// @return the key of a packet
-    uint64_t KeyOf(const Packet& packet) const
-    {
-        PathTag tag;
-        return !m_tagged ? packet.GetUid() : packet.PeekPacketTag(tag) ? tag.key : 0;
-    }
-
-    /// @return the entry of a packet at a queue; of equal keys, the oldest
+    /// @return the entry of a packet at a queue; by its uid, if the device has made a copy
     Place Find(std::size_t hop, const Packet& packet)
     {
-        return std::find_if(m_inside.begin(),
-                            m_inside.end(),
-                            [hop, key = KeyOf(packet)](const Entry& entry) {
-                                return entry.key == key && entry.hop == hop && entry.queued;
-                            });
+        return Choose(
+            [hop, uid = packet.GetUid()](const Entry& entry) {
+                return entry.key.first == uid && entry.hop == hop && entry.queued;
+            },
+            [&](const Entry& entry) { return entry.address == &packet; });
     }
 
-    /// A packet has reached a later queue.
-    void Continue(std::size_t hop, uint64_t key, bool accepted)
+    /// @return the entry of a packet that has reached a later queue; none for cross traffic
+    Place Recognize(std::size_t hop, const Packet& packet, const Key& key)
     {
-        auto entry = std::find_if(m_inside.begin(), m_inside.end(), [=](const Entry& other) {
-            return other.key == key && other.hop < hop;
-        });
-        if (entry == m_inside.end())
+        Way& way = m_ways[hop];
+        const auto equal = [&](const Entry& entry) { return entry.key == key && entry.hop < hop; };
+        const auto onTime = [&, now = Simulator::Now().GetTimeStep()](const Entry& entry) {
+            return !entry.queued && now - entry.left == way.ticks;
+        };
+        const auto isSame = [&](const Entry& entry) { return entry.address == &packet; };
+        const auto entry = m_copied ? Choose(equal, onTime) : Choose(equal, isSame);
+        if (entry != m_inside.end() && !m_copied && !isSame(*entry) && entry->queued)
         {
-            const auto stray = m_strays.extract(key);
-            if (!stray)
-            {
-                return; // cross traffic
-            }
+            return m_inside.end();
+        }
+        if (entry != m_inside.end())
+        {
+            const auto underWay = [&](const Entry& other) { return equal(other) && !other.queued; };
+            const bool sure = m_copied ? onTime(*entry) || way.ticks < 0 : isSame(*entry);
+            way.guessed =
+                way.guessed || (!sure && std::count_if(entry, m_inside.end(), underWay) > 1);
+            way.recognized = true;
+            // Wi-Fi holds a packet until it is acknowledged, after the next queue has it.
+            const auto gone = std::find_if(entry, m_inside.end(), underWay);
+            return gone == m_inside.end() ? entry : gone;
+        }
+        if (const auto stray = m_strays.extract(key))
+        {
+            way.guessed = way.guessed || m_hasTwins;
             const auto later =
                 std::find_if(m_inside.begin(), m_inside.end(), [&](const Entry& other) {
                     return other.entered > stray.mapped().entered;
                 });
-            entry = m_inside.insert(later, stray.mapped());
+            return m_inside.insert(later, stray.mapped());
         }
+        // An equal copy from elsewhere may have been taken for the latest packet.
+        way.guessed = way.guessed || (m_copied && m_hasTwins && way.latest == key);
+        // A tunnel, or the translation of addresses, leaves only the uid.
+        const auto altered =
+            std::find_if(m_inside.begin(), m_inside.end(), [&](const Entry& other) {
+                return other.key.first == key.first && other.hop < hop;
+            });
+        way.altered = way.altered || (m_sharesUids && altered != m_inside.end());
+        return m_sharesUids ? m_inside.end() : altered;
+    }
+
+    /// A packet has reached a later queue.
+    void Continue(std::size_t hop, const Packet& packet, const Key& key, bool accepted)
+    {
+        const auto entry = Recognize(hop, packet, key);
+        if (entry == m_inside.end())
+        {
+            return;
+        }
+        m_ways[hop].latest = key;
+        m_ways[hop].ticks = entry->queued ? 0 : Simulator::Now().GetTimeStep() - entry->left;
         if (!accepted)
         {
             m_inside.erase(entry);
@@ -236,6 +267,8 @@ class DelayProbe : public MeasureProbe
         }
         entry->hop = static_cast<uint16_t>(hop);
         entry->queued = true;
+        entry->key = key;
+        entry->address = &packet;
     }
 
     /// A packet has come to the end of the path.
@@ -267,12 +300,14 @@ class DelayProbe : public MeasureProbe
     static constexpr std::size_t MAX_STRAYS = 10000; //!< Kept in case they only took a detour
 
     const bool m_untilService{m_measure.Identify().untilService}; //!< See DelayMeasure
-    const bool m_tagged;                                          //!< Whether keys are tags
-    const double m_secondsPerTick;                                //!< The clock's resolution
-    std::vector<Entry> m_inside;        //!< The packets on the path, oldest first
-    std::map<uint64_t, Entry> m_strays; //!< Those that seem to have left it
-    uint64_t m_lastKey{0};              //!< The latest tag
-    int64_t m_now{0};                   //!< The time of the latest event
+    const bool m_copied{CopiesPackets(m_measure.queues)}; //!< Whether keys have fingerprints
+    const double m_secondsPerTick;                        //!< The clock's resolution
+    std::vector<Entry> m_inside;                          //!< The packets on the path, oldest first
+    std::map<Key, Entry> m_strays;                        //!< Those that seem to have left it
+    std::vector<Way> m_ways;                              //!< For each queue
+    bool m_sharesUids{false}; //!< Whether two packets in a row have had one uid
+    bool m_hasTwins{false};   //!< Whether two in a row have had one key
+    int64_t m_now{0};         //!< The time of the latest event
 };
 
 /// The chance that the delay exceeds a level.
@@ -291,7 +326,8 @@ class DelayMeasure : public MeasureOf<DelayMeasure>
         MeasureTraits traits;
         traits.isTail = traits.isAge = traits.decidedLate = true;
         traits.everyEvent = queues.size() > 1;
-        traits.runsAlone = NeedsTags(queues);
+        // Resume files hold such a path as a study of its own.
+        traits.runsAlone = CopiesPackets(queues);
         return traits;
     }
 
