@@ -65,14 +65,14 @@ class DelayProbe : public MeasureProbe
 
     std::optional<Diagnostic> Doubt() const override
     {
-        for (std::size_t hop = 1; hop < m_ways.size(); ++hop)
+        for (std::size_t hop = 0; hop < m_ways.size(); ++hop)
         {
-            if (m_ways[hop].guessed || (m_ways[hop].altered && !m_ways[hop].recognized))
+            if (const Way& way = m_ways[hop]; way.guessed || (way.altered && !way.recognized) ||
+                                              (way.mixedUp && !way.keepsAddress))
             {
                 return Diagnostic{
                     Diagnostic::MISCOUNTED,
-                    "Copies of one packet cannot be told apart when they reach " +
-                        m_queues[hop].queue->name +
+                    "Copies of one packet cannot be told apart at " + m_queues[hop].queue->name +
                         ". Create each packet anew, or measure the queues one by one."};
             }
         }
@@ -143,7 +143,7 @@ class DelayProbe : public MeasureProbe
   private:
     using Key = std::pair<uint64_t, uint64_t>; //!< A packet's uid and fingerprint
 
-    /// What is known of the way into a queue of the path.
+    /// How packets were recognized on the way into one queue of the path, and in it.
     struct Way
     {
         Key latest{UINT64_MAX, 0}; //!< The latest packet of the path that came
@@ -151,6 +151,9 @@ class DelayProbe : public MeasureProbe
         bool recognized{false};    //!< Whether a packet has come with its fingerprint unchanged
         bool altered{false};       //!< Whether one has come with only a shared uid to go by
         bool guessed{false};       //!< Whether one may have been taken for an equal copy
+        bool keepsAddress{
+            false};          //!< Whether the queue has reported a packet that it took, not a copy
+        bool mixedUp{false}; //!< Whether it has reported a copy that several packets fit
     };
 
     /// A packet on the path.
@@ -198,11 +201,29 @@ class DelayProbe : public MeasureProbe
     /// @return the entry of a packet at a queue; by its uid, if the device has made a copy
     Place Find(std::size_t hop, const Packet& packet)
     {
-        return Choose(
-            [hop, uid = packet.GetUid()](const Entry& entry) {
-                return entry.key.first == uid && entry.hop == hop && entry.queued;
-            },
-            [&](const Entry& entry) { return entry.address == &packet; });
+        const auto sameUid = [hop, uid = packet.GetUid()](const Entry& entry) {
+            return entry.key.first == uid && entry.hop == hop && entry.queued;
+        };
+        const auto entry =
+            Choose(sameUid, [&](const Entry& one) { return one.address == &packet; });
+        if (entry == m_inside.end())
+        {
+            return entry;
+        }
+        Way& way = m_ways[hop];
+        if (entry->address == &packet)
+        {
+            way.keepsAddress = true;
+        }
+        else if (way.keepsAddress && m_sharesUids)
+        {
+            return m_inside.end(); // It came before the probe, or has reached the next queue.
+        }
+        else
+        {
+            way.mixedUp = way.mixedUp || std::any_of(entry + 1, m_inside.end(), sameUid);
+        }
+        return entry;
     }
 
     /// @return the entry of a packet that has reached a later queue; none for cross traffic
