@@ -81,7 +81,10 @@ TrafficControlTap::Offer(const QueuePacket& packet, const char* reason)
     if (!m_queue.layer)
     {
         m_queue.layer = m_queue.device->GetNode()->GetObject<TrafficControlLayer>();
-        Connect();
+    }
+    if (!m_disc)
+    {
+        ConnectDrops(); // The node may have got its IP stack in the run.
     }
     // A disc that came in this very event has handed the packet down unheard.
     const bool wasHeard = m_disc && m_disc == m_queue.Disc();
