@@ -440,6 +440,7 @@ set(private_header_files
 )
 
 set(test_sources
+    test/adapters-test-suite.cc
     test/choice-test-suite.cc
     test/curves-test-suite.cc
     test/elements-test-suite.cc
