@@ -44,9 +44,21 @@ include_directories(
   ${RARE_EVENT_BOOST_INCLUDE_DIR} ${RARE_EVENT_EIGEN_INCLUDE_DIR}
 )
 
-# Wi-Fi's queues can be measured where that module is built.
-if((RARE_EVENT_STANDALONE AND libwifi) OR wifi IN_LIST libs_to_build)
-  list(APPEND rare_event_libraries ${libwifi})
+# A radio gets an adapter where its module is built; see radios.cmake. A static ns-3 has no
+# libraries to load, so there the adapters are part of the module.
+set(rare_event_radios)
+if(NS3_STATIC AND NOT RARE_EVENT_STANDALONE)
+  set(rare_event_radios_inside TRUE)
+endif()
+foreach(module wifi lte lr-wpan)
+  if((RARE_EVENT_STANDALONE AND lib${module}) OR module IN_LIST libs_to_build)
+    list(APPEND rare_event_radios ${module})
+    if(rare_event_radios_inside)
+      list(APPEND rare_event_libraries ${lib${module}})
+    endif()
+  endif()
+endforeach()
+if(wifi IN_LIST rare_event_radios)
   add_compile_definitions(RARE_EVENT_WIFI)
 endif()
 

@@ -37,7 +37,7 @@ endif()
 
 foreach(module core network stats bridge traffic-control internet applications point-to-point csma
         propagation mobility antenna spectrum energy wifi config-store flow-monitor internet-apps
-        point-to-point-layout csma-layout
+        point-to-point-layout csma-layout lte lr-wpan
 )
   # ns-3.43 dropped "lib" from the target names.
   foreach(target ns3::lib${module} ns3::${module})

@@ -1,112 +1,328 @@
 // SPDX-License-Identifier: GPL-2.0-only
 
-// The queues of Wi-Fi devices.
+// The queues of Wi-Fi devices, and of each access category.
 
-#include "device-adapter.h"
 #include "queue-watch.h"
+#include "radio-kind.h"
+#include "traffic-control-tap.h"
+#include "wifi-tap.h"
 
-#include "ns3/pointer.h"
+#include "ns3/net-device-queue-interface.h"
+#include "ns3/node.h"
+#include "ns3/ns3-internals.h"
+#include "ns3/qos-txop.h"
 #include "ns3/rare-event-error.h"
-
-#ifdef RARE_EVENT_WIFI
-#include "ns3/wifi-mac.h"
-#include "ns3/wifi-mpdu.h"
-#include "ns3/wifi-net-device.h"
-#endif
+#include "ns3/traffic-control-layer.h"
+#include "ns3/wifi-internals.h"
 
 namespace ns3::rare
 {
 namespace
 {
 
-/// A Wi-Fi device, with a queue for each access category.
+constexpr int LLC_BYTES = 8; //!< Before the IP header of an MSDU
+
+/// A Wi-Fi device, with a queue for each access category. A packet is held until it is answered.
 class WifiAdapter : public DeviceAdapter
 {
   public:
-    void Connect([[maybe_unused]] QueueWatch& watch) const override
+    /// @param wifi the device @param macQueues those of its queues that this adapter stands for
+    WifiAdapter(Ptr<WifiNetDevice> wifi, const std::vector<Ptr<WifiMacQueue>>& macQueues)
+        : m_wifi(wifi),
+          m_attempts(RetryLimitOf(*wifi->GetMac()))
     {
-#ifdef RARE_EVENT_WIFI
-        if (const auto wifi = DynamicCast<WifiNetDevice>(device))
+        headerBytes = LLC_BYTES;
+        for (const auto& queue : macQueues)
         {
-            ConnectAbove(watch);
-            ConnectMac(*wifi->GetMac(), watch);
-            return;
+            queues.emplace_back(queue);
+            m_categories.push_back(queue->GetAc());
         }
-#endif
-        Refuse("the queues of ",
-               name,
-               " cannot be measured in this build; enable ns-3's wifi module and configure again");
     }
 
-#ifdef RARE_EVENT_WIFI
-  private:
-    /// Report the data frames of the MAC.
-    void ConnectMac(WifiMac& mac, QueueWatch& watch) const
+    void Connect(QueueWatch& watch) const override
     {
-        using MpduPtr = Ptr<const WifiMpdu>;
-        constexpr int LLC_BYTES = 8;
-        const bool isTop = !disc;
-        OnTrace<WifiMacDropReason, MpduPtr>(
-            mac,
-            "DroppedMpdu",
-            [&watch, isTop](WifiMacDropReason why, MpduPtr mpdu) {
-                const QueuePacket packet{*mpdu->GetPacket(), nullptr, LLC_BYTES};
-                if (!mpdu->GetHeader().HasData())
-                {
-                    return;
-                }
-                if (why == WIFI_MAC_DROP_FAILED_ENQUEUE && isTop)
-                {
-                    watch.Arrive(packet, QueueWatch::QUEUE_FULL);
-                    return;
-                }
-                watch.Discard(packet,
-                              why == WIFI_MAC_DROP_FAILED_ENQUEUE     ? QueueWatch::QUEUE_FULL
-                              : why == WIFI_MAC_DROP_EXPIRED_LIFETIME ? "Lifetime expired"
-                                                                      : "Retry limit reached");
-            });
-        for (const auto& queue : queues)
-        {
-            // A frame stays in the queue until it is acknowledged.
-            OnTrace<MpduPtr>(*queue, "Dequeue", [&watch](MpduPtr mpdu) {
-                watch.Dequeue(mpdu->GetPacket());
-            });
-            OnTrace<MpduPtr>(*queue, "Enqueue", [&watch, isTop](MpduPtr mpdu) {
-                isTop && mpdu->GetHeader().HasData()
-                    ? watch.Arrive({*mpdu->GetPacket(), nullptr, LLC_BYTES}, nullptr)
-                    : watch.Touch();
-            });
-        }
+        ConnectAbove(watch);
+        ConnectMac(watch, [this, &watch](const QueuePacket& packet, const char* reason) {
+            Offer(watch, packet, reason);
+            m_bypassed = m_bypassed || watch.above->bypassed > 0;
+        });
     }
-#endif
+
+    uint32_t Packets() const override
+    {
+        uint32_t packets = DeviceAdapter::Packets();
+        for (std::size_t i = 0; i < queues.size(); ++i)
+        {
+            packets += Tap().Held(m_categories[i]).packets - queues[i]->GetNPackets();
+        }
+        return packets;
+    }
+
+    uint32_t Bytes() const override
+    {
+        uint32_t bytes = DeviceAdapter::Bytes();
+        for (std::size_t i = 0; i < queues.size(); ++i)
+        {
+            bytes += Tap().Held(m_categories[i]).bytes - queues[i]->GetNBytes();
+        }
+        return bytes;
+    }
+
+    std::optional<uint32_t> Capacity() const override
+    {
+        // An A-MSDU takes one place, however many packets it has.
+        const auto aggregates = [this](AcIndex category) {
+            return category != AC_BE_NQOS && m_wifi->GetMac()->GetMaxAmsduSize(category) > 0;
+        };
+        return std::any_of(m_categories.begin(), m_categories.end(), aggregates)
+                   ? std::nullopt
+                   : DeviceAdapter::Capacity();
+    }
+
+    double Fullness() const override
+    {
+        double fullest = DeviceAdapter::Fullness();
+        // The room in a queue disc is of no use to packets that go past it.
+        for (std::size_t i = 0; m_bypassed && i < queues.size(); ++i)
+        {
+            const double places = std::max(queues[i]->GetMaxSize().GetValue(), 1U);
+            fullest = std::max(fullest, queues[i]->GetNPackets() / places);
+        }
+        return fullest;
+    }
+
+    uint32_t Attempts() const override
+    {
+        return m_attempts;
+    }
+
+    std::string Caveat() const override
+    {
+        const std::string above = DeviceAdapter::Caveat();
+        return above + (above.empty() ? "" : " ") +
+               "Wi-Fi is counted as its sender sees it: a packet leaves when its acknowledgement "
+               "comes, and is lost when the MAC gives it up, even if it has arrived. For loss and "
+               "delay from end to end, measure a flow: --flow=F, or MeasureFlowLoss() and "
+               "MeasureFlowDelay().";
+    }
+
+  protected:
+    /// Takes a packet that reaches the MAC, and the reason why it was refused or null.
+    using OfferSink = std::function<void(const QueuePacket&, const char*)>;
+
+    /// @param watch hears of the packets in the MAC @param offer takes those that reach it
+    void ConnectMac(QueueWatch& watch, const OfferSink& offer) const
+    {
+        watch.Poll([&tap = Tap()] { tap.Settle(); });
+        Tap().Listen([&watch, offer, own = m_categories](WifiTap::Step step,
+                                                         AcIndex category,
+                                                         const Packet& packet,
+                                                         const char* reason) {
+            if (std::find(own.begin(), own.end(), category) == own.end())
+            {
+                return;
+            }
+            switch (step)
+            {
+            case WifiTap::Step::OFFER:
+                return offer({packet, nullptr, LLC_BYTES}, reason);
+            case WifiTap::Step::START:
+                return watch.Start(packet);
+            case WifiTap::Step::RETRY:
+                return watch.Retry(packet);
+            case WifiTap::Step::DROP:
+                return watch.Discard({packet, nullptr, LLC_BYTES}, reason);
+            case WifiTap::Step::LEAVE:
+                return watch.Leave(packet);
+            }
+        });
+    }
+
+    const Ptr<WifiNetDevice> m_wifi;   //!< The device
+    std::vector<AcIndex> m_categories; //!< Of each of the queues
+
+  private:
+    /// @return the device's tap; a process that never asks for it runs without one
+    WifiTap& Tap() const
+    {
+        m_tap = m_tap ? m_tap : &WifiTap::Of(*m_wifi);
+        return *m_tap;
+    }
+
+    const uint32_t m_attempts;       //!< See Attempts()
+    mutable WifiTap* m_tap{nullptr}; //!< See Tap()
+    mutable bool m_bypassed{false};  //!< Whether a watch saw a packet go past the queue disc
 };
 
-/// @return the object that an attribute points to, or null
-Ptr<Object>
-Member(Ptr<Object> object, const std::string& attribute)
+/// One access category, with its own child of an MqQueueDisc if it has one.
+class CategoryAdapter : public WifiAdapter
 {
-    PointerValue value;
-    return object && object->GetAttributeFailSafe(attribute, value) ? value.GetObject() : nullptr;
-}
+  public:
+    /// @param wifi the device @param category one of four @param called its name in Config
+    CategoryAdapter(Ptr<WifiNetDevice> wifi, AcIndex category, const std::string& called)
+        : WifiAdapter(wifi, {wifi->GetMac()->GetTxopQueue(category)}),
+          m_layer(wifi->GetNode()->GetObject<TrafficControlLayer>()),
+          m_root(RootOf(wifi))
+    {
+        name = "access category " + called;
+        path = "/Mac/" + called + "_Txop";
+        if (m_root && m_root->GetWakeMode() == QueueDisc::WAKE_CHILD &&
+            category < m_root->GetNQueueDiscClasses())
+        {
+            disc = m_root->GetQueueDiscClass(category)->GetQueueDisc();
+        }
+    }
 
-/// @return the adapter of a Wi-Fi device, or null
+    std::vector<Ptr<Object>> Parts() const override
+    {
+        return {m_wifi->GetMac()->GetQosTxop(m_categories[0])};
+    }
+
+    void Connect(QueueWatch& watch) const override
+    {
+        // The disc hands down one packet at a time, which has arrived before.
+        const auto handed =
+            std::make_shared<Ptr<const Packet>>(Requeued() ? Requeued()->GetPacket() : nullptr);
+        if (disc)
+        {
+            ConnectDisc(watch);
+            OnTrace<Ptr<const QueueDiscItem>>(*disc, "Dequeue", [handed](const auto& item) {
+                *handed = item->GetPacket();
+            });
+        }
+        else if (!m_root)
+        {
+            ConnectFlowControl(watch);
+        }
+        watch.Poll([this, &watch] {
+            if (RootOf(m_wifi) != m_root)
+            {
+                watch.Confuse("the queue disc changed during the run. Measure the whole device.");
+            }
+        });
+        ConnectMac(watch, [&watch, handed](const QueuePacket& packet, const char* reason) {
+            if (PeekPointer(*handed) != &packet.packet)
+            {
+                watch.Arrive(packet, reason);
+                return;
+            }
+            *handed = nullptr;
+            reason ? watch.Discard(packet, reason) : watch.Touch();
+        });
+    }
+
+    uint32_t Packets() const override
+    {
+        return WifiAdapter::Packets() + (Requeued() ? 1 : 0);
+    }
+
+    uint32_t Bytes() const override
+    {
+        return WifiAdapter::Bytes() + (Requeued() ? Requeued()->GetSize() + headerBytes : 0);
+    }
+
+    std::optional<uint32_t> Capacity() const override
+    {
+        const auto capacity = WifiAdapter::Capacity();
+        return capacity && disc ? *capacity + 1 : capacity;
+    }
+
+    uint32_t FixedRoom(QueueSizeUnit unit) const override
+    {
+        return WifiAdapter::FixedRoom(unit) + (disc && unit == QueueSizeUnit::PACKETS ? 1 : 0);
+    }
+
+    std::string Caveat() const override
+    {
+        return WifiAdapter::Caveat() +
+               (m_root && !disc ? " The queue disc that all access categories share is left out; "
+                                  "measure the device to include it."
+                                : "");
+    }
+
+  private:
+    /// @return the queue disc of one of the node's devices, or null
+    Ptr<QueueDisc> RootOf(Ptr<NetDevice> any) const
+    {
+        return m_layer ? m_layer->GetRootQueueDiscOnDevice(any) : nullptr;
+    }
+
+    /// @return the packet that the disc no longer counts, but keeps while the MAC's queue is full
+    const QueueDiscItem* Requeued() const
+    {
+        return disc ? RequeuedBy(*disc) : nullptr;
+    }
+
+    /// @return whether another device of the node may be the one for which a packet is dropped
+    bool AnotherIsStopped() const
+    {
+        for (uint32_t i = 0; i < m_wifi->GetNode()->GetNDevices(); ++i)
+        {
+            const Ptr<NetDevice> other = m_wifi->GetNode()->GetDevice(i);
+            const auto stops = other->GetObject<NetDeviceQueueInterface>();
+            for (std::size_t j = 0; stops && other != m_wifi && j < stops->GetNTxQueues(); ++j)
+            {
+                if (stops->GetTxQueue(j)->IsStopped() && !RootOf(other))
+                {
+                    return true;
+                }
+            }
+        }
+        return false;
+    }
+
+    /// @param watch hears of the packets that are dropped above the MAC, as its queue is full
+    void ConnectFlowControl(QueueWatch& watch) const
+    {
+        const auto stops = m_wifi->GetObject<NetDeviceQueueInterface>();
+        if (!m_layer || !stops)
+        {
+            return;
+        }
+        OnTrace<Ptr<const Packet>>(*m_layer, "TcDrop", [this, &watch, stops](const auto& packet) {
+            if (WifiTap::CategoryOf(*packet) != m_categories[0] ||
+                !stops->GetTxQueue(m_categories[0])->IsStopped())
+            {
+                return;
+            }
+            if (AnotherIsStopped())
+            {
+                watch.Confuse("the node dropped a packet while several of its devices were "
+                              "stopped. Measure the whole device.");
+            }
+            watch.Arrive({*packet, nullptr, 0, true}, QueueWatch::QUEUE_FULL);
+        });
+    }
+
+    const Ptr<TrafficControlLayer> m_layer; //!< The node's, or null
+    const Ptr<QueueDisc> m_root;            //!< The device's when this was made, or null
+};
+
+/// @return the adapter of a Wi-Fi device; null if it has no single MAC, as a WaveNetDevice
 std::shared_ptr<DeviceAdapter>
 AdaptWifi(Ptr<NetDevice> device)
 {
-    auto wifi = std::make_shared<WifiAdapter>();
-    for (const char* access : {"Txop", "BE_Txop", "BK_Txop", "VI_Txop", "VO_Txop"})
-    {
-        if (const auto queue =
-                DynamicCast<QueueBase>(Member(Member(Member(device, "Mac"), access), "Queue")))
-        {
-            wifi->queues.push_back(queue);
-        }
-    }
-    return wifi->queues.empty() ? nullptr : wifi;
+    const auto wifi = StaticCast<WifiNetDevice>(device);
+    return wifi->GetMac() ? std::make_shared<WifiAdapter>(wifi, WifiTap::QueuesOf(*wifi->GetMac()))
+                          : nullptr;
 }
 
-const DeviceKind g_wifi(&AdaptWifi);
+/// @return the adapters of its access categories
+std::vector<std::shared_ptr<QueueAdapter>>
+DivideWifi(Ptr<NetDevice> device)
+{
+    const auto wifi = StaticCast<WifiNetDevice>(device);
+    if (!wifi->GetMac() || !wifi->GetMac()->GetQosSupported())
+    {
+        return {};
+    }
+    return {std::make_shared<CategoryAdapter>(wifi, AC_BE, "BE"),
+            std::make_shared<CategoryAdapter>(wifi, AC_BK, "BK"),
+            std::make_shared<CategoryAdapter>(wifi, AC_VI, "VI"),
+            std::make_shared<CategoryAdapter>(wifi, AC_VO, "VO")};
+}
+
+const RadioKind g_wifi("wifi", &AdaptWifi, &DivideWifi);
 
 } // namespace
-
 } // namespace ns3::rare
