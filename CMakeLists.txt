@@ -116,10 +116,10 @@ set(source_files
     model/queues/queue-adapter.cc
     model/queues/queue-packet.cc
     model/queues/queue-watch.cc
+    model/queues/radio-kind.cc
     model/queues/server-adapters.cc
     model/queues/traffic-control-tap.cc
     model/queues/watched-link.cc
-    model/queues/wifi-adapter.cc
     model/queues/wired-adapter.cc
     model/report/estimate-merging.cc
     model/report/json-text.cc
@@ -275,15 +275,19 @@ set(private_header_files
     model/checkpoint/checkpoints.h
     model/checkpoint/event-stepper.h
     model/checkpoint/lasting-calls.h
+    model/checkpoint/lr-wpan-internals.h
+    model/checkpoint/lte-internals.h
     model/checkpoint/ns3-internals.h
     model/checkpoint/open-descriptor.h
     model/checkpoint/piped-input.h
     model/checkpoint/private-files.h
+    model/checkpoint/private-member.h
     model/checkpoint/process-memory.h
     model/checkpoint/program-exit.h
     model/checkpoint/shared-mappings.h
     model/checkpoint/shared-memory.h
     model/checkpoint/trapped-call.h
+    model/checkpoint/wifi-internals.h
     model/checkpoint/worker-isolation.h
     model/curves/buffer-curve.h
     model/curves/buffer-search.h
@@ -345,8 +349,10 @@ set(private_header_files
     model/queues/queue-adapter.h
     model/queues/queue-packet.h
     model/queues/queue-watch.h
+    model/queues/radio-kind.h
     model/queues/traffic-control-tap.h
     model/queues/watched-link.h
+    model/queues/wifi-tap.h
     model/queues/wired-adapter.h
     model/rare-event-compat.h
     model/report/estimate-making.h
@@ -475,6 +481,7 @@ build_lib(
 )
 
 include(cmake/mpi.cmake)
+include(cmake/radios.cmake)
 
 if(RARE_EVENT_STANDALONE)
   include(cmake/install.cmake)
