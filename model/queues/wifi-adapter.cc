@@ -15,6 +15,9 @@
 #include "ns3/traffic-control-layer.h"
 #include "ns3/wifi-internals.h"
 
+#include <algorithm>
+#include <set>
+
 namespace ns3::rare
 {
 namespace
@@ -180,15 +183,24 @@ class CategoryAdapter : public WifiAdapter
 
     void Connect(QueueWatch& watch) const override
     {
-        // The disc hands down one packet at a time, which has arrived before.
-        const auto handed =
-            std::make_shared<Ptr<const Packet>>(Requeued() ? Requeued()->GetPacket() : nullptr);
+        // What the disc has dequeued and not dropped has arrived before, and goes to the MAC next.
+        using ItemPtr = Ptr<const QueueDiscItem>;
+        const auto handed = std::make_shared<std::set<const Packet*>>();
         if (disc)
         {
             ConnectDisc(watch);
-            OnTrace<Ptr<const QueueDiscItem>>(*disc, "Dequeue", [handed](const auto& item) {
-                *handed = item->GetPacket();
+            if (Requeued())
+            {
+                handed->insert(PeekPointer(Requeued()->GetPacket()));
+            }
+            OnTrace<ItemPtr>(*disc, "Dequeue", [handed](const ItemPtr& item) {
+                handed->insert(PeekPointer(item->GetPacket()));
             });
+            OnTrace<ItemPtr, const char*>(*disc,
+                                          "DropAfterDequeue",
+                                          [handed](const ItemPtr& item, const char*) {
+                                              handed->erase(PeekPointer(item->GetPacket()));
+                                          });
         }
         else if (!m_root)
         {
@@ -201,12 +213,11 @@ class CategoryAdapter : public WifiAdapter
             }
         });
         ConnectMac(watch, [&watch, handed](const QueuePacket& packet, const char* reason) {
-            if (PeekPointer(*handed) != &packet.packet)
+            if (handed->erase(&packet.packet) == 0)
             {
                 watch.Arrive(packet, reason);
                 return;
             }
-            *handed = nullptr;
             reason ? watch.Discard(packet, reason) : watch.Touch();
         });
     }

@@ -5,6 +5,7 @@
 #include "queue-watch.h"
 
 #include "ns3/simulator.h"
+#include "ns3/socket.h"
 #include "ns3/wifi-internals.h"
 #include "ns3/wifi-phy.h"
 #include "ns3/wifi-psdu.h"
@@ -85,8 +86,10 @@ WifiTap::QueuesOf(const WifiMac& mac)
 AcIndex
 WifiTap::CategoryOf(const Packet& packet)
 {
-    const uint8_t tid = QosUtilsGetTidForPacket(&packet);
-    return tid < 8 ? QosUtilsMapTidToAc(tid) : AC_BE;
+    SocketPriorityTag tag;
+    return packet.PeekPacketTag(tag) && tag.GetPriority() < 8
+               ? QosUtilsMapTidToAc(tag.GetPriority())
+               : AC_BE;
 }
 
 void

@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: GPL-2.0-only
 
-// One flow over Wi-Fi, LTE or LR-WPAN, for test_radio.py. It prints its own counts as JSON, and
-// with --watch=PATH what two watches heard of that queue in the same run.
+// Poisson packets over Wi-Fi, LTE or LR-WPAN, for test_radio.py. It prints its own counts as JSON,
+// and with --watch=PATH what two watches heard of that queue in the same run.
 
 #include "ns3/applications-module.h"
 #include "ns3/core-module.h"
@@ -50,6 +50,7 @@ struct Options
     uint32_t bytes{1000};
     uint32_t places{0};
     uint32_t tos{0};
+    uint32_t flows{1};
     bool qos{true};
     bool disc{true};
 } g_options;
@@ -137,13 +138,16 @@ StartFlow(Ptr<Socket> source, Ptr<Socket> sink)
 void
 StartUdp(Ptr<Node> from, Ptr<Node> to, Ipv4Address address)
 {
-    const auto source = Socket::CreateSocket(from, UdpSocketFactory::GetTypeId());
     const auto sink = Socket::CreateSocket(to, UdpSocketFactory::GetTypeId());
     sink->Bind(InetSocketAddress(Ipv4Address::GetAny(), 9));
-    source->SetAllowBroadcast(true);
-    source->Connect(InetSocketAddress(address, 9));
-    source->SetIpTos(static_cast<uint8_t>(g_options.tos));
-    StartFlow(source, sink);
+    for (uint32_t flow = 0; flow < g_options.flows; ++flow)
+    {
+        const auto source = Socket::CreateSocket(from, UdpSocketFactory::GetTypeId());
+        source->SetAllowBroadcast(true);
+        source->Connect(InetSocketAddress(address, 9));
+        source->SetIpTos(static_cast<uint8_t>(g_options.tos));
+        StartFlow(source, sink);
+    }
 }
 
 void
@@ -362,6 +366,7 @@ main(int argc, char* argv[])
     flags.AddValue("seconds", "For which packets are sent", g_options.seconds);
     flags.AddValue("release", "The second at which LTE's bearer is released", g_options.release);
     flags.AddValue("places", "In the sending MAC's queue", g_options.places);
+    flags.AddValue("flows", "Of UDP, each at that rate", g_options.flows);
     flags.AddValue("tos", "Of the packets", g_options.tos);
     flags.AddValue("qos", "802.11n, or else 802.11a", g_options.qos);
     flags.AddValue("disc", "Whether Wi-Fi has its queue disc", g_options.disc);

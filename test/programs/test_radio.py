@@ -97,7 +97,7 @@ class Wifi(RadioTest):
         self.assertEqual([seen[name] for name in ("offered", "started", "left")], [own["sent"]] * 3)
 
     def test_access_categories(self):
-        overload = [VOICE, "--rate=1500", "--seconds=0.5", "--ns3::WifiMacQueue::MaxSize=5p"]
+        overload = [VOICE, "--flows=3", "--rate=500", "--seconds=0.3", "--ns3::WifiMacQueue::MaxSize=5p"]
         for flags in (["--disc=0"], ["--ns3::FqCoDelQueueDisc::MaxSize=20p"]):
             with self.subTest(flags=flags):
                 _, voice = self.losses("dropped", SECOND + "/Mac/VO_Txop", *overload, *flags)
