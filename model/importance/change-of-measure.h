@@ -47,6 +47,7 @@ struct TiltChoice
     std::size_t queue; //!< The measured queue that most likely causes the event
     double decay;      //!< theta*, for each second of its work
     double burstDecay; //!< The tilt of its server for a run of losses; 0 for none
+    bool otherQueues;  //!< Whether a queue is no drop-tail FIFO with a link of its own
     bool bursts;       //!< Whether a full buffer gets a tilt of its own
     double rivalGap;   //!< By how much the next queue's tail decays faster, for a unit of level
     int64_t transit;   //!< The most ticks that a tilted packet took to get there

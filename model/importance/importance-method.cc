@@ -68,9 +68,10 @@ class ImportanceMethod : public Method
         objection = !m_settings.thresholds.empty() || m_settings.strategy != RareEvent::COMBINED ||
                             m_settings.stoppingRule == RareEvent::LRE
                         ? "settings for it are given"
-                    : brief.rows.Aim() > SHALLOW ? "the levels are not deep"
-                    : brief.model.fresh          ? "the set-ups differ, and a tilt suits only one"
-                                                 : CauseBeyondTilt(brief.measure);
+                    : brief.rows.Aim() > SHALLOW      ? "the levels are not deep"
+                    : brief.survey.chanceOfErrors > 0 ? "error models on the path have a part in it"
+                    : brief.model.fresh ? "the set-ups differ, and a tilt suits only one"
+                                        : CauseBeyondTilt(brief.measure);
     }
 
     void Advance(const GoOn& goOn) override

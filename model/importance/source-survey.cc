@@ -43,12 +43,17 @@ class SourceSurveyor : private QueueListener
     SourceSurveyor(const TrialPlan& plan, uint64_t seed)
         : m_plan(plan),
           m_trajectory(plan, **new Shared<Replication>, seed),
-          m_busy(plan.measure->queues.size())
+          m_endToEnd(plan.measure->Traits().endToEnd)
     {
-        for (const QueuePtr& queue : plan.measure->queues)
+        // Which queues a flow passes shows only in the run.
+        for (const QueuePtr& queue : m_endToEnd ? QueueAdapter::All() : plan.measure->queues)
         {
-            m_watches.emplace_back(queue, m_watches.size(), static_cast<QueueListener&>(*this));
+            if (!m_endToEnd || (queue->device && !queue->isClass))
+            {
+                m_watches.emplace_back(queue, m_watches.size(), static_cast<QueueListener&>(*this));
+            }
         }
+        m_busy.resize(m_watches.size());
         m_survey.queues.resize(std::max<std::size_t>(m_watches.size(), 1));
         ListTiltable();
     }
@@ -72,6 +77,10 @@ class SourceSurveyor : private QueueListener
                                             [](const auto& source) { return !source.second; });
         DescribeQueues();
         DescribeLooseVariables();
+        if (m_endToEnd)
+        {
+            KeepPath();
+        }
         auto& sources = m_survey.sources;
         const auto misses = [](const SourceSurvey::Source& sender) {
             return !sender.source ||
@@ -92,6 +101,25 @@ class SourceSurveyor : private QueueListener
         int64_t sent;       //!< When it was sent; negative once it has reached a queue
         double value;       //!< Of the loose variable, if the source is one
     };
+
+    /// Leave out the queues that the measure's flows have not passed.
+    void KeepPath()
+    {
+        const QueueList path = m_trajectory.Probe().Path();
+        for (std::size_t i = m_watches.size(); i-- > 0;)
+        {
+            if (std::none_of(path.begin(), path.end(), [&](const QueuePtr& queue) {
+                    return queue->device == m_watches[i].queue->device;
+                }))
+            {
+                m_survey.queues.erase(m_survey.queues.begin() + static_cast<std::ptrdiff_t>(i));
+                for (SourceSurvey::Source& sender : m_survey.sources)
+                {
+                    sender.reached.erase(sender.reached.begin() + static_cast<std::ptrdiff_t>(i));
+                }
+            }
+        }
+    }
 
     /// Make a source for each loose variable, and then for each known source.
     void ListTiltable()
@@ -209,7 +237,8 @@ class SourceSurveyor : private QueueListener
         m_survey.queues[hop].offered.packets += 1;
         m_survey.queues[hop].offered.bytes += bytes;
         const RareEventPacket parsed = packet.Parse();
-        const bool inFlow = hop == 0 && (!m_plan.measure->flow || m_plan.measure->flow(parsed));
+        const bool inFlow =
+            hop == 0 && !m_endToEnd && (!m_plan.measure->flow || m_plan.measure->flow(parsed));
         m_survey.inFlow += inFlow ? 1 : 0;
         // What TCP sends does not follow from what its application does.
         if (parsed.protocol != 6)
@@ -237,7 +266,7 @@ class SourceSurveyor : private QueueListener
             m_survey.sources[origin.sender].reached[hop].packets += 1;
             m_survey.sources[origin.sender].reached[hop].bytes += bytes;
             // The first packets may wait for an address to be resolved.
-            if (const int64_t sent = std::exchange(origin.sent, -1);
+            if (const int64_t sent = m_endToEnd ? origin.sent : std::exchange(origin.sent, -1);
                 sent >= m_trajectory.WindowStart() - m_plan.warmUp / 2)
             {
                 m_survey.transit = std::max(m_survey.transit, m_trajectory.Stepper().Now() - sent);
@@ -255,7 +284,8 @@ class SourceSurveyor : private QueueListener
     /// @return whether the queues and the sources have been seen for long enough
     bool SawEnough() const
     {
-        return (m_watches.empty() ? m_survey.events : m_survey.queues[0].offered.packets) >=
+        const auto& measured = m_trajectory.Probe().Queues();
+        return (measured.empty() ? m_survey.events : static_cast<double>(measured[0].offered)) >=
                    ENOUGH_OFFERED &&
                std::all_of(m_survey.sources.begin(),
                            m_survey.sources.end(),
@@ -277,6 +307,9 @@ class SourceSurveyor : private QueueListener
         {
             const QueueAdapter& queue = *m_watches[i].queue;
             SourceSurvey::Served& found = m_survey.queues[i];
+            found.capacity = queue.Capacity().value_or(UINT32_MAX);
+            found.isDropTail = queue.IsDropTail();
+            found.retries = queue.Attempts() > 1;
             const WatchedLink link(queue.device);
             if (link.ownsMedium && link.rate.GetBitRate() > 0)
             {
@@ -320,6 +353,7 @@ class SourceSurveyor : private QueueListener
 
     const TrialPlan& m_plan;                             //!< The measure
     Trajectory m_trajectory;                             //!< The simulation
+    const bool m_endToEnd;                               //!< Whether the measure names no queue
     std::deque<QueueWatch> m_watches;                    //!< Of the measured queues
     std::vector<double> m_busy;                          //!< Their seconds with a packet
     std::vector<LooseVariable> m_loose;                  //!< The first sources

@@ -40,6 +40,9 @@ struct SourceSurvey
         std::optional<TiltableLaw> law; //!< Of a bare server's service time, where known
         double secondsPerPacket{0};     //!< The mean time to send one, apart from its bytes
         double secondsPerByte{0};       //!< The time to send those
+        double capacity{0};             //!< In packets; huge if it is not known
+        bool isDropTail{true};          //!< See QueueAdapter
+        bool retries{false};            //!< Whether it drops a packet after some failed attempts
     };
 
     std::vector<Source> sources; //!< Those that reached a queue

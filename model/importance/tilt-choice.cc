@@ -87,7 +87,9 @@ class QueueModel
     {
         const WorkTheta theta = ThetaAt(decay);
         const double perPacket = theta.perPacket + theta.perByte * MeanSize();
+        // The loss of a flow has one level, and each queue drops at a backlog of its own.
         return unit == Measure::SECONDS   ? decay
+               : unit == Measure::PERCENT ? perPacket * m_queue.capacity / Measure::ONLY_LEVEL
                : unit == Measure::PACKETS ? perPacket
                                           : perPacket / MeanSize();
     }
@@ -174,6 +176,12 @@ TiltSearch::Work(const Job& job, TiltFinding* result) const
         finding.choice.foreignShare =
             std::max(finding.choice.foreignShare,
                      (queue.offered.packets - queue.known) / std::max(queue.offered.packets, 1.0));
+        finding.choice.otherQueues |= !queue.isDropTail;
+        if (queue.retries && traits.endToEnd)
+        {
+            finding.outcome = TiltFinding::RETRIES;
+            return;
+        }
     }
     std::vector<std::tuple<double, std::size_t, double>> ranked;
     for (std::size_t hop = 0; hop < survey.queues.size() && !survey.sources.empty(); ++hop)
@@ -206,6 +214,7 @@ TiltSearch::Work(const Job& job, TiltFinding* result) const
     choice.bursts = traits.lossesInARow > 0U && survey.transit == 0;
 
     const QueueModel queue(survey, choice.queue);
+    choice.queue = traits.endToEnd ? 0 : choice.queue; // To its probe, the network is one queue.
     double burstTheta = 0;
     if (choice.bursts)
     {

@@ -18,6 +18,7 @@ struct TiltFinding
         NO_SOURCE, //!< No tiltable source feeds a measured queue
         UNSTABLE,  //!< A queue gets as much as it can send
         NO_ROOT,   //!< No tilt overloads any queue
+        RETRIES,   //!< A link on a flow's path tries each packet several times
     };
 
     Outcome outcome;                           //!< Whether there is one

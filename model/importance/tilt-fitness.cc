@@ -123,6 +123,10 @@ std::string
 TrafficBeyondTilt(const ImportancePlan& plan)
 {
     const ChangeOfMeasure& tilt = plan.tilt;
+    if (tilt.otherQueues && plan.measure->Traits().endToEnd)
+    {
+        return "a queue on the flow's path is no drop-tail FIFO with a link of its own";
+    }
     if (tilt.foreignShare > 0.01)
     {
         return "some of the queue's packets, such as those of TCP, come from no tiltable source";

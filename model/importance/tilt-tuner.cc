@@ -171,6 +171,10 @@ FindTilt(ImportancePlan& plan, std::optional<double> capacity, StudyRunner& runn
                  "from a "
                  "TiltableRandomVariable, all over UDP or with no socket. Use one of them, or the "
                  "method 'split'."}};
+    case TiltFinding::RETRIES:
+        return {{Diagnostic::NOT_TILTABLE,
+                 "The flow crosses a link that tries each packet several times. A tilt changes the "
+                 "sources, and makes failed attempts no more common. Use the method 'split'."}};
     case TiltFinding::UNSTABLE:
         return {{Diagnostic::OVERLOADED,
                  "On average the sources offer as much as the queue can send, or more, so that it "

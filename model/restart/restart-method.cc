@@ -114,8 +114,8 @@ TailOfHits(const Counters& counters, const Thresholds& thresholds, std::size_t g
         }
     }
     // Hits in the top region may come from anywhere above it.
-    return std::exp(-SPACING * (region == thresholds.levels.size() ? 1.6 : 0.6)) /
-           thresholds.cumulative[region];
+    return std::exp(-SPACING * (region == thresholds.levels.size() ? 1.6 : 0.6)) *
+           thresholds.TailOf(region);
 }
 
 /// The pilot runs under one set of thresholds.
@@ -156,25 +156,38 @@ LeastLength(const RestartPlan& plan)
 /**
  * Put new thresholds in the plan, with the length and the work that the step suggests for it.
  * @param effort a further factor on the length
+ * @param rootEvents those of an ordinary run over a horizon; otherwise 0
  */
 void
-Replan(RestartPlan& plan, const Step& step, const Thresholds& thresholds, double effort)
+Replan(RestartPlan& plan,
+       const Step& step,
+       const Thresholds& thresholds,
+       double effort,
+       double rootEvents)
 {
-    const double growth = static_cast<double>(thresholds.cumulative.size()) /
-                          static_cast<double>(plan.thresholds.cumulative.size());
+    const Thresholds& old = plan.thresholds;
+    const double growth =
+        static_cast<double>(thresholds.cumulative.size()) /
+        (static_cast<double>(old.cumulative.size()) + std::log(old.spared) / SPACING);
     const double got = std::max({static_cast<double>(step.counters->topRoots) / ENOUGH_ROOTS,
                                  step.Hits(plan) / (2 * ENOUGH_HITS),
                                  0.3});
-    const double factor =
-        effort *
-        std::clamp(growth * step.replications / STEP_REPLICATIONS / got, effort > 1 ? 1 : 0.5, 3.0);
-    const double length = std::max(plan.length * factor, LeastLength(plan));
-    const double events = static_cast<double>(step.counters->events) / step.replications * growth *
-                          length / plan.length;
+    const double least = effort > 1 ? 1 : plan.horizon && plan.length == 1 ? 0.1 : 0.5;
+    const double wanted =
+        plan.length / old.spared * effort *
+        std::clamp(growth * step.replications / STEP_REPLICATIONS / got, least, 3.0);
+    const double length = std::max(wanted, LeastLength(plan));
+    // One long run may hold far more excursions than a replication needs, but must be run whole.
+    // Its commonest are then left unsplit.
+    const double spared = plan.horizon && !thresholds.levels.empty() ? length / wanted : 1;
+    const double events =
+        static_cast<double>(step.counters->events) / step.replications / plan.length;
+    const double retrials = std::max(events * growth - rootEvents, 0.0) * old.spared / spared;
+    const double all = (std::min(rootEvents, events * growth) + retrials) * length;
     plan.length = plan.horizon ? std::ceil(length) : length;
-    plan.stride = static_cast<uint32_t>(std::clamp(events / PILOT_SAMPLES, 1.0, 1e9));
-    plan.workBound = std::max(2 * events, 1e5);
-    plan.thresholds = thresholds;
+    plan.stride = static_cast<uint32_t>(std::clamp(all / PILOT_SAMPLES, 1.0, 1e9));
+    plan.workBound = std::max(2 * all, 1e5);
+    plan.thresholds = thresholds.Sparing(spared);
 }
 
 /// @return why the climb ends at a point
@@ -301,6 +314,12 @@ class RestartMethod : public Method
     }
 
   private:
+    /// @return the events of an ordinary run over a horizon; 0 in the steady state
+    double RootEvents() const
+    {
+        return m_plan.horizon ? m_brief.model.runEvents : 0;
+    }
+
     /// @return what the replications of the plan are
     const Round::Estimator& Estimator() const
     {
@@ -315,11 +334,12 @@ class RestartMethod : public Method
      */
     Weights WeightsOf(double share) const
     {
-        return
-            [share, most = m_plan.thresholds.cumulative.back()](double /* level */, double value) {
-                const double factor = std::clamp(1 / value, 1.0, most);
-                return share * factor / (1 + std::log(factor) / SPACING);
-            };
+        return [share,
+                most = m_plan.thresholds.cumulative.back(),
+                spared = m_plan.thresholds.spared](double /* level */, double value) {
+            const double factor = std::clamp(1 / (value * spared), 1.0, most);
+            return share * factor / (1 + std::log(factor) / SPACING);
+        };
     }
 
     /// @return whether a step has reached the top region or the goal often enough, or tried to
@@ -338,7 +358,7 @@ class RestartMethod : public Method
         StudyRunner& runner = m_brief.runner;
         runner.status = Text("tuning split, at chances near ",
                              std::setprecision(1),
-                             1 / m_plan.thresholds.cumulative.back());
+                             m_plan.thresholds.TailOf(m_plan.thresholds.levels.size()));
         if (!m_step)
         {
             m_step = std::make_unique<Step>(Step{PilotStates(m_plan)});
@@ -441,7 +461,8 @@ class RestartMethod : public Method
             Replan(m_plan,
                    step,
                    ThresholdsOf(points, hits > 0 ? tailOfHits : std::max(aim, top.tail / 2)),
-                   1);
+                   1,
+                   RootEvents());
             return !hit || gain < 0.3 || ++m_refits > MOST_REFITS;
         }
         // Where hits have begun, going far beyond them would be waste.
@@ -452,7 +473,7 @@ class RestartMethod : public Method
         {
             Extend(thresholds, least);
         }
-        Replan(m_plan, step, thresholds, m_stalls > 0 ? STALL_EFFORT : 1);
+        Replan(m_plan, step, thresholds, m_stalls > 0 ? STALL_EFFORT : 1, RootEvents());
         return false;
     }
 

@@ -41,6 +41,33 @@ struct Thresholds
                                         levels.begin());
     }
 
+    /**
+     * @param factor by which fewer trials are to get to each region, at least 1
+     * @return these without the lowest, whose splitting that saves
+     */
+    Thresholds Sparing(double factor) const
+    {
+        constexpr double LEAST_FACTOR = 2; // A smaller one is not worth its checkpoints.
+        Thresholds fewer;
+        for (std::size_t i = 0; i < levels.size(); ++i)
+        {
+            if (factor == 1 || cumulative[i + 1] >= LEAST_FACTOR * factor || i + 1 == levels.size())
+            {
+                fewer.levels.push_back(levels[i]);
+                fewer.cumulative.push_back(std::max(cumulative[i + 1] / factor, 1.0));
+            }
+        }
+        fewer.spared = factor;
+        return fewer;
+    }
+
+    /// @param region any @return the share of an ordinary run's states that reach it
+    double TailOf(std::size_t region) const
+    {
+        return region == 0 ? 1 : 1 / (cumulative[region] * spared);
+    }
+
+    double spared{1};                  //!< See Sparing()
     std::vector<double> levels;        //!< Ascending
     std::vector<double> cumulative{1}; //!< The product of the splitting factors up to each region
 };
