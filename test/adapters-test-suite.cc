@@ -502,6 +502,19 @@ CountsPacketsThatPassTheDisc(Check& check)
     check.That(refused > 20 && audit.watches[0].dropped == audit.lost + refused);
 }
 
+void
+AllowsNeighbourDiscoveryPastTheDisc(Check& check)
+{
+    const NetDeviceContainer devices = CsmaHelper().Install(Hosts(2));
+    Flow flow(devices, true);
+    flow.Start(0.1);
+    const auto disc = AddDisc(devices.Get(1), "Fifo", "5p");
+    Tally sized("loss-ratio", {disc}, Sized(110));
+    Tally::Run({&sized}, Seconds(1));
+    check.That(sized.values.size() > disc->GetStats().nTotalReceivedPackets, "none went past");
+    check.That(!sized.probe->Doubt() && !sized.probe->Remark());
+}
+
 template <bool MQ>
 void
 CountsRequeuedPackets(Check& check)
@@ -1001,6 +1014,7 @@ const Suite g_suite("rare-event-adapters",
                      {"A disc is added, replaced and removed", FollowsADiscThatComesAndGoes},
                      {"A study of a late disc", StudiesADiscThatComesLate},
                      {"Packets pass the disc", CountsPacketsThatPassTheDisc},
+                     {"Neighbour discovery passes the disc", AllowsNeighbourDiscoveryPastTheDisc},
                      {"A requeued packet", CountsRequeuedPackets<false>},
                      {"Requeued packets below mq", CountsRequeuedPackets<true>},
                      {"CSMA with LLC abandons frames", CountsTheDropsOfACsmaDevice},

@@ -4,6 +4,7 @@
 
 #include "disc-contents.h"
 
+#include "ns3/icmpv6-l4-protocol.h"
 #include "ns3/ipv4-l3-protocol.h"
 #include "ns3/ipv6-l3-protocol.h"
 #include "ns3/node.h"
@@ -98,7 +99,8 @@ TrafficControlTap::Offer(const QueuePacket& packet, const char* reason)
     });
     if (item == m_inHand.end())
     {
-        bypassed += wasHeard ? 1 : 0;
+        // ns-3 sends some of neighbour discovery past every disc.
+        bypassed += wasHeard && packet.Parse().protocol != Icmpv6L4Protocol::PROT_NUMBER ? 1 : 0;
         m_watch.Arrive(packet, reason);
         return;
     }

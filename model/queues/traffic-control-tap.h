@@ -30,7 +30,7 @@ class TrafficControlTap
     /// See DeviceAdapter::Offer(). @param packet it @param reason why it was refused, or null
     void Offer(const QueuePacket& packet, const char* reason);
 
-    uint64_t bypassed{0}; //!< Packets that reached the device past its queue disc
+    uint64_t bypassed{0}; //!< Packets that reached the device past its queue disc, except ICMPv6
 
   private:
     using ItemPtr = Ptr<const QueueDiscItem>; //!< As traces give it
