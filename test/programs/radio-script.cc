@@ -19,7 +19,6 @@
 #include "ns3/queue-watch.h"
 #include "ns3/spectrum-channel.h"
 #include "ns3/traffic-control-helper.h"
-#include "ns3/wifi-mac-header.h"
 #include "ns3/wifi-net-device.h"
 #include "ns3/yans-wifi-helper.h"
 
@@ -66,14 +65,12 @@ Fails(UniformRandomVariable& random)
     return fails;
 }
 
-/// Corrupts the data frames to one receiver.
+/// Corrupts data frames, which are longer than all others.
 class DataErrors : public ErrorModel
 {
     bool DoCorrupt(Ptr<Packet> frame) override
     {
-        WifiMacHeader header;
-        frame->PeekHeader(header);
-        return header.HasData() && header.GetAddr1() == receiver && Fails(*m_random);
+        return frame->GetSize() > 200 && Fails(*m_random);
     }
 
     void DoReset() override
@@ -81,9 +78,6 @@ class DataErrors : public ErrorModel
     }
 
     Ptr<UniformRandomVariable> m_random{CreateObject<UniformRandomVariable>()};
-
-  public:
-    Mac48Address receiver;
 };
 
 /// Silences frames from the origin, and no acknowledgement.
@@ -188,9 +182,7 @@ BuildWifi()
 
     const bool relay = g_options.route == "relay";
     const auto receiver = DynamicCast<WifiNetDevice>(devices.Get(relay ? 2 : 0));
-    const auto errors = CreateObject<DataErrors>();
-    errors->receiver = Mac48Address::ConvertFrom(receiver->GetAddress());
-    receiver->GetPhy()->SetPostReceptionErrorModel(errors);
+    receiver->GetPhy()->SetPostReceptionErrorModel(CreateObject<DataErrors>());
     if (g_options.places > 0)
     {
         Config::Set(std::string("/NodeList/") + (relay ? "0" : "1") +
@@ -261,8 +253,8 @@ BuildLrWpan()
     nodes.Get(1)->GetObject<MobilityModel>()->SetPosition({1, 0, 0});
     // The helper disposes of its channel.
     static LrWpanHelper& helper = *new LrWpanHelper;
-    helper.GetChannel()->AddPropagationLossModel(CreateObject<Fades>());
     const NetDeviceContainer devices = helper.Install(nodes);
+    helper.GetChannel()->AddPropagationLossModel(CreateObject<Fades>());
     for (uint32_t i = 0; i < 2; ++i)
     {
         const auto device = DynamicCast<lrwpan::LrWpanNetDevice>(devices.Get(i));

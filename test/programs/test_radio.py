@@ -109,7 +109,7 @@ class Wifi(RadioTest):
         self.assertGreater(seen["inherited"], 10)
 
     def test_loss_after_seven_attempts(self):
-        report = self.loss_ratio(SECOND, "--route=socket", "--qos=0", "--error=0.7", "--rate=30", "--bytes=100")
+        report = self.loss_ratio(SECOND, "--route=socket", "--qos=0", "--error=0.7", "--rate=30", "--bytes=250")
         self.assert_agrees(report["estimates"][0], 0.7**7, 0.2)
         self.assertIn("--flow=F", " ".join(report["summary"]))
 
