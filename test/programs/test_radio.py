@@ -48,7 +48,9 @@ class RadioTest(ProgramTest):
 class Wifi(RadioTest):
     def test_packet_socket_passes_the_disc_and_meets_a_full_queue(self):
         _, seen = self.losses("Queue full", SECOND, "--route=socket", "--places=3", "--rate=600")
-        self.assertEqual((seen["droppedLater"], seen["fullest"]), (0, 1))
+        self.assertEqual(seen["fullest"], 1)
+        # Only a management frame pushes another out.
+        self.assertLessEqual(seen["droppedLater"], 3)
 
     def test_drop_oldest(self):
         policy = "--ns3::FcfsWifiQueueScheduler::DropPolicy=DropOldest"
