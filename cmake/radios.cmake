@@ -35,13 +35,16 @@ rare_event_add_radio(
   lr-wpan model/checkpoint/lr-wpan-internals.cc model/queues/lr-wpan-adapter.cc
 )
 
-# The test suites build Wi-Fi cells.
-if(wifi IN_LIST rare_event_radios)
-  foreach(tests rare-event-test-runner ${testrare-event})
-    if(TARGET ${tests})
-      set_property(TARGET ${tests} APPEND PROPERTY LINK_LIBRARIES ${libwifi})
-    endif()
+# Programs that link to the module alone may use Wi-Fi, but depend on it only if they do.
+if(RARE_EVENT_STANDALONE AND libwifi)
+  set(files)
+  foreach(module wifi spectrum propagation antenna mobility energy)
+    list(APPEND files $<TARGET_FILE:${lib${module}}>)
   endforeach()
+  target_link_libraries(rare-event INTERFACE -Wl,--push-state,--as-needed ${files} -Wl,--pop-state)
+elseif(wifi IN_LIST rare_event_radios AND TARGET "${testrare-event}")
+  # The test suites build Wi-Fi cells.
+  set_property(TARGET ${testrare-event} APPEND PROPERTY LINK_LIBRARIES ${libwifi})
 endif()
 
 # The script of test/programs/test_radio.py.

@@ -93,3 +93,11 @@ build_lib_example(
   SOURCE_FILES rare-event-merge.cc
   LIBRARIES_TO_LINK ${librare-event}
 )
+
+if(wifi IN_LIST rare_event_radios)
+  build_lib_example(
+    NAME rare-event-wifi-cell
+    SOURCE_FILES rare-event-wifi-cell.cc
+    LIBRARIES_TO_LINK ${librare-event} ${libwifi}
+  )
+endif()

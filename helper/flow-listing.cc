@@ -72,7 +72,7 @@ FlowLister::Findings() const
     std::map<std::string, std::size_t> places;
     for (const TrackedFlow& flow : tracker.Flows())
     {
-        if (flow.sent == 0)
+        if (flow.sent == 0 && !flow.transfers)
         {
             continue;
         }

@@ -221,10 +221,9 @@ FlowTracker::SendBare(const NetDevice& device, const Packet& packet)
                : m_index.end();
 }
 
-FlowTracker::Entry
-FlowTracker::Launch(const Flight& flight, bool isNew)
+void
+FlowTracker::Activate(TrackedFlow& flow)
 {
-    TrackedFlow& flow = *flight.flow;
     if (!std::exchange(flow.listed, true))
     {
         std::size_t idle = 0;
@@ -235,11 +234,18 @@ FlowTracker::Launch(const Flight& flight, bool isNew)
         m_busy.erase(m_busy.begin(), kept.base());
         m_busy.push_back(&flow);
     }
-    if (flow.sent++ == 0)
+    if (flow.sent == 0 && !std::exchange(flow.transfers, true))
     {
-        flow.transfers = true;
         m_listener.OnTransfer(flow);
     }
+}
+
+FlowTracker::Entry
+FlowTracker::Launch(const Flight& flight, bool isNew)
+{
+    TrackedFlow& flow = *flight.flow;
+    Activate(flow);
+    ++flow.sent;
     m_listener.OnSend(flight, isNew);
     return m_index.emplace(flight.name.key, flow.flights.insert(flow.flights.end(), flight));
 }
@@ -657,7 +663,8 @@ FlowTracker::Settle()
         TrackedFlow& flow = *landing.entry->second->flow;
         flow.heard = flow.heard || landing.refusal != NO_LISTENER;
         // A node with no application stands for one, as where a script only uses FlowMonitor.
-        if (landing.refusal && (flow.heard || NodeList::GetNode(landing.node)->GetNApplications() > 0))
+        if (landing.refusal &&
+            (flow.heard || NodeList::GetNode(landing.node)->GetNApplications() > 0))
         {
             Drop(landing.entry, Text("node ", landing.node, ": ", landing.refusal), true);
         }
@@ -679,9 +686,9 @@ FlowTracker::Settle()
         {
             for (TrackedFlow* flow : senders->second)
             {
-                if (flow->stream)
+                if (flow->stream && flow->stream->Poll(now))
                 {
-                    flow->stream->Poll(now);
+                    Activate(*flow);
                 }
             }
         }
@@ -720,6 +727,14 @@ FlowTracker::Doubt() const
         for (const Flight& flight : flow.flights)
         {
             missing += !flight.held && Tick() - flight.seen > 4 * m_longest ? 1 : 0;
+        }
+    }
+    for (const Queue& queue : m_queues)
+    {
+        // What such a queue has lost unseen would stay in flight for ever.
+        if (const std::string why = queue.held > 0 ? queue.watch.Miscount() : ""; !why.empty())
+        {
+            return {{Diagnostic::MISCOUNTED, why}};
         }
     }
     if (m_guessed > 0)

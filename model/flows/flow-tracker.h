@@ -134,6 +134,9 @@ class FlowTracker : private QueueListener
     /// @param device has been given a packet without IP @param packet it @return its entry, if any
     Entry SendBare(const NetDevice& device, const Packet& packet);
 
+    /// @param flow has been given data, and is busy
+    void Activate(TrackedFlow& flow);
+
     /// @param flight a packet that has been sent @param isNew see FlowListener @return its entry
     Entry Launch(const Flight& flight, bool isNew);
 

@@ -69,7 +69,7 @@ TcpStream::PositionOf(uint32_t sequence) const
     return m_sent + static_cast<int32_t>(sequence - m_first - static_cast<uint32_t>(m_sent));
 }
 
-void
+bool
 TcpStream::Poll(int64_t now)
 {
     // Until the handshake is over, the buffer does not know its first number.
@@ -77,10 +77,12 @@ TcpStream::Poll(int64_t now)
     const int64_t written = !buffer       ? 0
                             : m_sent == 0 ? buffer->Size()
                                           : PositionOf(buffer->TailSequence().GetValue());
-    if (written > m_written)
+    if (written <= m_written)
     {
-        m_writes.push_back({m_written = written, now});
+        return false;
     }
+    m_writes.push_back({m_written = written, now});
+    return true;
 }
 
 bool

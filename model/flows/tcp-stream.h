@@ -34,8 +34,8 @@ class TcpStream
      */
     TcpStream(const Node& node, const RareEventPacket& ends, uint32_t sequence);
 
-    /// Note what the application has written since the last call. @param now in ticks
-    void Poll(int64_t now);
+    /// @param now in ticks @return whether the application has written since the last call
+    bool Poll(int64_t now);
 
     /**
      * @param sequence the number of a segment's first byte

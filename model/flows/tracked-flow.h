@@ -64,9 +64,9 @@ struct TrackedFlow
     bool toMany{false};        //!< Whether it is broadcast or multicast
     bool control{false};       //!< See Datagram::IsControl()
     bool followed{false};      //!< Whether it is counted
-    bool heard{false}; //!< Whether a socket has got one of its packets
+    bool heard{false};         //!< Whether a socket has got one of its packets
     bool listed{false};        //!< Whether it is in FlowTracker::Busy()
-    bool transfers{false};     //!< Whether it has sent data, and has not been seen to end
+    bool transfers{false};     //!< Whether it has got data, and has not been seen to end
     uint64_t sent{0};          //!< Packets; for TCP, segments with data, and their retransmissions
     uint64_t arrived{0};       //!< Of those
     uint64_t lost{0};          //!< Of those
@@ -112,7 +112,7 @@ class FlowListener
     {
     }
 
-    /// A flow has sent its first data.
+    /// A flow has been given its first data.
     virtual void OnTransfer(const TrackedFlow& /* flow */)
     {
     }

@@ -7,7 +7,6 @@
 
 #include "ns3/dynamic-queue-limits.h"
 #include "ns3/fifo-queue-disc.h"
-#include "ns3/isql-queue-disc.h"
 #include "ns3/leaky-bucket-queue-disc.h"
 #include "ns3/rare-event-error.h"
 #include "ns3/uinteger.h"
@@ -402,7 +401,7 @@ bool
 DiscAdapter::DiscIsFifo() const
 {
     static const TypeId fifo = FifoQueueDisc::GetTypeId();
-    static const TypeId isql = IsqlQueueDisc::GetTypeId();
+    static const TypeId isql = TypeId::LookupByName("ns3::IsqlQueueDisc");
     return !Disc() || disc->GetInstanceTypeId() == fifo || disc->GetInstanceTypeId() == isql;
 }
 

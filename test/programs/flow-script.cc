@@ -230,6 +230,10 @@ Number(const NetDeviceContainer& link)
         ends.SetForwarding(0, true);
         ends.SetForwarding(1, true);
         ends.SetDefaultRoute(0, 1);
+        if (link.Get(1)->GetNode()->GetId() + 1 == NodeList::GetNNodes())
+        {
+            ends.SetDefaultRoute(1, 0);
+        }
         address = ends.GetAddress(1, 1);
         six.NewNetwork();
     }
