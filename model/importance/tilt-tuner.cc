@@ -143,8 +143,8 @@ FindTilt(ImportancePlan& plan, std::optional<double> capacity, StudyRunner& runn
     if (plan.measure->unit == Measure::NONE)
     {
         return {{Diagnostic::NOT_TILTABLE,
-                 "A tilt is found from the queue that is measured, and an event of your own has "
-                 "none. Leave TiltFrom at 'auto', or use the method 'split'."}};
+                 "A tilt is found from the queue that is measured, and an event of your own or a "
+                 "traced number has none. Leave TiltFrom at 'auto', or use the method 'split'."}};
     }
     TiltFinding::Outcome outcome{};
     TiltSearch search;

@@ -70,22 +70,30 @@ DiscLead::IsBusy() const
 }
 
 double
-DiscLead::Room() const
+DiscLead::LeastRoom(bool whenEmpty) const
 {
-    if (!m_waiting.empty() || m_below.empty())
-    {
-        return 0;
-    }
-    double least = INFINITY;
+    double least = m_below.empty() ? 0 : INFINITY;
     for (const auto& queue : m_below)
     {
         const QueueSize limit = queue->GetMaxSize();
-        const double left =
-            static_cast<double>(limit.GetValue()) - queue->GetCurrentSize().GetValue();
+        const double left = static_cast<double>(limit.GetValue()) -
+                            (whenEmpty ? 0 : queue->GetCurrentSize().GetValue());
         least =
             std::min(least, limit.GetUnit() == QueueSizeUnit::BYTES ? left : left * PLACE_BYTES);
     }
     return least;
+}
+
+double
+DiscLead::Depth() const
+{
+    return LeastRoom(true);
+}
+
+double
+DiscLead::Room() const
+{
+    return m_waiting.empty() ? LeastRoom(false) : 0;
 }
 
 double
@@ -97,9 +105,9 @@ DiscLead::Age(int64_t now) const
 MainTerm
 DiscLead::Longest(int64_t now, double worth) const
 {
-    MainTerm term{0, static_cast<float>(-Room())};
+    double ahead = Depth() - Room();
+    MainTerm term{0, static_cast<float>(ahead)};
     double best = -1;
-    double ahead = 0;
     for (const Waiting& packet : m_waiting)
     {
         ahead += packet.bytes;

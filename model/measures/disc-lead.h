@@ -36,6 +36,9 @@ class DiscLead : public SimpleRefCount<DiscLead>
     /// @return whether the disc or the device queue holds a packet
     bool IsBusy() const;
 
+    /// @return the bytes that the device queue can hold, roughly
+    double Depth() const;
+
     /// @return the bytes that must come before the disc holds a packet, roughly; 0 if it holds one
     double Room() const;
 
@@ -46,7 +49,8 @@ class DiscLead : public SimpleRefCount<DiscLead>
     /**
      * @param now in ticks
      * @param worth of a byte ahead, in seconds
-     * @return the packet that will have waited for longest, if the disc serves in order
+     * @return the packet that will have waited for longest, if the disc serves in order. The bytes
+     *         ahead of it include those in the device queue.
      */
     MainTerm Longest(int64_t now, double worth) const;
 
@@ -62,6 +66,10 @@ class DiscLead : public SimpleRefCount<DiscLead>
         int64_t entered;           //!< In ticks
         uint32_t bytes;            //!< Its size
     };
+
+    /// @param whenEmpty whether to disregard what they hold @return the least room in the device's
+    /// queues
+    double LeastRoom(bool whenEmpty) const;
 
     /// Trace sink of Enqueue. @param item the packet
     void OnEnqueue(Ptr<const QueueDiscItem> item);

@@ -112,7 +112,8 @@ class TraceProbe : public MeasureProbe
                 return tap.latest;
             }
             const MainTerm term = tap.lead->Longest(m_now, tap.lead->secondsPerByte);
-            return std::optional(term.value + term.ahead * tap.lead->secondsPerByte);
+            return std::optional(term.value +
+                                 (term.ahead - tap.lead->Depth()) * tap.lead->secondsPerByte);
         });
         return {static_cast<float>(highest), 0};
     }
