@@ -5,6 +5,7 @@
 // so its queue is M/D/1.
 
 #include "ns3/core-module.h"
+#include "ns3/drop-tail-queue.h"
 #include "ns3/internet-module.h"
 #include "ns3/packet-sink-helper.h"
 #include "ns3/point-to-point-helper.h"
@@ -62,7 +63,55 @@ class Gauge : public Object
 
 NS_OBJECT_ENSURE_REGISTERED(Gauge);
 
-static double g_seconds = 2; //!< For which packets are sent
+/// Marks each packet at its arrival, and again at its departure.
+class TwiceMarkingDisc : public QueueDisc
+{
+  public:
+    static TypeId GetTypeId()
+    {
+        static TypeId tid =
+            TypeId("ns3::TwiceMarkingDisc")
+                .SetParent<QueueDisc>()
+                .AddConstructor<TwiceMarkingDisc>()
+                .AddAttribute("MaxSize",
+                              "",
+                              QueueSizeValue(QueueSize("100p")),
+                              MakeQueueSizeAccessor(&QueueDisc::SetMaxSize, &QueueDisc::GetMaxSize),
+                              MakeQueueSizeChecker());
+        return tid;
+    }
+
+  private:
+    bool DoEnqueue(Ptr<QueueDiscItem> item) override
+    {
+        Mark(item, "In");
+        return GetInternalQueue(0)->Enqueue(item);
+    }
+
+    Ptr<QueueDiscItem> DoDequeue() override
+    {
+        const Ptr<QueueDiscItem> item = GetInternalQueue(0)->Dequeue();
+        if (item)
+        {
+            Mark(item, "Out");
+        }
+        return item;
+    }
+
+    bool CheckConfig() override
+    {
+        AddInternalQueue(CreateObject<DropTailQueue<QueueDiscItem>>());
+        return true;
+    }
+
+    void InitializeParams() override
+    {
+    }
+};
+
+NS_OBJECT_ENSURE_REGISTERED(TwiceMarkingDisc);
+
+static double g_seconds = 0.5; //!< For which packets are sent
 
 static void
 Send(Ptr<Socket> socket, Ptr<RandomVariableStream> gap)
