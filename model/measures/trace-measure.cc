@@ -151,13 +151,11 @@ class TraceProbe : public MeasureProbe
 
   private:
     /// The connection to one source.
-    struct Tap : TraceSignature::Sink
+    struct Tap
     {
-        Ptr<Object> owner;                       //!< Has the source
-        Ptr<const TraceSourceAccessor> accessor; //!< Finds it there
-        const TraceSignature* signature{};       //!< Its type
-        std::optional<double> latest;            //!< Its value, if it has fired
-        Ptr<DiscLead> lead;                      //!< If its value follows a queue disc's backlog
+        Ptr<Object> owner;            //!< Has the source
+        std::optional<double> latest; //!< Its value, if it has fired
+        Ptr<DiscLead> lead;           //!< If its value follows a queue disc's backlog
     };
 
     bool Update(int64_t now, double /* seconds */) override
@@ -217,16 +215,21 @@ class TraceProbe : public MeasureProbe
             return nullptr;
         }
         const auto tap = std::make_shared<Tap>();
-        tap->take = [this, self = tap.get()](double number) { Take(*self, number); };
         tap->owner = owner;
-        tap->accessor = source.accessor;
-        tap->signature = signature;
         if (const auto disc = DynamicCast<QueueDisc>(owner); disc && DiscLead::Leads(source.name))
         {
             queues = queues.empty() ? QueueAdapter::All() : queues;
             tap->lead = Create<DiscLead>(disc, *QueueAdapter::Of(disc, queues));
         }
-        tap->accessor->ConnectWithoutContext(PeekPointer(owner), signature->callbackTo(tap));
+        // The callback stays connected, and falls silent when the path no longer matches its
+        // source.
+        const auto sink = [this, weak = std::weak_ptr(tap)](double number) {
+            if (const auto alive = weak.lock())
+            {
+                Take(*alive, number);
+            }
+        };
+        source.accessor->ConnectWithoutContext(PeekPointer(owner), signature->callbackTo(sink));
         m_matched = true;
         return tap;
     }
@@ -234,31 +237,18 @@ class TraceProbe : public MeasureProbe
     /// Connect to the sources that the path matches now, and let go of all others.
     void Connect()
     {
-        std::map<Ptr<Object>, std::shared_ptr<Tap>> before;
-        const std::vector<std::shared_ptr<Tap>> old = std::exchange(m_taps, {});
-        for (const std::shared_ptr<Tap>& tap : old)
-        {
-            before[tap->owner] = tap;
-        }
+        const auto old = std::exchange(m_taps, {});
         m_matches = m_path.Match();
         QueueList queues;
-        for (const auto& [owner, source] : m_matches.sources)
+        for (const auto& match : m_matches.sources)
         {
-            const auto kept = before.extract(owner);
-            if (const std::shared_ptr<Tap> tap =
-                    kept ? kept.mapped() : NewTap(owner, source, queues))
+            const auto kept = std::find_if(old.begin(), old.end(), [&](const auto& tap) {
+                return tap->owner == match.first;
+            });
+            if (const auto tap =
+                    kept != old.end() ? *kept : NewTap(match.first, match.second, queues))
             {
                 m_taps.push_back(tap);
-            }
-        }
-        for (const std::shared_ptr<Tap>& tap : old)
-        {
-            if (before.count(tap->owner) > 0)
-            {
-                tap->accessor->DisconnectWithoutContext(PeekPointer(tap->owner),
-                                                        tap->signature->callbackTo(tap));
-                tap->lead = nullptr;
-                tap->owner = nullptr;
             }
         }
     }

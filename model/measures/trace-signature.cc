@@ -16,8 +16,6 @@ namespace ns3::rare
 namespace
 {
 
-using SinkPtr = std::shared_ptr<TraceSignature::Sink>;
-
 /// A type of source, and what can be connected to it.
 struct Known
 {
@@ -36,35 +34,36 @@ NameOf(const std::type_info& type)
     return name ? name.get() : type.name();
 }
 
-/// Trace sink of one value.
+/// @return a value as a number
 template <typename Value>
-void
-TakeOne(const SinkPtr& sink, Value value)
+double
+NumberOf(const Value& value)
 {
     if constexpr (std::is_same_v<Value, Time>)
     {
-        sink->take(SecondsOf(value.GetTimeStep()));
+        return SecondsOf(value.GetTimeStep());
     }
     else if constexpr (std::is_same_v<Value, DataRate>)
     {
-        sink->take(static_cast<double>(value.GetBitRate()));
+        return static_cast<double>(value.GetBitRate());
     }
     else if constexpr (std::is_same_v<Value, SequenceNumber32>)
     {
-        sink->take(value.GetValue());
+        return value.GetValue();
     }
     else
     {
-        sink->take(static_cast<double>(value));
+        return static_cast<double>(value);
     }
 }
 
-/// Trace sink of an old value and a new one.
-template <typename Value>
-void
-TakeNew(const SinkPtr& sink, Value /* old */, Value value)
+/// @return a callback that hands its last argument to a sink
+template <typename Value, typename... Old>
+CallbackBase
+CallbackTo(const TraceSignature::Sink& sink)
 {
-    TakeOne(sink, value);
+    return Callback<void, Old..., Value>(std::function<void(Old..., Value)>(
+        [sink](Old... /* old */, Value value) { sink(NumberOf(value)); }));
 }
 
 /// Add the three types of source that carry a value.
@@ -75,12 +74,8 @@ AddKnown(std::vector<Known>& known)
     constexpr auto KIND = std::is_same_v<Value, Time>       ? TraceSignature::TIME
                           : std::is_floating_point_v<Value> ? TraceSignature::REAL
                                                             : TraceSignature::WHOLE;
-    const TraceSignature ofOne{KIND, [](const SinkPtr& sink) -> CallbackBase {
-                                   return MakeBoundCallback(&TakeOne<Value>, sink);
-                               }};
-    const TraceSignature ofTwo{KIND, [](const SinkPtr& sink) -> CallbackBase {
-                                   return MakeBoundCallback(&TakeNew<Value>, sink);
-                               }};
+    const TraceSignature ofOne{KIND, &CallbackTo<Value>};
+    const TraceSignature ofTwo{KIND, &CallbackTo<Value, Value>};
     known.push_back({NameOf(typeid(TracedCallback<Value>)), false, ofOne});
     known.push_back({NameOf(typeid(TracedValue<Value>)), false, ofTwo});
     known.push_back({NameOf(typeid(TracedCallback<Value, Value>)), true, ofTwo});

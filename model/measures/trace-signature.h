@@ -7,7 +7,6 @@
 #include "ns3/type-id.h"
 
 #include <functional>
-#include <memory>
 
 namespace ns3::rare
 {
@@ -24,18 +23,13 @@ struct TraceSignature
         TIME,  //!< A Time, in seconds
     };
 
-    /// Takes the number of each firing.
-    struct Sink
-    {
-        std::function<void(double)> take; //!< What is done with it
-    };
+    using Sink = std::function<void(double)>; //!< Takes the number of each firing
 
     /// @param source any @return its signature; null if it carries something else
     static const TraceSignature* Of(const TypeId::TraceSourceInformation& source);
 
-    Kind kind; //!< What it carries
-    /// Makes the callback for a sink. Two that are made for one sink are equal.
-    CallbackBase (*callbackTo)(const std::shared_ptr<Sink>&);
+    Kind kind;                               //!< What it carries
+    CallbackBase (*callbackTo)(const Sink&); //!< Makes a callback that can be connected to it
 };
 
 } // namespace ns3::rare
