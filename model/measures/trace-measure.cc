@@ -214,7 +214,7 @@ class TraceProbe : public MeasureProbe
             m_sawOther = true;
             return nullptr;
         }
-        const auto tap = std::make_shared<Tap>();
+        auto tap = std::make_shared<Tap>();
         tap->owner = owner;
         if (const auto disc = DynamicCast<QueueDisc>(owner); disc && DiscLead::Leads(source.name))
         {
