@@ -451,6 +451,7 @@ set(test_sources
     test/curves-test-suite.cc
     test/elements-test-suite.cc
     test/extending-test-suite.cc
+    test/flows-test-suite.cc
     test/networks-test-suite.cc
     test/online-test-suite.cc
     test/optimizer-test-suite.cc

@@ -42,7 +42,7 @@ BuildCell(uint32_t count, double perSecond)
     wifi.SetStandard(WIFI_STANDARD_80211a);
     wifi.SetRemoteStationManager("ns3::ConstantRateWifiManager",
                                  "DataMode",
-                                 StringValue("OfdmRate24Mbps"));
+                                 StringValue("OfdmRate6Mbps"));
     WifiMacHelper mac;
     mac.SetType("ns3::ApWifiMac");
     NetDeviceContainer devices = wifi.Install(phy, mac, controller);
@@ -84,8 +84,8 @@ Run(int argc, char* argv[])
 {
     rare::StudyFlags flags("rare-event-wifi-cell",
                            "Finds how many stations of a Wi-Fi cell can meet a deadline.");
-    flags.Add("stations", "The numbers of stations to try, each in a study of its own", "4,8,12");
-    flags.Add("rate", "The messages of 200 bytes that a station sends in a second", "100");
+    flags.Add("stations", "The numbers of stations to try, each in a study of its own", "3,4,5");
+    flags.Add("rate", "The messages of 200 bytes that a station sends in a second", "300");
     flags.Add("deadline", "In seconds", "0.01");
     flags.Add("target", "The share of the messages that may be late or lost", "1e-5");
     flags.Parse(argc, argv);

@@ -203,6 +203,11 @@ RareEventSimulatorImpl::Attach(const rare::ProgramControl& program) const
     Question question = *this;
     // The attribute's default says nothing, and so goes with a trace source and with the list.
     question.measure = measure == "loss" ? "" : measure;
+    if (!HasSubject())
+    {
+        // A script may keep these two attributes set while it lists its queues.
+        question.measure = question.levels = "";
+    }
     const rare::AttachedStudy study(question);
     const rare::ReportFiles files{m_json, m_csv, m_plot};
     if (!rare::RestartedJob::Own())

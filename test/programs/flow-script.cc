@@ -27,9 +27,10 @@ struct Options
     std::string other;          // an overloaded flow to port 10, by a branch or in a class
     std::string habit;          // copies, blank, strip, tunnel, broadcast, deaf, astray or burst
     double perSecond = 500;
-    double cross = 0;  // packets a second on each link alone, to port 11
-    double errors = 0; // at the receiver
-    double seconds = 5;
+    double cross = 0;   // packets a second on each link alone, to port 11
+    double errors = 0;  // at the receiver
+    double seconds = 5; // of traffic
+    double grace = 1.5; // from its end to the horizon
     uint32_t bytes = 970;
     uint32_t places = 10000; // at the last link
     uint32_t amsdu = 0;
@@ -40,7 +41,6 @@ struct Options
 struct Counts
 {
     uint64_t sent = 0;
-    uint64_t tags = 0;
     uint64_t streamed = 0;
     std::deque<Time> sendings; // of packets that carry no time, and arrive in their order
     std::vector<double> delays;
@@ -104,7 +104,6 @@ Receive(Ptr<Socket> socket)
 {
     while (const auto packet = socket->Recv())
     {
-        g_counts.tags += packet->GetByteTagIterator().HasNext() ? 1 : 0;
         g_counts.streamed += packet->GetSize();
         if (SeqTsHeader stamp; !IsBlank() && packet->PeekHeader(stamp) > 0)
         {
@@ -410,8 +409,8 @@ Print()
     };
     std::cout.precision(12);
     std::cout << R"({"sent": )" << g_counts.sent << R"(, "received": )" << delays.size()
-              << R"(, "tags": )" << g_counts.tags << R"(, "delayMedian": )" << at(0.5)
-              << R"(, "delay99": )" << at(0.99) << R"(, "delayMax": )" << at(1) << "}\n";
+              << R"(, "delayMedian": )" << at(0.5) << R"(, "delay99": )" << at(0.99)
+              << R"(, "delayMax": )" << at(1) << "}\n";
 }
 
 } // namespace
@@ -430,6 +429,7 @@ main(int argc, char* argv[])
     line.AddValue("cross", "", options.cross);
     line.AddValue("errors", "", options.errors);
     line.AddValue("seconds", "0 for no end", options.seconds);
+    line.AddValue("grace", "", options.grace);
     line.AddValue("bytes", "", options.bytes);
     line.AddValue("places", "", options.places);
     line.AddValue("amsdu", "", options.amsdu);
@@ -489,7 +489,7 @@ main(int argc, char* argv[])
                          : AddOwnFlow(links[0].Get(0), links.back().Get(1), addresses.back());
     if (options.seconds > 0)
     {
-        Simulator::Stop(Seconds(options.seconds + 2));
+        Simulator::Stop(Seconds(0.5 + options.seconds + options.grace));
     }
     Simulator::Run();
     Print();

@@ -1,6 +1,7 @@
 # SPDX-License-Identifier: GPL-2.0-only
 """Runs the example programs as their users do."""
 
+import decimal
 import json
 import math
 import os
@@ -33,6 +34,14 @@ def md1_loss(load, places):
     for n in range(places - 1):
         left.append((left[0] * more[n] + sum(left[i] * more[n - i + 1] for i in range(1, n + 1))) / arrive[0])
     return 1 - 1 / (left[0] / sum(left) + load)
+
+
+def md1_wait(load, services):
+    """The chance that a packet waits for longer than so many service times, by Erlang's formula."""
+    with decimal.localcontext(decimal.Context(prec=60)):
+        rho, t = decimal.Decimal(load), decimal.Decimal(services)
+        terms = ((rho * (k - t)) ** k * (rho * (t - k)).exp() / math.factorial(k) for k in range(1, int(t) + 1))
+        return float(1 - (1 - rho) * ((rho * t).exp() + sum(terms)))
 
 
 class ProgramTest(unittest.TestCase):

@@ -1,26 +1,17 @@
 # SPDX-License-Identifier: GPL-2.0-only
 """What rare-event-attach can be asked, on a script whose queue is M/D/1 with a service of 1 ms."""
 
-import decimal
 import math
 import subprocess
 import unittest
 
-from support import BIN, ProgramTest, md1_loss
+from support import BIN, ProgramTest, md1_loss, md1_wait
 
 SCRIPT = str(BIN / "question-script")
 QUEUE = "/NodeList/0/DeviceList/1"
 DISC = "/NodeList/0/$ns3::TrafficControlLayer/RootQueueDiscList/1"
 GAUGE = "/NodeList/0/$ns3::Gauge/"
 SOCKETS = "/NodeList/0/$ns3::TcpL4Protocol/SocketList/*/"
-
-
-def md1_wait(load, services):
-    """The chance that a packet waits for longer than so many service times, by Erlang's formula."""
-    with decimal.localcontext(decimal.Context(prec=60)):
-        rho, t = decimal.Decimal(load), decimal.Decimal(services)
-        terms = ((rho * (k - t)) ** k * (rho * (t - k)).exp() / math.factorial(k) for k in range(1, int(t) + 1))
-        return float(1 - (1 - rho) * ((rho * t).exp() + sum(terms)))
 
 
 def md1_backlog(load, packets):
