@@ -77,10 +77,10 @@ set(source_files
     model/measures/cycle-measure.cc
     model/measures/delay-measure.cc
     model/measures/disc-lead.cc
+    model/measures/end-to-end-probe.cc
     model/measures/event-measure.cc
     model/measures/flow-delay-measure.cc
     model/measures/flow-loss-measure.cc
-    model/measures/flow-probe.cc
     model/measures/fluid-measure.cc
     model/measures/indirect-loss-measure.cc
     model/measures/loss-measure.cc
@@ -316,8 +316,8 @@ set(private_header_files
     model/importance/wait-tuner.h
     model/measures/burst-measure.h
     model/measures/disc-lead.h
+    model/measures/end-to-end-probe.h
     model/measures/event-measure.h
-    model/measures/flow-probe.h
     model/measures/fluid-measure.h
     model/measures/loss-measure.h
     model/measures/measure-probe.h

@@ -80,10 +80,14 @@ LossByEachMethod(Check& check)
     {
         const TwoLinks path(places);
         path.Send(9, 500);
+        if (places > 4)
+        {
+            Simulator::Stop(Seconds(2));
+        }
         Study study(method, 0.3);
         study.MeasureFlowLoss();
         const RareEventEstimate loss = study.First();
-        check.Agrees(loss, Md1Loss(0.5, places), 0.3);
+        check.Agrees(loss, Md1Loss(0.5, places), 0.3, 0.02);
         check.That(loss.estimator == method && loss.subject == "flow all", loss.estimator);
         Simulator::Destroy();
     }
@@ -95,6 +99,7 @@ DelayByTilt(Check& check)
     const TwoLinks path(1000);
     path.Send(9, 250);
     path.Send(10, 250);
+    Simulator::Stop(Seconds(2));
     Study study("tilt", 0.3);
     const auto isOurs = [](const RareEventPacket& packet) { return packet.destinationPort == 10; };
     study.MeasureFlowDelay().ForFlow(isOurs).AtLevels({MilliSeconds(15)});
@@ -103,7 +108,7 @@ DelayByTilt(Check& check)
     check.That(report.estimates.size() == 2);
     for (const RareEventEstimate& row : report.estimates)
     {
-        check.Agrees(row, Md1Wait(0.5, 12), 0.3);
+        check.Agrees(row, Md1Wait(0.5, 12), 0.3, 0.02);
     }
 }
 

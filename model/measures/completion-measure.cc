@@ -1,6 +1,6 @@
 // SPDX-License-Identifier: GPL-2.0-only
 
-#include "flow-probe.h"
+#include "end-to-end-probe.h"
 
 #include "ns3/rare-event-error.h"
 #include "ns3/simulator.h"
@@ -14,14 +14,14 @@ namespace
  * Counts a transfer when it begins, and again when its time is known: when a TCP connection is
  * closed and all is delivered, or else at the end of the run.
  */
-class CompletionProbe : public FlowProbe
+class CompletionProbe : public EndToEndProbe
 {
   public:
-    using FlowProbe::FlowProbe;
+    using EndToEndProbe::EndToEndProbe;
 
     void EndRun() override
     {
-        FlowProbe::EndRun();
+        EndToEndProbe::EndRun();
         for (const TrackedFlow* flow : m_open)
         {
             m_recorder.Sample(flow->lost > 0 && !flow->stream ? INFINITY : TimeOf(*flow), 0);
@@ -37,7 +37,7 @@ class CompletionProbe : public FlowProbe
                  "Most transfers are never seen to end, as only a TCP connection that is closed "
                  "shows that. Stop the simulator at a horizon."}};
         }
-        return FlowProbe::Doubt();
+        return EndToEndProbe::Doubt();
     }
 
     std::optional<Diagnostic> Remark() const override
@@ -55,7 +55,7 @@ class CompletionProbe : public FlowProbe
                           "that it had passed by then, so longer times are understated. Let the "
                           "simulation run until they are over.")}};
         }
-        return FlowProbe::Remark();
+        return EndToEndProbe::Remark();
     }
 
     double Progress() const override

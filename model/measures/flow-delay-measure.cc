@@ -2,7 +2,7 @@
 
 // The delay of a flow's packets, and its deadline misses: the same, with the lost ones as late.
 
-#include "flow-probe.h"
+#include "end-to-end-probe.h"
 
 #include "ns3/simulator.h"
 
@@ -12,10 +12,10 @@ namespace
 {
 
 /// A probe whose importance is the delay that a packet is headed for.
-class LatenessProbe : public FlowProbe
+class LatenessProbe : public EndToEndProbe
 {
   public:
-    using FlowProbe::FlowProbe;
+    using EndToEndProbe::EndToEndProbe;
 
     double Progress() const override
     {

@@ -1,6 +1,6 @@
 // SPDX-License-Identifier: GPL-2.0-only
 
-#include "flow-probe.h"
+#include "end-to-end-probe.h"
 
 namespace ns3::rare
 {
@@ -12,10 +12,10 @@ class FlowLossMeasure : public MeasureOf<FlowLossMeasure, FlowMeasure>
 {
   public:
     /// Counts a packet when it is sent, and again if it is lost.
-    class Probe : public FlowProbe
+    class Probe : public EndToEndProbe
     {
       public:
-        using FlowProbe::FlowProbe;
+        using EndToEndProbe::EndToEndProbe;
 
         double Progress() const override
         {

@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: GPL-2.0-only
 
-#ifndef FLOW_PROBE_H
-#define FLOW_PROBE_H
+#ifndef END_TO_END_PROBE_H
+#define END_TO_END_PROBE_H
 
 #include "study-measure.h"
 
@@ -16,11 +16,11 @@ namespace ns3::rare
  * To the survey and the methods, the network is the one queue of such a probe: a packet arrives
  * there when it is sent, and leaves when its application gets it.
  */
-class FlowProbe : public MeasureProbe, protected FlowListener
+class EndToEndProbe : public MeasureProbe, protected FlowListener
 {
   public:
     /// @param setup what it is for
-    explicit FlowProbe(const Setup& setup);
+    explicit EndToEndProbe(const Setup& setup);
 
     void EndRun() override;
     std::optional<Diagnostic> Doubt() const override;
@@ -84,4 +84,4 @@ class FlowMeasure : public Measure
 
 } // namespace ns3::rare
 
-#endif // FLOW_PROBE_H
+#endif // END_TO_END_PROBE_H

@@ -1,6 +1,6 @@
 // SPDX-License-Identifier: GPL-2.0-only
 
-#include "flow-probe.h"
+#include "end-to-end-probe.h"
 
 namespace ns3::rare
 {
@@ -43,7 +43,7 @@ class NetworkAdapter : public QueueAdapter
 
 } // namespace
 
-FlowProbe::FlowProbe(const Setup& setup)
+EndToEndProbe::EndToEndProbe(const Setup& setup)
     : MeasureProbe(setup),
       m_secondsPerByte(setup.secondsPerByte),
       m_tracker(m_measure.flowFilter.value_or(FlowFilter()),
@@ -55,7 +55,7 @@ FlowProbe::FlowProbe(const Setup& setup)
 }
 
 bool
-FlowProbe::Update(int64_t /* now */, double /* seconds */)
+EndToEndProbe::Update(int64_t /* now */, double /* seconds */)
 {
     m_tracker.Settle();
     m_forecastWorth = NAN;
@@ -63,26 +63,26 @@ FlowProbe::Update(int64_t /* now */, double /* seconds */)
 }
 
 void
-FlowProbe::EndRun()
+EndToEndProbe::EndRun()
 {
     m_ended = true;
     m_tracker.EndRun();
 }
 
 std::optional<Diagnostic>
-FlowProbe::Doubt() const
+EndToEndProbe::Doubt() const
 {
     return m_tracker.Doubt();
 }
 
 std::optional<Diagnostic>
-FlowProbe::Remark() const
+EndToEndProbe::Remark() const
 {
     return m_tracker.Remark();
 }
 
 double
-FlowProbe::ChanceOfErrors() const
+EndToEndProbe::ChanceOfErrors() const
 {
     double errors = 0;
     for (const TrackedFlow& flow : m_tracker.Flows())
@@ -93,7 +93,7 @@ FlowProbe::ChanceOfErrors() const
 }
 
 QueueList
-FlowProbe::Path() const
+EndToEndProbe::Path() const
 {
     QueueList path;
     for (const TrackedFlow& flow : m_tracker.Flows())
@@ -111,7 +111,7 @@ FlowProbe::Path() const
 }
 
 const FlowOutlook::Forecast&
-FlowProbe::Forecast(double worth) const
+EndToEndProbe::Forecast(double worth) const
 {
     if (std::exchange(m_forecastWorth, worth) != worth)
     {
@@ -121,7 +121,7 @@ FlowProbe::Forecast(double worth) const
 }
 
 void
-FlowProbe::OnSend(const Flight& flight, bool isNew)
+EndToEndProbe::OnSend(const Flight& flight, bool isNew)
 {
     ++m_queues[0].offered;
     m_queues[0].offeredBytes += std::max(flight.bytes, 1U);
@@ -130,20 +130,20 @@ FlowProbe::OnSend(const Flight& flight, bool isNew)
 }
 
 void
-FlowProbe::OnQueue(Flight& flight, const Packet& packet)
+EndToEndProbe::OnQueue(Flight& flight, const Packet& packet)
 {
     m_outlook.Accept(flight, packet);
 }
 
 void
-FlowProbe::OnLoss(const Flight& flight)
+EndToEndProbe::OnLoss(const Flight& flight)
 {
     ++m_queues[0].dropped;
     CountLost(flight);
 }
 
 void
-FlowProbe::OnDeliver(const TrackedFlow& /* flow */, int64_t delay)
+EndToEndProbe::OnDeliver(const TrackedFlow& /* flow */, int64_t delay)
 {
     ++m_queues[0].sent;
     CountDelivered(SecondsOf(delay));
