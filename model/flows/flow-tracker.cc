@@ -154,10 +154,14 @@ FlowTracker::FlowOf(uint32_t node, const Datagram& datagram)
         flow.followed = flow.followed && (!m_choose || m_choose(datagram.ends));
         if (flow.followed)
         {
-            flow.stream.emplace(*NodeList::GetNode(node),
+            const bool polls = m_listener.NeedsWrites();
+            flow.stream.emplace(polls ? PeekPointer(NodeList::GetNode(node)) : nullptr,
                                 flow.ends,
                                 datagram.sequence + (opens ? 1 : 0));
-            m_open[node].push_back(&flow);
+            if (polls)
+            {
+                m_open[node].push_back(&flow);
+            }
         }
     }
     return flow;

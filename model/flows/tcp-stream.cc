@@ -45,8 +45,8 @@ SocketOf(const Node& node, const RareEventPacket& ends)
         Address own;
         Address peer;
         if (const auto socket = DynamicCast<TcpSocketBase>(entry->second);
-            socket && socket->GetPeerName(peer) == 0 && socket->GetSockName(own) == 0 &&
-            PartsOf(own).second == ends.sourcePort &&
+            socket && socket->GetSockName(own) == 0 && PartsOf(own).second == ends.sourcePort &&
+            socket->GetPeerName(peer) == 0 &&
             PartsOf(peer) == std::pair(ends.destination, ends.destinationPort))
         {
             return socket;
@@ -57,8 +57,8 @@ SocketOf(const Node& node, const RareEventPacket& ends)
 
 } // namespace
 
-TcpStream::TcpStream(const Node& node, const RareEventPacket& ends, uint32_t sequence)
-    : m_socket(SocketOf(node, ends)),
+TcpStream::TcpStream(const Node* node, const RareEventPacket& ends, uint32_t sequence)
+    : m_socket(node ? SocketOf(*node, ends) : nullptr),
       m_first(sequence)
 {
 }

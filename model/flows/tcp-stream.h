@@ -28,11 +28,11 @@ class TcpStream
     };
 
     /**
-     * @param node the sender
+     * @param node the sender; null to take a byte for written when it is first sent
      * @param ends of the connection
      * @param sequence the number of the first byte
      */
-    TcpStream(const Node& node, const RareEventPacket& ends, uint32_t sequence);
+    TcpStream(const Node* node, const RareEventPacket& ends, uint32_t sequence);
 
     /// @param now in ticks @return whether the application has written since the last call
     bool Poll(int64_t now);

@@ -92,6 +92,12 @@ class FlowListener
   public:
     virtual ~FlowListener() = default;
 
+    /// @return whether it needs the times at which applications write to TCP, which are costly
+    virtual bool NeedsWrites() const
+    {
+        return true;
+    }
+
     /// A packet was sent. Its data is new unless TCP sends it again.
     virtual void OnSend(const Flight& /* flight */, bool /* isNew */)
     {

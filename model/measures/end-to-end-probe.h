@@ -80,6 +80,10 @@ class FlowMeasure : public Measure
   public:
     MeasureTraits Traits() const override;
     bool Refine(Refinement refinement, const std::string& text) override;
+
+  protected:
+    /// @return the sentence that says which causes of loss a method makes more common
+    static std::string Reach();
 };
 
 } // namespace ns3::rare

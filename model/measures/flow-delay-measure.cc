@@ -162,7 +162,8 @@ class DeadlineMeasure : public MeasureOf<DeadlineMeasure, FlowMeasure>
     {
         return "A packet misses a deadline if it is lost, or if the receiving application gets it "
                "later than that after it was sent. One that is in flight at the end misses those "
-               "that have passed.";
+               "that have passed." +
+               Reach();
     }
 
     std::pair<std::string, std::string> QuantileNames() const override

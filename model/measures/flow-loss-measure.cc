@@ -23,6 +23,11 @@ class FlowLossMeasure : public MeasureOf<FlowLossMeasure, FlowMeasure>
         }
 
       private:
+        bool NeedsWrites() const override
+        {
+            return false;
+        }
+
         void CountSent(bool /* isNew */) override
         {
             m_recorder.Sample(0, 1);
@@ -63,7 +68,8 @@ class FlowLossMeasure : public MeasureOf<FlowLossMeasure, FlowMeasure>
     {
         return "A flow's packet is lost if the receiving application never gets it; one that is "
                "still in flight at the end is not. Of TCP, each sending of a segment with data "
-               "counts, though TCP repairs the loss.";
+               "counts, though TCP repairs the loss." +
+               Reach();
     }
 
   private:

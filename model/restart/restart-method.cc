@@ -292,9 +292,12 @@ class RestartMethod : public Method
             return;
         }
         std::string function =
-            m_brief.measure.Traits().isAge
-                ? Text("age + ", m_plan.importance.secondsPerByte, " * bytes ahead")
-                : "level";
+            !m_brief.measure.Traits().isAge ? "level"
+            : m_brief.measure.Traits().endToEnd
+                ? Text("time so far + ",
+                       m_plan.importance.secondsPerByte / std::max(m_plan.secondsPerByte, 1e-300),
+                       " * time ahead")
+                : Text("age + ", m_plan.importance.secondsPerByte, " * bytes ahead");
         const std::vector<std::string> names = GuideNames(m_plan);
         for (std::size_t i = 0; i < names.size(); ++i)
         {

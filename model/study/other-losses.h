@@ -26,6 +26,11 @@ class OtherLosses : private FlowListener
     void AddTo(const Measure& measure, MeasureSurvey::Elsewhere& found) const;
 
   private:
+    bool NeedsWrites() const override
+    {
+        return false;
+    }
+
     void OnQueue(Flight& flight, const Packet& packet) override;
 
     FlowTracker m_tracker; //!< Follows the flows

@@ -215,8 +215,11 @@ RowEstimator::Quantile(double probability, std::size_t index, RareEventEstimate 
     {
         Withhold(estimate,
                  Diagnostic{Diagnostic::OUT_OF_RANGE,
-                            "The quantile lies beyond the levels that were counted. Use the method "
-                            "'split'."});
+                            Text("The quantile lies beyond the levels that were counted. ",
+                                 m_brief.measure.Traits().endToEnd
+                                     ? "If a larger share than that is lost, no deadline is met so "
+                                       "often: measure the loss."
+                                     : "Use the method 'split'.")});
         return estimate;
     }
     // Each end is where that end of the tail's interval crosses, rounded outward to the grid.

@@ -193,6 +193,10 @@ StudyRows::TopOf(const RoundPool& counts, bool isFinal) const
 {
     Top found{0, true};
     double highest = 0;
+    // Lost packets exceed every deadline, so such a tail ends in a floor.
+    const double floor = m_measure.Traits().endToEnd && !counts.Grid().empty()
+                             ? counts.SumsAt(counts.Grid().back()).numerator
+                             : 0;
     for (const double level : counts.Grid())
     {
         const RareEventSums sums = counts.SumsAt(level);
@@ -205,9 +209,9 @@ StudyRows::TopOf(const RoundPool& counts, bool isFinal) const
         if (isFinal || EffectiveParts(sums) >= LEAST_REACHING ||
             sums.numerator > 0.01 * sums.denominator)
         {
-            found = {level, sums.numerator > Aim() * sums.denominator};
+            found = {level, sums.numerator > std::max(Aim() * sums.denominator, floor)};
         }
-        if (!found.bounded)
+        if (!found.bounded || sums.numerator <= floor)
         {
             break;
         }

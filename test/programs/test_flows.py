@@ -125,6 +125,11 @@ class Measures(Flows):
         self.assertEqual(quantile["measure"], "deadline-quantile")
         self.assertAlmostEqual(md1_wait(0.5, 1000 * quantile["value"] - 3), 0.047, delta=0.015)
 
+    def test_the_whole_curve_of_deadlines_ends_at_the_loss(self):
+        rows = self.attach("--flow=all --measure=deadline", "--errors=0.02 --seconds=2")["estimates"]
+        self.assertLess(rows[-1]["level"], 0.1)
+        self.assert_agrees(rows[-1], 0.02, 0.25, 0.02)
+
     def test_failed_attempts_of_wifi(self):
         chance, precision = (0.05, 0.2) if THOROUGH else (0.2, 0.4)
         row = self.row("--flow=all", f"--link=adhoc --errors={chance} --perSecond=100 --seconds=1", precision)
