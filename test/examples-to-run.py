@@ -7,6 +7,7 @@ cpp_examples = [
     ("rare-event-bench-online --packets=5000", "True", "False"),
     ("rare-event-bottleneck --capacity=5 --precision=0.5", "True", "False"),
     ("rare-event-dumbbell --hosts=2 --capacity=4 --maxSeconds=3", "True", "False"),
+    ("rare-event-wifi-cell --stations=2,3 --maxSeconds=1", "True", "False"),
     ("rare-event-tandem --level=6 --precision=0.5", "True", "False"),
     ("rare-event-atm-connection --buffer=8 --quantile=0.01 --maxSeconds=3", "True", "False"),
     ("rare-event-leaky-bucket --precision=0.5", "True", "False"),

@@ -118,8 +118,10 @@ FlowOutlook::Add(const TrackedFlow& flow, double worth, Forecast& forecast) cons
                               ? flight.retries / static_cast<double>(queue.watch.queue->Attempts())
                               : 0});
         }
-        ahead +=
-            Pass(static_cast<std::size_t>(flight.hop + 1), leaves, flight.bytes, forecast.nearness);
+        ahead += Pass(flight.hop < 0 ? 0 : static_cast<std::size_t>(flight.hop) + 1,
+                      leaves,
+                      flight.bytes,
+                      forecast.nearness);
         offer(std::max(age, shortest + lag), ahead);
     }
     offer(shortest, Pass(0, now, flow.packetBytes, forecast.nearness));

@@ -469,7 +469,8 @@ main(int argc, char* argv[])
     {
         Ipv4GlobalRoutingHelper::PopulateRoutingTables();
     }
-    if (options.link == "adhoc" && options.stack != "none")
+    if ((options.link == "adhoc" || options.link == "cell") && options.stack != "none" &&
+        options.habit != "burst")
     {
         NeighborCacheHelper().PopulateNeighborCache();
     }
