@@ -53,6 +53,8 @@ set(source_files
     model/elements/bare-server.cc
     model/elements/fluid-buffer.cc
     model/elements/leaky-bucket-queue-disc.cc
+    model/flows/flow-hops.cc
+    model/flows/flow-losses.cc
     model/flows/flow-outlook.cc
     model/flows/flow-taps.cc
     model/flows/flow-tracker.cc

@@ -97,7 +97,9 @@ FlowTracker::TapIp(uint32_t node, Ptr<Ip> ip)
     const auto route = [this, node, own = PeekPointer(ip)](const PacketName& name, uint32_t by) {
         if (by < own->GetNInterfaces() && !own->IsUp(by))
         {
-            Drop(FindLoose(name), Text("node ", node, ": ", WordsFor<Ip>(Ip::DROP_INTERFACE_DOWN)), true);
+            Drop(FindLoose(name),
+                 Text("node ", node, ": ", WordsFor<Ip>(Ip::DROP_INTERFACE_DOWN)),
+                 true);
         }
     };
     OnTrace<const Header&, PacketPtr, uint32_t>(

@@ -2,8 +2,6 @@
 
 #include "flow-tracker.h"
 
-#include "ns3/channel.h"
-#include "ns3/event-stepper.h"
 #include "ns3/ipv4.h"
 #include "ns3/node-list.h"
 #include "ns3/node.h"
@@ -18,21 +16,10 @@ namespace ns3::rare
 namespace
 {
 
-constexpr std::size_t IDLE_FLOWS = 8;  //!< That stay in Busy(), as their next packets may come soon
-constexpr std::size_t KEPT_LOST = 256; //!< Packets that are known again if they arrive after all
-constexpr uint32_t OVERTAKEN_BY = 3;   //!< Packets, before reordering is unlikely, as TCP holds
-constexpr double SWEEP_SECONDS = 0.1;  //!< Between two looks for packets that have vanished
-constexpr double QUIET_SECONDS = 10;   //!< After which such a one is lost, as FlowMonitor holds
-constexpr double QUIET_AT_END_SECONDS = 1; //!< The same at the end of a run: ARP asks again then
+constexpr std::size_t IDLE_FLOWS = 8; //!< That stay in Busy(), as their next packets may come soon
+constexpr double SWEEP_SECONDS = 0.1; //!< Between two looks for packets that have vanished
 
 constexpr const char* NO_LISTENER = "no socket listens";
-
-/// @return the present tick
-int64_t
-Tick()
-{
-    return Simulator::Now().GetTimeStep();
-}
 
 /// @return whether an address stands for several nodes, as a node sees it
 bool
@@ -70,16 +57,6 @@ HasDevice(const Node& node, const std::string& type)
         }
     }
     return false;
-}
-
-/// @return the index of a queue among the hops of a flow, or their number if it is not one
-int
-HopOf(const TrackedFlow& flow, std::size_t queue)
-{
-    const auto hop = std::find_if(flow.hops.begin(), flow.hops.end(), [&](const auto& other) {
-        return other.queue == queue;
-    });
-    return static_cast<int>(hop - flow.hops.begin());
 }
 
 } // namespace
@@ -254,247 +231,11 @@ FlowTracker::Launch(const Flight& flight, bool isNew)
     return m_index.emplace(flight.name.key, flow.flights.insert(flow.flights.end(), flight));
 }
 
-template <typename Fits>
-FlowTracker::Entry
-FlowTracker::Find(const PacketName& name, const Fits& fits)
-{
-    for (auto entry = m_index.lower_bound(name.key);
-         entry != m_index.end() && entry->first == name.key;
-         ++entry)
-    {
-        if (const Flight& flight = *entry->second;
-            (name.content == 0 || name.content == flight.name.content) && fits(flight))
-        {
-            return entry;
-        }
-    }
-    return m_index.end();
-}
-
-template <typename Fits>
-FlowTracker::Entry
-FlowTracker::Find(Frame& frame, const Fits& fits, bool dropped)
-{
-    while (const auto name = frame.Next())
-    {
-        if (const auto entry = name->endsPacket || dropped ? Find(*name, fits) : m_index.end();
-            entry != m_index.end())
-        {
-            return entry;
-        }
-    }
-    return m_index.end();
-}
-
-FlowTracker::Entry
-FlowTracker::FindHeld(Frame packet, std::size_t queue, bool dropped)
-{
-    const auto isThere = [&](const Flight& flight) {
-        return flight.held && flight.Hop().queue == queue;
-    };
-    return m_queues[queue].held > 0 ? Find(packet, isThere, dropped) : m_index.end();
-}
-
 FlowTracker::Entry
 FlowTracker::FindLoose(const PacketName& name)
 {
     const auto entry = Find(name, [](const Flight& flight) { return !flight.held; });
     return entry != m_index.end() ? entry : Find(name, [](const Flight&) { return true; });
-}
-
-FlowTracker::Entry
-FlowTracker::FindInTransit(Frame frame, const NetDevice* device)
-{
-    Frame again = frame;
-    const auto entry = Find(
-        frame,
-        [&](const Flight& flight) {
-            return !flight.held &&
-                   (flight.hop < 0
-                        ? !device
-                        : !device ||
-                              m_queues[flight.Hop().queue].watch.queue->device->GetChannel() ==
-                                  device->GetChannel());
-        },
-        true);
-    // Its last fragment may still be in a queue.
-    return entry != m_index.end() ? entry
-                                  : Find(
-                                        again,
-                                        [](const Flight&) { return true; },
-                                        true);
-}
-
-void
-FlowTracker::Forward(const PacketName& name)
-{
-    if (const auto entry = Find(name, [](const Flight&) { return true; });
-        entry != m_index.end() && name.endsPacket)
-    {
-        NoteDeparture(*entry->second);
-        entry->second->seen = Tick();
-    }
-}
-
-void
-FlowTracker::OnArrival(std::size_t queue, const QueuePacket& packet, bool accepted)
-{
-    Queue& own = m_queues[queue];
-    const int64_t now = Tick();
-    if (!std::exchange(own.busy, true))
-    {
-        own.servingSince = now;
-        m_unsettled.push_back(&own);
-    }
-    const NetDevice& device = *own.watch.queue->device;
-    Frame frame(packet.packet, packet.item);
-    Frame again = frame;
-    // Of packets that look alike, this is the oldest that has not come so far yet.
-    auto entry = Find(
-        frame,
-        [&](const Flight& flight) {
-            return flight.hop < HopOf(*flight.flow, queue) &&
-                   (flight.flow->ends.protocol != 0 ||
-                    flight.flow->ends.source != device.GetAddress());
-        },
-        !accepted);
-    if (entry == m_index.end())
-    {
-        // A route may change, so that the hops come in another order.
-        entry = frame.IsBare()    ? SendBare(device, packet.packet)
-                : m_index.empty() ? entry
-                                  : Find(
-                                        again,
-                                        [&](const Flight& flight) {
-                                            return flight.name.content == 0 || !flight.held;
-                                        },
-                                        !accepted);
-    }
-    m_refused = accepted ? m_index.end() : entry;
-    if (entry == m_index.end())
-    {
-        return;
-    }
-    Flight& flight = *entry->second;
-    TrackedFlow& flow = *flight.flow;
-    if (flight.held && flight.Hop().queue != queue)
-    {
-        // A radio keeps a packet until it is acknowledged, but within a node only copies do that.
-        flight.forked |=
-            m_queues[flight.Hop().queue].watch.queue->device->GetNode() == device.GetNode();
-    }
-    NoteDeparture(flight);
-    flight.hop = HopOf(flow, queue);
-    if (static_cast<std::size_t>(flight.hop) == flow.hops.size())
-    {
-        flow.hops.push_back({queue});
-    }
-    FlowHop& hop = flight.Hop();
-    hop.leastIn = std::min(hop.leastIn, now - flight.sent);
-    flight.bytes = std::max(own.watch.SizeOf(packet), 1U);
-    ++hop.packets;
-    hop.bytes += flight.bytes;
-    flow.packetBytes = flight.hop == 0 ? flight.bytes : flow.packetBytes;
-    flight.seen = now;
-    if (accepted)
-    {
-        flight.held = true;
-        ++own.held;
-        m_listener.OnQueue(flight, packet.packet);
-    }
-}
-
-void
-FlowTracker::OnDrop(std::size_t queue, const QueuePacket& packet, const char* reason, bool queued)
-{
-    const auto entry = queued ? FindHeld({packet.packet, packet.item}, queue, true)
-                              : std::exchange(m_refused, m_index.end());
-    if (entry != m_index.end())
-    {
-        const QueueAdapter& adapter = *m_queues[queue].watch.queue;
-        Release(*entry->second);
-        Drop(entry, PlaceOf(adapter) + reason, true);
-    }
-}
-
-void
-FlowTracker::OnRetry(std::size_t queue, const Packet& packet)
-{
-    if (const auto entry = FindHeld({packet, nullptr}, queue, true); entry != m_index.end())
-    {
-        ++entry->second->retries;
-    }
-}
-
-void
-FlowTracker::OnLeave(std::size_t queue, const Packet& packet)
-{
-    Queue& own = m_queues[queue];
-    const int64_t now = Tick();
-    own.busyTicks += now - std::exchange(own.servingSince, now);
-    own.sentBytes += packet.GetSize();
-    if (const auto entry = FindHeld({packet, nullptr}, queue, false); entry != m_index.end())
-    {
-        NoteDeparture(*entry->second);
-    }
-}
-
-void
-FlowTracker::NoteDeparture(Flight& flight)
-{
-    if (flight.held)
-    {
-        FlowHop& hop = flight.Hop();
-        hop.leastOut = std::min(hop.leastOut, Tick() - flight.sent);
-        flight.lag = Tick() - flight.sent - hop.leastOut;
-        Release(flight);
-    }
-}
-
-void
-FlowTracker::Release(Flight& flight)
-{
-    if (std::exchange(flight.held, false))
-    {
-        --m_queues[flight.Hop().queue].held;
-        flight.seen = Tick();
-        flight.retries = 0;
-    }
-}
-
-void
-FlowTracker::Drop(Entry entry, const std::string& place, bool certain)
-{
-    if (entry == m_index.end())
-    {
-        return;
-    }
-    Flight& flight = *entry->second;
-    const TrackedFlow& flow = *flight.flow;
-    if (certain && !flight.forked && (!flow.toMany || (flight.hop <= 0 && flow.hops.size() <= 1)))
-    {
-        Lose(entry, place);
-    }
-    else
-    {
-        flight.suspected = place;
-    }
-}
-
-void
-FlowTracker::Lose(Entry entry, const std::string& place)
-{
-    Flight& flight = *entry->second;
-    flight.suspected = place;
-    ++flight.flow->lost;
-    ++flight.flow->losses[place];
-    m_listener.OnLoss(flight);
-    m_lost.push_back(flight);
-    if (m_lost.size() > KEPT_LOST)
-    {
-        m_lost.pop_front();
-    }
-    Forget(entry);
 }
 
 void
@@ -614,40 +355,6 @@ FlowTracker::CompleteIfDone(TrackedFlow& flow)
     }
 }
 
-std::string
-FlowTracker::LastPlaceOf(const Flight& flight) const
-{
-    if (!flight.suspected.empty() || flight.hop < 0)
-    {
-        return flight.suspected.empty() ? "unknown, before any queue" : flight.suspected;
-    }
-    const QueueAdapter& queue = *m_queues[flight.Hop().queue].watch.queue;
-    return flight.held ? PlaceOf(queue) + "Never sent" : "unknown, after " + queue.path;
-}
-
-void
-FlowTracker::Sweep(TrackedFlow& flow, bool atEnd)
-{
-    const int64_t now = Tick();
-    const bool deadCalm = atEnd && EventStepper::Install().IsEmpty();
-    const int64_t patience =
-        std::max(4 * m_longest,
-                 Seconds(atEnd ? QUIET_AT_END_SECONDS : QUIET_SECONDS).GetTimeStep());
-    for (auto next = flow.flights.begin();
-         next != flow.flights.end() && (deadCalm || now - next->sent > 2 * flow.longest);)
-    {
-        const auto flight = next++;
-        const bool doubted = flight->overtaken >= (atEnd ? 1 : OVERTAKEN_BY) ||
-                             (!flight->suspected.empty() && flow.arrived > 0);
-        if (deadCalm ||
-            (!flight->held && now - flight->seen > (doubted ? 2 * flow.longest : patience)))
-        {
-            Lose(Find(flight->name, [&](const Flight& other) { return &other == &*flight; }),
-                 LastPlaceOf(*flight));
-        }
-    }
-}
-
 void
 FlowTracker::Settle()
 {
@@ -706,66 +413,6 @@ FlowTracker::Settle()
         }
     }
     TapNodes();
-}
-
-void
-FlowTracker::EndRun()
-{
-    for (TrackedFlow* flow : m_busy)
-    {
-        Sweep(*flow, true);
-    }
-}
-
-std::optional<Diagnostic>
-FlowTracker::Doubt() const
-{
-    constexpr uint64_t MATTERS = 30; // So many times fewer than the losses change no value.
-    uint64_t sent = 0;
-    uint64_t lost = 0;
-    uint64_t missing = 0;
-    for (const TrackedFlow& flow : m_flows)
-    {
-        sent += flow.sent;
-        lost += flow.lost;
-        for (const Flight& flight : flow.flights)
-        {
-            missing += !flight.held && Tick() - flight.seen > 4 * m_longest ? 1 : 0;
-        }
-    }
-    for (const Queue& queue : m_queues)
-    {
-        // What such a queue has lost unseen would stay in flight for ever.
-        if (const std::string why = queue.held > 0 ? queue.watch.Miscount() : ""; !why.empty())
-        {
-            return {{Diagnostic::MISCOUNTED, why}};
-        }
-    }
-    if (m_guessed > 0)
-    {
-        return {{Diagnostic::MISCOUNTED,
-                 "IPv6 packets of a flow have the same content, and a link gives them other uids, "
-                 "so they cannot be told apart. Number them, as UdpClient does, or use IPv4."}};
-    }
-    if (m_misjudged > 1 && m_misjudged * MATTERS > lost)
-    {
-        return {{Diagnostic::MISCOUNTED,
-                 Text(m_misjudged,
-                      " packets of an ordinary run were taken for lost, and arrived after all: "
-                      "something that is no known queue holds them for long, or sends them again. "
-                      "Count their arrivals in the script, with MeasureEvent().")}};
-    }
-    if (missing > 2 && missing * MATTERS > lost && missing * 1000 > sent)
-    {
-        return {{Diagnostic::MISCOUNTED,
-                 Text(missing,
-                      " of the ",
-                      sent,
-                      " packets of an ordinary run vanished with no trace, too late to tell "
-                      "whether they are lost. Stop the simulator at a horizon, and the senders a "
-                      "second before it.")}};
-    }
-    return std::nullopt;
 }
 
 } // namespace ns3::rare

@@ -7,6 +7,7 @@
 
 #include "ns3/flow-filter.h"
 #include "ns3/queue-watch.h"
+#include "ns3/simulator.h"
 #include "ns3/study-diagnostic.h"
 
 #include <set>
@@ -23,7 +24,8 @@ namespace ns3::rare
  * A packet is lost at once if it is dropped where it can have no copy. One that vanishes is lost
  * when it is in no queue and has not been seen for far longer than its flow's packets take.
  *
- * It must outlive the simulation. flow-taps.cc connects it to the nodes.
+ * It must outlive the simulation. flow-taps.cc connects it to the nodes, flow-hops.cc follows a
+ * packet through the queues, and flow-losses.cc decides what is lost.
  */
 class FlowTracker : private QueueListener
 {
@@ -108,6 +110,12 @@ class FlowTracker : private QueueListener
         uint32_t node;       //!< Where
         const char* refusal; //!< Why no application gets it; null if one does
     };
+
+    /// @return the present tick
+    static int64_t Tick()
+    {
+        return Simulator::Now().GetTimeStep();
+    }
 
     /// @name In flow-taps.cc
     /// @{
@@ -240,6 +248,38 @@ class FlowTracker : private QueueListener
     uint64_t m_misjudged{0}; //!< Packets that arrived after they had been given up
     uint64_t m_guessed{0};   //!< Packets that arrived, and could not be told from others in flight
 };
+
+template <typename Fits>
+FlowTracker::Entry
+FlowTracker::Find(const PacketName& name, const Fits& fits)
+{
+    for (auto entry = m_index.lower_bound(name.key);
+         entry != m_index.end() && entry->first == name.key;
+         ++entry)
+    {
+        if (const Flight& flight = *entry->second;
+            (name.content == 0 || name.content == flight.name.content) && fits(flight))
+        {
+            return entry;
+        }
+    }
+    return m_index.end();
+}
+
+template <typename Fits>
+FlowTracker::Entry
+FlowTracker::Find(Frame& frame, const Fits& fits, bool dropped)
+{
+    while (const auto name = frame.Next())
+    {
+        if (const auto entry = name->endsPacket || dropped ? Find(*name, fits) : m_index.end();
+            entry != m_index.end())
+        {
+            return entry;
+        }
+    }
+    return m_index.end();
+}
 
 } // namespace ns3::rare
 
