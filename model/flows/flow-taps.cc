@@ -114,7 +114,14 @@ FlowTracker::TapIp(uint32_t node, Ptr<Ip> ip)
         *ip,
         "LocalDeliver",
         [this, node](const Header& header, PacketPtr packet, uint32_t /* interface */) {
-            Land(node, Datagram(header, *packet).name, false);
+            const Datagram datagram(header, *packet);
+            // IPv4's identification wraps, and another flow's packet may then have a lost one's.
+            const auto flow = m_flowsByKey.find(datagram.FlowKey());
+            m_landed = false;
+            if (flow == m_flowsByKey.end() || flow->second->followed)
+            {
+                Land(node, datagram.name, false);
+            }
         });
     // Without a number of its own, a packet could be taken for its copy in a queue upstream.
     if constexpr (std::is_same_v<Header, Ipv4Header>)

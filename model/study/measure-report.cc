@@ -142,7 +142,7 @@ class MeasureReporter
             Diagnostic::LOST_ELSEWHERE,
             Text("The value for ",
                  m_measure.Subject(),
-                 " is right for that queue, but the flows through it lose far more elsewhere: ",
+                 " is for that queue alone, and the flows through it lose far more elsewhere: ",
                  fromRates ? Text("the error models on their paths are set to lose ",
                                   Chance(errors / sent),
                                   " of their packets")

@@ -27,17 +27,19 @@ OtherLosses::AddTo(const Measure& measure, MeasureSurvey::Elsewhere& found) cons
     std::map<std::string, uint64_t> losses;
     for (const TrackedFlow& flow : m_tracker.Flows())
     {
+        const auto hop = std::find_if(flow.hops.begin(), flow.hops.end(), isMeasured);
         // A function may look at the packet itself, which a flow does not keep.
-        if (std::none_of(flow.hops.begin(), flow.hops.end(), isMeasured) ||
+        if (hop == flow.hops.end() ||
             (measure.flow && !(measure.flowFilter && measure.flow(flow.ends))))
         {
             continue;
         }
+        const std::string own = FlowTracker::PlaceOf(*m_tracker.Queues()[hop->queue].watch.queue);
         found.sent += static_cast<double>(flow.sent);
         found.errors += m_outlook.ErrorsOf(flow);
         for (const auto& [place, count] : flow.losses)
         {
-            if (place.rfind(FlowTracker::PlaceOf(queue), 0) != 0)
+            if (place.rfind(own, 0) != 0)
             {
                 losses[place] += count;
                 found.lost += static_cast<double>(count);

@@ -159,6 +159,12 @@ class Doubts(Flows):
         self.assertFalse(report["estimates"][0]["trusted"])
         self.assertIn("Error models on the path", report["estimates"][0]["note"])
 
+    def test_another_flow_takes_the_identification_of_a_lost_packet(self):
+        # The two flows number over 65,536 packets between the same hosts.
+        arguments = "--rates=100 --other=class --errors=0.02 --seconds=9"
+        flags = "--flow=port=9 --measure=delay --levels=0 --method=plain --maxSeconds=10"
+        self.assertNotIn("miscounted", [warning["code"] for warning in self.attach(flags, arguments)["warnings"]])
+
     def test_a_flow_that_nobody_sends(self):
         row = self.row("--flow=port=77", "--seconds=1")
         self.assertEqual((row["value"], row["reason"]), (None, "no-traffic"))
