@@ -84,7 +84,7 @@ Run(int argc, char* argv[])
 {
     rare::StudyFlags flags("rare-event-wifi-cell",
                            "Finds how many stations of a Wi-Fi cell can meet a deadline.");
-    flags.Add("stations", "The numbers of stations to try, each in a study of its own", "3,4,5");
+    flags.Add("stations", "The numbers of stations to try, each in a study of its own", "3,4");
     flags.Add("rate", "The messages of 200 bytes that a station sends in a second", "300");
     flags.Add("deadline", "In seconds", "0.01");
     flags.Add("target", "The share of the messages that may be late or lost", "1e-5");

@@ -236,8 +236,11 @@ class DelayProbe : public MeasureProbe
         };
         const auto isSame = [&](const Entry& entry) { return entry.address == &packet; };
         const auto entry = m_copied ? Choose(equal, onTime) : Choose(equal, isSame);
-        if (entry != m_inside.end() && !m_copied && !isSame(*entry) && entry->queued)
+        // A script may hand on a copy from the very trace source that tells of the departure.
+        if (entry != m_inside.end() && !m_copied && !isSame(*entry) && entry->queued &&
+            m_sharesUids)
         {
+            way.altered = true;
             return m_inside.end();
         }
         if (entry != m_inside.end())
