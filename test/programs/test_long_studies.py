@@ -243,7 +243,7 @@ class Ranks(ClusterTest):
             second.mkdir()
             words = self.words(study, *flags)
             done = self.succeed(*MPIRUN, "-n", "1", "-wdir", first, *words, ":", "-n", "1", "-wdir", second, *words)
-            self.assertEqual(done.stdout.count("/NodeList/1/DeviceList/2" if study == listing else "CPU-seconds"), 1)
+            self.assertEqual(done.stdout.count("\n/NodeList/1/DeviceList/2" if study == listing else "CPU-seconds"), 1)
             written = {f"out/{file.name}" for file in (first / "out").iterdir()}
             self.assertEqual((written, list(second.iterdir())), ({flag.split("=")[1] for flag in flags}, []))
 
