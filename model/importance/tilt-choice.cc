@@ -224,7 +224,7 @@ TiltSearch::Work(const Job& job, TiltFinding* result) const
     // under a tilt that only spoils its weight, so it ends there, and copies have the flow send.
     const bool thin =
         survey.inFlow > 0 && survey.inFlow < THIN_SHARE * survey.queues[0].offered.packets;
-    choice.thinEvents = thin ? survey.events / survey.inFlow : 0;
+    choice.thinEvents = thin && !traits.isTail ? survey.events / survey.inFlow : 0;
     const bool thinLoss = thin && !traits.isTail && !traits.byPoint && survey.transit == 0 &&
                           measure.queues[0]->IsDropTail();
     for (const SourceSurvey::Source& sender : survey.sources)

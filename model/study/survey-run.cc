@@ -111,7 +111,8 @@ class Surveyor
                 std::min(observer.probe->Queues().size(), MAX_HOPS));
             m_parts[IndexOf(observer)].capacity = observer.plan.measure->Capacity().value_or(0);
             if (const Measure& measure = *observer.plan.measure;
-                !m_otherLosses && measure.Traits().countsDrops && measure.queues[0]->device)
+                !m_otherLosses && measure.Traits().countsDrops && !measure.fluid &&
+                measure.queues[0]->device)
             {
                 m_otherLosses.emplace();
             }
@@ -453,7 +454,8 @@ class Surveyor
             part.doubt.Keep(observer.probe->Doubt());
             part.remark.Keep(observer.probe->Remark());
             part.chanceOfErrors = std::max(part.chanceOfErrors, observer.probe->ChanceOfErrors());
-            if (m_otherLosses && observer.plan.measure->Traits().countsDrops)
+            if (m_otherLosses && observer.plan.measure->Traits().countsDrops &&
+                !observer.plan.measure->fluid)
             {
                 m_otherLosses->AddTo(*observer.plan.measure, part.elsewhere);
             }
