@@ -104,8 +104,8 @@ RowEstimator::At(double level) const
             : m_method && estimate.estimator != Round::PLAIN.name ? m_method->AdviceOnFewTrials()
                                                                   : "";
     }
+    Distrust(estimate, estimate.value ? DoubtOfErrors(level) : std::nullopt);
     Distrust(estimate, scarcity);
-    Distrust(estimate, DoubtOfErrors(level));
     return estimate;
 }
 

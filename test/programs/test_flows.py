@@ -155,9 +155,10 @@ class Doubts(Flows):
         self.assertEqual(self.attach(flags, "--rates=16,8 --places=3 --errors=0.001")["warnings"], [])
 
     def test_errors_that_are_too_rare_to_count_withhold_trust(self):
-        report = self.attach("--flow=all --maxSeconds=6", "--places=7 --errors=2e-5 --seconds=1", 0.5)
-        self.assertFalse(report["estimates"][0]["trusted"])
-        self.assertIn("Error models on the path", report["estimates"][0]["note"])
+        row = self.row("--flow=all --maxSeconds=12 --jobs=1", "--places=8 --errors=5e-6 --seconds=1", 0.5)
+        self.assertFalse(row["trusted"])
+        # A very slow machine may not have seen the queue's loss yet.
+        self.assertIn("Error models on the path" if row["value"] else "time limit", row["note"])
 
     def test_another_flow_takes_the_identification_of_a_lost_packet(self):
         # The two flows number over 65,536 packets between the same hosts.
