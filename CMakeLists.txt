@@ -294,6 +294,7 @@ set(private_header_files
     model/curves/buffer-curve.h
     model/curves/buffer-search.h
     model/curves/feedback-check.h
+    model/draws/forcing-plan.h
     model/draws/global-override.h
     model/draws/random-streams.h
     model/draws/variable-tilt.h

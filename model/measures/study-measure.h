@@ -69,6 +69,7 @@ class Measure
         REASON,        //!< ForReason()
         OVER_TIME,     //!< OverTime()
         UNTIL_SERVICE, //!< UntilService()
+        IN_A_ROW,      //!< InARow()
     };
 
     /// The fields that stored files hash, beside those of this class. Their order is fixed there.

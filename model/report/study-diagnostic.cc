@@ -11,14 +11,15 @@ namespace
 
 /// The code of each kind, in their order.
 constexpr std::array CODES{
-    "no-hit",          "not-ready",      "few-trials",     "time-limit",    "interrupted",
-    "part-of-horizon", "no-traffic",     "no-randomness",  "overloaded",    "not-stationary",
-    "unreachable",     "out-of-range",   "heavy-tail",     "not-tiltable",  "weights",
-    "counts-disagree", "one-set-up",     "several-runs",   "too-far",       "extrapolated",
-    "wrong-rates",     "worker-crashed", "runs-disagree",  "not-saved",     "slow-checkpoints",
-    "live-peer",       "not-repeated",   "threads",        "ordinary-runs", "unwatched",
-    "files-written",   "miscounted",     "lost-elsewhere", "not-counted"};
-static_assert(CODES.size() == Diagnostic::NOT_COUNTED + 1);
+    "no-hit",          "not-ready",          "few-trials",     "time-limit",    "interrupted",
+    "part-of-horizon", "no-traffic",         "no-randomness",  "overloaded",    "not-stationary",
+    "unreachable",     "out-of-range",       "heavy-tail",     "not-tiltable",  "weights",
+    "counts-disagree", "one-set-up",         "several-runs",   "too-far",       "extrapolated",
+    "wrong-rates",     "worker-crashed",     "runs-disagree",  "not-saved",     "slow-checkpoints",
+    "live-peer",       "not-repeated",       "threads",        "ordinary-runs", "unwatched",
+    "files-written",   "miscounted",         "lost-elsewhere", "not-counted",   "rare-cause",
+    "resolution",      "foreign-randomness", "slow-cause"};
+static_assert(CODES.size() == Diagnostic::SLOW_CAUSE + 1);
 
 } // namespace
 

@@ -332,6 +332,7 @@ ModelSurvey::PlanOf(const Measure& measure, const MeasureSurvey& own) const
     plan.measure = &measure;
     plan.horizon = horizon;
     plan.warmUp = warmUp;
+    plan.stagger = stagger;
     plan.length = horizon
                       ? length
                       : std::max(length, SurveyRun::WINDOW_GAPS * own.traffic.gap / SecondsOf(1));

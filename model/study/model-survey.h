@@ -9,6 +9,8 @@
 namespace ns3::rare
 {
 
+struct Causes;
+
 /// What the survey's ordinary runs showed of one measure.
 struct MeasureSurvey
 {
@@ -40,6 +42,7 @@ struct MeasureSurvey
     bool identical{false};          //!< Whether two runs did the very same at its queues
     std::optional<double> capacity; //!< In its unit, if that is known and the same in all set-ups
     std::shared_ptr<Round> counts;  //!< What the runs counted: the first round
+    std::shared_ptr<const Causes> causes; //!< What forced draws showed; null if none were tried
     /// If set, no further round can help, and the counts are not trusted for this reason
     std::optional<Diagnostic> verdict;
     /// Something that the reader must know, but that takes no trust away
@@ -80,6 +83,7 @@ struct ModelSurvey
     bool complete{false};                //!< Whether the survey ran to its own end
     double seconds{0};                   //!< Simulated in its longest run
     int64_t warmUp{0};                   //!< Ticks before the steady state
+    int64_t stagger{0};                  //!< See TrialPlan; 0 unless the model has phases
     double length{1};                    //!< Of an ordinary replication: runs, or ticks
     double events{0};                    //!< In an ordinary replication
     double runEvents{1};                 //!< In its longest run

@@ -45,6 +45,12 @@ EachField(Part& part, const Visit& visit)
         visit("squares", part.logRatioSquares);
         visit("seconds", part.seconds);
     }
+    else if constexpr (std::is_same_v<Type, Counters::Cause>)
+    {
+        visit("copies", part.copies);
+        visit("events", part.events);
+        visit("hits", part.hits);
+    }
     else if constexpr (std::is_same_v<Type, LargestValues>)
     {
         visit("count", part.count);
@@ -68,6 +74,7 @@ EachField(Part& part, const Visit& visit)
         visit("points", part.points);
         visit("bases", part.denominators);
         visit("largestAt", part.largestAt);
+        visit("causes", part.causes);
     }
 }
 

@@ -19,12 +19,14 @@ struct Job
         archive(number, seed, lengthFactor, fork);
     }
 
-    /// @param plan gets this job's length and kind of checkpoints
+    /// @param plan gets this job's warm-up, length and kind of checkpoints
     void Adapt(TrialPlan& plan) const
     {
         // A window stays well inside ns-3's clock.
         plan.length = std::min(plan.length * lengthFactor, 0x1p61);
         plan.fork = plan.fork || fork;
+        plan.warmUp += static_cast<int64_t>(SplitMix{Mixed(seed, 4)}.Uniform() *
+                                            static_cast<double>(plan.stagger));
     }
 
     uint64_t number{0};     //!< From 0 on

@@ -48,6 +48,12 @@ Counters::Add(const Counters& other)
         regions[i].stayed += other.regions[i].stayed;
         regions[i].hits += other.regions[i].hits;
     }
+    for (std::size_t i = 0; i < causes.size(); ++i)
+    {
+        causes[i].copies += other.causes[i].copies;
+        causes[i].events += other.causes[i].events;
+        causes[i].hits += other.causes[i].hits;
+    }
 }
 
 void

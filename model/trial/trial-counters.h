@@ -62,6 +62,14 @@ struct Counters
         double seconds;         //!< The simulated time that they took to the event
     };
 
+    /// Sums over the episodes that the draws of one forced band began.
+    struct Cause
+    {
+        double copies; //!< That were started
+        double events; //!< That those took, with all their trials
+        double hits;   //!< The weighted amount above the goal
+    };
+
     /// @param other further counts
     void Add(const Counters& other);
 
@@ -81,6 +89,7 @@ struct Counters
     std::size_t points;                                   //!< The levels of the two arrays below
     std::array<double, Measure::MAX_POINTS> denominators; //!< Where each level has its own
     std::array<LargestValues, Measure::MAX_POINTS> largestAt; //!< Of the contributions to each
+    std::array<Cause, ForcingPlan::MAX_BANDS> causes;         //!< As the plan's bands
 };
 
 /// What all trials of one replication write to. It is shared, so no checkpoint restores it.

@@ -5,6 +5,8 @@
 
 #include "plan-archive.h"
 
+#include "ns3/forcing-plan.h"
+
 #include <cmath>
 
 namespace ns3::rare
@@ -32,23 +34,25 @@ struct TrialPlan
     void Transfer(PlanArchive& archive)
     {
         archive(measure, horizon, fork, warmUp, length, grid, goal, byLevel, typical, gap);
-        archive(secondsPerByte, memory, branchStride, branches);
+        archive(secondsPerByte, memory, branchStride, branches, stagger, forcing);
     }
 
     const Measure* measure{nullptr}; //!< What is counted; null if this set-up lacks its queue
     bool horizon{false};             //!< Whether the simulation has an end
     bool fork{false};                //!< Whether checkpoints fork
     int64_t warmUp{0};               //!< Ticks from the start until the steady state
-    double length{0};                //!< Of a replication: runs, or ticks after the warm-up
-    std::vector<double> grid;        //!< The levels that are counted, ascending
-    std::size_t goal{0};             //!< The index of the level to aim at; see HasGoal()
-    bool byLevel{false};             //!< Whether the largest contributions are kept for each level
-    double typical{0};               //!< The mean progress in an ordinary run
-    double gap{1};                   //!< The mean seconds between arrivals, as a scale of time
-    double secondsPerByte{0};        //!< Of the measured service
-    int64_t memory{0};               //!< Ticks in which the measured queue forgets
-    double branchStride{INFINITY};   //!< See MeasureProbe::RunBranch()
-    bool branches{false};            //!< Whether branches are run, and not only counted
+    int64_t stagger{0}; //!< The most ticks by which a replication's warm-up is longer, at random
+    double length{0};   //!< Of a replication: runs, or ticks after the warm-up
+    std::vector<double> grid;      //!< The levels that are counted, ascending
+    std::size_t goal{0};           //!< The index of the level to aim at; see HasGoal()
+    bool byLevel{false};           //!< Whether the largest contributions are kept for each level
+    double typical{0};             //!< The mean progress in an ordinary run
+    double gap{1};                 //!< The mean seconds between arrivals, as a scale of time
+    double secondsPerByte{0};      //!< Of the measured service
+    int64_t memory{0};             //!< Ticks in which the measured queue forgets
+    double branchStride{INFINITY}; //!< See MeasureProbe::RunBranch()
+    bool branches{false};          //!< Whether branches are run, and not only counted
+    ForcingPlan forcing;           //!< The draws that are forced
 };
 
 } // namespace ns3::rare
