@@ -29,6 +29,7 @@ set(source_files
     helper/trace-replay-helper.cc
     helper/whole-study.cc
     model/checkpoint/call-filter.cc
+    model/checkpoint/call-site.cc
     model/checkpoint/event-stepper.cc
     model/checkpoint/fork-checkpoints.cc
     model/checkpoint/lasting-calls.cc
@@ -45,6 +46,8 @@ set(source_files
     model/curves/buffer-curve.cc
     model/curves/buffer-search.cc
     model/curves/feedback-check.cc
+    model/draws/draw-band.cc
+    model/draws/draw-watch.cc
     model/draws/global-override.cc
     model/draws/likelihood-ratio.cc
     model/draws/random-streams.cc
@@ -162,18 +165,23 @@ set(source_files
     model/statistics/log-estimate.cc
     model/statistics/number-list.cc
     model/study/callers-surroundings.cc
+    model/study/cause-search.cc
     model/study/end-search.cc
+    model/study/forced-look.cc
     model/study/measure-report.cc
     model/study/measure-study.cc
     model/study/model-identity.cc
     model/study/model-survey.cc
     model/study/other-losses.cc
     model/study/plain-method.cc
+    model/study/rare-causes.cc
     model/study/repeat-run.cc
     model/study/round-pool.cc
     model/study/round-scheduler.cc
     model/study/row-estimator.cc
     model/study/saved-jobs.cc
+    model/study/screen-run.cc
+    model/study/stream-owner.cc
     model/study/study-method.cc
     model/study/study-progress.cc
     model/study/study-round.cc
@@ -183,6 +191,7 @@ set(source_files
     model/study/study-workforce.cc
     model/study/surroundings-check.cc
     model/study/survey-run.cc
+    model/study/tail-screen.cc
     model/switch/slotted-switch-node.cc
     model/switch/slotted-switch-source.cc
     model/switch/slotted-switch.cc
@@ -200,6 +209,7 @@ set(source_files
     model/traces/trace-reader.cc
     model/traces/trace-text-parser.cc
     model/trial/counters-json.cc
+    model/trial/forced-draws.cc
     model/trial/measure-observer.cc
     model/trial/ordinary-runs.cc
     model/trial/plan-archive.cc
@@ -274,6 +284,7 @@ set(private_header_files
     helper/rare-event-simulator-impl.h
     helper/whole-study.h
     model/checkpoint/call-filter.h
+    model/checkpoint/call-site.h
     model/checkpoint/checkpoints.h
     model/checkpoint/event-stepper.h
     model/checkpoint/lasting-calls.h
@@ -294,6 +305,8 @@ set(private_header_files
     model/curves/buffer-curve.h
     model/curves/buffer-search.h
     model/curves/feedback-check.h
+    model/draws/draw-band.h
+    model/draws/draw-watch.h
     model/draws/forcing-plan.h
     model/draws/global-override.h
     model/draws/random-streams.h
@@ -389,17 +402,21 @@ set(private_header_files
     model/statistics/warm-up-rule.h
     model/study/callers-surroundings.h
     model/study/end-search.h
+    model/study/forced-look.h
     model/study/measure-report.h
     model/study/measure-study.h
     model/study/model-identity.h
     model/study/model-survey.h
     model/study/other-losses.h
     model/study/plain-method.h
+    model/study/rare-causes.h
     model/study/repeat-run.h
     model/study/round-pool.h
     model/study/round-scheduler.h
     model/study/row-estimator.h
     model/study/saved-jobs.h
+    model/study/screen-run.h
+    model/study/stream-owner.h
     model/study/study-method.h
     model/study/study-progress.h
     model/study/study-round.h
@@ -410,6 +427,7 @@ set(private_header_files
     model/study/study-workforce.h
     model/study/surroundings-check.h
     model/study/survey-run.h
+    model/study/tail-screen.h
     model/theory/cross-entropy.h
     model/theory/poisson-backlog.h
     model/theory/poisson-mix.h
@@ -425,6 +443,7 @@ set(private_header_files
     model/traces/trace-reader.h
     model/traces/trace-text-parser.h
     model/trial/counters-json.h
+    model/trial/forced-draws.h
     model/trial/measure-observer.h
     model/trial/ordinary-runs.h
     model/trial/plan-archive.h

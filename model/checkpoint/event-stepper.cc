@@ -8,6 +8,7 @@
 #include "worker-isolation.h"
 
 #include "ns3/simulator.h"
+#include "ns3/split-mix.h"
 
 #include <algorithm>
 #include <cmath>
@@ -98,6 +99,17 @@ EventStepper::Move(EventId& event, double ticks)
     m_events.insert(std::move(node));
 }
 
+uint64_t
+EventStepper::KindOf(const std::type_info& type) const
+{
+    const auto [entry, isNew] = m_kinds.try_emplace(&type);
+    if (isNew)
+    {
+        entry->second = (Digest() << std::string(type.name())).value;
+    }
+    return entry->second;
+}
+
 int64_t
 EventStepper::LongestWait() const
 {
@@ -176,6 +188,7 @@ void
 EventStepper::Insert(const Event& event)
 {
     m_events.emplace(event.key, Pending{event.impl, m_now});
+    m_lastTimer = std::max(m_lastTimer, static_cast<int64_t>(event.key.m_ts));
 }
 
 bool
@@ -195,7 +208,9 @@ EventStepper::RemoveNext()
 {
     const auto [key, pending] = *m_events.begin();
     m_events.erase(m_events.begin());
-    m_now = static_cast<int64_t>(key.m_ts);
+    m_lastTimer = m_now = static_cast<int64_t>(key.m_ts);
+    const EventImpl& event = *pending.impl;
+    m_type = &typeid(event);
     if (m_now - pending.since > m_longestWait && !pending.impl->IsCancelled())
     {
         m_longestWait = m_now - pending.since;

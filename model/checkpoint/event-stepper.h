@@ -11,6 +11,7 @@
 #include <map>
 #include <optional>
 #include <set>
+#include <typeinfo>
 
 namespace ns3::rare
 {
@@ -44,6 +45,25 @@ class EventStepper : public Scheduler
     int64_t NextTime() const
     {
         return static_cast<int64_t>(m_events.begin()->first.m_ts);
+    }
+
+    /// @return a hash of the type of the next event, which is the same in each start of a program
+    uint64_t NextKind() const
+    {
+        const EventImpl& next = *m_events.begin()->second.impl;
+        return KindOf(typeid(next));
+    }
+
+    /// @return the same of the event that is running, or else of the latest
+    uint64_t Kind() const
+    {
+        return KindOf(*m_type);
+    }
+
+    /// @return when the last is due of the events that that one has scheduled; Now() if it has none
+    int64_t LastTimer() const
+    {
+        return m_lastTimer;
     }
 
     /**
@@ -90,16 +110,22 @@ class EventStepper : public Scheduler
         void Notify() override;
     };
 
+    /// @param type of an event @return its hash
+    uint64_t KindOf(const std::type_info& type) const;
+
     /// @param event a pending one @return whether it stops the simulator, as tried in a fork
     bool Stops(EventImpl* event);
 
     /// @param event one that is due now, and is put before all others
     void PutFirst(const EventId& event);
 
-    std::map<EventKey, Pending> m_events; //!< In the order of their firing
-    Ptr<Pause> m_pause;                   //!< The stand-in
-    int64_t m_now;                        //!< See Now()
-    int64_t m_longestWait{0};             //!< See LongestWait()
+    std::map<EventKey, Pending> m_events;                      //!< In the order of their firing
+    Ptr<Pause> m_pause;                                        //!< The stand-in
+    int64_t m_now;                                             //!< See Now()
+    int64_t m_longestWait{0};                                  //!< See LongestWait()
+    int64_t m_lastTimer{0};                                    //!< See LastTimer()
+    const std::type_info* m_type{&typeid(EventImpl)};          //!< Of the latest event
+    mutable std::map<const std::type_info*, uint64_t> m_kinds; //!< See KindOf()
 };
 
 } // namespace ns3::rare

@@ -20,7 +20,7 @@ struct StreamClass
         archive(key, polar, together, made, meanDraws, eventKinds);
     }
 
-    uint64_t key{0};      //!< See ClassOf()
+    uint64_t key{0};      //!< See FollowStreams()
     bool polar{false};    //!< Whether its variates come from the polar method
     bool together{false}; //!< Whether one event draws from several of them
     uint32_t made{0};     //!< The most of them that one event makes
@@ -39,7 +39,7 @@ struct ForcedBand
     }
 
     std::size_t streams{0}; //!< The index of the class
-    std::size_t band{0};    //!< See DrawBand
+    std::size_t band{0};    //!< See DrawBand::Index()
     double copies{0};       //!< The mean number that start before an event that draws
     int64_t lag{0};         //!< The least ticks from such a draw to the end of its episode
     bool timed{false};      //!< Whether the lag begins at the last timer that the draw's event sets

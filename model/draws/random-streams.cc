@@ -5,6 +5,7 @@
 #include "global-override.h"
 
 #include "ns3/boolean.h"
+#include "ns3/call-site.h"
 #include "ns3/default-simulator-impl.h"
 #include "ns3/ns3-internals.h"
 #include "ns3/program-exit.h"
@@ -24,14 +25,15 @@ namespace ns3::rare
 namespace
 {
 
+std::optional<uint64_t> g_pinnedRun; //!< See PinRun()
+
 /// A stream that ns-3 has made.
 struct Known
 {
-    explicit Known(RandomVariableStream* made)
+    Known(RandomVariableStream* made, uint64_t site)
         : stream(made),
-          caches(dynamic_cast<NormalRandomVariable*>(made) ||
-                 dynamic_cast<LogNormalRandomVariable*>(made) ||
-                 dynamic_cast<GammaRandomVariable*>(made)),
+          key((Digest{site} << std::string(typeid(*made).name())).value),
+          caches(IsPolar(*made)),
           start(GeneratorOf(*made))
     {
     }
@@ -82,16 +84,8 @@ struct Known
         }
     }
 
-    /// @return whether its law is a stock one with a heavy tail
-    bool HasHeavyTail() const
-    {
-        const auto weibull = DynamicCast<WeibullRandomVariable>(stream);
-        return DynamicCast<ParetoRandomVariable>(stream) ||
-               DynamicCast<LogNormalRandomVariable>(stream) ||
-               DynamicCast<ZetaRandomVariable>(stream) || (weibull && weibull->GetShape() < 1);
-    }
-
     Ptr<RandomVariableStream> stream; //!< The stream
+    uint64_t key;                     //!< Of its class
     bool caches;                      //!< Whether it keeps the second of a pair of normal variates
     RngStream start;                  //!< Its generator when it was made, or at MarkStreams()
 };
@@ -113,11 +107,16 @@ struct Registry
         {
             DropAbandoned();
         }
-        streams.emplace_back(stream);
+        // A trial that follows no stream is spared the walk up the stack.
+        streams.emplace_back(stream, !late || g_pinnedRun || follower ? CallSite() : 0);
         if (late)
         {
             streams.back().Seed(*late);
             streams.back().start = GeneratorOf(*stream);
+        }
+        if (follower)
+        {
+            follower(stream, streams.back().key);
         }
     }
 
@@ -129,7 +128,7 @@ struct Registry
             if (known.Abandoned())
             {
                 draws += late ? 0 : known.Draws(MOST_COUNTED_DRAWS - draws);
-                NoteUse(known, use);
+                drew = drew || known.HasMoved();
             }
         }
         // Destroying a stream may release others, but adds none.
@@ -139,22 +138,13 @@ struct Registry
         nextPurge = 2 * streams.size() + 16;
     }
 
-    /// Add to a summary what a stream has done since it was marked.
-    static void NoteUse(const Known& known, StreamUse& summary)
-    {
-        if (known.HasMoved())
-        {
-            summary.any = true;
-            summary.heavyTails = summary.heavyTails || known.HasHeavyTail();
-        }
-    }
-
     std::vector<Known> streams;   //!< Oldest first
     std::size_t nextPurge{0};     //!< The length at which abandoned ones are dropped
     std::optional<SplitMix> late; //!< Seeds those made in a trial
     uint64_t draws{0};            //!< Of the dropped streams, before any reseeding
     uint64_t forgotten{0};        //!< The draws before ForgetDraws()
-    StreamUse use{};              //!< Of the dropped streams, since MarkStreams()
+    bool drew{false};             //!< Whether a dropped stream was drawn from since MarkStreams()
+    std::function<void(Ptr<RandomVariableStream>, uint64_t)> follower; //!< See FollowStreams()
 };
 
 /// ns-3 sets every attribute of a new object, and so hands each object to this accessor.
@@ -224,22 +214,9 @@ const TypeId g_simulators =
         static_cast<SimulatorImpl*>(made)->ScheduleDestroy(MakeEvent(&OnDestroy));
     });
 
-std::optional<uint64_t> g_pinnedRun; //!< See PinRun()
-
-} // namespace
-
+/// Reseed all streams. @param dropsVariates whether cached normal variates are used up
 void
-PinRun(uint64_t seed)
-{
-    ReseedStreams(seed);
-    g_pinnedRun = RngSeedManager::GetRun();
-    OverrideGlobal("RngRun", [](const AttributeValue&) {
-        return g_pinnedRun ? Create<UintegerValue>(*g_pinnedRun) : nullptr;
-    });
-}
-
-void
-ReseedStreams(uint64_t seed)
+Reseed(uint64_t seed, bool dropsVariates)
 {
     g_pinnedRun.reset();
     SplitMix random{seed};
@@ -256,11 +233,57 @@ ReseedStreams(uint64_t seed)
             continue;
         }
         known->Seed(random);
-        if (known->caches)
+        if (known->caches && dropsVariates)
         {
             known->stream->GetValue(); // uses up the old variate
         }
     }
+}
+
+} // namespace
+
+void
+PinRun(uint64_t seed)
+{
+    ReseedStreams(seed);
+    g_pinnedRun = RngSeedManager::GetRun();
+    OverrideGlobal("RngRun", [](const AttributeValue&) {
+        return g_pinnedRun ? Create<UintegerValue>(*g_pinnedRun) : nullptr;
+    });
+}
+
+void
+ReseedStreams(uint64_t seed)
+{
+    Reseed(seed, true);
+}
+
+void
+ReseedGenerators(uint64_t seed)
+{
+    Reseed(seed, false);
+}
+
+void
+FollowStreams(const std::function<void(Ptr<RandomVariableStream>, uint64_t)>& follower)
+{
+    Registry& registry = Registry::Get();
+    registry.follower = follower;
+    for (const Known& known : registry.streams)
+    {
+        if (!known.Abandoned())
+        {
+            follower(known.stream, known.key);
+        }
+    }
+}
+
+bool
+IsPolar(const RandomVariableStream& stream)
+{
+    return dynamic_cast<const NormalRandomVariable*>(&stream) ||
+           dynamic_cast<const LogNormalRandomVariable*>(&stream) ||
+           dynamic_cast<const GammaRandomVariable*>(&stream);
 }
 
 std::vector<Ptr<RandomVariableStream>>
@@ -302,22 +325,20 @@ ForgetDraws()
 void
 MarkStreams()
 {
-    Registry::Get().use = {};
+    Registry::Get().drew = false;
     for (Known& known : Registry::Get().streams)
     {
         known.start = GeneratorOf(*known.stream);
     }
 }
 
-StreamUse
-UseSinceMark()
+bool
+DrewSinceMark()
 {
-    StreamUse use = Registry::Get().use;
-    for (const Known& known : Registry::Get().streams)
-    {
-        Registry::NoteUse(known, use);
-    }
-    return use;
+    const Registry& registry = Registry::Get();
+    return registry.drew || std::any_of(registry.streams.begin(),
+                                        registry.streams.end(),
+                                        std::mem_fn(&Known::HasMoved));
 }
 
 } // namespace ns3::rare

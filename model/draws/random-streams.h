@@ -5,6 +5,8 @@
 
 #include "ns3/random-variable-stream.h"
 
+#include <functional>
+
 namespace ns3::rare
 {
 
@@ -15,6 +17,9 @@ namespace ns3::rare
  */
 void ReseedStreams(uint64_t seed);
 
+/// @param seed as for ReseedStreams(), but a normal variate that a stream has cached is kept
+void ReseedGenerators(uint64_t seed);
+
 /**
  * Reseed the streams for a network that is about to be built. Until the next ReseedStreams(),
  * RngRun has a value that follows from the seed, whatever the program sets it to.
@@ -24,6 +29,16 @@ void PinRun(uint64_t seed);
 
 /// @return the streams that are in use, oldest first
 std::vector<Ptr<RandomVariableStream>> ListStreams();
+
+/**
+ * Hear of each stream that is in use, and of each that is made from now on; in a worker.
+ * @param follower gets the stream and the key of its class, which its type and the calls that made
+ *        it give. It takes the place of any other.
+ */
+void FollowStreams(const std::function<void(Ptr<RandomVariableStream>, uint64_t)>& follower);
+
+/// @param stream any @return whether it makes normal variates by the polar method
+bool IsPolar(const RandomVariableStream& stream);
 
 constexpr uint64_t MOST_COUNTED_DRAWS = 1000000; //!< Counting replays them, which takes time
 
@@ -36,18 +51,11 @@ uint64_t CountDraws(bool forgottenToo);
 /// Begin a new set-up. Simulator::Destroy() does so too, after a simulation that has run.
 void ForgetDraws();
 
-/// Which streams were drawn from.
-struct StreamUse
-{
-    bool any;        //!< Whether any was
-    bool heavyTails; //!< Whether a stock one with a heavy tail was
-};
-
 /// Note the state of every stream, in a worker.
 void MarkStreams();
 
-/// @return which streams were drawn from since MarkStreams(), with those made since
-StreamUse UseSinceMark();
+/// @return whether a stream was drawn from since MarkStreams(), with those made since
+bool DrewSinceMark();
 
 } // namespace ns3::rare
 

@@ -5,6 +5,7 @@
 #include "tilt-tuner.h"
 
 #include "ns3/log.h"
+#include "ns3/rare-causes.h"
 #include "ns3/rare-event-error.h"
 #include "ns3/study-method.h"
 #include "ns3/sums-estimate.h"
@@ -26,7 +27,8 @@ constexpr double JUDGED_TRIALS = 100000;  //!< After so many hits, such an index
 constexpr double MEANLESS_TRIALS = 20000; //!< The same for an index of 1, where no mean exists
 constexpr std::size_t LEAST_JUDGED = 24;  //!< Replications before a rival queue ends the study
 constexpr double TRIAL_VARIANCE = 4;      //!< The relative variance of a well tilted trial, roughly
-constexpr double PILOT_WEIGHT = 0.25;     //!< A pilot's tilt ends too late, which adds variance
+constexpr double FORCING_EFFORT = 1;  //!< The events of forced copies, over those of other trials
+constexpr double PILOT_WEIGHT = 0.25; //!< A pilot's tilt ends too late, which adds variance
 
 const Round::Estimator TILT{
     "tilt",
@@ -70,6 +72,8 @@ class ImportanceMethod : public Method
                         ? "settings for it are given"
                     : brief.rows.Aim() > SHALLOW      ? "the levels are not deep"
                     : brief.survey.chanceOfErrors > 0 ? "error models on the path have a part in it"
+                    : !ForcedStream().empty()
+                        ? "unlikely draws of " + ForcedStream() + " have a part in it"
                     : brief.model.fresh ? "the set-ups differ, and a tilt suits only one"
                                         : CauseBeyondTilt(brief.measure);
     }
@@ -198,6 +202,12 @@ class ImportanceMethod : public Method
     }
 
   private:
+    /// @return the name of a stream whose unlikely draws matter and are not tilted; empty if none
+    std::string ForcedStream() const
+    {
+        return m_brief.survey.causes ? m_brief.survey.causes->FirstFor(Causes::UNTILTABLE) : "";
+    }
+
     /// @return whether cross-entropy can serve the measure
     bool MayLearn() const
     {
@@ -227,6 +237,7 @@ class ImportanceMethod : public Method
                    "or consecutive loss");
         }
         plan.branches = false;
+        plan.forcing = {};
         return LearnTilt(plan, m_settings, m_brief.runner);
     }
 
@@ -337,11 +348,21 @@ class ImportanceMethod : public Method
     }
 
     /// End the tuning. @param names see OpenProduction()
-    void Finish(const std::vector<std::string>& names)
+    void Finish(std::vector<std::string> names)
     {
         NS_LOG_INFO("The change of measure is " << names[0] << ", with a decay of "
                                                 << m_plan.tilt.decay);
         PlanBranches(m_plan, m_plan);
+        if (!ForcedStream().empty() && !m_traits.branches)
+        {
+            // The pilots forced nothing, and so may have missed the main cause.
+            rounds.clear();
+            m_plan.forcing = m_brief.survey.causes->PlanFor(Causes::UNTILTABLE,
+                                                            *std::make_unique<Counters>(),
+                                                            0,
+                                                            FORCING_EFFORT);
+            names = {"forced " + names[0]};
+        }
         OpenProduction(TILT, m_plan, WeightsOf(m_plan, 1), names);
     }
 

@@ -52,7 +52,7 @@ class TiltedCycles
         {
             StartClimb(owed);
         }
-        while (!m_replication.ended && m_trajectory.IsBefore(end) && m_trial.Step(true))
+        while (!m_replication.ended && m_trajectory.IsBefore(end) && StepRoot())
         {
             RunBursts();
             StartClimb(owed);
@@ -61,6 +61,43 @@ class TiltedCycles
     }
 
   private:
+    /// Run the next event of the root, after the copies that force a draw of it. @return as its
+    /// Step()
+    bool StepRoot() const
+    {
+        m_trajectory.RunForcedCopies([this] {
+            double owed = m_replication.random.Uniform();
+            while (StepRoot())
+            {
+                RunBursts();
+                StartClimb(owed);
+            }
+        });
+        return m_trial.Step(true);
+    }
+
+    /**
+     * Run a tilted trial to its end, with the copies that force its draws.
+     * @return the highest progress that it reached
+     */
+    double RunTilted(bool bursts) const
+    {
+        double peak = 0;
+        for (;;)
+        {
+            m_trajectory.RunForcedCopies([&] { RunTilted(bursts); });
+            if (!m_trial.Step(true))
+            {
+                return peak;
+            }
+            peak = std::max(peak, m_trajectory.Probe().Progress());
+            if (bursts)
+            {
+                RunBursts();
+            }
+        }
+    }
+
     /// Run a copy that climbs, if one may start here and a whole one is owed.
     void StartClimb(double& owed) const
     {
@@ -72,7 +109,10 @@ class TiltedCycles
             m_checkpoints.Push();
             m_checkpoints.Try([this] { RunClimb(); });
             m_checkpoints.Pop();
-            m_replication.CloseExcursion(m_plan.goal);
+            if (!m_trajectory.Forced() || !m_trajectory.Forced()->InEpisode())
+            {
+                m_replication.CloseExcursion(m_plan.goal);
+            }
         }
     }
 
@@ -80,13 +120,8 @@ class TiltedCycles
     void RunClimb() const
     {
         const uint64_t events = m_replication.counters.events;
-        double peak = 0;
         m_trial.Become(TiltedTrial::CLIMB);
-        while (m_trial.Step(true))
-        {
-            peak = std::max(peak, m_trajectory.Probe().Progress());
-            RunBursts();
-        }
+        const double peak = RunTilted(true);
         Counters::Climbs& climbs = m_replication.counters.climbs;
         climbs.count += 1;
         climbs.events += static_cast<double>(m_replication.counters.events - events);
@@ -105,9 +140,7 @@ class TiltedCycles
         {
             m_checkpoints.Try([this] {
                 m_trial.Become(TiltedTrial::BURST);
-                while (m_trial.Step(true))
-                {
-                }
+                RunTilted(false);
             });
         }
         m_checkpoints.Pop();

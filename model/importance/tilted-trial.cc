@@ -43,7 +43,7 @@ TiltedTrial::Become(Phase phase)
     // The copies for a run of losses are several, and must differ.
     if (!m_tilt.common || phase == BURST)
     {
-        m_trajectory.Reseed(m_replication.random.Next());
+        m_trajectory.Diverge(m_replication.random.Next());
     }
     m_laws.BeginNotes();
 }

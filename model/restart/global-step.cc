@@ -20,7 +20,7 @@ class GlobalStep
                RestartTrial& trial,
                Checkpoints* checkpoints)
         : m_plan(plan),
-          m_cumulative(plan.thresholds.cumulative),
+          m_cumulative(trial.cumulative),
           m_replication(replication),
           m_trial(trial),
           m_trajectory(trial.trajectory),
@@ -34,6 +34,7 @@ class GlobalStep
      */
     void RunWindow() const
     {
+        m_trial.Enter(0, m_trial.Region());
         RunRoot(m_trial.Region(), m_trajectory.WindowEnd());
         m_replication.counters.exposure =
             PilotIsFull()
@@ -68,18 +69,26 @@ class GlobalStep
         return m_replication.sampleCount > RestartReplication::MAX_SAMPLES * 3 / 4;
     }
 
+    /// Run the next event of a trial, after the copies that force a draw of it. @return as its
+    /// Step()
+    bool Step(std::size_t floor, std::size_t region, double boost) const
+    {
+        m_trajectory.RunForcedCopies([&] { RunTrial(floor, region, boost); });
+        return m_trial.Step(region, boost / m_cumulative[region]);
+    }
+
     /// Run the trial that no threshold ends, from a region until a time in ticks.
     void RunRoot(std::size_t region, double end) const
     {
         // A run over a horizon is never cut short: its start alone would not stand for all of it.
         uint64_t opened = m_replication.counters.events;
         while (!m_replication.ended && (m_plan.horizon || !PilotIsFull()) &&
-               m_trajectory.IsBefore(end) && m_trial.Step(region, 1 / m_cumulative[region]))
+               m_trajectory.IsBefore(end) && Step(0, region, 1))
         {
             const std::size_t next = m_trial.Region();
             m_replication.workStart = m_replication.counters.events;
             Split(region, next, 1);
-            if (next == 0 &&
+            if (next == 0 && !(m_trajectory.Forced() && m_trajectory.Forced()->InEpisode()) &&
                 (region > 0 ||
                  m_replication.counters.events - opened >= Trajectory::SHORTEST_EXCURSION) &&
                 m_trajectory.Probe().Progress() <= m_plan.typical)
@@ -107,6 +116,7 @@ class GlobalStep
     /// Run the retrials of a trial that has gone from one region to another.
     void Split(std::size_t from, std::size_t to, double boost) const
     {
+        m_trial.Enter(from, to);
         bool saved = false;
         // Each threshold that was jumped gets retrials that end below it.
         for (std::size_t floor = to; floor > from; --floor)
@@ -124,7 +134,10 @@ class GlobalStep
                 {
                     m_checkpoints->Push();
                 }
-                m_checkpoints->Try([&] { RunRetrial(floor, to, boost * share); });
+                m_checkpoints->Try([&] {
+                    m_trajectory.Diverge(m_replication.random.Next());
+                    RunTrial(floor, to, boost * share);
+                });
             }
         }
         if (saved)
@@ -133,11 +146,10 @@ class GlobalStep
         }
     }
 
-    /// Run a trial from a region until it falls below its floor.
-    void RunRetrial(std::size_t floor, std::size_t region, double boost) const
+    /// Run a trial from a region until it falls below its floor, or its episode ends.
+    void RunTrial(std::size_t floor, std::size_t region, double boost) const
     {
-        m_trajectory.Reseed(m_replication.random.Next());
-        while (m_trial.Step(region, boost / m_cumulative[region]))
+        while (Step(floor, region, boost))
         {
             const std::size_t next = m_trial.Region();
             if (next < floor)
@@ -170,7 +182,8 @@ class GlobalStep
 void
 RunGlobalStep(const RestartPlan& plan, RestartReplication& replication, RestartTrial& trial)
 {
-    if (!plan.horizon && plan.thresholds.levels.empty() && !plan.branches)
+    if (!plan.horizon && plan.thresholds.levels.empty() && !plan.branches &&
+        plan.forcing.bands.empty())
     {
         GlobalStep(plan, replication, trial, nullptr).RunWindow();
         return;

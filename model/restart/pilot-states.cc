@@ -28,6 +28,12 @@ PilotStates::Add(const RestartReplication& replication)
     }
 }
 
+double
+PilotStates::Weight() const
+{
+    return std::accumulate(m_weights.begin(), m_weights.end(), 0.0);
+}
+
 std::vector<uint32_t>
 PilotStates::Descending(const Values& values)
 {
@@ -43,7 +49,7 @@ std::vector<PilotStates::TailPoint>
 PilotStates::TailOf(const Values& values) const
 {
     constexpr int ENOUGH_ROOTS = 6;
-    const double total = std::accumulate(m_weights.begin(), m_weights.end(), 0.0);
+    const double total = Weight();
     const std::vector<uint32_t> order = Descending(values);
     std::vector<bool> seen(m_roots);
     int roots = 0;
@@ -200,7 +206,7 @@ PilotStates::Fit(bool toHits, Importance& importance) const
         return 0;
     }
     const std::vector<double> credits = Credits(toHits);
-    const double totalWeight = std::accumulate(m_weights.begin(), m_weights.end(), 0.0);
+    const double totalWeight = Weight();
     // How far the credited states lie from ordinary ones, as the scale of a step.
     const auto reach = [&](const Values& values) {
         const double mean =

@@ -45,6 +45,9 @@ class PilotStates
      */
     double Fit(bool toHits, Importance& importance) const;
 
+    /// @return the sum of the states' weights: as many as an ordinary run would have had
+    double Weight() const;
+
   private:
     using Values = std::vector<float>; //!< One for each state
 

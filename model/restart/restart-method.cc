@@ -4,6 +4,7 @@
 
 #include "ns3/log.h"
 #include "ns3/number-text.h"
+#include "ns3/rare-causes.h"
 #include "ns3/rare-event-error.h"
 #include "ns3/study-method.h"
 
@@ -47,6 +48,37 @@ const Round::Estimator SPLIT{
     "split",
     "Whenever the simulation nears the event, it is copied and each copy goes on with fresh random "
     "numbers and a share of the weight (RESTART). The interval comes from independent repeats."};
+
+const Round::Estimator FORCED{
+    "split",
+    "Copies of the simulation are made to take the unlikely draws that can cause the event, and "
+    "further ones start whenever it nears the event (RESTART). Each has its share of the weight. "
+    "The interval comes from independent repeats."};
+
+constexpr double FORCING_EFFORT = 3; //!< The events of forced copies, over those of the main trial
+
+/// Where forced draws hit, thresholds still go down to this multiple of the hits' chance, so that
+/// ordinary build-up is seen if it adds a few percent.
+constexpr double BUILD_UP_MARGIN = 30;
+
+/// Correlated states of a pilot that it takes to show a tail
+constexpr double STATES_OF_A_TAIL = 30;
+
+/**
+ * Forced copies reach states of any rarity, but other paths to those may be commoner and unseen.
+ * @param points a tail
+ * @param least the tail that such paths may have
+ * @return the tail, with none under that
+ */
+Tail
+AtLeast(Tail points, double least)
+{
+    for (auto& point : points)
+    {
+        point.tail = std::max(point.tail, least);
+    }
+    return points;
+}
 
 /// @return thresholds about SPACING apart, down to a tail
 Thresholds
@@ -246,7 +278,8 @@ class RestartMethod : public Method
         {
             m_plan.thresholds.Add(brief.settings.thresholds[i], brief.settings.factors[i]);
         }
-        if (brief.settings.Chooses() && brief.survey.identical)
+        PlanForcing();
+        if (brief.settings.Chooses() && brief.survey.identical && !Forces())
         {
             objection = "its trials would not differ";
         }
@@ -254,7 +287,8 @@ class RestartMethod : public Method
 
     void Advance(const GoOn& goOn) override
     {
-        if (!Production() && !m_brief.settings.thresholds.empty() && m_brief.rows.Aim() == 0)
+        if (!Production() && !m_brief.settings.thresholds.empty() && m_brief.rows.Aim() == 0 &&
+            !Forces())
         {
             Finish({});
         }
@@ -281,7 +315,7 @@ class RestartMethod : public Method
 
     bool HasStored() const override
     {
-        return HasStoredUnder({SPLIT.name});
+        return !Forces() && HasStoredUnder({SPLIT.name});
     }
 
     void Describe(const AddParameter& add) const override
@@ -326,7 +360,45 @@ class RestartMethod : public Method
     /// @return what the replications of the plan are
     const Round::Estimator& Estimator() const
     {
-        return m_plan.thresholds.levels.empty() ? Round::PLAIN : SPLIT;
+        return Forces() ? FORCED : m_plan.thresholds.levels.empty() ? Round::PLAIN : SPLIT;
+    }
+
+    /// @return whether the plan forces draws
+    bool Forces() const
+    {
+        return !m_plan.forcing.bands.empty();
+    }
+
+    /// Share the forced copies out among the bands, by what the steps so far have seen.
+    void PlanForcing()
+    {
+        if (m_brief.survey.causes && !m_brief.measure.Traits().branches &&
+            m_brief.settings.strategy != RareEvent::STEP_BY_STEP)
+        {
+            m_plan.forcing =
+                m_brief.survey.causes->PlanFor(Causes::ALL,
+                                               *m_seen,
+                                               m_seenHits,
+                                               FORCING_EFFORT / m_plan.thresholds.spared);
+        }
+    }
+
+    /// @return the least tail that a step can be relied on to show; 0 if it has forced nothing
+    double ResolutionOf(const Step& step) const
+    {
+        return Forces() ? std::min(STATES_OF_A_TAIL /
+                                       (step.states.Weight() * m_plan.thresholds.cumulative.back()),
+                                   0.5)
+                        : 0;
+    }
+
+    /// @return the tail down to which build-up must be followed beside forced draws; else 1
+    double BuildUpTail(const Step& step) const
+    {
+        const double hits = m_plan.HasGoal() ? step.counters->above[m_plan.goal].sum : 0;
+        return Forces() && hits > 0
+                   ? BUILD_UP_MARGIN * hits / (step.states.Weight() * m_plan.stride)
+                   : 1;
     }
 
     /**
@@ -337,12 +409,14 @@ class RestartMethod : public Method
      */
     Weights WeightsOf(double share) const
     {
-        return [share,
-                most = m_plan.thresholds.cumulative.back(),
-                spared = m_plan.thresholds.spared](double /* level */, double value) {
-            const double factor = std::clamp(1 / (value * spared), 1.0, most);
-            return share * factor / (1 + std::log(factor) / SPACING);
-        };
+        // Only the final plan is known to make all causes common.
+        return
+            [share,
+             most = Forces() && share == 1 ? 1 / LEAST_TAIL : m_plan.thresholds.cumulative.back(),
+             spared = m_plan.thresholds.spared](double /* level */, double value) {
+                const double factor = std::clamp(1 / (value * spared), 1.0, most);
+                return share * factor / (1 + std::log(factor) / SPACING);
+            };
     }
 
     /// @return whether a step has reached the top region or the goal often enough, or tried to
@@ -394,7 +468,8 @@ class RestartMethod : public Method
         {
             return;
         }
-        const Tail progress = step->states.ProgressTail();
+        const double resolution = ResolutionOf(*step);
+        const Tail progress = AtLeast(step->states.ProgressTail(), resolution);
         const auto top = progress.empty() ? PilotStates::TailPoint{0, 0, 1} : progress.back();
         const double aim = m_brief.rows.Aim();
         const auto deep = std::find_if(progress.begin(), progress.end(), [&](const auto& point) {
@@ -402,13 +477,17 @@ class RestartMethod : public Method
         });
         const StudyRows::Top reach{deep != progress.end() ? deep->below : top.below,
                                    deep == progress.end()};
-        const bool hit = step->Hits(m_plan) >= ENOUGH_HITS;
+        // Forced copies are at the top from the start, so the climb is that of the thresholds.
+        const bool deeper = Forces() && resolution < m_finest / std::exp(SPACING);
+        m_finest = std::min(m_finest, resolution);
+        const bool hit =
+            step->Hits(m_plan) >= ENOUGH_HITS && (resolution <= BuildUpTail(*step) || !deeper);
         const bool stalled =
-            !hit && top.value <= m_highest + 0.01 * std::abs(m_highest - m_plan.typical);
+            !hit && !deeper && top.value <= m_highest + 0.01 * std::abs(m_highest - m_plan.typical);
         m_stalls = stalled ? m_stalls + 1 : 0;
         m_highest = std::max(m_highest, top.value);
-        const bool full =
-            !m_plan.HasGoal() && m_brief.survey.capacity && top.value >= *m_brief.survey.capacity;
+        const bool full = !m_plan.HasGoal() && m_brief.survey.capacity &&
+                          top.value >= *m_brief.survey.capacity && top.tail > resolution;
         const bool stuck = m_stalls > MOST_STALLS || top.tail < LEAST_TAIL || full;
         NS_LOG_INFO("A step with " << m_plan.thresholds.levels.size() << " thresholds reached "
                                    << top.value << " at " << top.tail << ", with "
@@ -417,13 +496,16 @@ class RestartMethod : public Method
         {
             m_brief.rows.Raise({reach.level, true});
         }
+        NoteCauses(*step);
         if (!m_brief.settings.thresholds.empty())
         {
             Finish(reach);
             return;
         }
-        if (!step->IsCommon(m_plan) &&
-            !Climb(*step, top, hit, stuck || (!m_plan.HasGoal() && !reach.bounded)))
+        const bool over = step->IsCommon(m_plan) ||
+                          Climb(*step, top, hit, stuck || (!m_plan.HasGoal() && !reach.bounded));
+        PlanForcing();
+        if (!over)
         {
             return;
         }
@@ -433,6 +515,18 @@ class RestartMethod : public Method
             return;
         }
         Finish(reach);
+    }
+
+    /// Add what the forced copies of a step have cost and counted.
+    void NoteCauses(const Step& step)
+    {
+        for (std::size_t i = 0; i < m_seen->causes.size(); ++i)
+        {
+            // The costs change with the thresholds.
+            const auto [copies, events, hits] = step.counters->causes[i];
+            m_seen->causes[i] = {copies, events, m_seen->causes[i].hits + hits};
+        }
+        m_seenHits += m_plan.HasGoal() ? step.counters->above[m_plan.goal].sum : 0;
     }
 
     /**
@@ -446,11 +540,14 @@ class RestartMethod : public Method
     {
         const double aim = m_plan.HasGoal() ? 0 : m_brief.rows.Aim();
         const double gain = step.states.Fit(hit, m_plan.importance);
-        const Tail points = step.states.ImportanceTail(m_plan.importance);
+        const Tail points =
+            AtLeast(step.states.ImportanceTail(m_plan.importance), ResolutionOf(step));
         const double hits = step.Hits(m_plan);
         const double tailOfHits =
-            hits > 0 ? TailOfHits(*step.counters, m_plan.thresholds, m_plan.goal) * std::exp(-gain)
-                     : 0;
+            hits == 0 ? 0
+            : Forces()
+                ? BuildUpTail(step)
+                : TailOfHits(*step.counters, m_plan.thresholds, m_plan.goal) * std::exp(-gain);
         if (hit || atEnd)
         {
             if (hits == 0 && m_plan.HasGoal())
@@ -472,7 +569,7 @@ class RestartMethod : public Method
         const double least =
             hits >= 3 ? tailOfHits * std::exp(-SPACING / 2) : std::max(aim, LEAST_TAIL) / 10;
         Thresholds thresholds = ThresholdsOf(points, least);
-        if (m_stalls == 0)
+        if (m_stalls == 0 && !Forces())
         {
             Extend(thresholds, least);
         }
@@ -497,7 +594,7 @@ class RestartMethod : public Method
         PlanBranches(m_plan, m_plan);
         m_plan.stepByStep = m_brief.settings.strategy == RareEvent::STEP_BY_STEP;
         // The first release kept ordinary runs under the name "plain", which PlainMethod reads.
-        OpenProduction(Estimator(), m_plan, WeightsOf(1), {SPLIT.name});
+        OpenProduction(Estimator(), m_plan, WeightsOf(1), {Forces() ? "forced split" : SPLIT.name});
     }
 
     RestartPlan m_plan;           //!< As tuned so far
@@ -505,6 +602,9 @@ class RestartMethod : public Method
     int m_stalls{0};              //!< Steps in a row that got no higher
     int m_refits{0};              //!< Steps at the goal so far
     double m_highest{-INFINITY};  //!< The highest progress of any step
+    double m_finest{INFINITY};    //!< The least ResolutionOf() any step
+    std::unique_ptr<Counters> m_seen{std::make_unique<Counters>()}; //!< See NoteCauses()
+    double m_seenHits{0}; //!< All that the steps have counted above the goal
 };
 
 const MethodKind g_kind(SPLIT.name, 20, &MethodKind::Of<RestartMethod>);

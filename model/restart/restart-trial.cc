@@ -47,6 +47,7 @@ RestartPlan::Work(const Job& job, RestartReplication* replication)
 
 RestartTrial::RestartTrial(const RestartPlan& plan, RestartReplication& replication, uint64_t seed)
     : trajectory(plan, replication, seed),
+      cumulative(plan.thresholds.cumulative),
       m_plan(plan),
       m_replication(replication)
 {
@@ -66,7 +67,9 @@ RestartTrial::RestartTrial(const RestartPlan& plan, RestartReplication& replicat
 bool
 RestartTrial::Step(std::size_t region, double weight)
 {
-    m_replication.openReachedTop |= weight > 0 && region == m_plan.thresholds.levels.size();
+    // Forced copies get to the top too easily to show that ordinary build-up does.
+    m_replication.openReachedTop |= weight > 0 && region == m_plan.thresholds.levels.size() &&
+                                    cumulative[region] == m_plan.thresholds.cumulative[region];
     if (m_plan.stride > 0 && weight > 0 &&
         m_replication.counters.events >= m_replication.nextSample)
     {
@@ -87,6 +90,20 @@ RestartTrial::Step(std::size_t region, double weight)
         }
     }
     return goesOn;
+}
+
+void
+RestartTrial::Enter(std::size_t from, std::size_t to)
+{
+    if (ForcedDraws* forced = trajectory.Forced())
+    {
+        const std::vector<double>& planned = m_plan.thresholds.cumulative;
+        for (std::size_t i = from + 1; i <= to; ++i)
+        {
+            cumulative[i] = std::max(cumulative[i - 1], planned[i] / forced->Multiplicity());
+        }
+        forced->worth = planned[to] / cumulative[to];
+    }
 }
 
 std::size_t
@@ -112,7 +129,14 @@ RestartTrial::TakePilotSample(std::size_t region, double weight)
     // A random stride keeps step with no pattern of the simulation.
     m_replication.nextSample =
         m_replication.counters.events + 1 + m_replication.random.Next() % (2 * m_plan.stride - 1);
-    if (m_replication.sampleCount == RestartReplication::MAX_SAMPLES)
+    if (ForcedDraws* forced = trajectory.Forced())
+    {
+        // One long episode would take all the room.
+        constexpr double SHORT_EPISODE = 200;
+        const double thinning = 1 + static_cast<double>(forced->Age()) / SHORT_EPISODE;
+        weight *= m_replication.random.Uniform() * thinning < 1 ? thinning * forced->Share() : 0;
+    }
+    if (m_replication.sampleCount == RestartReplication::MAX_SAMPLES || weight == 0)
     {
         return;
     }

@@ -32,7 +32,17 @@ class RestartTrial
     /// @return the region of the present state
     std::size_t Region() const;
 
+    /**
+     * Fix the splitting of the regions that the trial enters. A path that forced draws have made
+     * common already is split that much less.
+     * @param from the region that it was in
+     * @param to the one that it is in
+     */
+    void Enter(std::size_t from, std::size_t to);
+
     Trajectory trajectory; //!< The simulation
+    /// The product of the splitting factors on this trial's path, up to each region that it is in
+    std::vector<double> cumulative;
 
   private:
     /// @param region the present one @param weight of the trial. Keep the state for the tuning.

@@ -2,6 +2,8 @@
 
 #include "measure-report.h"
 
+#include "rare-causes.h"
+
 #include "ns3/estimate-making.h"
 #include "ns3/number-text.h"
 #include "ns3/rare-event-error.h"
@@ -54,6 +56,7 @@ class MeasureReporter
         }
         WarnOfOtherLosses();
         AddParameters();
+        NameCauses();
         return m_report;
     }
 
@@ -151,6 +154,23 @@ class MeasureReporter
                                   place.data(),
                                   "'"),
                  ". For the loss from end to end, use MeasureFlowLoss() or --flow.")});
+    }
+
+    /// Say what was tried with unlikely draws, and what they add to the deepest row.
+    void NameCauses()
+    {
+        if (!m_brief.survey.causes)
+        {
+            return;
+        }
+        const Round* round = m_method ? m_method->Production() : nullptr;
+        const std::vector<double> given = m_brief.rows.GivenGrid();
+        const auto goal =
+            round && !given.empty() ? round->Find(given[m_measure.Goal(given)]) : std::nullopt;
+        m_brief.survey.causes->Describe(goal ? round : nullptr,
+                                        goal.value_or(0),
+                                        m_report,
+                                        m_measure.Subject());
     }
 
     /// Add the quantiles and, of a delay, their variation.

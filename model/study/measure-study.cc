@@ -233,7 +233,7 @@ MeasureStudy::Assign(const Target& target, const Answer& best)
             (GrowthOf(own) <= 1 && method.Production()))
         {
             // No other method is spared these doubts.
-            if (IsDoubtedFor(own.estimate, {Diagnostic::HEAVY_TAIL, Diagnostic::OUT_OF_RANGE}))
+            if (IsDoubtedFor(own.estimate, {Diagnostic::RARE_CAUSE, Diagnostic::OUT_OF_RANGE}))
             {
                 break;
             }
@@ -257,7 +257,7 @@ bool
 MeasureStudy::IsCommon(const Answer& counted) const
 {
     const RareEventSums& sums = counted.sums;
-    if (!(sums.numerator > 0))
+    if (!(sums.numerator > 0) || RowEstimator(m_brief, nullptr).DoubtOfCauses(counted.level))
     {
         return false;
     }

@@ -122,7 +122,6 @@ class SurveyMaker
         m_survey.seconds = std::max(m_survey.seconds, SecondsOf(course.elapsed));
         m_survey.warmUp = m_survey.horizon ? 0 : std::max(m_survey.warmUp, course.warmUp);
         m_survey.draws |= course.draws;
-        m_survey.heavyTails |= course.heavyTails;
         m_survey.runsAgain |= course.runsAgain;
         if (course.variedCount >= m_survey.varied.size())
         {

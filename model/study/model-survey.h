@@ -88,7 +88,6 @@ struct ModelSurvey
     double events{0};                    //!< In an ordinary replication
     double runEvents{1};                 //!< In its longest run
     bool draws{false};                   //!< Whether a run drew any of ns-3's random numbers
-    bool heavyTails{false};              //!< Whether it drew from a heavy-tailed law
     bool fresh{false};                   //!< Whether each replication has a set-up of its own
     bool runsAgain{false};               //!< Whether the program calls Simulator::Run() once more
     std::vector<std::size_t> varied;     //!< The queues whose backlog varies most, by index

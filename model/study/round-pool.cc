@@ -107,6 +107,17 @@ RoundPool::ExcursionsAt(double level) const
     return all;
 }
 
+double
+RoundPool::CopiesAt(double level, std::size_t band) const
+{
+    double copies = 0;
+    for (const Round* round : m_rounds)
+    {
+        copies += round->Find(level) ? round->Total().causes[band].copies : 0;
+    }
+    return copies;
+}
+
 const std::vector<double>&
 RoundPool::Grid() const
 {
@@ -185,7 +196,9 @@ std::optional<RareEventLre>
 RoundPool::LreAt(double level) const
 {
     const Round* main = MainAt(level);
-    if (!main || !main->Total().sampled || main->Total().climbs.starts > 0)
+    const auto isForced = [](const Counters::Cause& cause) { return cause.copies > 0; };
+    if (!main || !main->Total().sampled || main->Total().climbs.starts > 0 ||
+        std::any_of(main->Total().causes.begin(), main->Total().causes.end(), isForced))
     {
         return std::nullopt;
     }

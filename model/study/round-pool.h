@@ -36,6 +36,10 @@ class RoundPool
     /// set-ups
     Contributions ExcursionsAt(double level) const;
 
+    /// @param level any @param band the index of a forced one @return the copies of it that counted
+    /// there
+    double CopiesAt(double level, std::size_t band) const;
+
     /// @return the levels of the latest round
     const std::vector<double>& Grid() const;
 

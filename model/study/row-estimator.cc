@@ -2,6 +2,8 @@
 
 #include "row-estimator.h"
 
+#include "rare-causes.h"
+
 #include "ns3/estimate-making.h"
 #include "ns3/number-text.h"
 #include "ns3/rare-event-error.h"
@@ -104,9 +106,21 @@ RowEstimator::At(double level) const
             : m_method && estimate.estimator != Round::PLAIN.name ? m_method->AdviceOnFewTrials()
                                                                   : "";
     }
-    Distrust(estimate, estimate.value ? DoubtOfErrors(level) : std::nullopt);
+    if (estimate.value)
+    {
+        Distrust(estimate, DoubtOfCauses(level));
+        Distrust(estimate, DoubtOfErrors(level));
+    }
     Distrust(estimate, scarcity);
     return estimate;
+}
+
+std::optional<Diagnostic>
+RowEstimator::DoubtOfCauses(double level) const
+{
+    const auto& causes = m_brief.survey.causes;
+    const auto need = m_method && m_method->KnowsAllCauses() ? Causes::UNTILTABLE : Causes::ALL;
+    return causes ? causes->Doubt(m_pool, level, need) : std::nullopt;
 }
 
 std::optional<Diagnostic>
@@ -115,7 +129,11 @@ RowEstimator::DoubtOfErrors(double level) const
     constexpr double NEGLIGIBLE = 0.02;  // Of the value
     constexpr double ENOUGH_ERRORS = 20; // For the interval to show their variance
     const double chance = m_brief.survey.chanceOfErrors;
-    if (chance <= NEGLIGIBLE * m_pool.ValueAt(level) ||
+    // Forced draws have found the errors if the value has room for them.
+    const auto& causes = m_brief.survey.causes;
+    const bool forced =
+        m_method && causes && !causes->bands.empty() && chance < 2 * m_pool.ValueAt(level);
+    if (forced || chance <= NEGLIGIBLE * m_pool.ValueAt(level) ||
         chance * m_pool.UnweightedAt(level) >= ENOUGH_ERRORS)
     {
         return std::nullopt;
@@ -123,9 +141,8 @@ RowEstimator::DoubtOfErrors(double level) const
     return {{Diagnostic::FEW_TRIALS,
              Text("Error models on the path are set to lose ",
                   Chance(chance),
-                  " of the packets. No method makes that more common, and too few packets were "
-                  "simulated to count it, so the value may be too low. Allow more time, or switch "
-                  "those models off and reckon with their losses yourself.")}};
+                  " of the packets. Too few packets were simulated to count that, so the value may "
+                  "be too low. Allow more time, and use the method 'auto'.")}};
 }
 
 std::optional<Diagnostic>
@@ -135,13 +152,6 @@ RowEstimator::DoubtOfMethod(double level, double value) const
     const std::size_t index = main.Find(level).value_or(0);
     const Measure& measure = m_brief.measure;
     const bool countable = m_pool.UnweightedAt(level) * value >= COUNTABLE_HITS;
-    if (m_method && m_brief.model.heavyTails && !countable)
-    {
-        return {{Diagnostic::HEAVY_TAIL,
-                 "The model draws from a heavy-tailed law, such as Pareto or log-normal. One huge "
-                 "draw may then cause the event, and the method does not make such draws more "
-                 "common, so values too small for ordinary runs may be far too low."}};
-    }
     if (measure.Traits().reweights && index != measure.Goal(main.grid) &&
         main.Total().largestAt[index].TailIndex() >= 0.5)
     {

@@ -44,6 +44,9 @@ class RowEstimator
         return m_pool;
     }
 
+    /// @param level any @return the doubt about its value, if unlikely draws may add to it unseen
+    std::optional<Diagnostic> DoubtOfCauses(double level) const;
+
   private:
     /// @param level any @return the doubt about its value, if error models may add to it unseen
     std::optional<Diagnostic> DoubtOfErrors(double level) const;

@@ -3,6 +3,7 @@
 #include "study-session.h"
 
 #include "measure-report.h"
+#include "rare-causes.h"
 #include "round-scheduler.h"
 
 #include "ns3/log.h"
@@ -136,6 +137,11 @@ StudySession::Attempt(const MeasureList& measures, const StudySettings& settings
         return Result{{}, {}, runner.surprise.overshoot};
     }
     if (!Verify(model, runner))
+    {
+        return std::nullopt;
+    }
+    Causes::Find(model, measures, settings, runner, Mixed(SeedOf(measures[0]->number), 5));
+    if (runner.surprise.ended)
     {
         return std::nullopt;
     }

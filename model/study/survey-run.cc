@@ -443,9 +443,7 @@ class Surveyor
     void Conclude(double runs)
     {
         m_trajectory.CloseAll();
-        const StreamUse use = UseSinceMark();
-        m_course.draws |= use.any;
-        m_course.heavyTails |= use.heavyTails;
+        m_course.draws |= DrewSinceMark();
         for (const Observer& observer : m_trajectory.Observers())
         {
             observer.replication.counters.exposure += runs;

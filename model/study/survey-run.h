@@ -30,7 +30,6 @@ struct SurveyPart : Replication
         int64_t warmUp;  //!< If STEADY, the ticks before the steady state
         int64_t due;     //!< If WAITING, the tick of the pending event
         bool draws;      //!< See ModelSurvey
-        bool heavyTails; //!< See ModelSurvey
         bool runsAgain;  //!< See ModelSurvey
         std::size_t variedCount; //!< The entries of the two arrays below
         std::array<std::size_t, ModelSurvey::MAX_VARIED> varied;  //!< See ModelSurvey

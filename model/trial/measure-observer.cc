@@ -2,8 +2,22 @@
 
 #include "measure-observer.h"
 
+#include "forced-draws.h"
+
 namespace ns3::rare
 {
+
+double
+TrialStep::Share() const
+{
+    return forced ? forced->Share() : 1;
+}
+
+double
+TrialStep::Weight() const
+{
+    return (weigher ? weigher->Weight() : weight) * Share();
+}
 
 Observer::Observer(const TrialPlan& trialPlan,
                    Replication& counts,
@@ -32,16 +46,11 @@ Observer::Wake()
 }
 
 double
-Observer::Weight() const
-{
-    return m_step.weigher ? m_step.weigher->Weight() : m_step.weight;
-}
-
-double
 Observer::Weighted(double denominator) const
 {
-    return m_step.weight * denominator *
-           (m_step.weigher && denominator > 0 ? m_step.weigher->DenominatorWeight() : 1);
+    return denominator > 0 ? m_step.weight * denominator * m_step.Share() *
+                                 (m_step.weigher ? m_step.weigher->DenominatorWeight() : 1)
+                           : m_step.weight * denominator;
 }
 
 void
@@ -52,7 +61,7 @@ Observer::Enter(std::size_t bin, double amount)
     {
         return;
     }
-    const double weighted = amount * Weight();
+    const double weighted = amount * m_step.Weight();
     replication.open[bin] += weighted;
     replication.openTop = std::max(replication.openTop, bin);
     m_step.hits += bin > plan.goal ? weighted : 0;
@@ -66,14 +75,14 @@ Observer::Sample(double value, double denominator)
     const std::size_t region = m_step.region;
     Enter(bin, 1);
     counters.denominator += Weighted(denominator);
-    if (m_step.weight > 0)
+    if (const double weight = m_step.weight * m_step.Share(); weight > 0)
     {
         counters.lowest = counters.sampled ? std::min(counters.lowest, value) : value;
         counters.sampled = true;
-        counters.stayed[std::min(bin, m_lastBin)] += m_step.weight;
+        counters.stayed[std::min(bin, m_lastBin)] += weight;
         counters.regions[region].count += 1;
-        counters.regions[region].weight += m_step.weight;
-        counters.regions[std::min(region, m_lastRegion)].stayed += m_step.weight;
+        counters.regions[region].weight += weight;
+        counters.regions[std::min(region, m_lastRegion)].stayed += weight;
     }
     m_lastBin = bin;
     m_lastRegion = region;
@@ -115,7 +124,7 @@ Observer::AddAt(std::size_t point, double amount, double denominator)
         return;
     }
     replication.counters.denominators[point] += Weighted(denominator);
-    const double weighted = amount > 0 ? amount * Weight() : 0;
+    const double weighted = amount > 0 ? amount * m_step.Weight() : 0;
     replication.openAt[point] += weighted;
     m_step.hits += hit ? weighted : 0;
 }

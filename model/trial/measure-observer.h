@@ -8,6 +8,7 @@
 namespace ns3::rare
 {
 
+class ForcedDraws;
 class Observer;
 
 /// Weighs what is counted, where the weight changes with every draw.
@@ -29,9 +30,16 @@ class Weigher
 /// The present step of a trial, as its trajectory and the observers share it.
 struct TrialStep
 {
+    /// @return the factor that forced draws put on what is counted now
+    double Share() const;
+
+    /// @return the weight of an amount that is counted now
+    double Weight() const;
+
     double weight{0};                   //!< Of what it counts; 0 to count nothing
     std::size_t region{0};              //!< Of RESTART, before the event
     Weigher* weigher{nullptr};          //!< If set, it gives the weights
+    ForcedDraws* forced{nullptr};       //!< If set, it gives a further factor on them
     bool hit{false};                    //!< Whether something counted above the goal
     double hits{0};                     //!< How much did, with its weight
     std::vector<std::size_t> branching; //!< The points whose branches are due
@@ -77,9 +85,6 @@ class Observer final : private Recorder
     void CountBranchEvent() override;
     void Overshoot(double rise) override;
     void Wake() override;
-
-    /// @return the weight of an amount that is counted now
-    double Weight() const;
 
     /// @param denominator an addition to it @return that with its weight
     double Weighted(double denominator) const;

@@ -37,6 +37,10 @@ Trajectory::Trajectory(const std::vector<const TrialPlan*>& plans,
         m_waits.push_back(PeekPointer(server));
     }
     ListTiltableVariables();
+    if (!m_plan.forcing.bands.empty())
+    {
+        m_step.forced = new ForcedDraws(m_plan, m_first, m_stepper);
+    }
     if (seed)
     {
         m_first.random.state = *seed;
@@ -99,7 +103,34 @@ void
 Trajectory::Reseed(uint64_t seed)
 {
     ReseedStreams(seed);
+    if (m_step.forced)
+    {
+        m_step.forced->Reseed(seed);
+    }
     RedrawWaits(Mixed(seed, 1));
+}
+
+void
+Trajectory::Diverge(uint64_t seed)
+{
+    m_step.forced ? m_step.forced->Reseed(seed) : ReseedStreams(seed);
+    if (!m_plan.forcing.keepsWaits)
+    {
+        RedrawWaits(Mixed(seed, 1));
+    }
+}
+
+std::vector<int64_t>
+Trajectory::WaitEnds() const
+{
+    std::vector<int64_t> ends;
+    ends.reserve(m_waits.size());
+    for (PendingDraw* wait : m_waits)
+    {
+        const EventId* event = wait->GetWait().event;
+        ends.push_back(event ? static_cast<int64_t>(event->GetTs()) : 0);
+    }
+    return ends;
 }
 
 void
@@ -188,13 +219,14 @@ Trajectory::Step(double weight, std::size_t region)
     if (!m_rehearsing)
     {
         ++m_first.counters.events;
-        m_first.ended |= !goesOn && !m_plan.horizon;
+        m_first.ended |= !goesOn && !m_plan.horizon && !(m_step.forced && m_step.forced->IsCopy());
     }
     if (goesOn && !m_step.branching.empty())
     {
         RunBranches();
     }
-    return goesOn && m_undecided > 0;
+    const bool lives = !m_step.forced || m_step.forced->AfterEvent(Probe(), region, m_step.hits);
+    return goesOn && lives && m_undecided > 0;
 }
 
 void
@@ -235,7 +267,7 @@ Trajectory::RunBranches()
     NS_ASSERT(m_checkpoints && m_observers.size() == 1);
     Observer& observer = m_observers.front();
     m_checkpoints->Push();
-    const double weight = m_step.weigher ? m_step.weigher->Weight() : m_step.weight;
+    const double weight = m_step.Weight();
     for (const std::size_t point : m_step.branching)
     {
         m_checkpoints->Try([&] {

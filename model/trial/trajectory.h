@@ -3,10 +3,8 @@
 #ifndef TRAJECTORY_H
 #define TRAJECTORY_H
 
+#include "forced-draws.h"
 #include "measure-observer.h"
-
-#include "ns3/checkpoints.h"
-#include "ns3/event-stepper.h"
 
 namespace ns3::rare
 {
@@ -63,6 +61,31 @@ class Trajectory
 
     /// @param seed gives the future fresh random numbers
     void Reseed(uint64_t seed);
+
+    /// @param seed as for Reseed(), in a run that is under way: what a draw was forced to stays
+    void Diverge(uint64_t seed);
+
+    /**
+     * Run the copies in which a draw of the next event is forced, if the plan has any.
+     * @param trial does what the present trial is about to do, from that event on
+     */
+    template <typename Trial>
+    void RunForcedCopies(const Trial& trial)
+    {
+        if (m_step.forced)
+        {
+            m_step.forced->RunCopies(*m_checkpoints, trial);
+        }
+    }
+
+    /// @return what forces draws; null if the plan forces none
+    ForcedDraws* Forced() const
+    {
+        return m_step.forced;
+    }
+
+    /// @return the ticks at which the exponential waits end, or 0 for each that is not running
+    std::vector<int64_t> WaitEnds() const;
 
     /// @param seed gives all exponential waits new ends
     void RedrawWaits(uint64_t seed);

@@ -1,0 +1,234 @@
+// SPDX-License-Identifier: GPL-2.0-only
+
+#include "rare-causes.h"
+#include "study-rows.h"
+
+#include "ns3/draw-band.h"
+#include "ns3/log.h"
+
+namespace ns3::rare
+{
+
+NS_LOG_COMPONENT_DEFINE("RareEventCauses");
+
+namespace
+{
+
+constexpr double BLOCK_GAPS = 100;       //!< Arrivals for which a forced draw is watched, at least
+constexpr double MOST_BLOCK_GAPS = 1000; //!< And at most, however long the queue remembers
+constexpr double RESTORE_EVENTS = 6;     //!< Saving and restoring a state costs about as many
+constexpr double STUDIED_REPLICATIONS = 24; //!< The least of a study
+constexpr double COMMON_TIME = 0.01; //!< Episodes that take this share of the time need a warm-up
+
+/// @return what a screening has looked at and what not, in sentences
+std::string
+ScopeOf(const ScreenPart::Model& model)
+{
+    std::size_t untried = 0;
+    for (std::size_t i = 0; i < model.classCount; ++i)
+    {
+        untried += model.classes[i].streams - model.classes[i].tried;
+    }
+    return Text(
+        "The random variables that ordinary runs use were tried with unlikely draws, down "
+        "to the least that ns-3 can give",
+        untried > 0 ? ", a few standing for others that are made alike" : "",
+        ". Not looked for: a rare outcome in the middle of a variable's range, and one that "
+        "takes several unlikely draws of which the first shows nothing.");
+}
+
+/// Add to some bands those beside them, where the effect may begin or end.
+void
+AddMargins(std::vector<ScreenedBand>& bands)
+{
+    const std::size_t count = bands.size();
+    for (std::size_t i = 0; i < count; ++i)
+    {
+        const DrawBand own = DrawBand::From(bands[i].band);
+        for (const std::size_t depth : {own.depth - 1, own.depth + 1})
+        {
+            ScreenedBand margin = bands[i];
+            margin.band = DrawBand{own.end, depth}.Index();
+            margin.reach = ScreenedBand::MARGIN;
+            const auto isSame = [&](const ScreenedBand& other) {
+                return other.streams == margin.streams && other.band == margin.band;
+            };
+            // The commonest bands would put most of the time into episodes.
+            if (bands[i].reach == ScreenedBand::FOLLOWED && depth < DrawBand::DepthsOf(own.end) &&
+                (depth >= 2 || depth > own.depth) && bands.size() < ForcingPlan::MAX_BANDS &&
+                std::none_of(bands.begin(), bands.end(), isSame))
+            {
+                bands.push_back(margin);
+            }
+        }
+    }
+}
+
+/// @return the causes of one measure, from what the screening found
+Causes
+CausesOf(const ScreenPart::Model& model, const ScreenPart& part, const ModelSurvey& survey)
+{
+    Causes causes;
+    causes.scope = ScopeOf(model);
+    if (model.overflows || part.overflows)
+    {
+        causes.failure = {Diagnostic::RARE_CAUSE,
+                          "The program has too many kinds of random variable for all to be tried "
+                          "with unlikely draws, and one of those may cause the event. Make alike "
+                          "variables in one loop or function."};
+    }
+    std::vector<ScreenedBand> found(part.bands.begin(), part.bands.begin() + part.bandCount);
+    AddMargins(found);
+    std::map<std::size_t, std::size_t> indices;
+    for (const ScreenedBand& screened : found)
+    {
+        const ScreenedClass& seen = model.classes[screened.streams];
+        const auto [entry, isNew] = indices.try_emplace(screened.streams, indices.size());
+        if (isNew)
+        {
+            causes.classes.push_back({seen.key,
+                                      seen.polar,
+                                      seen.together,
+                                      seen.made,
+                                      seen.draws / seen.visits,
+                                      {seen.kinds.begin(), seen.kinds.begin() + seen.kindCount}});
+        }
+        const double draws =
+            DrawBand::From(screened.band).Chance() * seen.draws / (seen.polar ? 2 : 1);
+        const double tries = std::max(seen.kindEvents / seen.events, 1.0);
+        Causes::Band& band = causes.bands.emplace_back(Causes::Band{
+            screened,
+            draws / std::max(part.denominator, 1e-300),
+            screened.events + (RESTORE_EVENTS + 1) * tries,
+            (model.events + (survey.horizon ? RESTORE_EVENTS * model.runs : 0)) / seen.events});
+        band.streams = entry->second;
+        const bool counts = band.reach == ScreenedBand::FOLLOWED;
+        causes.keepsWaits = causes.keepsWaits || (counts && band.movesWait);
+        if (counts && !survey.horizon && draws * band.events / model.events >= COMMON_TIME)
+        {
+            causes.warmUp = std::max(causes.warmUp, band.lag);
+        }
+        NS_LOG_INFO(band.name.data()
+                    << ": band " << band.band << ", reach " << band.reach << ", lag "
+                    << SecondsOf(band.lag) << " s" << (band.timed ? " after its timer" : "") << ", "
+                    << band.events << " events, counted " << band.counted.amounts[0]);
+    }
+    return causes;
+}
+
+/// @return the plan with which a measure is screened
+TrialPlan
+PlanOf(const Measure& measure,
+       const ModelSurvey& model,
+       const MeasureSurvey& own,
+       const StudySettings& settings)
+{
+    const StudyRows rows(measure, settings.minProbability, own.capacity);
+    const std::vector<double> given = rows.GivenGrid();
+    TrialPlan plan = model.PlanOf(measure, own);
+    plan.stagger = 0;
+    plan.grid = rows.OpenGrid();
+    plan.goal = given.empty() ? plan.grid.size() : plan.IndexOf(given[measure.Goal(given)]);
+    return plan;
+}
+
+/// @return the causes of each plan of a task; none if the runner was stopped
+std::vector<Causes>
+Screen(const ScreenRun& task, const ModelSurvey& model, StudyRunner& runner)
+{
+    std::vector<Causes> causes;
+    runner.status = "trying the random variables with unlikely draws";
+    runner.Run(task, 1, [&](const ScreenPart& first) {
+        for (std::size_t i = 0; first.model.complete && i < task.plans.size(); ++i)
+        {
+            causes.push_back(CausesOf(first.model, (&first)[i], model));
+        }
+        NS_LOG_INFO("Screened " << first.model.classCount << " classes in " << first.counters.events
+                                << " events");
+        return true;
+    });
+    return causes;
+}
+
+} // namespace
+
+void
+Causes::Find(ModelSurvey& model,
+             const MeasureList& measures,
+             const StudySettings& settings,
+             StudyRunner& runner,
+             uint64_t seed)
+{
+    ScreenRun task;
+    std::vector<MeasureSurvey*> surveys;
+    const MeasureSurvey* busiest = nullptr;
+    for (std::size_t i = 0; i < measures.size(); ++i)
+    {
+        if (MeasureSurvey& own = model.measures[i]; !own.verdict)
+        {
+            surveys.push_back(&own);
+            task.plans.push_back(PlanOf(*measures[i], model, own, settings));
+            busiest = busiest && busiest->packets >= own.packets ? busiest : &own;
+        }
+    }
+    if (!busiest || !model.draws)
+    {
+        return;
+    }
+    const auto& traffic = busiest->traffic;
+    const double memory = std::isfinite(traffic.memory) ? 2 * traffic.memory : 0;
+    task.block = static_cast<int64_t>(
+        std::clamp(memory, BLOCK_GAPS * traffic.gap, MOST_BLOCK_GAPS * traffic.gap) / SecondsOf(1));
+    task.studied = STUDIED_REPLICATIONS * model.events;
+
+    Causes none;
+    none.scope = "The random variables could not be tried with unlikely draws, so the values hold "
+                 "only the causes that ordinary runs have met.";
+    std::vector<Causes> causes;
+    // A crash that a forced draw causes must not end the study, so each try has its own runner.
+    for (bool again = !runner.workforce.ordinaryOnly; again && !runner.Stop();)
+    {
+        StudyRunner own(runner.workforce, seed);
+        try
+        {
+            causes = Screen(task, model, own);
+        }
+        catch (const RareEventError& error)
+        {
+            own.Halt({Diagnostic::WORKER_CRASHED, error.what()});
+            if (task.guarded)
+            {
+                throw;
+            }
+        }
+        runner.packets += own.packets;
+        const auto& stop = own.Stop();
+        if (stop && stop->kind == Diagnostic::WORKER_CRASHED && !task.guarded)
+        {
+            task.guarded = true;
+            continue;
+        }
+        if (stop)
+        {
+            none.failure = stop;
+            runner.surprise = own.surprise;
+            runner.Halt(*stop);
+        }
+        // Once waits are kept, no split makes up for a long one.
+        again = !task.longWaits &&
+                std::any_of(causes.begin(), causes.end(), std::mem_fn(&Causes::keepsWaits));
+        task.longWaits = true;
+    }
+    for (std::size_t i = 0; i < surveys.size(); ++i)
+    {
+        surveys[i]->causes = std::make_shared<Causes>(causes.empty() ? none : causes[i]);
+        if (settings.warmUp.IsStrictlyNegative())
+        {
+            model.warmUp = std::max(model.warmUp, surveys[i]->causes->warmUp);
+        }
+    }
+    model.length =
+        model.horizon ? model.length : std::max(model.length, static_cast<double>(model.warmUp));
+}
+
+} // namespace ns3::rare

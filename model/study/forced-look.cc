@@ -1,0 +1,271 @@
+// SPDX-License-Identifier: GPL-2.0-only
+
+#include "forced-look.h"
+
+#include "ns3/worker-isolation.h"
+
+#include <numeric>
+
+namespace ns3::rare
+{
+namespace
+{
+
+/// A block's peak is about so many units of rarity above the mean progress: it is the highest of
+/// some thirty excursions.
+constexpr double PEAK_RARITY = 3.5;
+
+// Page's test. By chance, the sum gets to the alarm less than once in 10,000 times.
+constexpr double ALLOWANCE = 0.75; //!< Standard deviations that each block's excess is cut by
+constexpr double ALARM = 8;        //!< The sum that shows a lasting effect, or its end
+constexpr double MOST_EXCESS = 3;  //!< Of one block, so that no single peak looks lasting
+
+constexpr double MOST_EVENTS = 300000;   //!< Of one look
+constexpr double MOST_BLOCKS = 1000;     //!< Likewise
+constexpr unsigned GUARDED_SECONDS = 20; //!< After which a guarded look counts as failed
+
+/// @return the standard deviation of so many values, from their sum and that of their squares
+double
+SpreadOf(const std::array<double, 2>& sums, double count)
+{
+    const double mean = sums[0] / count;
+    const double variance = sums[1] / count - mean * mean;
+    return variance > 1e-12 * mean * mean ? std::sqrt(variance) : 0;
+}
+
+/// @return a difference in units of a scale, which may be zero
+double
+Scaled(double value, double usual, double scale)
+{
+    const double difference = value - usual;
+    return std::abs(difference) <= 1e-9 * std::abs(usual)
+               ? 0
+               : std::clamp(difference / scale, -1e3, 1e3);
+}
+
+} // namespace
+
+void
+OrdinaryBlocks::Add(double peak, double mean)
+{
+    ++count;
+    peaks = {peaks[0] + peak, peaks[1] + peak * peak};
+    means = {means[0] + mean, means[1] + mean * mean};
+}
+
+double
+OrdinaryBlocks::UsualPeak() const
+{
+    return count > 0 ? peaks[0] / count : 0;
+}
+
+double
+OrdinaryBlocks::RarityOf(double peak) const
+{
+    // Peaks follow Gumbel's law, whose scale is that of the tail.
+    const double scale = SpreadOf(peaks, std::max(count, 1.0)) * std::sqrt(6.0) / M_PI;
+    return PEAK_RARITY + Scaled(peak, UsualPeak(), scale);
+}
+
+double
+OrdinaryBlocks::ExcessOf(double mean) const
+{
+    return count < 2 ? 0 : Scaled(mean, means[0] / count, SpreadOf(means, count));
+}
+
+double
+ForcedAmounts::At(double level) const
+{
+    double amount = amounts[0];
+    for (std::size_t i = 0; i < levels.size() && levels[i] <= level; ++i)
+    {
+        amount = amounts[i];
+    }
+    return level > levels.back() ? 0 : amount;
+}
+
+bool
+Look::Effect::Lasts() const
+{
+    return excess >= ALARM;
+}
+
+Looker::Looker(const ScreenRun& task,
+               ScreenPart* parts,
+               Trajectory& trajectory,
+               DrawWatch& watch,
+               const OrdinaryBlocks* blocks)
+    : m_task(task),
+      m_parts(parts),
+      m_trajectory(trajectory),
+      m_watch(watch),
+      m_blocks(blocks),
+      m_memory(task.plans.size() * sizeof(Look::Effect)),
+      m_effects(static_cast<Look::Effect*>(m_memory.Data()))
+{
+}
+
+Look
+Looker::Take(Checkpoints& checkpoints,
+             const DrawWatch::Order& order,
+             uint64_t seed,
+             const Patience& patience) const
+{
+    TakeCounts();
+    *m_course = {};
+    std::fill_n(m_effects, m_task.plans.size(), Look::Effect{-INFINITY, 0, false, 0, 0, {}});
+    checkpoints.Try([&] {
+        if (!m_task.guarded)
+        {
+            Run(order, seed, patience);
+            return;
+        }
+        const pid_t child = ForkChild();
+        if (child == 0)
+        {
+            close(STDERR_FILENO);
+            alarm(GUARDED_SECONDS);
+            [&]() noexcept { Run(order, seed, patience); }();
+            _exit(0);
+        }
+        int status = 0;
+        WaitForChild(child, status);
+    });
+    TakeCounts();
+    m_parts->ended = false; // A forced draw may end the simulation; ordinary runs did not.
+    return {*m_course, {m_effects, m_effects + m_task.plans.size()}};
+}
+
+void
+Looker::Run(const DrawWatch::Order& order, uint64_t seed, const Patience& patience) const
+{
+    Look::Course& course = *m_course;
+    const EventStepper& stepper = m_trajectory.Stepper();
+    const auto offered = [this] {
+        return std::accumulate(m_parts,
+                               m_parts + m_task.plans.size(),
+                               0.0,
+                               [](double sum, const ScreenPart& part) {
+                                   return sum + static_cast<double>(part.counters.packets);
+                               });
+    };
+    const double before = offered();
+    m_watch.Resync();
+    m_watch.Force(order);
+    const bool goesOn = m_trajectory.Step(1);
+    m_watch.Look();
+    for (const std::size_t index : m_watch.drawn)
+    {
+        course.draws += m_watch.members[index].key == order.key ? m_watch.members[index].draws : 0;
+    }
+    m_watch.EndEvent();
+    course.packets = offered() - before;
+    course.timer = stepper.LastTimer() - stepper.Now();
+    for (const int64_t end : m_trajectory.WaitEnds())
+    {
+        course.waits += static_cast<double>(std::max<int64_t>(end - stepper.Now(), 0));
+    }
+    course.longerWait = course.waits > patience.leavesAbove;
+    ReseedGenerators(seed);
+    for (const Observer& observer : m_trajectory.Observers())
+    {
+        Look::Effect& effect = m_effects[IndexOf(observer)];
+        effect.peak = observer.probe->Progress();
+        effect.hit = observer.replication.openTop > observer.plan.goal;
+        course.hash = (Digest{course.hash} << effect.peak << effect.hit).value;
+    }
+    if (goesOn && !course.longerWait)
+    {
+        Follow(stepper.Now(), patience);
+    }
+    m_trajectory.CloseAll();
+    course.ran = true;
+}
+
+void
+Looker::Follow(int64_t began, const Patience& patience) const
+{
+    Look::Course& course = *m_course;
+    const EventStepper& stepper = m_trajectory.Stepper();
+    const int64_t least = patience.least + (patience.untilTimer ? course.timer : 0);
+    std::vector<double> sums(m_task.plans.size());
+    std::vector<double> cumulative(m_task.plans.size());
+    double blockEvents = 0;
+    double blocks = 0;
+    int64_t blockEnd = m_task.block;
+    for (bool goesOn = true, high = false, lasting = patience.whileHigh;
+         goesOn && (high || lasting || course.ticks < least);)
+    {
+        course.cut = course.events >= MOST_EVENTS || blocks >= MOST_BLOCKS;
+        if (course.cut)
+        {
+            return;
+        }
+        goesOn = m_trajectory.Step(1);
+        ++course.events;
+        ++blockEvents;
+        course.ticks = stepper.Now() - began;
+        high = false;
+        for (const Observer* observer : m_trajectory.Latest().awake)
+        {
+            const std::size_t index = IndexOf(*observer);
+            Look::Effect& effect = m_effects[index];
+            const double progress = observer->probe->Progress();
+            const bool hit =
+                m_trajectory.Latest().hit && observer->replication.openTop > observer->plan.goal;
+            effect.peakAt = progress > effect.peak || hit ? course.ticks : effect.peakAt;
+            effect.peak = std::max(effect.peak, progress);
+            effect.hit = effect.hit || hit;
+            sums[index] += progress;
+            high = high ||
+                   (!observer->decided && m_blocks[index].RarityOf(progress) > 2 * PEAK_RARITY);
+            if (course.ticks < patience.least)
+            {
+                course.hash = (Digest{course.hash} << course.ticks << progress << hit).value;
+            }
+        }
+        m_trajectory.CloseExcursions();
+        if (course.ticks < blockEnd)
+        {
+            continue;
+        }
+        lasting = false;
+        for (std::size_t i = 0; i < sums.size(); ++i)
+        {
+            const double excess = m_blocks[i].ExcessOf(std::exchange(sums[i], 0) / blockEvents);
+            cumulative[i] += std::min(excess, MOST_EXCESS) - ALLOWANCE;
+            Look::Effect& effect = m_effects[i];
+            effect.excessAt = cumulative[i] > effect.excess ? course.ticks : effect.excessAt;
+            effect.excess = std::max(effect.excess, cumulative[i]);
+            const double patient = effect.Lasts() ? ALARM : ALARM / 2;
+            lasting = lasting || (patience.whileHigh && cumulative[i] > effect.excess - patient);
+        }
+        blockEvents = 0;
+        ++blocks;
+        blockEnd = course.ticks + m_task.block;
+    }
+}
+
+void
+Looker::TakeCounts() const
+{
+    for (const Observer& observer : m_trajectory.Observers())
+    {
+        observer.replication.CloseExcursion();
+        auto& above = observer.replication.counters.above;
+        std::size_t top = observer.plan.grid.size();
+        for (; top > 0 && above[top - 1].sum == 0; --top)
+        {
+        }
+        ForcedAmounts& counted = m_effects[IndexOf(observer)].counted;
+        for (std::size_t i = 0; top > 0 && i < counted.levels.size(); ++i)
+        {
+            const std::size_t index = (top - 1) * i / (counted.levels.size() - 1);
+            counted.levels[i] = observer.plan.grid[index];
+            counted.amounts[i] = above[index].sum;
+        }
+        std::fill_n(above.begin(), top, Contributions{});
+    }
+}
+
+} // namespace ns3::rare

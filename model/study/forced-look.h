@@ -1,0 +1,137 @@
+// SPDX-License-Identifier: GPL-2.0-only
+
+#ifndef FORCED_LOOK_H
+#define FORCED_LOOK_H
+
+#include "screen-run.h"
+
+#include "ns3/shared-memory.h"
+#include "ns3/trajectory.h"
+
+namespace ns3::rare
+{
+
+/// The progress of a measure in the blocks of time of ordinary runs.
+struct OrdinaryBlocks
+{
+    /// @param peak the highest progress in a further block @param mean its mean progress
+    void Add(double peak, double mean);
+
+    /// @return the mean of the peaks
+    double UsualPeak() const;
+
+    /// @param peak any @return about minus the logarithm of the chance of a state that high
+    double RarityOf(double peak) const;
+
+    /// @param mean of a block @return by how many standard deviations it is high
+    double ExcessOf(double mean) const;
+
+    double count;                //!< Blocks
+    std::array<double, 2> peaks; //!< The sum of their peaks, and of the squares of those
+    std::array<double, 2> means; //!< The same of their means
+    bool hit;                    //!< Whether anything was counted above the goal
+};
+
+/// What followed one forced draw.
+struct Look
+{
+    /// What it did to one measure.
+    struct Effect
+    {
+        /// @return whether the progress was high for longer than chance explains
+        bool Lasts() const;
+
+        double peak;           //!< The highest progress
+        int64_t peakAt;        //!< Ticks until that, or until the last hit
+        bool hit;              //!< Whether anything was counted above the goal
+        double excess;         //!< The highest cumulative sum of the blocks' excess (Page's CUSUM)
+        int64_t excessAt;      //!< Ticks until that
+        ForcedAmounts counted; //!< In all
+    };
+
+    /// What it did to the simulation.
+    struct Course
+    {
+        bool ran;          //!< Whether the program got through it
+        bool cut;          //!< Whether it was still under way at the limit of events
+        bool longerWait;   //!< Whether it was left at once, as it only made a wait longer
+        std::size_t draws; //!< Uniforms that the event drew from the class
+        int64_t timer;     //!< Ticks until the last event that this one scheduled
+        double waits;      //!< The sum of the ticks until the exponential waits end
+        uint64_t hash;     //!< Of the times and the progress in the time that is always watched
+        double packets;    //!< That the event itself offered
+        double events;     //!< That were run
+        int64_t ticks;     //!< That those took
+    };
+
+    Course course;               //!< See Course
+    std::vector<Effect> effects; //!< For each plan
+};
+
+/// Forces one draw of the next event, watches what follows, and returns to the saved state.
+class Looker
+{
+  public:
+    /// How long to watch.
+    struct Patience
+    {
+        int64_t least;      //!< Ticks in any case
+        bool untilTimer;    //!< Whether those begin at the last timer that the event sets
+        bool whileHigh;     //!< Whether to go on while the blocks' means are high
+        double leavesAbove; //!< The Look::Course::waits above which not to watch at all
+    };
+
+    /**
+     * @param task the plans
+     * @param parts take the counts
+     * @param trajectory the simulation
+     * @param watch of all streams
+     * @param blocks of each plan
+     */
+    Looker(const ScreenRun& task,
+           ScreenPart* parts,
+           Trajectory& trajectory,
+           DrawWatch& watch,
+           const OrdinaryBlocks* blocks);
+
+    /**
+     * @param checkpoints whose latest state is the present one
+     * @param order the draw
+     * @param seed of all later draws, so that two looks differ only by the forced one
+     * @param patience how long to watch
+     * @return what followed
+     */
+    Look Take(Checkpoints& checkpoints,
+              const DrawWatch::Order& order,
+              uint64_t seed,
+              const Patience& patience) const;
+
+    /// @param observer of the trajectory @return the index of its plan
+    std::size_t IndexOf(const Observer& observer) const
+    {
+        return static_cast<std::size_t>(&observer.plan - m_task.plans.data());
+    }
+
+  private:
+    /// The work of Take(), in a trial. @copydetails Take
+    void Run(const DrawWatch::Order& order, uint64_t seed, const Patience& patience) const;
+
+    /// Watch the events after the forced one. @param began its tick @param patience how long
+    void Follow(int64_t began, const Patience& patience) const;
+
+    /// Move what the measures have counted to the effects.
+    void TakeCounts() const;
+
+    const ScreenRun& m_task;        //!< The plans
+    ScreenPart* m_parts;            //!< Take the counts
+    Trajectory& m_trajectory;       //!< The simulation
+    DrawWatch& m_watch;             //!< Of all streams
+    const OrdinaryBlocks* m_blocks; //!< Of each plan
+    Shared<Look::Course> m_course;  //!< Of the latest look
+    SharedBytes m_memory;           //!< Holds m_effects
+    Look::Effect* m_effects;        //!< Of the latest look
+};
+
+} // namespace ns3::rare
+
+#endif // FORCED_LOOK_H

@@ -1,0 +1,198 @@
+// SPDX-License-Identifier: GPL-2.0-only
+
+#include "rare-causes.h"
+
+#include "ns3/draw-band.h"
+#include "ns3/number-text.h"
+
+#include <numeric>
+
+namespace ns3::rare
+{
+namespace
+{
+
+constexpr double NEGLIGIBLE = 0.05;  //!< Of a value: what all bands that were not met may add
+constexpr double ENOUGH_MET = 20;    //!< Draws in a band, for the interval to show their variance
+constexpr double EVEN_SHARE = 0.3;   //!< Of the copies' work, which all bands get alike
+constexpr double LEAST_EFFORT = 0.1; //!< The share of it that stays, however little they count
+constexpr double RANGE_SHARE = 0.1;  //!< From which the generator's last band shapes a value
+
+/// @return whether a method must force a band
+bool
+Needs(Causes::Need need, const Causes::Band& band)
+{
+    return need == Causes::ALL || !band.tiltable;
+}
+
+/// @return what a report calls the tail that a band is in
+std::string
+TailOf(const Causes::Band& band)
+{
+    return Text("unlikely draws of ", band.name.data());
+}
+
+} // namespace
+
+std::string
+Causes::FirstFor(Need need) const
+{
+    const auto band = std::find_if(bands.begin(), bands.end(), [need](const Band& other) {
+        return Needs(need, other) && other.reach == Band::FOLLOWED;
+    });
+    return band == bands.end() ? "" : band->name.data();
+}
+
+ForcingPlan
+Causes::PlanFor(Need need, const Counters& seen, double value, double effort) const
+{
+    if (FirstFor(need).empty())
+    {
+        return {};
+    }
+    const auto isForced = [need](const Band& band) {
+        return Needs(need, band) && band.reach <= Band::MARGIN;
+    };
+    const auto count = static_cast<double>(std::count_if(bands.begin(), bands.end(), isForced));
+    double hits = 0;
+    for (const Counters::Cause& cause : seen.causes)
+    {
+        hits += std::max(cause.hits, 0.0);
+    }
+    effort *= value > 0 ? std::min(LEAST_EFFORT + hits / value, 1.0) : 1;
+    ForcingPlan plan{classes, {}, keepsWaits};
+    for (std::size_t i = 0; i < bands.size(); ++i)
+    {
+        const Band& band = bands[i];
+        const Counters::Cause& cause = seen.causes[i];
+        const double share =
+            hits > 0 ? EVEN_SHARE / count + (1 - EVEN_SHARE) * std::max(cause.hits, 0.0) / hits
+                     : 1 / count;
+        // The screening's guess stands for a few copies.
+        constexpr double GUESSED = 3;
+        const double events = band.copyEvents - band.events +
+                              (cause.events + GUESSED * band.events) / (cause.copies + GUESSED);
+        const double copies = isForced(band) ? effort * share * band.mainEvents / events : 0;
+        plan.bands.push_back({band.streams, band.band, copies, band.lag, band.timed});
+    }
+    return plan;
+}
+
+std::optional<Diagnostic>
+Causes::Doubt(const RoundPool& pool, double level, Need need) const
+{
+    if (failure)
+    {
+        return failure;
+    }
+    double unmet = 0;
+    double most = 0;
+    const Band* worst = nullptr;
+    double met = 0;
+    for (std::size_t i = 0; i < bands.size(); ++i)
+    {
+        const Band& band = bands[i];
+        const double draws = band.rate * pool.UnweightedAt(level) + pool.CopiesAt(level, i);
+        // The draw may have the event follow, even where the screening saw none.
+        const double added = band.rate * std::max(band.counted.At(level), 1.0);
+        if (Needs(need, band) && band.reach != Band::MARGIN && draws < ENOUGH_MET)
+        {
+            unmet += added;
+            worst = added > most ? &band : worst;
+            met = added > most ? draws : met;
+            most = std::max(most, added);
+        }
+    }
+    if (!worst || unmet <= NEGLIGIBLE * pool.ValueAt(level))
+    {
+        return std::nullopt;
+    }
+    const std::string what = Text("The value may be far too low: ",
+                                  TailOf(*worst),
+                                  ", with a chance of ",
+                                  Chance(DrawBand::From(worst->band).Edge()),
+                                  " or less, ");
+    if (worst->reach == Band::FAILED)
+    {
+        return {{Diagnostic::RARE_CAUSE,
+                 what + "make the program fail, as they would in an ordinary run. Give that "
+                        "variable a bound."}};
+    }
+    if (worst->reach == Band::TOO_LONG)
+    {
+        return {{Diagnostic::RARE_CAUSE,
+                 what + "have an effect that is too large or too lasting to be followed. Give that "
+                        "variable a bound, or stop the simulator at a horizon."}};
+    }
+    // What was met once may well be met often enough.
+    return {{met >= 1 ? Diagnostic::FEW_TRIALS : Diagnostic::RARE_CAUSE,
+             what + "can cause the event, and were met too seldom. Allow more time. The method "
+                    "'auto' makes such draws common, but not for a curve over buffer sizes or "
+                    "with the Strategy 'step-by-step'."}};
+}
+
+void
+Causes::Describe(const Round* round,
+                 std::size_t goal,
+                 RareEventReport& report,
+                 const std::string& subject) const
+{
+    report.summary.push_back(scope);
+    if (!round || goal >= round->grid.size() || !(round->Total().above[goal].sum > 0))
+    {
+        return;
+    }
+    const Counters& total = round->Total();
+    std::map<std::size_t, std::pair<double, const Band*>> shares; // By class, with its main band
+    double forced = 0;
+    double copies = 0;
+    for (std::size_t i = 0; i < bands.size(); ++i)
+    {
+        const double share = total.causes[i].hits / total.above[goal].sum;
+        auto& [sum, main] = shares[bands[i].streams];
+        sum += share;
+        main = main && total.causes[static_cast<std::size_t>(main - bands.data())].hits >=
+                           total.causes[i].hits
+                   ? main
+                   : &bands[i];
+        forced += share;
+        copies += total.causes[i].copies;
+        if (DrawBand::From(bands[i].band).IsLast() && share >= RANGE_SHARE)
+        {
+            report.Warn(Diagnostic{
+                Diagnostic::RESOLUTION,
+                Text(Percent(share),
+                     " of the value for ",
+                     subject,
+                     " comes from the very last draws that ns-3's generator can give to ",
+                     bands[i].name.data(),
+                     ". Its uniforms are multiples of 2.33e-10, which cuts off every tail. The "
+                     "value is that of your program; with the law's whole tail it would differ.")});
+        }
+    }
+    if (copies == 0)
+    {
+        return;
+    }
+    constexpr double LEAST_SHOWN = 0.005;
+    std::string parts = Text(Percent(std::max(1 - forced, 0.0)), " comes from ordinary build-up");
+    report.parameters.push_back({"shareOfBuildUp", std::max(1 - forced, 0.0)});
+    for (const auto& [streams, part] : shares)
+    {
+        if (const auto [share, main] = part; share >= LEAST_SHOWN)
+        {
+            parts += Text(", ",
+                          Percent(share),
+                          " from ",
+                          TailOf(*main),
+                          " (mostly those with a chance just under ",
+                          Chance(DrawBand::From(main->band).Edge()),
+                          ")");
+        }
+    }
+    report.summary.push_back(Text("Of the value for ", subject, ", ", parts, "."));
+    report.parameters.push_back({"causes", parts});
+    report.parameters.push_back({"forcedCopies", copies});
+}
+
+} // namespace ns3::rare

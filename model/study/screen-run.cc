@@ -1,0 +1,444 @@
+// SPDX-License-Identifier: GPL-2.0-only
+
+#include "screen-run.h"
+
+#include "stream-owner.h"
+#include "tail-screen.h"
+
+#include "ns3/tiltable-random-variable.h"
+
+#include <numeric>
+
+namespace ns3::rare
+{
+namespace
+{
+
+constexpr double SCOUTED_EVENTS = 10000; //!< Short runs are repeated until they have so many
+constexpr uint64_t MOST_RUNS = 50;       //!< But no more often
+constexpr int64_t SCOUTED_BLOCKS = 30;   //!< Of a steady state
+constexpr double MET_BY_CHANCE = 30;     //!< Draws in a band that a study has without forcing any
+constexpr std::size_t LAST_START = 2;    //!< The depth at which screening begins at the latest
+
+/// An event of the scouted runs, and one of its draws.
+struct Site
+{
+    double weight;       //!< Of all that were offered for this place
+    uint64_t run;        //!< Its run
+    uint64_t event;      //!< The events before it
+    std::size_t ordinal; //!< See DrawWatch::Member
+};
+
+/// One way in which the program uses a class: a kind of event, and a position among its draws.
+struct Use
+{
+    static constexpr std::size_t MOST = 4;           //!< Of one class
+    static constexpr std::size_t MOST_POSITIONS = 3; //!< Later draws are taken to be of a loop
+
+    uint64_t kind;             //!< See EventStepper::Kind()
+    std::size_t position;      //!< See DrawWatch::Banded
+    std::array<Site, 6> sites; //!< Each of another stream, if the class has so many
+};
+
+/// What the scouting leaves for the screening.
+struct Scouted
+{
+    /// The uses of a class.
+    struct Uses
+    {
+        std::size_t count;              //!< So far
+        std::array<Use, Use::MOST> all; //!< Those
+    };
+
+    std::array<Uses, std::tuple_size_v<decltype(ScreenPart::Model::classes)>> uses; //!< By class
+    int64_t longestWait; //!< See EventStepper::LongestWait()
+};
+
+/// Finds out which events draw from which streams, returns to some of them, and screens them.
+class Screener
+{
+  public:
+    Screener(const ScreenRun& task, ScreenPart* parts, Trajectory& trajectory, DrawWatch& watch)
+        : m_task(task),
+          m_parts(parts),
+          m_model(parts->model),
+          m_horizon(task.plans[0].horizon),
+          m_trajectory(trajectory),
+          m_stepper(trajectory.Stepper()),
+          m_watch(watch),
+          m_memory(task.plans.size() * sizeof(OrdinaryBlocks)),
+          m_blocks(static_cast<OrdinaryBlocks*>(m_memory.Data())),
+          m_looker(task, parts, trajectory, watch, m_blocks),
+          m_seed(parts->random.Next())
+    {
+    }
+
+    /// Skip the start of a steady state. Half the warm-up still holds a round of each timer.
+    void Settle() const
+    {
+        const int64_t start = m_trajectory.WindowStart() - m_task.plans[0].warmUp / 2;
+        while (!m_horizon && m_trajectory.IsBefore(static_cast<double>(start)) &&
+               m_trajectory.Step(0))
+        {
+            m_watch.EndEvent();
+        }
+    }
+
+    /// @param checkpoints for the runs and the looks
+    void Run(Checkpoints& checkpoints) const
+    {
+        checkpoints.Push();
+        uint64_t runs = 0;
+        for (; runs < (m_horizon ? MOST_RUNS : 1) && m_model.events < SCOUTED_EVENTS; ++runs)
+        {
+            checkpoints.Try([&] { Scout(runs); });
+        }
+        m_model.runs = static_cast<double>(runs);
+        for (std::size_t i = 0; i < m_task.plans.size(); ++i)
+        {
+            const Counters& counters = m_parts[i].counters;
+            m_parts[i].denominator = std::max(counters.denominator, counters.denominators[0]);
+            m_blocks[i].hit =
+                m_task.plans[i].HasGoal() && counters.above[m_task.plans[i].goal].sum > 0;
+        }
+        for (uint64_t run = 0; run < runs && !m_parts->ended; ++run)
+        {
+            checkpoints.Try([&] { Revisit(run, checkpoints); });
+        }
+        m_model.complete = true;
+    }
+
+  private:
+    /// Begin one of the scouted runs.
+    void Begin(uint64_t run) const
+    {
+        m_trajectory.Reseed(Mixed(m_seed, run));
+        m_watch.Resync();
+        if (m_horizon)
+        {
+            m_trajectory.BeginRun(1);
+        }
+    }
+
+    /// @return the packets that all measures have been offered
+    uint64_t Packets() const
+    {
+        uint64_t packets = 0;
+        for (const Observer* observer : m_trajectory.Latest().awake)
+        {
+            packets += observer->replication.counters.packets;
+        }
+        return packets;
+    }
+
+    /// Make an ordinary run, and note its draws and its blocks.
+    void Scout(uint64_t run) const
+    {
+        Begin(run);
+        const int64_t length = std::max(m_task.plans[0].warmUp / 2, SCOUTED_BLOCKS * m_task.block);
+        const double end = m_horizon ? INFINITY : static_cast<double>(m_stepper.Now() + length);
+        std::map<uint64_t, double> kinds;
+        std::vector<std::array<double, 3>> block(m_task.plans.size()); // Peak, sum and packets
+        const auto restart = [&](std::size_t i) {
+            block[i] = {-INFINITY, 0, static_cast<double>(m_parts[i].counters.packets)};
+        };
+        for (std::size_t i = 0; i < block.size(); ++i)
+        {
+            restart(i);
+        }
+        double blockEvents = 0;
+        int64_t blockEnd = m_stepper.Now() + m_task.block;
+        int64_t activeUntil = -1;
+        uint64_t packets = 0;
+        for (uint64_t event = 0, goesOn = 1; goesOn != 0; ++event)
+        {
+            goesOn = m_trajectory.Step(1) && m_trajectory.IsBefore(end) ? 1 : 0;
+            ++m_model.events;
+            ++blockEvents;
+            ++kinds[m_stepper.Kind()];
+            const uint64_t offered = Packets();
+            activeUntil = std::exchange(packets, offered) != offered
+                              ? m_stepper.Now() + m_task.block
+                              : activeUntil;
+            // A draw shows its effect best while there is traffic.
+            NoteDraws({m_stepper.Now() <= activeUntil ? 1 : 1e-3, run, event, 0});
+            for (const Observer* observer : m_trajectory.Latest().awake)
+            {
+                auto& [peak, sum, before] = block[m_looker.IndexOf(*observer)];
+                const double progress = observer->probe->Progress();
+                peak = std::max(peak, progress);
+                sum += progress;
+            }
+            m_trajectory.CloseExcursions();
+            if (m_stepper.Now() < blockEnd &&
+                (goesOn != 0 || blockEvents <= static_cast<double>(event)))
+            {
+                continue;
+            }
+            for (const Observer& observer : m_trajectory.Observers())
+            {
+                const std::size_t i = m_looker.IndexOf(observer);
+                if (const auto [peak, sum, before] = block[i];
+                    observer.probe->Queues().empty() ||
+                    static_cast<double>(m_parts[i].counters.packets) > before)
+                {
+                    m_blocks[i].Add(peak, sum / blockEvents);
+                }
+                restart(i);
+            }
+            blockEvents = 0;
+            blockEnd = m_stepper.Now() + m_task.block;
+        }
+        m_trajectory.CloseAll();
+        Conclude(kinds);
+    }
+
+    /// At the end of a scouted run. @param kinds its events of each kind
+    void Conclude(std::map<uint64_t, double>& kinds) const
+    {
+        m_scouted->longestWait = std::max(m_scouted->longestWait, m_stepper.LongestWait());
+        m_model.unused = m_watch.members.size();
+        for (std::size_t i = 0; i < m_model.classCount; ++i)
+        {
+            ScreenedClass& streams = m_model.classes[i];
+            m_model.unused -= m_watch.SizeOf(streams.key);
+            for (std::size_t kind = 0; kind < streams.kindCount; ++kind)
+            {
+                streams.kindEvents += kinds[streams.kinds[kind]];
+            }
+        }
+    }
+
+    /// Add the draws of the event that has just run. @param site that event
+    void NoteDraws(Site site) const
+    {
+        m_watch.Look();
+        for (std::size_t nth = 0; nth < m_watch.drawn.size(); ++nth)
+        {
+            const DrawWatch::Member& member = m_watch.members[m_watch.drawn[nth]];
+            const auto known = m_model.classes.begin() + m_model.classCount;
+            const auto streams =
+                std::find_if(m_model.classes.begin(), known, [&](const auto& other) {
+                    return other.key == member.key;
+                });
+            if (streams == m_model.classes.end())
+            {
+                m_model.overflows = true;
+                continue;
+            }
+            m_model.classCount += streams == known ? 1 : 0;
+            const bool isFirst = std::none_of(
+                m_watch.drawn.begin(),
+                m_watch.drawn.begin() + nth,
+                [&](std::size_t other) { return m_watch.members[other].key == member.key; });
+            AddDraws(member, isFirst, *streams);
+            site.ordinal = member.ordinal;
+            const std::size_t positions =
+                member.polar ? 1 : std::min(member.draws, Use::MOST_POSITIONS);
+            for (std::size_t position = 0; position < positions; ++position)
+            {
+                Offer(site, position, static_cast<std::size_t>(streams - m_model.classes.begin()));
+            }
+        }
+        m_watch.EndEvent();
+    }
+
+    /// Add a stream's draws to its class. @param isFirst whether it is the event's first of that
+    void AddDraws(const DrawWatch::Member& member, bool isFirst, ScreenedClass& streams) const
+    {
+        const std::size_t size = m_watch.SizeOf(member.key);
+        streams.key = member.key;
+        streams.polar = member.polar;
+        streams.together = streams.together || !isFirst;
+        if (member.ordinal >= size)
+        {
+            streams.made = std::max(streams.made, static_cast<uint32_t>(member.ordinal - size + 1));
+        }
+        streams.streams = std::max({streams.streams, size, member.ordinal + 1});
+        streams.events += isFirst ? 1 : 0;
+        streams.visits += 1;
+        streams.draws += static_cast<double>(member.draws);
+        if (streams.kindCount < streams.kinds.size() &&
+            std::count(streams.kinds.begin(), streams.kinds.end(), m_stepper.Kind()) == 0)
+        {
+            streams.kinds[streams.kindCount++] = m_stepper.Kind();
+        }
+    }
+
+    /// Let a draw take the place of one of its use, so that each has a chance by its weight.
+    void Offer(const Site& site, std::size_t position, std::size_t index) const
+    {
+        constexpr std::size_t LEAST_SITES = 2;
+        auto& [count, all] = m_scouted->uses[index];
+        const auto use = std::find_if(all.begin(), all.begin() + count, [&](const Use& other) {
+            return other.kind == m_stepper.Kind() && other.position == position;
+        });
+        if (use == all.end())
+        {
+            return;
+        }
+        count += use == all.begin() + count ? 1 : 0;
+        use->kind = m_stepper.Kind();
+        use->position = position;
+        SplitMix& random = m_parts->random;
+        Site& kept = use->sites[m_model.classes[index].streams < LEAST_SITES
+                                    ? random.Next() % LEAST_SITES
+                                    : site.ordinal % use->sites.size()];
+        const double weight = kept.weight + site.weight;
+        kept = random.Uniform() * weight < site.weight ? site : kept;
+        kept.weight = weight;
+    }
+
+    /// Make a scouted run again, and screen the draws of it that were kept.
+    void Revisit(uint64_t run, Checkpoints& checkpoints) const
+    {
+        std::multimap<uint64_t, std::pair<std::size_t, DrawWatch::Order>> orders;
+        for (std::size_t i = 0; i < m_model.classCount; ++i)
+        {
+            std::set<std::size_t> tried;
+            for (const Use& use : m_scouted->uses[i].all)
+            {
+                for (const Site& site : use.sites)
+                {
+                    const DrawWatch::Order order{m_model.classes[i].key,
+                                                 site.ordinal,
+                                                 use.position,
+                                                 {},
+                                                 true};
+                    if (site.weight > 0 && (tried.insert(site.ordinal), site.run == run))
+                    {
+                        orders.emplace(site.event, std::pair(i, order));
+                    }
+                }
+            }
+            m_model.classes[i].tried = tried.size();
+        }
+        Begin(run);
+        uint64_t event = 0;
+        for (const auto& [due, order] : orders)
+        {
+            for (; event < due; ++event)
+            {
+                m_trajectory.Step(0);
+                m_trajectory.CloseExcursions();
+                m_watch.EndEvent();
+            }
+            Screen(order.first, order.second, checkpoints);
+        }
+    }
+
+    /// @return the depth of the first band of a class that a study would not meet often by chance
+    std::size_t FirstDepthOf(const ScreenedClass& streams) const
+    {
+        const double draws = streams.visits / m_model.events * m_task.studied;
+        std::size_t depth = 0;
+        while (depth < LAST_START &&
+               DrawBand{DrawBand::LOW, depth}.Edge() * draws >= 10 * MET_BY_CHANCE)
+        {
+            ++depth;
+        }
+        return depth;
+    }
+
+    /// Screen both tails of a draw of the next event. @param index of its class
+    void Screen(std::size_t index, const DrawWatch::Order& draw, Checkpoints& checkpoints) const
+    {
+        const ScreenedClass& streams = m_model.classes[index];
+        for (const bool second : {false, true})
+        {
+            checkpoints.Push();
+            const std::vector<TailFinding> findings = ScreenTail({m_task,
+                                                                  m_looker,
+                                                                  checkpoints,
+                                                                  m_blocks,
+                                                                  draw,
+                                                                  streams.polar ? DrawBand::POLAR
+                                                                  : second      ? DrawBand::HIGH
+                                                                                : DrawBand::LOW,
+                                                                  second,
+                                                                  FirstDepthOf(streams),
+                                                                  m_scouted->longestWait,
+                                                                  m_parts->random.Next()});
+            for (auto [measure, band] : findings)
+            {
+                band.streams = index;
+                Keep(band, draw, m_parts[measure]);
+            }
+            checkpoints.Pop();
+        }
+    }
+
+    /// Add a band that matters to a measure's, or make the most of both.
+    void Keep(ScreenedBand band, const DrawWatch::Order& draw, ScreenPart& part) const
+    {
+        const auto end = part.bands.begin() + part.bandCount;
+        const auto same = std::find_if(part.bands.begin(), end, [&](const ScreenedBand& other) {
+            return other.streams == band.streams && other.band == band.band;
+        });
+        if (same != end)
+        {
+            same->reach = std::max(same->reach, band.reach);
+            same->movesWait = same->movesWait || band.movesWait;
+            same->timed = same->timed || band.timed;
+            same->lag = std::max(same->lag, band.lag);
+            same->events = std::max(same->events, band.events);
+            same->counted =
+                band.counted.amounts[0] > same->counted.amounts[0] ? band.counted : same->counted;
+            return;
+        }
+        if (end == part.bands.end())
+        {
+            part.overflows = true;
+            return;
+        }
+        const auto member =
+            std::find_if(m_watch.members.begin(), m_watch.members.end(), [&](const auto& other) {
+                return other.key == draw.key && other.ordinal == draw.ordinal;
+            });
+        const bool exists = member != m_watch.members.end();
+        band.tiltable = exists && DynamicCast<TiltableRandomVariable>(member->stream);
+        const std::string name =
+            exists ? NameOfStream(member->stream) : "a variable that an event makes";
+        name.copy(band.name.data(), band.name.size() - 1);
+        part.bands[part.bandCount++] = band;
+    }
+
+    const ScreenRun& m_task;       //!< The plans
+    ScreenPart* m_parts;           //!< Take the findings
+    ScreenPart::Model& m_model;    //!< That of the first part
+    const bool m_horizon;          //!< Whether the simulation has an end
+    Trajectory& m_trajectory;      //!< The simulation
+    const EventStepper& m_stepper; //!< Its events
+    DrawWatch& m_watch;            //!< Of all streams
+    Shared<Scouted> m_scouted;     //!< See Scouted
+    SharedBytes m_memory;          //!< Holds m_blocks
+    OrdinaryBlocks* m_blocks;      //!< Of each plan
+    const Looker m_looker;         //!< Forces the draws
+    const uint64_t m_seed;         //!< Of the scouted runs
+};
+
+} // namespace
+
+void
+ScreenRun::Work(const Job& job, ScreenPart* parts)
+{
+    std::vector<const TrialPlan*> each;
+    std::vector<Replication*> counts;
+    for (std::size_t i = 0; i < plans.size(); ++i)
+    {
+        plans[i].fork = guarded;
+        job.Adapt(plans[i]);
+        each.push_back(&plans[i]);
+        counts.push_back(&parts[i]);
+    }
+    DrawWatch& watch = *new DrawWatch({});
+    Trajectory& trajectory = *new Trajectory(each, counts, job.seed);
+    const Screener& screener = *new Screener(*this, parts, trajectory, watch);
+    screener.Settle();
+    if (!parts->ended)
+    {
+        trajectory.WithCheckpoints([&](Checkpoints& checkpoints) { screener.Run(checkpoints); });
+    }
+}
+
+} // namespace ns3::rare

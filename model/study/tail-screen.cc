@@ -1,0 +1,317 @@
+// SPDX-License-Identifier: GPL-2.0-only
+
+#include "tail-screen.h"
+
+namespace ns3::rare
+{
+namespace
+{
+
+// A draw of chance P that takes the simulation to a state of chance exp(-R) adds P exp(R) to the
+// tail there, and P exp(2 R) to the relative variance of a split that leaves it to chance.
+constexpr double LEAST_SHARE = 1e-4;  //!< For each draw, of which a path to the event has dozens
+constexpr double LEAST_VARIANCE = 30; //!< Less is no more than the splitting has anyway
+constexpr double LEAST_RARITY = 7;    //!< Ordinary runs get to commoner states by themselves
+constexpr double LEAST_GAIN = 2.5;    //!< Over the rarity after a moderate draw
+
+constexpr int REPEATS = 3;            //!< Further pairs of looks, which must confirm an effect
+constexpr double MOST_PACKETS = 5000; //!< In one event; the next band may have many times as many
+constexpr double MOST_EVENTS = 3e6;   //!< Of an episode that can be forced
+
+/// The screening of one tail.
+class TailScreen
+{
+  public:
+    explicit TailScreen(const TailToScreen& tail)
+        : m_tail(tail),
+          m_depths(DrawBand::DepthsOf(tail.end)),
+          m_edge(DrawBand{tail.end, tail.firstDepth}.Edge()),
+          m_patience{tail.task.block, false, false, INFINITY}
+    {
+    }
+
+    /// @return the bands that matter
+    std::vector<TailFinding> Run()
+    {
+        m_moderate.push_back(LookAt(NEARER * m_edge, 0, m_patience));
+        if (!m_moderate[0].course.ran || !IsSuspect())
+        {
+            return {};
+        }
+        for (std::size_t depth = m_tail.firstDepth; depth < m_depths; ++depth)
+        {
+            if (!ScreenBand(depth))
+            {
+                break;
+            }
+        }
+        return m_findings;
+    }
+
+  private:
+    // Two moderate draws, by their chances over that of the first band
+    static constexpr double NEARER = 4.5;
+    static constexpr double FURTHER = 2;
+
+    /// @return what follows the draw of some chance, with one of several futures
+    Look LookAt(double chance, int future, const Looker::Patience& patience) const
+    {
+        DrawWatch::Order order = m_tail.draw;
+        order.outputs = DrawBand::At(m_tail.end, chance, m_tail.negative);
+        const uint64_t seed = Mixed(m_tail.seed, static_cast<uint64_t>(future));
+        return m_tail.looker.Take(m_tail.checkpoints, order, seed, patience);
+    }
+
+    /// @return the chance at the far edge of a band
+    double FarEdge(std::size_t depth) const
+    {
+        return DrawBand{m_tail.end, depth}.Edge() / 10;
+    }
+
+    /// @return whether moderate draws all do the same, as those of a coin do
+    bool IsCoin()
+    {
+        if (!m_isCoin)
+        {
+            m_isCoin = IsModerate(LookAt(FURTHER * m_edge, 0, m_patience));
+        }
+        return *m_isCoin;
+    }
+
+    /// @return whether a look with the first future is the same as after the moderate draw
+    bool IsModerate(const Look& look) const
+    {
+        const Look::Course& moderate = m_moderate[0].course;
+        return look.course.ran && look.course.hash == moderate.hash &&
+               look.course.timer == moderate.timer;
+    }
+
+    /// @return whether a few looks show reason to take all
+    bool IsSuspect()
+    {
+        const Look::Course moderate = m_moderate[0].course;
+        m_patience.leavesAbove = m_tail.task.longWaits ? INFINITY : moderate.waits;
+        const std::size_t middle = std::max<std::size_t>(m_tail.firstDepth + 2, 4);
+        bool same = true;
+        for (const std::size_t depth : {middle, m_depths - 1})
+        {
+            const Look look = LookAt(FarEdge(depth), 0, m_patience);
+            if (look.course.longerWait)
+            {
+                return false;
+            }
+            same = same && IsModerate(look);
+            // More draws show a rejection, and so a bound short of this band.
+            bool suspect = !look.course.ran || look.course.draws != moderate.draws ||
+                           std::abs(look.course.timer - moderate.timer) > m_tail.task.block ||
+                           (!IsModerate(look) && IsCoin());
+            for (std::size_t i = 0; i < look.effects.size() && !suspect; ++i)
+            {
+                suspect = Gain(i, look, m_moderate[0]) > LEAST_GAIN ||
+                          (look.effects[i].hit && !m_moderate[0].effects[i].hit);
+            }
+            if (suspect)
+            {
+                return true;
+            }
+        }
+        if (!same || m_tail.longestWait <= m_patience.least)
+        {
+            return false;
+        }
+        // The draw may have set something that only a timer acts on.
+        m_patience.least += m_tail.longestWait;
+        m_moderate[0] = LookAt(NEARER * m_edge, 0, m_patience);
+        return !IsModerate(LookAt(FarEdge(m_depths - 1), 0, m_patience));
+    }
+
+    /// @return by how much a measure's peak is rarer in one look than in another
+    double Gain(std::size_t measure, const Look& look, const Look& other) const
+    {
+        const OrdinaryBlocks& blocks = m_tail.blocks[measure];
+        return blocks.RarityOf(look.effects[measure].peak) -
+               blocks.RarityOf(other.effects[measure].peak);
+    }
+
+    /// @return whether some looks at a band, each with a future of its own, show that it matters
+    bool Matters(std::size_t measure, const DrawBand& band, const std::vector<Look>& looks) const
+    {
+        const auto count = static_cast<double>(looks.size());
+        double rarity = 0;
+        double gain = 0;
+        double hits = 0;
+        double lasts = 0;
+        for (std::size_t i = 0; i < looks.size(); ++i)
+        {
+            const Look::Effect& effect = looks[i].effects[measure];
+            rarity += m_tail.blocks[measure].RarityOf(effect.peak) / count;
+            gain += Gain(measure, looks[i], m_moderate[i]) / count;
+            hits += (effect.hit ? 1 : 0) - (m_moderate[i].effects[measure].hit ? 1 : 0);
+            lasts += effect.Lasts() ? 1 : 0;
+        }
+        const double unlikely = -std::log(band.Edge());
+        const double needed = std::max({LEAST_RARITY,
+                                        (unlikely + std::log(LEAST_VARIANCE)) / 2,
+                                        unlikely + std::log(LEAST_SHARE)});
+        const double enough = std::min(count, 2.0);
+        return (rarity >= needed && gain >= LEAST_GAIN) || lasts >= enough ||
+               hits >= (m_tail.blocks[measure].hit ? std::min(count, 3.0) : enough);
+    }
+
+    /// @return how long a band is watched, from a first short look at it
+    Looker::Patience PatienceFor(const Look& first)
+    {
+        const int64_t later = first.course.timer - m_moderate[0].course.timer;
+        const bool far = first.course.timer > m_patience.least;
+        Looker::Patience patience = m_patience;
+        patience.untilTimer = far && (later < 0 || (later > 0 && IsCoin()));
+        patience.whileHigh = IsCoin() || (far && later > 0);
+        return patience;
+    }
+
+    /// Screen a band. @return whether those beyond it can be
+    bool ScreenBand(std::size_t depth)
+    {
+        const DrawBand band{m_tail.end, depth};
+        const Look first = LookAt(FarEdge(depth), 0, m_patience);
+        if (!first.course.ran)
+        {
+            LeaveFrom(depth, ScreenedBand::FAILED);
+            return false;
+        }
+        if (IsModerate(first) || first.course.longerWait)
+        {
+            return true;
+        }
+        const Looker::Patience patience = PatienceFor(first);
+        // The bands of a coin's one outcome share their looks.
+        if (m_looks.empty() || first.course.hash != m_latest.hash ||
+            first.course.timer != m_latest.timer)
+        {
+            m_looks = {patience.untilTimer || patience.whileHigh
+                           ? LookAt(FarEdge(depth), 0, patience)
+                           : first};
+        }
+        m_latest = first.course;
+        const std::size_t measures = first.effects.size();
+        // What a coin sets may be short-lived in one future, and last in the others.
+        bool confirms = IsCoin();
+        for (std::size_t i = 0; i < measures && !confirms; ++i)
+        {
+            confirms = Matters(i, band, {m_looks[0]});
+        }
+        for (int future = static_cast<int>(m_looks.size()); confirms && future <= REPEATS; ++future)
+        {
+            m_looks.push_back(LookAt(FarEdge(depth), future, patience));
+            if (m_moderate.size() < m_looks.size())
+            {
+                m_moderate.push_back(LookAt(NEARER * m_edge, future, m_patience));
+            }
+        }
+        for (std::size_t i = 0; i < measures && confirms; ++i)
+        {
+            if (Matters(i, band, m_looks))
+            {
+                m_findings.push_back({i, Describe(i, band, patience)});
+            }
+        }
+        if (first.course.packets > MOST_PACKETS)
+        {
+            LeaveFrom(depth + 1, ScreenedBand::TOO_LONG);
+        }
+        return first.course.packets <= MOST_PACKETS;
+    }
+
+    /// @return a band that matters to a measure, from the latest looks
+    ScreenedBand Describe(std::size_t measure,
+                          const DrawBand& band,
+                          const Looker::Patience& patience) const
+    {
+        const TrialPlan& plan = m_tail.task.plans[measure];
+        const Look::Course& first = m_looks[0].course;
+        ScreenedBand found{};
+        found.band = band.Index();
+        found.movesWait = first.waits != m_moderate[0].course.waits;
+        found.timed = first.timer > m_patience.least && first.timer != m_moderate[0].course.timer;
+        double pace = 0; // Events for each tick
+        double longest = 0;
+        std::size_t cut = 0;
+        for (const auto& [course, effects] : m_looks)
+        {
+            const Look::Effect& effect = effects[measure];
+            const int64_t over = std::max(effect.peakAt, effect.Lasts() ? effect.excessAt : 0);
+            found.lag = std::max(found.lag, over - (found.timed ? first.timer : 0));
+            pace += (course.events + 1) / static_cast<double>(course.ticks + 1) /
+                    static_cast<double>(m_looks.size());
+            cut += course.cut ? 1 : 0;
+            longest = std::max(longest, static_cast<double>(course.ticks));
+            if (std::pair(effect.counted.levels.back(), effect.counted.amounts[0]) >
+                std::pair(found.counted.levels.back(), found.counted.amounts[0]))
+            {
+                found.counted = effect.counted;
+            }
+        }
+        // An effect may last longer than in these few looks.
+        found.lag = 2 * found.lag + m_tail.task.block / 10 + patience.least - m_tail.task.block;
+        const double ticks = static_cast<double>(found.lag + (found.timed ? first.timer : 0));
+        found.events =
+            pace * (plan.horizon && cut == 0 ? std::min(ticks, longest) : ticks) + first.packets;
+        if (cut == m_looks.size())
+        {
+            // What was counted is only the start of it.
+            constexpr double FOR_EVER = 1e30;
+            for (double& amount : found.counted.amounts)
+            {
+                amount *= found.timed    ? std::max(ticks / longest, 1.0)
+                          : plan.horizon ? 1
+                                         : FOR_EVER;
+            }
+            found.lag = plan.horizon && !found.timed ? INT64_MAX : found.lag;
+            found.reach = plan.horizon || (found.timed && found.events < MOST_EVENTS)
+                              ? ScreenedBand::FOLLOWED
+                              : ScreenedBand::TOO_LONG;
+        }
+        return found;
+    }
+
+    /// The bands from a depth on cannot be tried. Each is taken to count thrice the one before it.
+    void LeaveFrom(std::size_t depth, ScreenedBand::Reach reach)
+    {
+        constexpr double GROWTH = 3;
+        for (std::size_t i = 0; i < m_moderate[0].effects.size(); ++i)
+        {
+            ScreenedBand left{};
+            left.counted = m_looks.empty() ? left.counted : m_looks[0].effects[i].counted;
+            left.reach = reach;
+            for (std::size_t further = depth; further < m_depths; ++further)
+            {
+                left.band = DrawBand{m_tail.end, further}.Index();
+                for (double& amount : left.counted.amounts)
+                {
+                    amount *= GROWTH;
+                }
+                m_findings.push_back({i, left});
+            }
+        }
+    }
+
+    const TailToScreen& m_tail;          //!< What is screened
+    const std::size_t m_depths;          //!< The bands of the tail
+    const double m_edge;                 //!< The chance of the first band, or of one further out
+    Looker::Patience m_patience;         //!< Of a short look
+    std::vector<Look> m_moderate;        //!< After a moderate draw, with each future so far
+    std::optional<bool> m_isCoin;        //!< See IsCoin()
+    std::vector<Look> m_looks;           //!< At the latest band, with each future so far
+    Look::Course m_latest{};             //!< Of the short look at that band
+    std::vector<TailFinding> m_findings; //!< So far
+};
+
+} // namespace
+
+std::vector<TailFinding>
+ScreenTail(const TailToScreen& tail)
+{
+    return TailScreen(tail).Run();
+}
+
+} // namespace ns3::rare

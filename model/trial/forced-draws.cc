@@ -1,0 +1,256 @@
+// SPDX-License-Identifier: GPL-2.0-only
+
+#include "forced-draws.h"
+
+namespace ns3::rare
+{
+namespace
+{
+
+constexpr std::size_t MOST_EPISODES = 12; //!< In one another; the innermost keeps its own draws
+constexpr double OTHER_KINDS = 0.02;      //!< The effort before an event that was not seen to draw
+constexpr double NESTED_EFFORT = 0.3;     //!< In an episode, so that the copies of copies die out
+constexpr double FAR_POSITIONS = 0.1;     //!< The share of copies that expect an event to draw more
+
+/// @return the keys of a plan's classes
+std::vector<uint64_t>
+KeysOf(const ForcingPlan& plan)
+{
+    std::vector<uint64_t> keys;
+    keys.reserve(plan.classes.size());
+    for (const StreamClass& streams : plan.classes)
+    {
+        keys.push_back(streams.key);
+    }
+    return keys;
+}
+
+/**
+ * Which of an event's draws a copy forces follows a mixture of two geometric laws. So any may be,
+ * as after a rejection or in a loop.
+ * @param far which of the two
+ * @return its ratio
+ */
+double
+RatioOf(const StreamClass& streams, bool far)
+{
+    const double mean = streams.meanDraws - (streams.polar ? 2 : 1);
+    return 1 - 1 / (1 + std::max(far ? 2 * mean + 2 : mean, 0.0));
+}
+
+/// @return the chance with which a copy forces the draw at a position
+double
+ChanceOfPosition(const StreamClass& streams, std::size_t position)
+{
+    const auto chance = [&](bool far) {
+        return (1 - RatioOf(streams, far)) *
+               std::pow(RatioOf(streams, far), static_cast<double>(position));
+    };
+    return (1 - FAR_POSITIONS) * chance(false) + FAR_POSITIONS * chance(true);
+}
+
+/// @return a position that follows ChanceOfPosition()
+std::size_t
+DrawPosition(const StreamClass& streams, SplitMix& random)
+{
+    const double ratio = RatioOf(streams, random.Uniform() < FAR_POSITIONS);
+    return ratio > 0 ? static_cast<std::size_t>(std::log1p(-random.Uniform()) / std::log(ratio))
+                     : 0;
+}
+
+} // namespace
+
+ForcedDraws::ForcedDraws(const TrialPlan& plan,
+                         Replication& replication,
+                         const EventStepper& stepper)
+    : m_trialPlan(plan),
+      m_plan(plan.forcing),
+      m_replication(replication),
+      m_stepper(stepper),
+      m_watch(*new DrawWatch(KeysOf(m_plan))),
+      m_classCopies(m_plan.classes.size())
+{
+    NS_ASSERT(m_plan.bands.size() <= ForcingPlan::MAX_BANDS);
+    for (const ForcedBand& band : m_plan.bands)
+    {
+        m_classCopies[band.streams] += band.copies;
+    }
+    m_episodes.reserve(MOST_EPISODES);
+}
+
+double
+ForcedDraws::EffortFor(uint64_t kind, const StreamClass& streams) const
+{
+    const bool known = std::count(streams.eventKinds.begin(), streams.eventKinds.end(), kind) > 0;
+    return (known ? 1 : OTHER_KINDS) * (m_episodes.empty() ? 1
+                                        : m_episodes.size() < MOST_EPISODES
+                                            ? std::min(worth / Multiplicity(), NESTED_EFFORT)
+                                            : 0);
+}
+
+double
+ForcedDraws::CopiesOf(std::size_t band) const
+{
+    const ForcedBand& forced = m_plan.bands[band];
+    return forced.copies * EffortFor(m_stepper.NextKind(), m_plan.classes[forced.streams]);
+}
+
+std::size_t
+ForcedDraws::CountCopies()
+{
+    if (m_stepper.IsEmpty())
+    {
+        return 0;
+    }
+    const uint64_t kind = m_stepper.NextKind();
+    double mean = 0;
+    for (std::size_t i = 0; i < m_classCopies.size(); ++i)
+    {
+        mean += m_classCopies[i] * EffortFor(kind, m_plan.classes[i]);
+    }
+    return static_cast<std::size_t>(mean + m_replication.random.Uniform());
+}
+
+Counters::Cause&
+ForcedDraws::BecomeCopy()
+{
+    SplitMix& random = m_replication.random;
+    double sum = 0;
+    for (std::size_t i = 0; i < m_plan.bands.size(); ++i)
+    {
+        const double copies = CopiesOf(i);
+        sum += copies;
+        m_orderedBand = random.Uniform() * sum < copies ? i : m_orderedBand;
+    }
+    const ForcedBand& band = m_plan.bands[m_orderedBand];
+    const StreamClass& streams = m_plan.classes[band.streams];
+    // Where an event draws from one stream of the class, all get the draw, and that one takes it.
+    const std::size_t size = std::max<std::size_t>(m_watch.SizeOf(streams.key) + streams.made, 1);
+    const auto ordinal =
+        streams.together ? std::optional<std::size_t>(random.Next() % size) : std::nullopt;
+    const std::size_t position = DrawPosition(streams, random);
+    m_order = {streams.key, ordinal, position, DrawBand::From(band.band).Sample(random), false};
+    m_watch.Force(*m_order);
+    return m_replication.counters.causes[m_orderedBand];
+}
+
+double
+ForcedDraws::CopiesFor(const DrawWatch::Banded& draw, std::size_t band) const
+{
+    const StreamClass& streams = m_plan.classes[m_plan.bands[band].streams];
+    const double copies = m_plan.bands[band].copies * EffortFor(m_stepper.Kind(), streams) *
+                          ChanceOfPosition(streams, draw.position);
+    if (streams.together)
+    {
+        const std::size_t size = m_watch.SizeOf(streams.key) + streams.made;
+        return m_watch.members[draw.member].ordinal < size ? copies / static_cast<double>(size) : 0;
+    }
+    // A copy in which a second stream takes the draw is no sample of one in a band.
+    const auto takes = [&](std::size_t index) {
+        const DrawWatch::Member& member = m_watch.members[index];
+        return member.key == streams.key && member.draws > draw.position;
+    };
+    return std::count_if(m_watch.drawn.begin(), m_watch.drawn.end(), takes) == 1 ? copies : 0;
+}
+
+ForcedDraws::Outcome
+ForcedDraws::Judge()
+{
+    m_watch.Look();
+    Outcome outcome{0, 0, 0, m_order.has_value()};
+    double least = INFINITY;
+    for (const DrawWatch::Banded& draw : m_watch.banded)
+    {
+        const DrawWatch::Member& member = m_watch.members[draw.member];
+        const auto band =
+            std::find_if(m_plan.bands.begin(), m_plan.bands.end(), [&](const ForcedBand& forced) {
+                return forced.band == draw.band.Index() &&
+                       m_plan.classes[forced.streams].key == member.key;
+            });
+        const auto index = static_cast<std::size_t>(band - m_plan.bands.begin());
+        const double copies = band == m_plan.bands.end() ? 0 : CopiesFor(draw, index);
+        if (copies == 0)
+        {
+            continue;
+        }
+        const double chance = draw.band.Chance();
+        outcome.excess += copies / chance;
+        outcome.cause = chance < least ? index : outcome.cause;
+        least = std::min(least, chance);
+        const int64_t from = band->timed ? m_stepper.LastTimer() : m_stepper.Now();
+        outcome.until = std::max(outcome.until, from + std::min(band->lag, INT64_MAX - from));
+        if (m_order && index == m_orderedBand && draw.position == m_order->position &&
+            m_order->ordinal.value_or(member.ordinal) == member.ordinal)
+        {
+            outcome.missed = false;
+        }
+    }
+    return outcome;
+}
+
+double
+ForcedDraws::Share()
+{
+    const Outcome outcome = Judge();
+    return outcome.missed ? 0 : 1 / (Multiplicity() * (1 + outcome.excess));
+}
+
+bool
+ForcedDraws::AfterEvent(const MeasureProbe& probe, std::size_t region, double hits)
+{
+    const Outcome outcome = Judge();
+    m_watch.EndEvent();
+    if (outcome.missed)
+    {
+        return false;
+    }
+    if (outcome.excess > 0)
+    {
+        Episode episode{Multiplicity() * (1 + outcome.excess),
+                        outcome.until,
+                        m_trialPlan.typical,
+                        region,
+                        outcome.cause};
+        if (!m_episodes.empty())
+        {
+            // An inner episode ends at the level where it began, and need not see the outer one
+            // out.
+            episode.level = std::max(episode.level, m_progress);
+            const auto chanceOf = [this](std::size_t band) {
+                return DrawBand::From(m_plan.bands[band].band).Chance();
+            };
+            const std::size_t outer = m_episodes.back().cause;
+            episode.cause = chanceOf(outer) <= chanceOf(episode.cause) ? outer : episode.cause;
+        }
+        m_episodes.push_back(episode);
+    }
+    if (m_order)
+    {
+        m_order.reset();
+        m_ownDepth = m_episodes.size();
+        ++m_replication.counters.causes[m_orderedBand].copies;
+        Reseed(m_replication.random.Next());
+    }
+    if (m_episodes.empty())
+    {
+        return true;
+    }
+    m_replication.counters.causes[m_episodes.back().cause].hits += hits;
+    m_progress = probe.Progress();
+    while (!m_episodes.empty() && m_stepper.Now() > m_episodes.back().until &&
+           m_progress <= m_episodes.back().level && region <= m_episodes.back().region)
+    {
+        m_episodes.pop_back();
+    }
+    m_age = m_episodes.empty() ? 0 : m_age + 1;
+    return m_episodes.size() >= m_ownDepth;
+}
+
+void
+ForcedDraws::Reseed(uint64_t seed)
+{
+    ReseedGenerators(seed);
+    m_watch.Resync();
+}
+
+} // namespace ns3::rare

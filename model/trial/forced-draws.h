@@ -1,0 +1,159 @@
+// SPDX-License-Identifier: GPL-2.0-only
+
+#ifndef FORCED_DRAWS_H
+#define FORCED_DRAWS_H
+
+#include "trial-counters.h"
+
+#include "ns3/checkpoints.h"
+#include "ns3/draw-watch.h"
+#include "ns3/event-stepper.h"
+
+namespace ns3::rare
+{
+
+/**
+ * Makes unlikely draws common: the forced collisions of neutron transport.
+ *
+ * Before an event, a trial starts q copies on average in which a draw lies in a band of chance P.
+ * A path with such a draw is then made 1 + q / P times as often as it would be, so every trial on
+ * it divides its weight by that, whether its draw was forced or its own. This holds for the draw's
+ * episode: until a lag has passed, and the level is ordinary again. There the copies end, and the
+ * other trials get their weight back. Episodes nest. That is unbiased under any method, as q and
+ * the end of an episode follow from the path alone.
+ *
+ * It is part of the simulation's state.
+ */
+class ForcedDraws
+{
+  public:
+    /**
+     * @param plan the bands
+     * @param replication takes the sums of each band
+     * @param stepper the simulator's events
+     */
+    ForcedDraws(const TrialPlan& plan, Replication& replication, const EventStepper& stepper);
+
+    /**
+     * Run the copies for the next event. Call it just before each event that counts.
+     * @param checkpoints keep the present state
+     * @param trial does what the present trial is about to do, from that event on
+     */
+    template <typename Trial>
+    void RunCopies(Checkpoints& checkpoints, const Trial& trial)
+    {
+        const std::size_t count = m_order ? 0 : CountCopies();
+        if (count == 0)
+        {
+            return;
+        }
+        checkpoints.Push();
+        for (std::size_t i = 0; i < count; ++i)
+        {
+            checkpoints.Try([&] {
+                Counters::Cause& cause = BecomeCopy();
+                const uint64_t events = m_replication.counters.events;
+                trial();
+                cause.events += static_cast<double>(m_replication.counters.events - events);
+            });
+        }
+        checkpoints.Pop();
+    }
+
+    /// @return the factor on what the trial counts now, in an event or between two
+    double Share();
+
+    /**
+     * Begin and end episodes.
+     * @param probe the measure
+     * @param region that of RESTART before the event
+     * @param hits what the event counted above the goal
+     * @return whether the trial goes on
+     */
+    bool AfterEvent(const MeasureProbe& probe, std::size_t region, double hits);
+
+    /// @param seed gives the streams new states. A cached normal variate may be forced, and stays.
+    void Reseed(uint64_t seed);
+
+    /// @return between two events, how many times as often as in truth the path is made by forcing
+    double Multiplicity() const
+    {
+        return m_episodes.empty() ? 1 : m_episodes.back().multiplicity;
+    }
+
+    /// @return the events since the oldest episode began; 0 if there is none
+    uint64_t Age() const
+    {
+        return m_age;
+    }
+
+    /// @return whether an episode is under way
+    bool InEpisode() const
+    {
+        return !m_episodes.empty();
+    }
+
+    /// @return whether the trial is a copy, or comes from one
+    bool IsCopy() const
+    {
+        return m_order || m_ownDepth > 0;
+    }
+
+    /// The multiplicity that the present state is worth. A path with more starts fewer copies.
+    double worth{1};
+
+  private:
+    /// What follows a draw in a band.
+    struct Episode
+    {
+        double multiplicity; //!< With that of the episodes around it
+        int64_t until;       //!< The tick before which it does not end
+        double level;        //!< The progress above which it does not
+        std::size_t region;  //!< The region above which it does not
+        std::size_t cause;   //!< The least likely band in it and in those around it
+    };
+
+    /// What the draws of the present event amount to.
+    struct Outcome
+    {
+        double excess;     //!< The sum of q / P over those in a band
+        std::size_t cause; //!< The least likely of those bands
+        int64_t until;     //!< See Episode
+        bool missed;       //!< Whether this is a copy whose forced draw has not been made
+    };
+
+    /// @param kind of an event @param streams a class @return the factor on its bands' copies
+    double EffortFor(uint64_t kind, const StreamClass& streams) const;
+
+    /// @param band the index of one @return the mean number of its copies before the next event
+    double CopiesOf(std::size_t band) const;
+
+    /// @return a random number of copies for the next event
+    std::size_t CountCopies();
+
+    /// Choose a band, and force a draw of the next event into it. @return the sums of that band
+    Counters::Cause& BecomeCopy();
+
+    /// @param draw one of this event @param band the index of its band @return q for that draw
+    double CopiesFor(const DrawWatch::Banded& draw, std::size_t band) const;
+
+    /// @return what the event has drawn so far
+    Outcome Judge();
+
+    const TrialPlan& m_trialPlan;            //!< The measure's ordinary level
+    const ForcingPlan& m_plan;               //!< The bands
+    Replication& m_replication;              //!< Takes the sums, and draws the copies
+    const EventStepper& m_stepper;           //!< The simulator's events
+    DrawWatch& m_watch;                      //!< Sees the draws
+    std::vector<double> m_classCopies;       //!< The sum of the copies of each class's bands
+    std::vector<Episode> m_episodes;         //!< Outermost first
+    std::optional<DrawWatch::Order> m_order; //!< In a new copy, its forced draw
+    std::size_t m_orderedBand{0};            //!< The index of that draw's band
+    std::size_t m_ownDepth{0};               //!< In a copy, the episodes up to its own
+    double m_progress{0};                    //!< In an episode, after the latest event
+    uint64_t m_age{0};                       //!< See Age()
+};
+
+} // namespace ns3::rare
+
+#endif // FORCED_DRAWS_H
