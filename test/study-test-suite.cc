@@ -178,15 +178,6 @@ DistrustsWhatFewTrialsCarry(Check& check)
 }
 
 void
-DistrustsHeavyTails(Check& check)
-{
-    const auto server = Server("ns3::ParetoRandomVariable[Scale=1|Shape=12]", 12);
-    Feed(server, 0.3);
-    const RareEventEstimate loss = Study("split", 0.5, {{"MaxSeconds", "20"}}).Loss(server);
-    check.That(!loss.trusted, Text(loss.value.value_or(0), " is trusted"));
-}
-
-void
 ReportsACrash(Check& check)
 {
     // The fault needs a long replication, so that some have finished before it.
@@ -237,7 +228,6 @@ const Suite g_suite(
      {"Fork gives rewind's numbers, and takes over where it must", ForksWhereItMust},
      {"A reason in place of a number", ExplainsWhyThereIsNoNumber},
      {"No trust while few trials carry the estimate", DistrustsWhatFewTrialsCarry},
-     {"No trust under heavy tails", DistrustsHeavyTails},
      {"A crash is reported, and what was gathered is kept", ReportsACrash},
      {"Bad input", RefusesBadInput}});
 

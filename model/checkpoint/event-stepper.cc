@@ -110,6 +110,21 @@ EventStepper::KindOf(const std::type_info& type) const
     return entry->second;
 }
 
+std::vector<int64_t>
+EventStepper::Timers() const
+{
+    std::vector<int64_t> timers;
+    for (const EventKey& key : m_scheduled)
+    {
+        if (const auto event = m_events.find(key);
+            event != m_events.end() && !event->second.impl->IsCancelled())
+        {
+            timers.push_back(static_cast<int64_t>(key.m_ts) - m_now);
+        }
+    }
+    return timers;
+}
+
 int64_t
 EventStepper::LongestWait() const
 {
@@ -188,7 +203,7 @@ void
 EventStepper::Insert(const Event& event)
 {
     m_events.emplace(event.key, Pending{event.impl, m_now});
-    m_lastTimer = std::max(m_lastTimer, static_cast<int64_t>(event.key.m_ts));
+    m_scheduled.push_back(event.key);
 }
 
 bool
@@ -208,7 +223,8 @@ EventStepper::RemoveNext()
 {
     const auto [key, pending] = *m_events.begin();
     m_events.erase(m_events.begin());
-    m_lastTimer = m_now = static_cast<int64_t>(key.m_ts);
+    m_scheduled.clear();
+    m_now = static_cast<int64_t>(key.m_ts);
     const EventImpl& event = *pending.impl;
     m_type = &typeid(event);
     if (m_now - pending.since > m_longestWait && !pending.impl->IsCancelled())

@@ -12,6 +12,7 @@
 #include <optional>
 #include <set>
 #include <typeinfo>
+#include <vector>
 
 namespace ns3::rare
 {
@@ -60,11 +61,8 @@ class EventStepper : public Scheduler
         return KindOf(*m_type);
     }
 
-    /// @return when the last is due of the events that that one has scheduled; Now() if it has none
-    int64_t LastTimer() const
-    {
-        return m_lastTimer;
-    }
+    /// @return the ticks from now until each event that that one has scheduled and not cancelled
+    std::vector<int64_t> Timers() const;
 
     /**
      * @param event a pending event, which is moved
@@ -123,7 +121,7 @@ class EventStepper : public Scheduler
     Ptr<Pause> m_pause;                                        //!< The stand-in
     int64_t m_now;                                             //!< See Now()
     int64_t m_longestWait{0};                                  //!< See LongestWait()
-    int64_t m_lastTimer{0};                                    //!< See LastTimer()
+    std::vector<EventKey> m_scheduled;                         //!< By the latest event
     const std::type_info* m_type{&typeid(EventImpl)};          //!< Of the latest event
     mutable std::map<const std::type_info*, uint64_t> m_kinds; //!< See KindOf()
 };

@@ -35,14 +35,14 @@ struct ForcedBand
     template <typename Archive>
     void Transfer(Archive& archive)
     {
-        archive(streams, band, copies, lag, timed);
+        archive(streams, band, copies, lag, timers);
     }
 
     std::size_t streams{0}; //!< The index of the class
     std::size_t band{0};    //!< See DrawBand::Index()
     double copies{0};       //!< The mean number that start before an event that draws
     int64_t lag{0};         //!< The least ticks from such a draw to the end of its episode
-    bool timed{false};      //!< Whether the lag begins at the last timer that the draw's event sets
+    int64_t timers{0}; //!< The lag begins at the last timer that the event sets within these ticks
 };
 
 /// The draws that the trials of a replication force.

@@ -357,10 +357,7 @@ class ImportanceMethod : public Method
         {
             // The pilots forced nothing, and so may have missed the main cause.
             rounds.clear();
-            m_plan.forcing = m_brief.survey.causes->PlanFor(Causes::UNTILTABLE,
-                                                            *std::make_unique<Counters>(),
-                                                            0,
-                                                            FORCING_EFFORT);
+            m_plan.forcing = m_brief.survey.causes->PlanFor(Causes::UNTILTABLE, {}, FORCING_EFFORT);
             names = {"forced " + names[0]};
         }
         OpenProduction(TILT, m_plan, WeightsOf(m_plan, 1), names);

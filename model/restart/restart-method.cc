@@ -55,11 +55,13 @@ const Round::Estimator FORCED{
     "further ones start whenever it nears the event (RESTART). Each has its share of the weight. "
     "The interval comes from independent repeats."};
 
-constexpr double FORCING_EFFORT = 3; //!< The events of forced copies, over those of the main trial
+constexpr double FORCING_EFFORT = 2; //!< The events of forced copies, over those of other trials
+constexpr double LEAST_FORCING =
+    0.1; //!< The share of that effort that stays, however little they add
 
 /// Where forced draws hit, thresholds still go down to this multiple of the hits' chance, so that
-/// ordinary build-up is seen if it adds a few percent.
-constexpr double BUILD_UP_MARGIN = 30;
+/// ordinary build-up is seen if it adds a few percent. If it does, they go ten times as far.
+constexpr double BUILD_UP_MARGIN = 300;
 
 /// Correlated states of a pilot that it takes to show a tail
 constexpr double STATES_OF_A_TAIL = 30;
@@ -279,6 +281,7 @@ class RestartMethod : public Method
             m_plan.thresholds.Add(brief.settings.thresholds[i], brief.settings.factors[i]);
         }
         PlanForcing();
+        m_plan.stride *= Forces() ? static_cast<uint32_t>(1 + FORCING_EFFORT) : 1;
         if (brief.settings.Chooses() && brief.survey.identical && !Forces())
         {
             objection = "its trials would not differ";
@@ -375,12 +378,19 @@ class RestartMethod : public Method
         if (m_brief.survey.causes && !m_brief.measure.Traits().branches &&
             m_brief.settings.strategy != RareEvent::STEP_BY_STEP)
         {
-            m_plan.forcing =
-                m_brief.survey.causes->PlanFor(Causes::ALL,
-                                               *m_seen,
-                                               m_seenHits,
-                                               FORCING_EFFORT / m_plan.thresholds.spared);
+            m_plan.forcing = m_brief.survey.causes->PlanFor(Causes::ALL, m_seen, m_effort);
         }
+    }
+
+    /// @return the share of forced draws in the hits of the steps so far; 1 while there is none
+    double ForcedShare() const
+    {
+        double forced = 0;
+        for (const Counters::Cause& cause : m_seen.causes)
+        {
+            forced += cause.hits;
+        }
+        return m_seen.hits > 0 ? std::clamp(forced / m_seen.hits, 0.0, 1.0) : 1;
     }
 
     /// @return the least tail that a step can be relied on to show; 0 if it has forced nothing
@@ -396,9 +406,9 @@ class RestartMethod : public Method
     double BuildUpTail(const Step& step) const
     {
         const double hits = m_plan.HasGoal() ? step.counters->above[m_plan.goal].sum : 0;
-        return Forces() && hits > 0
-                   ? BUILD_UP_MARGIN * hits / (step.states.Weight() * m_plan.stride)
-                   : 1;
+        return Forces() && hits > 0 ? BUILD_UP_MARGIN * std::max(1 - 5 * (1 - ForcedShare()), 0.1) *
+                                          hits / (step.states.Weight() * m_plan.stride)
+                                    : 1;
     }
 
     /**
@@ -468,6 +478,7 @@ class RestartMethod : public Method
         {
             return;
         }
+        NoteCauses(*step);
         const double resolution = ResolutionOf(*step);
         const Tail progress = AtLeast(step->states.ProgressTail(), resolution);
         const auto top = progress.empty() ? PilotStates::TailPoint{0, 0, 1} : progress.back();
@@ -496,7 +507,6 @@ class RestartMethod : public Method
         {
             m_brief.rows.Raise({reach.level, true});
         }
-        NoteCauses(*step);
         if (!m_brief.settings.thresholds.empty())
         {
             Finish(reach);
@@ -512,6 +522,8 @@ class RestartMethod : public Method
         if (m_plan.HasGoal() && aim > 0 && reach.bounded && !stuck)
         {
             m_plan.goal = m_plan.grid.size();
+            m_seen = {};
+            PlanForcing();
             return;
         }
         Finish(reach);
@@ -520,13 +532,24 @@ class RestartMethod : public Method
     /// Add what the forced copies of a step have cost and counted.
     void NoteCauses(const Step& step)
     {
-        for (std::size_t i = 0; i < m_seen->causes.size(); ++i)
+        double forced = 0;
+        for (std::size_t i = 0; i < m_seen.causes.size(); ++i)
         {
             // The costs change with the thresholds.
             const auto [copies, events, hits] = step.counters->causes[i];
-            m_seen->causes[i] = {copies, events, m_seen->causes[i].hits + hits};
+            m_seen.causes[i] = {copies, events, m_seen.causes[i].hits + hits};
+            forced += events;
         }
-        m_seenHits += m_plan.HasGoal() ? step.counters->above[m_plan.goal].sum : 0;
+        if (m_plan.HasGoal())
+        {
+            m_seen.level = m_plan.grid[m_plan.goal];
+            m_seen.hits += step.counters->above[m_plan.goal].sum;
+            m_seen.denominator += step.counters->denominator;
+        }
+        const double others = static_cast<double>(step.counters->events) - forced;
+        const double wanted =
+            FORCING_EFFORT * std::min(LEAST_FORCING + ForcedShare(), 1.0) * others;
+        m_effort *= std::clamp(wanted / (forced + 1), 0.25, 3.0);
     }
 
     /**
@@ -597,14 +620,14 @@ class RestartMethod : public Method
         OpenProduction(Estimator(), m_plan, WeightsOf(1), {Forces() ? "forced split" : SPLIT.name});
     }
 
-    RestartPlan m_plan;           //!< As tuned so far
-    std::unique_ptr<Step> m_step; //!< The step that an earlier turn left unfinished
-    int m_stalls{0};              //!< Steps in a row that got no higher
-    int m_refits{0};              //!< Steps at the goal so far
-    double m_highest{-INFINITY};  //!< The highest progress of any step
-    double m_finest{INFINITY};    //!< The least ResolutionOf() any step
-    std::unique_ptr<Counters> m_seen{std::make_unique<Counters>()}; //!< See NoteCauses()
-    double m_seenHits{0}; //!< All that the steps have counted above the goal
+    RestartPlan m_plan;              //!< As tuned so far
+    std::unique_ptr<Step> m_step;    //!< The step that an earlier turn left unfinished
+    int m_stalls{0};                 //!< Steps in a row that got no higher
+    int m_refits{0};                 //!< Steps at the goal so far
+    double m_highest{-INFINITY};     //!< The highest progress of any step
+    double m_effort{FORCING_EFFORT}; //!< See Causes::PlanFor()
+    double m_finest{INFINITY};       //!< The least ResolutionOf() any step
+    Causes::Seen m_seen;             //!< See NoteCauses()
 };
 
 const MethodKind g_kind(SPLIT.name, 20, &MethodKind::Of<RestartMethod>);

@@ -131,9 +131,12 @@ RestartTrial::TakePilotSample(std::size_t region, double weight)
         m_replication.counters.events + 1 + m_replication.random.Next() % (2 * m_plan.stride - 1);
     if (ForcedDraws* forced = trajectory.Forced())
     {
-        // One long episode would take all the room.
+        // One long episode, or many at once, would take all the room.
         constexpr double SHORT_EPISODE = 200;
-        const double thinning = 1 + static_cast<double>(forced->Age()) / SHORT_EPISODE;
+        const double used =
+            4.0 * static_cast<double>(m_replication.sampleCount) / RestartReplication::MAX_SAMPLES;
+        const double thinning = (1 + static_cast<double>(forced->Age()) / SHORT_EPISODE) *
+                                (forced->InEpisode() ? std::max(std::pow(used, 3), 1.0) : 1);
         weight *= m_replication.random.Uniform() * thinning < 1 ? thinning * forced->Share() : 0;
     }
     if (m_replication.sampleCount == RestartReplication::MAX_SAMPLES || weight == 0)

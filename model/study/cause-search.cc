@@ -110,8 +110,8 @@ CausesOf(const ScreenPart::Model& model, const ScreenPart& part, const ModelSurv
         }
         NS_LOG_INFO(band.name.data()
                     << ": band " << band.band << ", reach " << band.reach << ", lag "
-                    << SecondsOf(band.lag) << " s" << (band.timed ? " after its timer" : "") << ", "
-                    << band.events << " events, counted " << band.counted.amounts[0]);
+                    << SecondsOf(band.lag) << " s" << (band.timers > 0 ? " after its timer" : "")
+                    << ", " << band.events << " events, counted " << band.counted.amounts[0]);
     }
     return causes;
 }

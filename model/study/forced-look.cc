@@ -114,6 +114,8 @@ Looker::Take(Checkpoints& checkpoints,
     TakeCounts();
     *m_course = {};
     std::fill_n(m_effects, m_task.plans.size(), Look::Effect{-INFINITY, 0, false, 0, 0, {}});
+    // The heap is part of the state, and holds the earlier looks.
+    checkpoints.Push();
     checkpoints.Try([&] {
         if (!m_task.guarded)
         {
@@ -131,6 +133,7 @@ Looker::Take(Checkpoints& checkpoints,
         int status = 0;
         WaitForChild(child, status);
     });
+    checkpoints.Pop();
     TakeCounts();
     m_parts->ended = false; // A forced draw may end the simulation; ordinary runs did not.
     return {*m_course, {m_effects, m_effects + m_task.plans.size()}};
@@ -160,7 +163,12 @@ Looker::Run(const DrawWatch::Order& order, uint64_t seed, const Patience& patien
     }
     m_watch.EndEvent();
     course.packets = offered() - before;
-    course.timer = stepper.LastTimer() - stepper.Now();
+    const std::vector<int64_t> timers = stepper.Timers();
+    std::partial_sort_copy(timers.begin(),
+                           timers.end(),
+                           course.timers.begin(),
+                           course.timers.end(),
+                           std::greater<>());
     for (const int64_t end : m_trajectory.WaitEnds())
     {
         course.waits += static_cast<double>(std::max<int64_t>(end - stepper.Now(), 0));
@@ -187,7 +195,7 @@ Looker::Follow(int64_t began, const Patience& patience) const
 {
     Look::Course& course = *m_course;
     const EventStepper& stepper = m_trajectory.Stepper();
-    const int64_t least = patience.least + (patience.untilTimer ? course.timer : 0);
+    const int64_t least = patience.least + patience.delay;
     std::vector<double> sums(m_task.plans.size());
     std::vector<double> cumulative(m_task.plans.size());
     double blockEvents = 0;

@@ -56,19 +56,20 @@ struct Look
         bool cut;          //!< Whether it was still under way at the limit of events
         bool longerWait;   //!< Whether it was left at once, as it only made a wait longer
         std::size_t draws; //!< Uniforms that the event drew from the class
-        int64_t timer;     //!< Ticks until the last event that this one scheduled
-        double waits;      //!< The sum of the ticks until the exponential waits end
-        uint64_t hash;     //!< Of the times and the progress in the time that is always watched
-        double packets;    //!< That the event itself offered
-        double events;     //!< That were run
-        int64_t ticks;     //!< That those took
+        std::array<int64_t, 8>
+            timers;     //!< Ticks until the last events that this one scheduled, descending
+        double waits;   //!< The sum of the ticks until the exponential waits end
+        uint64_t hash;  //!< Of the times and the progress in the time that is always watched
+        double packets; //!< That the event itself offered
+        double events;  //!< That were run
+        int64_t ticks;  //!< That those took
     };
 
     Course course;               //!< See Course
     std::vector<Effect> effects; //!< For each plan
 };
 
-/// Forces one draw of the next event, watches what follows, and returns to the saved state.
+/// Forces one draw of the next event, watches what follows, and returns to the present state.
 class Looker
 {
   public:
@@ -76,7 +77,7 @@ class Looker
     struct Patience
     {
         int64_t least;      //!< Ticks in any case
-        bool untilTimer;    //!< Whether those begin at the last timer that the event sets
+        int64_t delay;      //!< Ticks before those, as until a timer
         bool whileHigh;     //!< Whether to go on while the blocks' means are high
         double leavesAbove; //!< The Look::Course::waits above which not to watch at all
     };
@@ -95,7 +96,7 @@ class Looker
            const OrdinaryBlocks* blocks);
 
     /**
-     * @param checkpoints whose latest state is the present one
+     * @param checkpoints keep the present state
      * @param order the draw
      * @param seed of all later draws, so that two looks differ only by the forced one
      * @param patience how long to watch

@@ -2,6 +2,8 @@
 
 #include "measure-study.h"
 
+#include "rare-causes.h"
+
 #include "ns3/log.h"
 #include "ns3/sums-estimate.h"
 
@@ -295,7 +297,8 @@ MeasureStudy::WantOf(const Answer& counted, const Answer& best, const Method* se
     }
     // Until a method has found its way, only one that knows the model can say that counting is
     // slow.
-    if (!server->KnowsAllCauses() && EffectiveParts(best.sums) < LEAST_PARTS / 2)
+    if (!server->KnowsAllCauses() && EffectiveParts(best.sums) < LEAST_PARTS / 2 &&
+        !(value > 0 && !seen && m_brief.survey.causes && !m_brief.survey.causes->bands.empty()))
     {
         return SHARED;
     }

@@ -12,11 +12,13 @@ namespace ns3::rare
 namespace
 {
 
-constexpr double NEGLIGIBLE = 0.05;  //!< Of a value: what all bands that were not met may add
-constexpr double ENOUGH_MET = 20;    //!< Draws in a band, for the interval to show their variance
-constexpr double EVEN_SHARE = 0.3;   //!< Of the copies' work, which all bands get alike
-constexpr double LEAST_EFFORT = 0.1; //!< The share of it that stays, however little they count
-constexpr double RANGE_SHARE = 0.1;  //!< From which the generator's last band shapes a value
+constexpr double NEGLIGIBLE = 0.05; //!< Of a value: what all bands that were not met may add
+constexpr double ENOUGH_MET = 20;   //!< Draws in a band, for the interval to show their variance
+constexpr double EVEN_SHARE = 0.3;  //!< Of the copies' work, which goes by what a band may add
+constexpr double LEAST_PROMISE =
+    0.02; //!< Of a band that can add little, beside one that can add all
+
+constexpr double RANGE_SHARE = 0.1; //!< From which the generator's last band shapes a value
 
 /// @return whether a method must force a band
 bool
@@ -44,36 +46,42 @@ Causes::FirstFor(Need need) const
 }
 
 ForcingPlan
-Causes::PlanFor(Need need, const Counters& seen, double value, double effort) const
+Causes::PlanFor(Need need, const Seen& seen, double effort) const
 {
     if (FirstFor(need).empty())
     {
         return {};
     }
-    const auto isForced = [need](const Band& band) {
-        return Needs(need, band) && band.reach <= Band::MARGIN;
-    };
-    const auto count = static_cast<double>(std::count_if(bands.begin(), bands.end(), isForced));
+    // A band gets some work for what it has added, and some for what it may add at most.
+    std::vector<double> promises;
     double hits = 0;
-    for (const Counters::Cause& cause : seen.causes)
+    for (std::size_t i = 0; i < bands.size(); ++i)
     {
-        hits += std::max(cause.hits, 0.0);
+        const Band& band = bands[i];
+        const double most =
+            seen.denominator * band.rate * std::max(band.counted.At(seen.level), 1.0);
+        promises.push_back(!Needs(need, band) || band.reach > Band::MARGIN ? 0
+                           : seen.hits > 0
+                               ? std::clamp(std::sqrt(most / seen.hits), LEAST_PROMISE, 1.0)
+                               : 1);
+        hits += std::max(seen.causes[i].hits, 0.0);
     }
-    effort *= value > 0 ? std::min(LEAST_EFFORT + hits / value, 1.0) : 1;
+    const double promised = std::accumulate(promises.begin(), promises.end(), 0.0);
+
     ForcingPlan plan{classes, {}, keepsWaits};
     for (std::size_t i = 0; i < bands.size(); ++i)
     {
         const Band& band = bands[i];
         const Counters::Cause& cause = seen.causes[i];
-        const double share =
-            hits > 0 ? EVEN_SHARE / count + (1 - EVEN_SHARE) * std::max(cause.hits, 0.0) / hits
-                     : 1 / count;
+        const double share = hits > 0 ? EVEN_SHARE * promises[i] / promised +
+                                            (1 - EVEN_SHARE) * std::max(cause.hits, 0.0) / hits
+                                      : promises[i] / promised;
         // The screening's guess stands for a few copies.
         constexpr double GUESSED = 3;
         const double events = band.copyEvents - band.events +
                               (cause.events + GUESSED * band.events) / (cause.copies + GUESSED);
-        const double copies = isForced(band) ? effort * share * band.mainEvents / events : 0;
-        plan.bands.push_back({band.streams, band.band, copies, band.lag, band.timed});
+        const double copies = effort * share * band.mainEvents / events;
+        plan.bands.push_back({band.streams, band.band, copies, band.lag, band.timers});
     }
     return plan;
 }
@@ -175,7 +183,9 @@ Causes::Describe(const Round* round,
         return;
     }
     constexpr double LEAST_SHOWN = 0.005;
-    std::string parts = Text(Percent(std::max(1 - forced, 0.0)), " comes from ordinary build-up");
+    std::string parts =
+        Text(1 - forced < LEAST_SHOWN ? "under " + Percent(LEAST_SHOWN) : Percent(1 - forced),
+             " comes from ordinary build-up");
     report.parameters.push_back({"shareOfBuildUp", std::max(1 - forced, 0.0)});
     for (const auto& [streams, part] : shares)
     {

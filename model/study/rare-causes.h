@@ -21,6 +21,15 @@ struct Causes
         double mainEvents; //!< Of an ordinary run, for each event that draws from its class
     };
 
+    /// What the pilots of a method have counted.
+    struct Seen
+    {
+        double level{0};                     //!< Their goal
+        double hits{0};                      //!< The amount above it
+        double denominator{0};               //!< Of that
+        decltype(Counters::causes) causes{}; //!< The share of each band in it, and its cost
+    };
+
     /// Which bands a method needs forced.
     enum Need
     {
@@ -47,12 +56,11 @@ struct Causes
 
     /**
      * @param need of a method
-     * @param seen what its rounds have counted so far
-     * @param value what they have counted above the goal, with all its causes
+     * @param seen what its pilots have counted
      * @param effort the events of the copies, over those of the main trial
      * @return the draws to force
      */
-    ForcingPlan PlanFor(Need need, const Counters& seen, double value, double effort) const;
+    ForcingPlan PlanFor(Need need, const Seen& seen, double effort) const;
 
     /**
      * @param pool some rounds

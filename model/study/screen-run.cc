@@ -346,7 +346,6 @@ class Screener
         const ScreenedClass& streams = m_model.classes[index];
         for (const bool second : {false, true})
         {
-            checkpoints.Push();
             const std::vector<TailFinding> findings = ScreenTail({m_task,
                                                                   m_looker,
                                                                   checkpoints,
@@ -364,7 +363,6 @@ class Screener
                 band.streams = index;
                 Keep(band, draw, m_parts[measure]);
             }
-            checkpoints.Pop();
         }
     }
 
@@ -379,7 +377,7 @@ class Screener
         {
             same->reach = std::max(same->reach, band.reach);
             same->movesWait = same->movesWait || band.movesWait;
-            same->timed = same->timed || band.timed;
+            same->timers = std::max(same->timers, band.timers);
             same->lag = std::max(same->lag, band.lag);
             same->events = std::max(same->events, band.events);
             same->counted =

@@ -52,7 +52,7 @@ struct ScreenedBand
     Reach reach;                //!< See Reach
     bool tiltable;              //!< Whether a tilt knows the stream's law
     bool movesWait;             //!< Whether the draw is an exponential wait; see PendingDraw
-    bool timed;                 //!< See ForcedBand
+    int64_t timers;             //!< See ForcedBand
     int64_t lag;                //!< See ForcedBand
     double events;              //!< About those of an episode
     ForcedAmounts counted;      //!< In an episode

@@ -18,6 +18,16 @@ constexpr int REPEATS = 3;            //!< Further pairs of looks, which must co
 constexpr double MOST_PACKETS = 5000; //!< In one event; the next band may have many times as many
 constexpr double MOST_EVENTS = 3e6;   //!< Of an episode that can be forced
 
+/// @return the ticks until the last timer that one look's event has set and another's has not; or 0
+int64_t
+OwnTimer(const Look::Course& course, const Look::Course& other)
+{
+    const auto own = std::find_if(course.timers.begin(), course.timers.end(), [&](int64_t timer) {
+        return std::count(other.timers.begin(), other.timers.end(), timer) == 0;
+    });
+    return own == course.timers.end() ? 0 : *own;
+}
+
 /// The screening of one tail.
 class TailScreen
 {
@@ -26,7 +36,7 @@ class TailScreen
         : m_tail(tail),
           m_depths(DrawBand::DepthsOf(tail.end)),
           m_edge(DrawBand{tail.end, tail.firstDepth}.Edge()),
-          m_patience{tail.task.block, false, false, INFINITY}
+          m_patience{tail.task.block, 0, false, INFINITY}
     {
     }
 
@@ -83,7 +93,7 @@ class TailScreen
     {
         const Look::Course& moderate = m_moderate[0].course;
         return look.course.ran && look.course.hash == moderate.hash &&
-               look.course.timer == moderate.timer;
+               look.course.timers == moderate.timers;
     }
 
     /// @return whether a few looks show reason to take all
@@ -95,7 +105,7 @@ class TailScreen
         bool same = true;
         for (const std::size_t depth : {middle, m_depths - 1})
         {
-            const Look look = LookAt(FarEdge(depth), 0, m_patience);
+            Look look = LookAt(FarEdge(depth), 0, m_patience);
             if (look.course.longerWait)
             {
                 return false;
@@ -103,13 +113,12 @@ class TailScreen
             same = same && IsModerate(look);
             // More draws show a rejection, and so a bound short of this band.
             bool suspect = !look.course.ran || look.course.draws != moderate.draws ||
-                           std::abs(look.course.timer - moderate.timer) > m_tail.task.block ||
                            (!IsModerate(look) && IsCoin());
-            for (std::size_t i = 0; i < look.effects.size() && !suspect; ++i)
+            if (!suspect && !same && PatienceFor(look).whileHigh)
             {
-                suspect = Gain(i, look, m_moderate[0]) > LEAST_GAIN ||
-                          (look.effects[i].hit && !m_moderate[0].effects[i].hit);
+                look = LookAt(FarEdge(depth), 0, PatienceFor(look));
             }
+            suspect = suspect || ShowsEffect(look);
             if (suspect)
             {
                 return true;
@@ -123,6 +132,21 @@ class TailScreen
         m_patience.least += m_tail.longestWait;
         m_moderate[0] = LookAt(NEARER * m_edge, 0, m_patience);
         return !IsModerate(LookAt(FarEdge(m_depths - 1), 0, m_patience));
+    }
+
+    /// @return whether a look with the first future may have had an effect on any measure
+    bool ShowsEffect(const Look& look) const
+    {
+        for (std::size_t i = 0; i < look.effects.size(); ++i)
+        {
+            if (const Look::Effect& effect = look.effects[i];
+                Gain(i, look, m_moderate[0]) > LEAST_GAIN || effect.Lasts() ||
+                (effect.hit && !m_moderate[0].effects[i].hit))
+            {
+                return true;
+            }
+        }
+        return false;
     }
 
     /// @return by how much a measure's peak is rarer in one look than in another
@@ -144,8 +168,12 @@ class TailScreen
         for (std::size_t i = 0; i < looks.size(); ++i)
         {
             const Look::Effect& effect = looks[i].effects[measure];
-            rarity += m_tail.blocks[measure].RarityOf(effect.peak) / count;
-            gain += Gain(measure, looks[i], m_moderate[i]) / count;
+            // A longer look has a higher peak by chance alone.
+            const double longer = std::log(std::max(static_cast<double>(looks[i].course.ticks) /
+                                                        static_cast<double>(m_tail.task.block),
+                                                    1.0));
+            rarity += (m_tail.blocks[measure].RarityOf(effect.peak) - longer) / count;
+            gain += (Gain(measure, looks[i], m_moderate[i]) - longer) / count;
             hits += (effect.hit ? 1 : 0) - (m_moderate[i].effects[measure].hit ? 1 : 0);
             lasts += effect.Lasts() ? 1 : 0;
         }
@@ -161,11 +189,14 @@ class TailScreen
     /// @return how long a band is watched, from a first short look at it
     Looker::Patience PatienceFor(const Look& first)
     {
-        const int64_t later = first.course.timer - m_moderate[0].course.timer;
-        const bool far = first.course.timer > m_patience.least;
+        const Look::Course& moderate = m_moderate[0].course;
+        const int64_t timer = OwnTimer(first.course, moderate);
+        const bool later = timer > OwnTimer(moderate, first.course);
+        const bool far = timer > m_patience.least;
         Looker::Patience patience = m_patience;
-        patience.untilTimer = far && (later < 0 || (later > 0 && IsCoin()));
-        patience.whileHigh = IsCoin() || (far && later > 0);
+        // A timer that comes sooner may start something; one that comes later, prolong it.
+        patience.delay = far && (!later || IsCoin()) ? timer : 0;
+        patience.whileHigh = IsCoin() || (far && later);
         return patience;
     }
 
@@ -186,20 +217,16 @@ class TailScreen
         const Looker::Patience patience = PatienceFor(first);
         // The bands of a coin's one outcome share their looks.
         if (m_looks.empty() || first.course.hash != m_latest.hash ||
-            first.course.timer != m_latest.timer)
+            first.course.timers != m_latest.timers)
         {
-            m_looks = {patience.untilTimer || patience.whileHigh
+            m_looks = {patience.delay > 0 || patience.whileHigh
                            ? LookAt(FarEdge(depth), 0, patience)
                            : first};
         }
         m_latest = first.course;
         const std::size_t measures = first.effects.size();
-        // What a coin sets may be short-lived in one future, and last in the others.
-        bool confirms = IsCoin();
-        for (std::size_t i = 0; i < measures && !confirms; ++i)
-        {
-            confirms = Matters(i, band, {m_looks[0]});
-        }
+        // What a coin or a timer starts may be short-lived in one future, and last in the others.
+        const bool confirms = IsCoin() || patience.delay > 0 || ShowsEffect(m_looks[0]);
         for (int future = static_cast<int>(m_looks.size()); confirms && future <= REPEATS; ++future)
         {
             m_looks.push_back(LookAt(FarEdge(depth), future, patience));
@@ -225,22 +252,26 @@ class TailScreen
     /// @return a band that matters to a measure, from the latest looks
     ScreenedBand Describe(std::size_t measure,
                           const DrawBand& band,
-                          const Looker::Patience& patience) const
+                          const Looker::Patience& patience)
     {
         const TrialPlan& plan = m_tail.task.plans[measure];
         const Look::Course& first = m_looks[0].course;
         ScreenedBand found{};
         found.band = band.Index();
         found.movesWait = first.waits != m_moderate[0].course.waits;
-        found.timed = first.timer > m_patience.least && first.timer != m_moderate[0].course.timer;
+        const int64_t timer = OwnTimer(first, m_moderate[0].course);
+        const bool timed = timer > 0;
+        // The same timer may be a hundred times as far in the margin beside the band.
+        found.timers = std::min(timer, INT64_MAX / 200) * 100;
         double pace = 0; // Events for each tick
         double longest = 0;
+        std::vector<int64_t> peaks;
         std::size_t cut = 0;
         for (const auto& [course, effects] : m_looks)
         {
             const Look::Effect& effect = effects[measure];
-            const int64_t over = std::max(effect.peakAt, effect.Lasts() ? effect.excessAt : 0);
-            found.lag = std::max(found.lag, over - (found.timed ? first.timer : 0));
+            peaks.push_back(effect.peakAt);
+            found.lag = std::max(found.lag, effect.Lasts() ? effect.excessAt : 0);
             pace += (course.events + 1) / static_cast<double>(course.ticks + 1) /
                     static_cast<double>(m_looks.size());
             cut += course.cut ? 1 : 0;
@@ -251,23 +282,29 @@ class TailScreen
                 found.counted = effect.counted;
             }
         }
-        // An effect may last longer than in these few looks.
+        // The latest peak may be one of chance, and an effect may last longer than in these looks.
+        std::sort(peaks.begin(), peaks.end());
+        found.lag =
+            std::max<int64_t>(std::max(found.lag, peaks[(peaks.size() - 1) / 2]) - timer, 0);
         found.lag = 2 * found.lag + m_tail.task.block / 10 + patience.least - m_tail.task.block;
-        const double ticks = static_cast<double>(found.lag + (found.timed ? first.timer : 0));
+        // A timer that comes sooner does so least at the band's near edge.
+        constexpr int64_t MID_BAND = 5;
+        const auto ticks = static_cast<double>(
+            found.lag + timer * (patience.delay > 0 && !IsCoin() ? MID_BAND : 1));
         found.events =
-            pace * (plan.horizon && cut == 0 ? std::min(ticks, longest) : ticks) + first.packets;
+            pace * (plan.horizon && cut == 0 && patience.delay == 0 ? std::min(ticks, longest)
+                                                                    : ticks) +
+            first.packets;
         if (cut == m_looks.size())
         {
             // What was counted is only the start of it.
             constexpr double FOR_EVER = 1e30;
             for (double& amount : found.counted.amounts)
             {
-                amount *= found.timed    ? std::max(ticks / longest, 1.0)
-                          : plan.horizon ? 1
-                                         : FOR_EVER;
+                amount *= timed ? std::max(ticks / longest, 1.0) : plan.horizon ? 1 : FOR_EVER;
             }
-            found.lag = plan.horizon && !found.timed ? INT64_MAX : found.lag;
-            found.reach = plan.horizon || (found.timed && found.events < MOST_EVENTS)
+            found.lag = plan.horizon && !timed ? INT64_MAX : found.lag;
+            found.reach = plan.horizon || (timed && found.events < MOST_EVENTS)
                               ? ScreenedBand::FOLLOWED
                               : ScreenedBand::TOO_LONG;
         }

@@ -13,7 +13,7 @@ struct TailToScreen
 {
     const ScreenRun& task;        //!< The plans
     const Looker& looker;         //!< Takes the looks
-    Checkpoints& checkpoints;     //!< Whose latest state is the present one
+    Checkpoints& checkpoints;     //!< Keep the present state
     const OrdinaryBlocks* blocks; //!< Of each plan
     DrawWatch::Order draw;        //!< Which one it is, without its outputs
     DrawBand::End end;            //!< Which tail

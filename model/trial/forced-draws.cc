@@ -8,7 +8,7 @@ namespace
 {
 
 constexpr std::size_t MOST_EPISODES = 12; //!< In one another; the innermost keeps its own draws
-constexpr double OTHER_KINDS = 0.02;      //!< The effort before an event that was not seen to draw
+constexpr double OTHER_KINDS = 0.004;     //!< The most copies before an event not seen to draw
 constexpr double NESTED_EFFORT = 0.3;     //!< In an episode, so that the copies of copies die out
 constexpr double FAR_POSITIONS = 0.1;     //!< The share of copies that expect an event to draw more
 
@@ -79,20 +79,21 @@ ForcedDraws::ForcedDraws(const TrialPlan& plan,
 }
 
 double
-ForcedDraws::EffortFor(uint64_t kind, const StreamClass& streams) const
+ForcedDraws::EffortFor(uint64_t kind, std::size_t streams) const
 {
-    const bool known = std::count(streams.eventKinds.begin(), streams.eventKinds.end(), kind) > 0;
-    return (known ? 1 : OTHER_KINDS) * (m_episodes.empty() ? 1
-                                        : m_episodes.size() < MOST_EPISODES
-                                            ? std::min(worth / Multiplicity(), NESTED_EFFORT)
-                                            : 0);
+    const std::vector<uint64_t>& kinds = m_plan.classes[streams].eventKinds;
+    const bool known = std::count(kinds.begin(), kinds.end(), kind) > 0;
+    return (known ? 1 : std::min(OTHER_KINDS / m_classCopies[streams], 1.0)) *
+           (m_episodes.empty()                  ? 1
+            : m_episodes.size() < MOST_EPISODES ? std::min(worth / Multiplicity(), NESTED_EFFORT)
+                                                : 0);
 }
 
 double
 ForcedDraws::CopiesOf(std::size_t band) const
 {
     const ForcedBand& forced = m_plan.bands[band];
-    return forced.copies * EffortFor(m_stepper.NextKind(), m_plan.classes[forced.streams]);
+    return forced.copies * EffortFor(m_stepper.NextKind(), forced.streams);
 }
 
 std::size_t
@@ -106,7 +107,7 @@ ForcedDraws::CountCopies()
     double mean = 0;
     for (std::size_t i = 0; i < m_classCopies.size(); ++i)
     {
-        mean += m_classCopies[i] * EffortFor(kind, m_plan.classes[i]);
+        mean += m_classCopies[i] * EffortFor(kind, i);
     }
     return static_cast<std::size_t>(mean + m_replication.random.Uniform());
 }
@@ -138,7 +139,8 @@ double
 ForcedDraws::CopiesFor(const DrawWatch::Banded& draw, std::size_t band) const
 {
     const StreamClass& streams = m_plan.classes[m_plan.bands[band].streams];
-    const double copies = m_plan.bands[band].copies * EffortFor(m_stepper.Kind(), streams) *
+    const double copies = m_plan.bands[band].copies *
+                          EffortFor(m_stepper.Kind(), m_plan.bands[band].streams) *
                           ChanceOfPosition(streams, draw.position);
     if (streams.together)
     {
@@ -177,7 +179,11 @@ ForcedDraws::Judge()
         outcome.excess += copies / chance;
         outcome.cause = chance < least ? index : outcome.cause;
         least = std::min(least, chance);
-        const int64_t from = band->timed ? m_stepper.LastTimer() : m_stepper.Now();
+        int64_t from = m_stepper.Now();
+        for (const int64_t timer : band->timers > 0 ? m_stepper.Timers() : std::vector<int64_t>())
+        {
+            from = timer <= band->timers ? std::max(from, m_stepper.Now() + timer) : from;
+        }
         outcome.until = std::max(outcome.until, from + std::min(band->lag, INT64_MAX - from));
         if (m_order && index == m_orderedBand && draw.position == m_order->position &&
             m_order->ordinal.value_or(member.ordinal) == member.ordinal)

@@ -47,6 +47,7 @@ class ForcedDraws
         {
             return;
         }
+        const uint64_t before = m_replication.counters.events;
         checkpoints.Push();
         for (std::size_t i = 0; i < count; ++i)
         {
@@ -58,6 +59,12 @@ class ForcedDraws
             });
         }
         checkpoints.Pop();
+        if (IsCopy())
+        {
+            // Those events are not of this copy's band.
+            m_replication.counters.causes[m_orderedBand].events -=
+                static_cast<double>(m_replication.counters.events - before);
+        }
     }
 
     /// @return the factor on what the trial counts now, in an event or between two
@@ -122,8 +129,8 @@ class ForcedDraws
         bool missed;       //!< Whether this is a copy whose forced draw has not been made
     };
 
-    /// @param kind of an event @param streams a class @return the factor on its bands' copies
-    double EffortFor(uint64_t kind, const StreamClass& streams) const;
+    /// @param kind of an event @param streams the index of a class @return the factor on its copies
+    double EffortFor(uint64_t kind, std::size_t streams) const;
 
     /// @param band the index of one @return the mean number of its copies before the next event
     double CopiesOf(std::size_t band) const;
@@ -148,7 +155,7 @@ class ForcedDraws
     std::vector<double> m_classCopies;       //!< The sum of the copies of each class's bands
     std::vector<Episode> m_episodes;         //!< Outermost first
     std::optional<DrawWatch::Order> m_order; //!< In a new copy, its forced draw
-    std::size_t m_orderedBand{0};            //!< The index of that draw's band
+    std::size_t m_orderedBand{0};            //!< In a copy, the index of its band
     std::size_t m_ownDepth{0};               //!< In a copy, the episodes up to its own
     double m_progress{0};                    //!< In an episode, after the latest event
     uint64_t m_age{0};                       //!< See Age()

@@ -66,7 +66,7 @@ struct Counters
     struct Cause
     {
         double copies; //!< That were started
-        double events; //!< That those took, with all their trials
+        double events; //!< That those took, without the copies of them
         double hits;   //!< The weighted amount above the goal
     };
 

@@ -37,6 +37,10 @@ add_executable(question-script ../programs/question-script.cc)
 target_link_libraries(question-script PRIVATE ${libapplications} ${libinternet} ${libpoint-to-point} ${libtraffic-control})
 target_compile_options(question-script PRIVATE -O0)
 
+add_executable(causes-script ../programs/causes-script.cc)
+target_link_libraries(causes-script PRIVATE ${libapplications} ${libinternet} ${libpoint-to-point} ${libtraffic-control})
+target_compile_options(causes-script PRIVATE -O0)
+
 add_executable(flow-script ../programs/flow-script.cc)
 target_link_libraries(flow-script PRIVATE ${libapplications} ${libcsma} ${libinternet} ${libpoint-to-point} ${libwifi})
 target_compile_options(flow-script PRIVATE -O0)

@@ -1,0 +1,374 @@
+// SPDX-License-Identifier: GPL-2.0-only
+
+// Causes that are unlikely draws, on a server whose arrivals a script makes with stock variables.
+
+#include "study-support.h"
+
+#include "ns3/draw-band.h"
+#include "ns3/log-estimate.h"
+#include "ns3/restart-trial.h"
+#include "ns3/worker-pool.h"
+
+using namespace ns3;
+using namespace ns3::rare;
+using namespace ns3::rare::test;
+
+namespace
+{
+
+using Tail = std::function<double(double)>; //!< The chance of a batch of at least so many
+
+/// @return the chance of a stock uniform being at most some value
+double
+Resolved(double chance)
+{
+    return std::min(std::floor(chance * (Outputs::MODULUS + 1)) / Outputs::MODULUS, 1.0);
+}
+
+/// @return the loss of M^X/M/1/k, where a batch is taken as far as there is room
+double
+BatchLoss(const Tail& atLeast, double load, std::size_t capacity)
+{
+    std::vector<double> beyond(5000); // The mean excess of a batch over each size
+    for (std::size_t n = beyond.size() - 1; n-- > 0;)
+    {
+        beyond[n] = beyond[n + 1] + atLeast(static_cast<double>(n + 1));
+    }
+    std::vector<double> state{1};
+    double sum = 1;
+    double lost = beyond[capacity];
+    for (std::size_t n = 1; n <= capacity; ++n)
+    {
+        double up = 0;
+        for (std::size_t i = 0; i < n; ++i)
+        {
+            up += load * state[i] * atLeast(static_cast<double>(n - i));
+        }
+        state.push_back(up);
+        sum += up;
+        lost += up * beyond[capacity - n];
+    }
+    return lost / sum / beyond[0];
+}
+
+/// @return the tail of batches that have one packet, or with some chance more
+Tail
+Coin(double chance, double size)
+{
+    return [=](double n) { return n <= 1 ? 1 : n <= size ? chance : 0; };
+}
+
+/// @return an exponential server with a mean of a second, which gets batches at some rate
+Ptr<BareServer>
+Batches(double rate, uint32_t capacity, const std::function<double()>& size)
+{
+    const auto server = Server(Exponential(1), capacity);
+    OnEach(Feed(server, rate), "Tx", [server, size](auto) {
+        for (auto more = static_cast<int64_t>(size()) - 1; more > 0; --more)
+        {
+            server->Receive(Create<Packet>(100));
+        }
+    });
+    return server;
+}
+
+Ptr<RandomVariableStream>
+Variable(const std::string& text)
+{
+    ObjectFactory factory;
+    std::istringstream(text) >> factory;
+    return factory.Create<RandomVariableStream>();
+}
+
+bool
+Warns(const RareEventReport& report, const std::string& code)
+{
+    return std::any_of(report.warnings.begin(), report.warnings.end(), [&](const auto& warning) {
+        return warning.code == code;
+    });
+}
+
+void
+SetsOutputs(Check& check)
+{
+    SplitMix random{RngSeedManager::GetRun()};
+    for (const auto end : {DrawBand::LOW, DrawBand::HIGH, DrawBand::POLAR})
+    {
+        double sum = 0;
+        for (DrawBand band{end, 0}; band.depth < DrawBand::DepthsOf(end); ++band.depth)
+        {
+            sum += band.Chance();
+            RngStream generator(1, random.Next() >> 2, 1);
+            const std::size_t position = random.Next() % 9;
+            band.Sample(random).Set(generator, position);
+            for (std::size_t i = 0; i < position; ++i)
+            {
+                generator.RandU01();
+            }
+            const double u = generator.RandU01();
+            const double v = generator.RandU01();
+            const double chance = end == DrawBand::LOW ? u
+                                  : end == DrawBand::HIGH
+                                      ? 1 - u
+                                      : std::pow(2 * u - 1, 2) + std::pow(2 * v - 1, 2);
+            check.That(chance < 1.0001 * band.Edge() &&
+                           (band.IsLast() || chance > 0.0999 * band.Edge()),
+                       Text("band ", band.Index(), " gave ", chance));
+        }
+        check.That(std::abs(sum / (end == DrawBand::POLAR ? M_PI / 40 : 0.1) - 1) < 1e-8);
+    }
+}
+
+/// A way to decide on a batch with stock variables.
+struct Decider
+{
+    const char* name;
+    std::function<bool()> decides;
+    Ptr<RandomVariableStream> stream; //!< One of its class
+    double chance;                    //!< With which it does
+    bool together;
+};
+
+std::vector<Decider>
+Deciders()
+{
+    std::vector<Ptr<RandomVariableStream>> coins(3);
+    for (auto& coin : coins)
+    {
+        coin = CreateObject<UniformRandomVariable>();
+    }
+    const auto normal = CreateObject<NormalRandomVariable>();
+    const auto anyOf = [coins] {
+        const auto hits = [](const auto& coin) { return coin->GetValue() < 0.01; };
+        return std::count_if(coins.begin(), coins.end(), hits) > 0;
+    };
+    const auto afterRejections = [coin = coins[0]] {
+        while (coin->GetValue() < 0.5)
+        {
+        }
+        return coin->GetValue() < 0.03;
+    };
+    const auto byTurns = [coins, turn = std::make_shared<std::size_t>()] {
+        return coins[++*turn % coins.size()]->GetValue() < 0.03;
+    };
+    return {{"after rejections", afterRejections, coins[0], 0.03, false},
+            {"by turns", byTurns, coins[0], 0.03, false},
+            {"all at once", anyOf, coins[0], 1 - std::pow(0.99, 3), true},
+            {"polar",
+             [normal] { return normal->GetValue() > 2; },
+             normal,
+             std::erfc(std::sqrt(2)) / 2,
+             false}};
+}
+
+void
+ForcedCopiesAreUnbiased(Check& check)
+{
+    constexpr double RATE = 0.3;
+    constexpr uint32_t CAPACITY = 8; // It takes two batches or some build-up.
+    constexpr double SIZE = 5;
+    constexpr double SECONDS = 2000;
+    SplitMix random{RngSeedManager::GetRun()};
+    for (std::size_t round = 0; round < 8; ++round)
+    {
+        const Decider decider = Deciders()[round % 4];
+        const bool splits = round >= 4;
+        const auto server = Batches(RATE, CAPACITY, [&] { return decider.decides() ? SIZE : 1; });
+        const auto measure = MeasureKind::Create("loss-ratio", {server});
+        measure->Bind(QueueAdapter::All());
+        RestartPlan plan;
+        plan.measure = measure.get();
+        plan.grid = {Measure::ONLY_LEVEL};
+        plan.typical = 0.5;
+        plan.warmUp = Seconds(60).GetTimeStep();
+        plan.length = Seconds(SECONDS).GetDouble();
+        for (double level = 0; splits && level < 5;)
+        {
+            plan.thresholds.Add(level += 1 + 2 * random.Uniform(), 1.5 + 2 * random.Uniform());
+        }
+        const bool polar = IsPolar(*decider.stream);
+        // So few copies for each draw that episodes nest, and that own draws weigh much.
+        for (std::size_t depth = 0; depth < 3; ++depth)
+        {
+            const DrawBand band{polar ? DrawBand::POLAR : DrawBand::LOW, depth};
+            plan.forcing.bands.push_back(
+                {0, band.Index(), 0.1 + 0.2 * random.Uniform(), Seconds(2).GetTimeStep(), 0});
+        }
+        using Sums = std::array<double, 3>; // Lost, offered, copies
+        std::vector<double> lost;
+        std::vector<double> offered;
+        double copies = 0;
+        const uint64_t seed = random.Next();
+        const auto work = [&](uint64_t number, Sums& sums) {
+            StreamClass streams{0, polar, decider.together, 0, 2, {}};
+            FollowStreams([&](Ptr<RandomVariableStream> stream, uint64_t key) {
+                streams.key = stream == decider.stream ? key : streams.key;
+            });
+            // The first events after the start are those of the source.
+            EventStepper& stepper = EventStepper::Install();
+            for (int i = 0; i < 10 && stepper.Step(); ++i)
+            {
+                streams.eventKinds.push_back(stepper.Kind());
+            }
+            plan.forcing.classes = {streams};
+            RestartReplication& replication = **new Shared<RestartReplication>;
+            plan.Work({number, Mixed(seed, number)}, &replication);
+            const Counters& counters = replication.counters;
+            sums = {counters.above[0].sum, counters.denominator, counters.causes[0].copies};
+        };
+        JobSeries series = JobSeries::Of<Sums>(60, work, [&](const Sums& sums) {
+            lost.push_back(sums[0]);
+            offered.push_back(sums[1]);
+            copies += sums[2];
+            return true;
+        });
+        check.That(WorkerPool(2).Run(series) == JobSeries::DONE && copies > 300,
+                   Text(series.cause, copies));
+        const double meanOffered = RATE * SECONDS * (1 + decider.chance * (SIZE - 1));
+        const double loss = BatchLoss(Coin(decider.chance, SIZE), RATE, CAPACITY);
+        for (const auto& [sums, exact, widest] :
+             {std::tuple(lost, loss * meanOffered, 0.07), std::tuple(offered, meanOffered, 0.02)})
+        {
+            const LogEstimate mean = RatioOfBatches(sums, std::vector(sums.size(), exact));
+            const double error = std::sqrt(mean.logVariance);
+            check.That(error < widest && std::abs(std::log(mean.value)) < 4.5 * error,
+                       Text(decider.name, splits ? ", split: " : ": ", mean.value, " +- ", error));
+        }
+        Simulator::Destroy();
+    }
+}
+
+void
+FindsARareBatch(Check& check)
+{
+    const auto coin = CreateObject<UniformRandomVariable>();
+    const auto server = Batches(0.3, 20, [coin] { return coin->GetValue() > 1 - 1e-7 ? 30 : 1; });
+    const double exact = BatchLoss(Coin(Resolved(1e-7), 30), 0.3, 20);
+    Study study("auto");
+    study.MeasureLoss(server);
+    const RareEventReport report = study.Run();
+    check.Agrees(report.estimates.at(0), exact, 0.2);
+    check.That(Parameter<double>(report, "shareOfBuildUp") < 0.05 && !Warns(report, "resolution"));
+    check.Agrees(Study("tilt").Loss(server), exact, 0.2);
+    // Without forced copies, the value would be that of the build-up alone.
+    check.Distrusts(Study("split", 0.5, {{"Strategy", "step-by-step"}}).Loss(server), "rare-cause");
+}
+
+void
+AddsBuildUpToTheRareCause(Check& check)
+{
+    // Each is about half of the loss.
+    const auto coin = CreateObject<UniformRandomVariable>();
+    const auto server = Batches(0.3, 13, [coin] { return coin->GetValue() < 1e-8 ? 24 : 1; });
+    const double exact = BatchLoss(Coin(Resolved(1e-8), 24), 0.3, 13);
+    Study study("auto", 0.1);
+    study.MeasureLoss(server);
+    const RareEventReport report = study.Run();
+    check.Agrees(report.estimates.at(0), exact, 0.1);
+    check.That(std::abs(Parameter<double>(report, "shareOfBuildUp") - Mm1Loss(0.3, 13) / exact) <
+               0.15);
+}
+
+void
+DoesNotTrustACountThatMissesACause(Check& check)
+{
+    // Ordinary runs count 1.7e-3 at once, and would take 1e6 arrivals to meet the other 4e-3.
+    const auto coin = CreateObject<UniformRandomVariable>();
+    const auto server = Batches(0.3, 5, [coin] { return coin->GetValue() < 1e-6 ? 4000 : 1; });
+    check.That(!Study("plain", 0.3, {{"MaxSeconds", "3"}}).Loss(server).trusted);
+    check.Agrees(Study("auto").Loss(server), BatchLoss(Coin(Resolved(1e-6), 4000), 0.3, 5), 0.2);
+}
+
+void
+TrustsHeavyTails(Check& check)
+{
+    const std::vector<std::pair<const char*, Tail>> laws{
+        {"ns3::ParetoRandomVariable[Scale=1|Shape=4]",
+         [](double n) { return Resolved(std::pow(n, -4)); }},
+        {"ns3::LogNormalRandomVariable[Mu=-1|Sigma=0.9]",
+         [](double n) {
+             return n <= 1 ? 1 : std::erfc((std::log(n) + 1) / 0.9 / std::sqrt(2)) / 2;
+         }},
+        {"ns3::WeibullRandomVariable[Scale=0.2|Shape=0.5]",
+         [](double n) { return n <= 1 ? 1 : Resolved(std::exp(-std::sqrt(n / 0.2))); }}};
+    for (const auto& [law, tail] : laws)
+    {
+        const auto size = Variable(law);
+        const auto server = Batches(0.3, 40, [size] { return size->GetValue(); });
+        check.Agrees(Study("auto").Loss(server), BatchLoss(tail, 0.3, 40), 0.2);
+        Simulator::Destroy();
+    }
+}
+
+void
+SaysWhereTheGeneratorEnds(Check& check)
+{
+    // No batch is over 15, and each draw has a variable of its own.
+    const auto server =
+        Batches(0.1, 13, [] { return CreateObject<ParetoRandomVariable>()->GetValue(1, 8, 0); });
+    Study study("auto");
+    study.MeasureLoss(server);
+    const RareEventReport report = study.Run();
+    check.Agrees(report.estimates.at(0),
+                 BatchLoss([](double n) { return Resolved(std::pow(n, -8)); }, 0.1, 13),
+                 0.2);
+    check.That(Warns(report, "resolution"));
+}
+
+void
+NestsDraws(Check& check)
+{
+    const auto coin = CreateObject<UniformRandomVariable>();
+    int failures = 0;
+    std::function<void()> attempt = [&] {
+        if (coin->GetValue() < 2e-4 && ++failures < 3)
+        {
+            Simulator::Schedule(Seconds(1), [&] { attempt(); });
+        }
+    };
+    Simulator::ScheduleNow([&] { attempt(); });
+    Study study("auto");
+    study.MeasureEvent(
+        "all-fail",
+        [&] { return failures; },
+        [&] { return failures == 3; });
+    check.Agrees(study.First(), 8e-12, 0.2);
+}
+
+void
+OutlivesADrawThatCrashes(Check& check)
+{
+    const auto coin = CreateObject<UniformRandomVariable>();
+    const auto sizeOrCrash = [coin] { return coin->GetValue() < 1e-8 ? raise(SIGSEGV) : 1; };
+    check.Agrees(Study("auto").Loss(Batches(0.3, 5, sizeOrCrash)), Mm1Loss(0.3, 5), 0.2);
+    Simulator::Destroy();
+    const RareEventEstimate rarer = Study("auto").Loss(Batches(0.3, 16, sizeOrCrash));
+    check.Distrusts(rarer, "rare-cause");
+    check.That(rarer.note.find("fail") != std::string::npos, rarer.note);
+}
+
+void
+ForcesNothingWithoutACause(Check& check)
+{
+    const auto coin = CreateObject<UniformRandomVariable>();
+    Study study("split", 0.5);
+    study.MeasureLoss(Batches(0.3, 8, [coin] { return coin->GetValue() < 2 ? 1 : 2; }));
+    const RareEventReport report = study.Run();
+    check.Agrees(report.estimates.at(0), Mm1Loss(0.3, 8), 0.5);
+    check.That(Parameter<double>(report, "forcedCopies") == 0);
+}
+
+const Suite g_suite(
+    "rare-event-forcing",
+    {{"A generator gives the outputs that are set", SetsOutputs},
+     {"Forced copies are unbiased, nested and under splitting", ForcedCopiesAreUnbiased},
+     {"A rare batch, by each method", FindsARareBatch},
+     {"Build-up and a rare cause add up", AddsBuildUpToTheRareCause},
+     {"No trust in a count that misses a cause", DoesNotTrustACountThatMissesACause},
+     {"Heavy tails", TrustsHeavyTails},
+     {"The end of the generator's range", SaysWhereTheGeneratorEnds},
+     {"Three unlikely draws in a row", NestsDraws},
+     {"A draw that crashes the program", OutlivesADrawThatCrashes},
+     {"Nothing is forced without a cause", ForcesNothingWithoutACause}});
+
+} // namespace

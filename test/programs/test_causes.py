@@ -1,0 +1,65 @@
+# SPDX-License-Identifier: GPL-2.0-only
+"""Causes that are unlikely draws, in a script that knows nothing of the module."""
+
+import math
+import unittest
+
+from support import BIN, PRECISION, THOROUGH, ProgramTest
+
+OUTPUTS = 4294967087
+QUEUE = "--queue=/NodeList/0/DeviceList/1"
+
+
+def resolved(chance):
+    """The chance of a stock uniform being at most that."""
+    return min(math.floor(chance * (OUTPUTS + 1)) / OUTPUTS, 1)
+
+
+def batch_loss(sizes, rate, places):
+    """The loss of M^X/D/1 that takes a batch as far as it has room, from the chain at departures."""
+    most = len(sizes) + 200
+    mean = sum(n * chance for n, chance in enumerate(sizes))
+    # Panjer's recursion gives the arrivals in one service.
+    arrive = [math.exp(-rate)]
+    for n in range(1, most):
+        arrive.append(rate / n * sum(k * sizes[k] * arrive[n - k] for k in range(1, min(n + 1, len(sizes)))))
+    # After an idle time, the rest of the first batch is there too.
+    first = [sum(sizes[k] * arrive[n + 1 - k] for k in range(1, min(n + 2, len(sizes)))) for n in range(most - 1)]
+    left = [1.0]
+    for n in range(places - 1):
+        up = left[0] * sum(first[n + 1 :]) + sum(left[i] * sum(arrive[n - i + 2 :]) for i in range(1, n + 1))
+        left.append(up / arrive[0])
+    return 1 - 1 / (mean * (left[0] / sum(left) + rate))
+
+
+def rare_batch_loss(chance):
+    sizes = [0, 1 - resolved(chance)] + [0] * 28 + [resolved(chance) / 31] * 31
+    return batch_loss(sizes, 0.5, 40)
+
+
+def pareto_loss(shape):
+    return batch_loss([0] + [resolved(n**-shape) - resolved((n + 1) ** -shape) for n in range(1, 300)], 0.5, 40)
+
+
+class Causes(ProgramTest):
+    def attach(self, flags, *habits):
+        return self.report("attach", f"--precision={PRECISION}", *flags, "--", BIN / "causes-script", *habits)
+
+    def test_a_rare_batch_of_one_among_alike_hosts(self):
+        report = self.attach([QUEUE, "--measure=loss"], "--batches=1e-7", "--hosts=20")
+        self.assert_agrees(report["estimates"][0], rare_batch_loss(1e-7), PRECISION)
+        self.assertIn("unlikely draws of the UniformRandomVariable", " ".join(report["summary"]))
+
+    @unittest.skipUnless(THOROUGH, "the suite rare-event-forcing has such batches")
+    def test_pareto_batches(self):
+        report = self.attach([QUEUE, "--measure=loss"], "--shape=4")
+        self.assert_agrees(report["estimates"][0], pareto_loss(4), PRECISION)
+
+    def test_three_link_errors_in_a_row(self):
+        report = self.attach(["--flow=all", "--measure=loss", "--inARow=3"], "--errors=1e-4")
+        self.assert_agrees(report["estimates"][0], 1e-12, PRECISION)
+        self.assertIn("RanVar of the RateErrorModel on node 1", " ".join(report["summary"]))
+
+
+if __name__ == "__main__":
+    unittest.main()
