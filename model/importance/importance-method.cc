@@ -74,8 +74,9 @@ class ImportanceMethod : public Method
                     : brief.survey.chanceOfErrors > 0 ? "error models on the path have a part in it"
                     : !ForcedStream().empty()
                         ? "unlikely draws of " + ForcedStream() + " have a part in it"
-                    : brief.model.fresh ? "the set-ups differ, and a tilt suits only one"
-                                        : CauseBeyondTilt(brief.measure);
+                    : CountsRunsOfFlow() ? "no tilt aims at a flow's misses in a row"
+                    : brief.model.fresh  ? "the set-ups differ, and a tilt suits only one"
+                                         : CauseBeyondTilt(brief.measure);
     }
 
     void Advance(const GoOn& goOn) override
@@ -208,6 +209,12 @@ class ImportanceMethod : public Method
         return m_brief.survey.causes ? m_brief.survey.causes->FirstFor(Causes::UNTILTABLE) : "";
     }
 
+    /// @return whether the measure is of a flow's misses in a row, which may lie in several cycles
+    bool CountsRunsOfFlow() const
+    {
+        return m_traits.endToEnd && m_traits.lossesInARow;
+    }
+
     /// @return whether cross-entropy can serve the measure
     bool MayLearn() const
     {
@@ -262,6 +269,13 @@ class ImportanceMethod : public Method
     /// Find the change of measure, and open the final round; or else give up.
     void Tune()
     {
+        if (CountsRunsOfFlow())
+        {
+            GiveUpFrom(-INFINITY,
+                       {Diagnostic::NOT_TILTABLE,
+                        "No tilt aims at a flow's misses in a row. Use the method 'split'."});
+            return;
+        }
         const std::optional<Diagnostic> failure =
             m_settings.tiltFrom == RareEvent::CROSS_ENTROPY ||
                     (MayLearn() && m_brief.measure.unit == Measure::NONE)
