@@ -62,6 +62,7 @@ set(source_files
     model/flows/flow-taps.cc
     model/flows/flow-tracker.cc
     model/flows/ip-datagram.cc
+    model/flows/miss-runs.cc
     model/flows/path-queue.cc
     model/flows/tcp-stream.cc
     model/importance/cross-entropy-tuner.cc
@@ -314,6 +315,7 @@ set(private_header_files
     model/flows/flow-outlook.h
     model/flows/flow-tracker.h
     model/flows/ip-datagram.h
+    model/flows/miss-runs.h
     model/flows/path-queue.h
     model/flows/tcp-stream.h
     model/flows/tracked-flow.h

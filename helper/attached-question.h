@@ -41,6 +41,7 @@ struct Question
     std::string levels;       //!< See RareEventMeasure::AtLevels()
     std::string quantiles;    //!< See RareEventMeasure::WithQuantiles()
     std::string reason;       //!< See RareEventMeasure::ForReason()
+    std::string inARow;       //!< See RareEventMeasure::InARow()
     std::string buffers;      //!< See RareEventMeasure::AtBufferSizes()
     std::string extrapolate;  //!< Likewise
     std::string bufferFor;    //!< See RareEventHelper::MeasureBufferFor()

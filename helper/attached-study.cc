@@ -2,6 +2,7 @@
 
 #include "attached-study.h"
 
+#include "ns3/end-to-end-probe.h"
 #include "ns3/measure-spec.h"
 #include "ns3/number-list.h"
 #include "ns3/number-text.h"
@@ -393,6 +394,9 @@ AttachedStudy::RequireFit(const Measure& measure) const
             "a backlog");
     require(&Q::flow, takes(Measure::FLOW), "the loss, marks, backlog or delay");
     require(&Q::reason, takes(Measure::REASON), "the loss or marks of a queue");
+    require(&Q::inARow,
+            takes(Measure::IN_A_ROW),
+            "a flow's loss or deadline, with --flow and no --queue; a queue has --consecutive");
     require(&Q::overTime, takes(Measure::OVER_TIME), "a backlog");
     require(&Q::untilService, takes(Measure::UNTIL_SERVICE), "the delay of a queue");
 }
@@ -441,6 +445,12 @@ AttachedStudy::Ask(RareEventHelper& study, const std::vector<Ptr<Object>>& parts
     if (!asked.reason.empty())
     {
         handle.ForReason(asked.reason);
+    }
+    if (!asked.inARow.empty())
+    {
+        const double packets = NumberOf("--inARow", asked.inARow);
+        handle.InARow(
+            static_cast<uint32_t>(WholeNumber("--inARow", packets, 1, MissMeasure::MOST_IN_A_ROW)));
     }
     if (!asked.overTime.empty())
     {

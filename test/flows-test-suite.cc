@@ -56,6 +56,12 @@ struct TwoLinks
         }
     }
 
+    /// Have the second link lose packets.
+    void Spoil(Ptr<ErrorModel> errors) const
+    {
+        nodes.Get(2)->GetDevice(1)->SetAttribute("ReceiveErrorModel", PointerValue(errors));
+    }
+
     NodeContainer nodes{3};
     Ipv4Address sink;
 };
@@ -140,6 +146,115 @@ PacketsAtTheHorizon(Check& check)
     check.That(Warns(report.warnings, "not-counted"), "no word of the unfinished transfer");
 }
 
+/// Of eight packets the last three are dropped at once, and the fifth is lost on the link later.
+void
+RunsFollowTheSendingOrder(Check& check)
+{
+    const TwoLinks path(5);
+    path.Burst(Seconds(1), 8);
+    path.Burst(Seconds(2), 2);
+    path.Burst(MicroSeconds(2995500), 5);
+    const auto errors = CreateObject<ReceiveListErrorModel>();
+    errors->SetList({1, 4, 5});
+    path.Spoil(errors);
+    Simulator::Stop(Seconds(3));
+    Study study("plain");
+    study.MeasureFlowLoss().InARow(1);
+    study.MeasureFlowLoss().InARow(2);
+    study.MeasureFlowLoss().InARow(4);
+    study.MeasureFlowLoss().InARow(2).ForReason("full");
+    study.MeasureDeadlineMiss().InARow(3).AtLevels({MicroSeconds(4200), MicroSeconds(5500)});
+    const RareEventReport report = study.Run();
+    // The second burst's first packet is lost too, but it is of another flow. The last three
+    // packets of the third are 4.5 ms old at the end.
+    const std::vector<double> exact{6, 3, 1, 2, 6, 3};
+    check.That(report.estimates.size() == exact.size());
+    for (std::size_t i = 0; i < exact.size(); ++i)
+    {
+        const RareEventEstimate& row = report.estimates.at(i);
+        check.That(std::abs(15 * row.value.value_or(NAN) - exact[i]) < 1e-9,
+                   Text(row.subject, " has ", 15 * row.value.value_or(NAN), ", not ", exact[i]));
+    }
+    check.That(report.estimates.at(2).subject == "flow all, 4 in a row");
+}
+
+void
+LinkErrorsInARow(Check& check)
+{
+    const TwoLinks path(1000);
+    path.Send(9, 250);
+    path.Send(10, 250);
+    path.Spoil(CreateObjectWithAttributes<RateErrorModel>("ErrorRate",
+                                                          DoubleValue(0.1),
+                                                          "ErrorUnit",
+                                                          StringValue("ERROR_UNIT_PACKET")));
+    Study study("plain", 0.3);
+    study.MeasureFlowLoss().InARow(3);
+    study.MeasureDeadlineMiss().InARow(3).AtLevels({Seconds(1)});
+    for (const RareEventEstimate& row : study.Run().estimates)
+    {
+        check.Agrees(row, 1e-3, 0.3);
+    }
+}
+
+/**
+ * A run of drops lies within one service, and the packets that wait as each begins are a chain.
+ * @return the share of the packets of M/D/1/k that are the last of n drops in a row
+ */
+double
+Md1Runs(double load, std::size_t places, std::size_t inARow)
+{
+    constexpr std::size_t MOST_ARRIVALS = 40;
+    std::vector<double> waiting(places - 1);
+    waiting[0] = 1;
+    double runs = 0;
+    double offered = 0;
+    for (int service = 0; service < 2000; ++service)
+    {
+        std::vector<double> next(waiting.size());
+        runs = 0;
+        offered = load + waiting[0] * std::exp(-load);
+        for (std::size_t before = 0; before < waiting.size(); ++before)
+        {
+            double chance = waiting[before] * std::exp(-load);
+            for (std::size_t after = before; after < before + MOST_ARRIVALS; ++after)
+            {
+                next[std::clamp<std::size_t>(after, 1, places - 1) - 1] += chance;
+                runs += chance *
+                        static_cast<double>(std::max(after + 2, places + inARow) - places - inARow);
+                chance *= load / static_cast<double>(after - before + 1);
+            }
+        }
+        waiting = next;
+    }
+    return runs / offered;
+}
+
+void
+DropsInARow(Check& check)
+{
+    check.That(std::abs(Md1Runs(0.5, 6, 1) / Md1Loss(0.5, 6) - 1) < 1e-6, "the reference is wrong");
+    const TwoLinks path(5);
+    path.Send(9, 500);
+    Study study("auto", 0.4);
+    study.MeasureFlowLoss().InARow(4);
+    const RareEventEstimate runs = study.First();
+    check.Agrees(runs, Md1Runs(0.5, 5, 4), 0.4);
+    check.That(runs.estimator == "split", runs.estimator);
+    Study tilted("tilt");
+    tilted.MeasureFlowLoss().InARow(4);
+    check.Distrusts(tilted.First(), "not-tiltable");
+}
+
+void
+InARowIsRefused(Check& check)
+{
+    Study study("plain");
+    check.Refuses("from 1 to 1000", [&] { study.MeasureFlowLoss().InARow(0); });
+    check.Refuses("does not apply", [&] { study.MeasureFlowDelay().InARow(2); });
+    check.Refuses("MeasureConsecutiveLoss", [&] { study.MeasureLoss(Mm1(0.5, 3)).InARow(2); });
+}
+
 void
 EmptyFilterStillCompiles(Check& check)
 {
@@ -153,6 +268,10 @@ const Suite g_suite("rare-event-flows",
                     {{"A flow's loss at its second link, by each method", LossByEachMethod},
                      {"Its delay and deadlines by a tilt", DelayByTilt},
                      {"Packets and transfers that the horizon cuts off", PacketsAtTheHorizon},
+                     {"Runs of misses follow the sending order", RunsFollowTheSendingOrder},
+                     {"Link errors in a row", LinkErrorsInARow},
+                     {"Drops in a row, by splitting", DropsInARow},
+                     {"InARow() is refused where it has no meaning", InARowIsRefused},
                      {"An empty filter takes all packets", EmptyFilterStillCompiles}});
 
 } // namespace

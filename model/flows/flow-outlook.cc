@@ -4,6 +4,9 @@
 
 #include "ns3/simulator.h"
 
+#include <algorithm>
+#include <cmath>
+
 namespace ns3::rare
 {
 namespace
@@ -43,6 +46,10 @@ FlowOutlook::Pass(std::size_t first, double time, double bytes, double& nearness
         Stage& stage = m_stages[i];
         time = std::max(time + stage.transit, stage.at);
         const double work = std::max(stage.work - stage.drain * (time - stage.at), 0.0);
+        if (stage.refuses && work + bytes > stage.limit)
+        {
+            return INFINITY;
+        }
         nearness = std::max(nearness, work / stage.limit);
         waits += work * stage.ticksPerByte;
         stage.work = work + bytes;
@@ -53,7 +60,7 @@ FlowOutlook::Pass(std::size_t first, double time, double bytes, double& nearness
 }
 
 void
-FlowOutlook::Add(const TrackedFlow& flow, double worth, Forecast& forecast) const
+FlowOutlook::Add(const TrackedFlow& flow, double worth, bool alone, Forecast& forecast) const
 {
     const int64_t tick = Simulator::Now().GetTimeStep();
     const auto now = static_cast<double>(tick);
@@ -65,14 +72,16 @@ FlowOutlook::Add(const TrackedFlow& flow, double worth, Forecast& forecast) cons
         if (const PathQueue* queue = m_queues[hop.queue].get())
         {
             const double ticksPerByte = queue->TicksPerByte();
-            const double share =
-                static_cast<double>(hop.bytes) / static_cast<double>(queue->watch.offeredBytes);
+            const double share = alone ? 1
+                                       : static_cast<double>(hop.bytes) /
+                                             static_cast<double>(queue->watch.offeredBytes);
             stage = {queue->Work(tick),
                      now,
                      ticksPerByte > 0 ? share / ticksPerByte : 0,
                      ticksPerByte,
                      static_cast<double>(std::max<int64_t>(hop.leastIn - left, 0)),
-                     queue->Limit()};
+                     queue->Limit(),
+                     alone && queue->watch.queue->IsDropTail()};
         }
         left = hop.leastOut;
     }
@@ -85,6 +94,11 @@ FlowOutlook::Add(const TrackedFlow& flow, double worth, Forecast& forecast) cons
         }
     };
     const auto shortest = static_cast<double>(flow.shortest);
+    auto doomed = static_cast<std::size_t>(
+        std::find_if(forecast.doomed.begin(),
+                     forecast.doomed.end(),
+                     [&](const Flight* flight) { return flight->flow == &flow; }) -
+        forecast.doomed.begin());
     int count = 0;
     for (const Flight& flight : flow.flights)
     {
@@ -92,9 +106,13 @@ FlowOutlook::Add(const TrackedFlow& flow, double worth, Forecast& forecast) cons
         {
             break;
         }
+        const bool isDoomed =
+            !alone && doomed < forecast.doomed.size() && forecast.doomed[doomed] == &flight;
+        doomed += isDoomed ? 1 : 0;
         // Most likely it is lost, and its age would lead the splitting astray.
         if (!flight.held && (flight.overtaken > 0 || !flight.suspected.empty()))
         {
+            forecast.doomed.insert(forecast.doomed.end(), alone ? 1 : 0, &flight);
             continue;
         }
         const auto age = static_cast<double>(tick - flight.sent);
@@ -122,7 +140,15 @@ FlowOutlook::Add(const TrackedFlow& flow, double worth, Forecast& forecast) cons
                       leaves,
                       flight.bytes,
                       forecast.nearness);
-        offer(std::max(age, shortest + lag), ahead);
+        const double delay = std::max(age, shortest + lag);
+        if (alone && (std::isinf(ahead) || delay + ahead > m_deadline))
+        {
+            forecast.doomed.push_back(&flight);
+        }
+        else if (!isDoomed)
+        {
+            offer(delay, ahead);
+        }
     }
     offer(shortest, Pass(0, now, flow.packetBytes, forecast.nearness));
     if (flow.stream && !flow.stream->Undelivered().empty())
@@ -137,23 +163,38 @@ FlowOutlook::Now(double worth) const
     Forecast forecast;
     for (const TrackedFlow* flow : m_tracker.Busy())
     {
-        Add(*flow, worth, forecast);
+        // TCP sends again what is lost, so its deadlines are not those of its packets.
+        if (m_deadline && (!flow->stream || std::isinf(*m_deadline)))
+        {
+            Forecast alone;
+            Add(*flow, worth, true, alone);
+            forecast.doomed.insert(forecast.doomed.end(), alone.doomed.begin(), alone.doomed.end());
+        }
+        Add(*flow, worth, false, forecast);
     }
+    // A doomed packet must not count once more, by the work that it seems to add.
+    forecast.nearness =
+        forecast.doomed.empty() ? forecast.nearness : std::min(forecast.nearness, 1.0);
     return forecast;
 }
 
 double
-FlowOutlook::ErrorsOf(const TrackedFlow& flow) const
+FlowOutlook::ErrorsOf(const TrackedFlow& flow, uint32_t inARow) const
 {
+    if (flow.sent < inARow)
+    {
+        return 0;
+    }
     double errors = 0;
     for (const FlowHop& hop : flow.hops)
     {
         if (const PathQueue* queue = m_queues[hop.queue].get())
         {
-            errors += static_cast<double>(hop.packets) * queue->ChanceOfError();
+            errors += static_cast<double>(hop.packets) * queue->ChanceOfError(inARow);
         }
     }
-    return errors;
+    const auto sent = static_cast<double>(flow.sent);
+    return (sent + 1 - inARow) * std::pow(std::min(errors / sent, 1.0), inARow);
 }
 
 } // namespace ns3::rare

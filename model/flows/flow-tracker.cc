@@ -222,11 +222,11 @@ FlowTracker::Activate(TrackedFlow& flow)
 }
 
 FlowTracker::Entry
-FlowTracker::Launch(const Flight& flight, bool isNew)
+FlowTracker::Launch(Flight flight, bool isNew)
 {
     TrackedFlow& flow = *flight.flow;
     Activate(flow);
-    ++flow.sent;
+    flight.number = flow.sent++;
     m_listener.OnSend(flight, isNew);
     return m_index.emplace(flight.name.key, flow.flights.insert(flow.flights.end(), flight));
 }
@@ -330,6 +330,7 @@ FlowTracker::Deliver(const Flight& flight)
     flow.shortest = flow.arrived++ == 0 ? delay : std::min(flow.shortest, delay);
     flow.longest = std::max(flow.longest, delay);
     m_longest = std::max(m_longest, delay);
+    m_listener.OnArrive(flight);
     if (!flow.stream)
     {
         flow.delivered = now;

@@ -146,7 +146,7 @@ class FlowTracker : private QueueListener
     void Activate(TrackedFlow& flow);
 
     /// @param flight a packet that has been sent @param isNew see FlowListener @return its entry
-    Entry Launch(const Flight& flight, bool isNew);
+    Entry Launch(Flight flight, bool isNew);
 
     /// A router has a packet, though the radio that sent it may not know. @param name the packet's
     void Forward(const PacketName& name);

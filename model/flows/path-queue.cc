@@ -30,9 +30,22 @@ BytesOf(QueueSize size, double packetBytes)
     return size.GetValue() * (size.GetUnit() == QueueSizeUnit::BYTES ? 1 : packetBytes);
 }
 
-/// @return the chance that a stock error model corrupts a packet of so many bytes; 0 for others
+/// @return the most packets that one burst of errors takes; infinite if that is not known
 double
-ChanceOf(const Ptr<Object>& model, double bytes)
+LongestBurst(const Ptr<Object>& model)
+{
+    const Ptr<Object> size = Member(model, "BurstSize");
+    DoubleValue most(INFINITY);
+    if (size && !size->GetAttributeFailSafe("Constant", most))
+    {
+        size->GetAttributeFailSafe("Max", most);
+    }
+    return std::max(most.Get(), 1.0);
+}
+
+/// @return PathQueue::ChanceOfError() of one model, for packets of so many bytes; 0 unless stock
+double
+ChanceOf(const Ptr<Object>& model, double bytes, double inARow)
 {
     if (const auto rate = DynamicCast<RateErrorModel>(model); rate && rate->IsEnabled())
     {
@@ -42,7 +55,12 @@ ChanceOf(const Ptr<Object>& model, double bytes)
         return -std::expm1(units * std::log1p(-std::min(rate->GetRate(), 1.0)));
     }
     const auto burst = DynamicCast<BurstErrorModel>(model);
-    return burst && burst->IsEnabled() ? burst->GetBurstRate() : 0;
+    if (!burst || !burst->IsEnabled())
+    {
+        return 0;
+    }
+    const double bursts = std::max(std::ceil(inARow / LongestBurst(burst)), 1.0);
+    return std::pow(burst->GetBurstRate(), bursts / inARow);
 }
 
 } // namespace
@@ -191,7 +209,7 @@ PathQueue::Work(int64_t now) const
 }
 
 double
-PathQueue::ChanceOfError() const
+PathQueue::ChanceOfError(uint32_t inARow) const
 {
     const Ptr<NetDevice> own = watch.queue->device;
     const Ptr<Channel> channel = own->GetChannel();
@@ -200,7 +218,8 @@ PathQueue::ChanceOfError() const
     {
         if (const Ptr<NetDevice> other = channel->GetDevice(i); other != own)
         {
-            chance = std::max(chance, ChanceOf(Member(other, "ReceiveErrorModel"), m_packetBytes));
+            chance = std::max(chance,
+                              ChanceOf(Member(other, "ReceiveErrorModel"), m_packetBytes, inARow));
         }
     }
     return chance;

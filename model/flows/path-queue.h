@@ -39,8 +39,12 @@ class PathQueue
         return m_fullness > 0 ? m_backlog / m_fullness : INFINITY;
     }
 
-    /// @return the chance that a stock error model at the other end of its link loses a packet
-    double ChanceOfError() const;
+    /**
+     * @param inARow a number of packets
+     * @return the chance that a stock error model at the other end of its link loses so many in a
+     *         row, to the power of 1 / inARow
+     */
+    double ChanceOfError(uint32_t inARow) const;
 
     const QueueWatch& watch;   //!< Counts its packets
     double lifetime{INFINITY}; //!< The ticks for which it keeps a packet

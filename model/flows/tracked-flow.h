@@ -34,6 +34,7 @@ struct Flight
     int64_t sent;            //!< When it left its application, or TCP
     int64_t seen;            //!< When it last entered or left a queue, or was forwarded
     uint32_t bytes;          //!< On the latest link
+    uint64_t number{0};      //!< The packets that its flow sent before it
     uint32_t sequence{0};    //!< TCP's number of its first byte
     uint32_t tcpBytes{0};    //!< TCP's count of its bytes
     int hop{-1};             //!< The latest queue that it entered, by index in TrackedFlow::hops
@@ -110,6 +111,11 @@ class FlowListener
 
     /// A packet will never arrive.
     virtual void OnLoss(const Flight& /* flight */)
+    {
+    }
+
+    /// A packet has reached its receiver, where TCP may still hold its data back.
+    virtual void OnArrive(const Flight& /* flight */)
     {
     }
 

@@ -2,6 +2,8 @@
 
 #include "end-to-end-probe.h"
 
+#include "ns3/rare-event-error.h"
+
 namespace ns3::rare
 {
 namespace
@@ -87,7 +89,7 @@ EndToEndProbe::ChanceOfErrors() const
     double errors = 0;
     for (const TrackedFlow& flow : m_tracker.Flows())
     {
-        errors += m_outlook.ErrorsOf(flow);
+        errors += m_outlook.ErrorsOf(flow, ErrorsNeeded(flow));
     }
     return errors / std::max(static_cast<double>(m_queues[0].offered), 1.0);
 }
@@ -118,6 +120,18 @@ EndToEndProbe::Forecast(double worth) const
         m_forecast = m_outlook.Now(worth);
     }
     return m_forecast;
+}
+
+int
+EndToEndProbe::FullHopOf(const Flight& flight) const
+{
+    if (flight.hop < 0)
+    {
+        return -1;
+    }
+    const QueueAdapter& queue = *m_tracker.Queues()[flight.Hop().queue].watch.queue;
+    const bool there = flight.suspected.rfind(FlowTracker::PlaceOf(queue), 0) == 0;
+    return there && queue.IsDropTail() ? flight.hop : -1;
 }
 
 void
@@ -169,6 +183,46 @@ bool
 FlowMeasure::Refine(Refinement refinement, const std::string& /* text */)
 {
     return refinement == FLOW;
+}
+
+MeasureTraits
+MissMeasure::Traits() const
+{
+    MeasureTraits traits = FlowMeasure::Traits();
+    traits.lossesInARow = m_inARow > 1 ? std::optional(m_inARow) : std::nullopt;
+    return traits;
+}
+
+bool
+MissMeasure::Refine(Refinement refinement, const std::string& text)
+{
+    if (refinement == IN_A_ROW && !text.empty())
+    {
+        const uint64_t packets = std::stoull(text);
+        if (packets < 1 || packets > MOST_IN_A_ROW)
+        {
+            Refuse("InARow() was given ", packets, " packets; give from 1 to ", MOST_IN_A_ROW);
+        }
+        m_inARow = static_cast<uint32_t>(packets);
+    }
+    return refinement == IN_A_ROW || FlowMeasure::Refine(refinement, text);
+}
+
+std::string
+MissMeasure::Qualifier() const
+{
+    return m_inARow > 1 ? Text(", ", m_inARow, " in a row") : "";
+}
+
+std::string
+MissMeasure::RunDefinition() const
+{
+    return m_inARow > 1 ? Text(" With ",
+                               m_inARow,
+                               " in a row, such a packet counts only if its flow's previous ",
+                               m_inARow > 2 ? Text(m_inARow - 1, " packets") : "packet",
+                               ", in sending order, fared likewise.")
+                        : "";
 }
 
 } // namespace ns3::rare

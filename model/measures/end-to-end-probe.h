@@ -58,18 +58,31 @@ class EndToEndProbe : public MeasureProbe, protected FlowListener
         return m_forecast;
     }
 
+    /**
+     * @param flight a packet that is lost
+     * @return the hop that refused it, if that drops only when it is full; otherwise -1
+     */
+    int FullHopOf(const Flight& flight) const;
+
+    /// @param flow any @return how many of its packets error models must lose in a row to count
+    virtual uint32_t ErrorsNeeded(const TrackedFlow& /* flow */) const
+    {
+        return 1;
+    }
+
+    void OnSend(const Flight& flight, bool isNew) override;
+    void OnQueue(Flight& flight, const Packet& packet) override;
+    void OnDeliver(const TrackedFlow& flow, int64_t delay) override;
+
     bool m_ended{false};           //!< Whether the run has come to its end
     const double m_secondsPerByte; //!< The scale on which the methods weigh what is ahead
     FlowTracker m_tracker;         //!< Follows the packets
+    FlowOutlook m_outlook;         //!< Makes the forecasts
 
   private:
     bool Update(int64_t now, double seconds) override;
-    void OnSend(const Flight& flight, bool isNew) override;
-    void OnQueue(Flight& flight, const Packet& packet) override;
     void OnLoss(const Flight& flight) override;
-    void OnDeliver(const TrackedFlow& flow, int64_t delay) override;
 
-    FlowOutlook m_outlook;                    //!< Makes the forecasts
     mutable FlowOutlook::Forecast m_forecast; //!< The latest
     mutable double m_forecastWorth{NAN};      //!< That it was made for; NaN once it is out of date
 };
@@ -84,6 +97,23 @@ class FlowMeasure : public Measure
   protected:
     /// @return the sentence that says which causes of loss a method makes more common
     static std::string Reach();
+};
+
+/// The base of the measures of flows whose packets may miss, and may be asked to do so in a row.
+class MissMeasure : public FlowMeasure
+{
+  public:
+    static constexpr uint32_t MOST_IN_A_ROW = 1000; //!< Each packet costs a look at so many
+
+    MeasureTraits Traits() const override;
+    bool Refine(Refinement refinement, const std::string& text) override;
+    std::string Qualifier() const override;
+
+  protected:
+    /// @return the sentence that says which misses count, if not all do
+    std::string RunDefinition() const;
+
+    uint32_t m_inARow{1}; //!< See RareEventMeasure::InARow()
 };
 
 } // namespace ns3::rare

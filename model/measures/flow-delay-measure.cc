@@ -4,6 +4,7 @@
 
 #include "end-to-end-probe.h"
 
+#include "ns3/miss-runs.h"
 #include "ns3/simulator.h"
 
 namespace ns3::rare
@@ -77,7 +78,7 @@ class FlowDelayMeasure : public MeasureOf<FlowDelayMeasure, FlowMeasure>
 };
 
 /// The chance that a packet that is sent is lost, or takes longer than a level.
-class DeadlineMeasure : public MeasureOf<DeadlineMeasure, FlowMeasure>
+class DeadlineMeasure : public MeasureOf<DeadlineMeasure, MissMeasure>
 {
   public:
     /// Counts a packet when it is sent, and again when its fate is known.
@@ -97,13 +98,13 @@ class DeadlineMeasure : public MeasureOf<DeadlineMeasure, FlowMeasure>
                 {
                     for (const TcpStream::Piece& segment : flow->stream->Undelivered())
                     {
-                        CountDelivered(SecondsOf(now - segment.written));
+                        CountUnfinished(*flow, SecondsOf(now - segment.written));
                     }
                     continue;
                 }
                 for (const Flight& flight : flow->flights)
                 {
-                    CountDelivered(SecondsOf(now - flight.sent));
+                    CountUnfinished(*flow, SecondsOf(now - flight.sent));
                 }
             }
         }
@@ -123,6 +124,12 @@ class DeadlineMeasure : public MeasureOf<DeadlineMeasure, FlowMeasure>
         }
 
       private:
+        /// The oldest of the packets that a flow still has on their way is so many seconds old.
+        virtual void CountUnfinished(const TrackedFlow& /* flow */, double seconds)
+        {
+            CountDelivered(seconds);
+        }
+
         /// @return the delay that is as near to the last deadline as a packet is to a drop
         double AsDelay(double nearness) const
         {
@@ -153,9 +160,116 @@ class DeadlineMeasure : public MeasureOf<DeadlineMeasure, FlowMeasure>
         }
     };
 
+    /// Counts a miss only as the last of several in a row.
+    class RunProbe : public Probe
+    {
+      public:
+        explicit RunProbe(const Setup& setup)
+            : Probe(setup)
+        {
+            m_outlook.Foresee(m_deadline / m_secondsPerTick);
+        }
+
+        double Progress() const override
+        {
+            const double next = Probe::Progress();
+            return next + Missed();
+        }
+
+        MainTerm MainTermAt(double secondsPerByte) const override
+        {
+            const MainTerm next = Probe::MainTermAt(secondsPerByte);
+            return {next.value + static_cast<float>(Missed()), next.ahead};
+        }
+
+      private:
+        static constexpr double NEVER = 1e30; //!< Seconds that only a lost packet exceeds
+
+        /// @return the worth of the run so far: a deadline for each miss, or else a shortest delay
+        double Missed() const
+        {
+            return m_runs.Nearest(LatestForecast().doomed) *
+                   (m_measure.levels.empty() ? m_shortest : m_deadline);
+        }
+
+        uint32_t ErrorsNeeded(const TrackedFlow& flow) const override
+        {
+            return flow.stream ? 1 : m_length; // One lost segment holds up those behind it.
+        }
+
+        void OnSend(const Flight& flight, bool isNew) override
+        {
+            Probe::OnSend(flight, isNew);
+            if (isNew)
+            {
+                m_runs.Send(*flight.flow);
+            }
+        }
+
+        void OnQueue(Flight& flight, const Packet& packet) override
+        {
+            Probe::OnQueue(flight, packet);
+            if (!flight.flow->stream)
+            {
+                m_runs.Pass(flight);
+            }
+        }
+
+        void OnArrive(const Flight& flight) override
+        {
+            m_shortest = SecondsOf(flight.flow->shortest);
+            if (!flight.flow->stream)
+            {
+                const int64_t delay = Simulator::Now().GetTimeStep() - flight.sent;
+                m_runs.Decide(*flight.flow, flight.number, SecondsOf(delay));
+            }
+        }
+
+        void OnDeliver(const TrackedFlow& flow, int64_t delay) override
+        {
+            Probe::OnDeliver(flow, delay);
+            if (flow.stream)
+            {
+                m_runs.DecideOldest(flow, SecondsOf(delay));
+            }
+        }
+
+        void CountLost(const Flight& flight) override
+        {
+            if (!flight.flow->stream)
+            {
+                m_runs.Decide(*flight.flow, flight.number, INFINITY, FullHopOf(flight));
+            }
+        }
+
+        void CountDelivered(double /* seconds */) override
+        {
+        }
+
+        void CountUnfinished(const TrackedFlow& flow, double seconds) override
+        {
+            m_runs.DecideOldest(flow, seconds);
+        }
+
+        /// The packets in a row
+        const uint32_t m_length{static_cast<const DeadlineMeasure&>(m_measure).m_inARow};
+        /// The last that is given; without one, only a lost packet is a miss for certain
+        const double m_deadline{m_measure.levels.empty() ? NEVER : m_measure.levels.back()};
+        /// The delays of the packets
+        MissRuns m_runs{m_length, m_deadline, [this](double least) {
+                            m_recorder.Sample(least, 0);
+                        }};
+        double m_shortest{0}; //!< The least delay of the flow whose packet arrived last
+    };
+
     DeadlineMeasure()
     {
         unit = SECONDS;
+    }
+
+    std::unique_ptr<MeasureProbe> MakeProbe(const MeasureProbe::Setup& setup) const override
+    {
+        return m_inARow > 1 ? std::make_unique<RunProbe>(setup) : MeasureOf::MakeProbe(setup);
     }
 
     std::string Definition() const override
@@ -163,7 +277,7 @@ class DeadlineMeasure : public MeasureOf<DeadlineMeasure, FlowMeasure>
         return "A packet misses a deadline if it is lost, or if the receiving application gets it "
                "later than that after it was sent. One that is in flight at the end misses those "
                "that have passed." +
-               Reach();
+               RunDefinition() + Reach();
     }
 
     std::pair<std::string, std::string> QuantileNames() const override

@@ -156,6 +156,19 @@ RareEventMeasure::ForReason(const std::string& reason)
 }
 
 RareEventMeasure
+RareEventMeasure::InARow(uint32_t packets)
+{
+    if (!m_spec->measure->Refine(Measure::IN_A_ROW, std::to_string(packets)))
+    {
+        Refuse("InARow() does not apply to the measure ",
+               m_spec->measure->name,
+               "; it is for MeasureFlowLoss() and MeasureDeadlineMiss(), and a queue has "
+               "MeasureConsecutiveLoss()");
+    }
+    return *this;
+}
+
+RareEventMeasure
 RareEventMeasure::AtLevels(const std::vector<QueueSize>& levels)
 {
     Require(HasSizeLevels(*m_spec->measure), *m_spec, "a level in packets or bytes");

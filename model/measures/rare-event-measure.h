@@ -64,6 +64,14 @@ class RareEventMeasure
     RareEventMeasure ForReason(const std::string& reason);
 
     /**
+     * Count a packet that is lost, or that misses a deadline, only if so did those that its flow
+     * sent just before it. For MeasureFlowLoss() and MeasureDeadlineMiss().
+     * @param packets in a row, with that one: from 1 to 1000
+     * @return this measure
+     */
+    RareEventMeasure InARow(uint32_t packets);
+
+    /**
      * @param levels backlogs, all in packets or all in bytes, in place of the whole distribution
      * @return this measure
      */

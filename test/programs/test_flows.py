@@ -138,6 +138,17 @@ class Measures(Flows):
     def test_the_place_of_a_loss_as_its_reason(self):
         self.assert_agrees(self.row("--flow=all --reason=error", LOSSY), 0.01 * (1 - md1_loss(0.5, 3)), 0.25, 0.02)
 
+    def test_late_segments_of_tcp_in_a_row(self):
+        # Every segment is later than 0 s, so all count but the first four.
+        arguments = "--transfer=9700 --perSecond=20 --errors=0.02 --seconds=1 --grace=60"
+        row = self.row("--flow=port=9 --measure=deadline --levels=0 --inARow=5 --method=plain", arguments)
+        self.assertEqual(row["subject"], "flow port=9, 5 in a row")
+        self.assertAlmostEqual(row["value"], 0.6)
+
+    def test_lost_segments_of_tcp_in_a_row(self):
+        arguments = "--transfer=9700 --perSecond=20 --errors=0.1 --seconds=1 --grace=60"
+        self.assert_agrees(self.row("--flow=port=9 --inARow=2", arguments), 0.01 * 0.91, 0.25, 0.02)
+
     def test_transfers_whose_handshake_fails(self):
         # Only a lost SYN costs 3 s. Data that is lost is sent again after 1 s.
         arguments = "--transfer=500 --perSecond=50 --errors=0.02 --seconds=2 --grace=10"
@@ -169,6 +180,17 @@ class Doubts(Flows):
     def test_a_flow_that_nobody_sends(self):
         row = self.row("--flow=port=77", "--seconds=1")
         self.assertEqual((row["value"], row["reason"]), (None, "no-traffic"))
+
+    def test_a_wrong_run_is_refused(self):
+        for flags, phrase in {
+            "--flow=all --inARow=0": "from 1 to 1000",
+            "--flow=all --inARow=2.5": "from 1 to 1000",
+            "--flow=all --inARow=2,3": "give one number",
+            "--flow=all --inARow=three": "--inARow",
+            "--flow=all --measure=delay --inARow=2": "a flow's loss or deadline",
+            "--queue=all --inARow=2": "--consecutive",
+        }.items():
+            self.assert_refused(phrase, "attach", *flags.split(), "--", SCRIPT)
 
     def test_a_wrong_flow_is_refused(self):
         for text, phrase in {
