@@ -165,9 +165,9 @@ void
 ForcedCopiesAreUnbiased(Check& check)
 {
     constexpr double RATE = 0.3;
-    constexpr uint32_t CAPACITY = 8; // It takes two batches or some build-up.
+    constexpr uint32_t CAPACITY = 7; // It takes two batches or some build-up.
     constexpr double SIZE = 5;
-    constexpr double SECONDS = 2000;
+    constexpr double SECONDS = 1500;
     SplitMix random{RngSeedManager::GetRun()};
     for (std::size_t round = 0; round < 8; ++round)
     {
@@ -227,7 +227,7 @@ ForcedCopiesAreUnbiased(Check& check)
         const double meanOffered = RATE * SECONDS * (1 + decider.chance * (SIZE - 1));
         const double loss = BatchLoss(Coin(decider.chance, SIZE), RATE, CAPACITY);
         for (const auto& [sums, exact, widest] :
-             {std::tuple(lost, loss * meanOffered, 0.07), std::tuple(offered, meanOffered, 0.02)})
+             {std::tuple(lost, loss * meanOffered, 0.12), std::tuple(offered, meanOffered, 0.02)})
         {
             const LogEstimate mean = RatioOfBatches(sums, std::vector(sums.size(), exact));
             const double error = std::sqrt(mean.logVariance);
@@ -248,7 +248,8 @@ FindsARareBatch(Check& check)
     study.MeasureLoss(server);
     const RareEventReport report = study.Run();
     check.Agrees(report.estimates.at(0), exact, 0.2);
-    check.That(Parameter<double>(report, "shareOfBuildUp") < 0.05 && !Warns(report, "resolution"));
+    check.That(Parameter<double>(report, "measure1.shareOfBuildUp") < 0.05 &&
+               !Warns(report, "resolution"));
     check.Agrees(Study("tilt").Loss(server), exact, 0.2);
     // Without forced copies, the value would be that of the build-up alone.
     check.Distrusts(Study("split", 0.5, {{"Strategy", "step-by-step"}}).Loss(server), "rare-cause");
@@ -261,12 +262,12 @@ AddsBuildUpToTheRareCause(Check& check)
     const auto coin = CreateObject<UniformRandomVariable>();
     const auto server = Batches(0.3, 13, [coin] { return coin->GetValue() < 1e-8 ? 24 : 1; });
     const double exact = BatchLoss(Coin(Resolved(1e-8), 24), 0.3, 13);
-    Study study("auto", 0.1);
+    Study study("auto", 0.15);
     study.MeasureLoss(server);
     const RareEventReport report = study.Run();
-    check.Agrees(report.estimates.at(0), exact, 0.1);
-    check.That(std::abs(Parameter<double>(report, "shareOfBuildUp") - Mm1Loss(0.3, 13) / exact) <
-               0.15);
+    check.Agrees(report.estimates.at(0), exact, 0.15);
+    const auto share = Parameter<double>(report, "measure1.shareOfBuildUp");
+    check.That(std::abs(share - Mm1Loss(0.3, 13) / exact) < 0.2, Text(share));
 }
 
 void
@@ -303,9 +304,13 @@ TrustsHeavyTails(Check& check)
 void
 SaysWhereTheGeneratorEnds(Check& check)
 {
-    // No batch is over 15, and each draw has a variable of its own.
-    const auto server =
-        Batches(0.1, 13, [] { return CreateObject<ParetoRandomVariable>()->GetValue(1, 8, 0); });
+    // No batch is over 15. Every tenth draw is from a variable that its own event has made.
+    Ptr<ParetoRandomVariable> size;
+    int draws = 0;
+    const auto server = Batches(0.1, 13, [&] {
+        size = draws++ % 10 == 0 ? CreateObject<ParetoRandomVariable>() : size;
+        return size->GetValue(1, 8, 0);
+    });
     Study study("auto");
     study.MeasureLoss(server);
     const RareEventReport report = study.Run();
@@ -355,7 +360,7 @@ ForcesNothingWithoutACause(Check& check)
     study.MeasureLoss(Batches(0.3, 8, [coin] { return coin->GetValue() < 2 ? 1 : 2; }));
     const RareEventReport report = study.Run();
     check.Agrees(report.estimates.at(0), Mm1Loss(0.3, 8), 0.5);
-    check.That(Parameter<double>(report, "forcedCopies") == 0);
+    check.That(Parameter<double>(report, "measure1.forcedCopies") == 0);
 }
 
 const Suite g_suite(

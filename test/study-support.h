@@ -58,6 +58,12 @@ Feed(Ptr<BareServer> server, double rate, uint32_t size = 100)
     return source.Install(CreateObject<Node>()).Get(0);
 }
 
+inline void
+OnEach(Ptr<Object> object, const std::string& trace, std::function<void(Ptr<const Packet>)> action)
+{
+    object->TraceConnectWithoutContext(trace, Callback<void, Ptr<const Packet>>(std::move(action)));
+}
+
 /// @return an M/M/1 queue with a mean service of one second
 inline Ptr<BareServer>
 Mm1(double load, uint32_t capacity = 0)

@@ -23,12 +23,6 @@ namespace
 {
 
 void
-OnEach(Ptr<Object> object, const std::string& trace, std::function<void(Ptr<const Packet>)> action)
-{
-    object->TraceConnectWithoutContext(trace, Callback<void, Ptr<const Packet>>(std::move(action)));
-}
-
-void
 LeavesTheCallerAlone(Check& check)
 {
     const ExampleLink link(DataRate("10Mbps"), "ns3::FifoQueueDisc", Packets(5), Packets(1));

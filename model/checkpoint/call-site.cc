@@ -5,6 +5,7 @@
 #include "ns3/split-mix.h"
 
 #include <link.h>
+#include <map>
 #include <unwind.h>
 
 namespace ns3::rare
@@ -56,8 +57,15 @@ _Unwind_Reason_Code
 AddFrame(_Unwind_Context* frame, void* data)
 {
     Walk& walk = *static_cast<Walk*>(data);
-    Holder holder{_Unwind_GetIP(frame), 0, false};
-    dl_iterate_phdr(&FindHolder, &holder);
+    // Never destroyed, as streams may be made while the program exits.
+    static auto& holders = *new std::map<uintptr_t, Holder>;
+    const uintptr_t address = _Unwind_GetIP(frame);
+    const auto [entry, isNew] = holders.try_emplace(address, Holder{address, 0, false});
+    Holder& holder = entry->second;
+    if (isNew)
+    {
+        dl_iterate_phdr(&FindHolder, &holder);
+    }
     walk.own = walk.frames == 0 ? holder.base : walk.own;
     // Where a study has called the program, its own calls differ from job to job.
     if (walk.inProgram && !holder.isProgram && holder.base == walk.own)

@@ -369,8 +369,6 @@ class ImportanceMethod : public Method
         PlanBranches(m_plan, m_plan);
         if (!ForcedStream().empty() && !m_traits.branches)
         {
-            // The pilots forced nothing, and so may have missed the main cause.
-            rounds.clear();
             m_plan.forcing = m_brief.survey.causes->PlanFor(Causes::UNTILTABLE, {}, FORCING_EFFORT);
             names = {"forced " + names[0]};
         }

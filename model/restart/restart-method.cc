@@ -298,6 +298,17 @@ class RestartMethod : public Method
         Production() ? Produce(m_plan, goOn) : Tune(goOn);
     }
 
+    std::optional<Diagnostic> Doubt(double /* level */) const override
+    {
+        if (!Forces() || (Production() && Production()->Count() >= STEP_REPLICATIONS))
+        {
+            return std::nullopt;
+        }
+        return {{Diagnostic::NOT_READY,
+                 "Forced draws have caused the event, but the trials have not yet shown what "
+                 "ordinary build-up adds. Allow more time."}};
+    }
+
     std::string AdviceOnFewTrials() const override
     {
         return " If that does not help, the event has a cause that the splitting cannot see "
@@ -546,7 +557,8 @@ class RestartMethod : public Method
             m_seen.hits += step.counters->above[m_plan.goal].sum;
             m_seen.denominator += step.counters->denominator;
         }
-        const double others = static_cast<double>(step.counters->events) - forced;
+        const double others =
+            static_cast<double>(step.counters->events + step.counters->packets) - forced;
         const double wanted =
             FORCING_EFFORT * std::min(LEAST_FORCING + ForcedShare(), 1.0) * others;
         m_effort *= std::clamp(wanted / (forced + 1), 0.25, 3.0);

@@ -18,6 +18,7 @@ constexpr double BLOCK_GAPS = 100;       //!< Arrivals for which a forced draw i
 constexpr double MOST_BLOCK_GAPS = 1000; //!< And at most, however long the queue remembers
 constexpr double RESTORE_EVENTS = 6;     //!< Saving and restoring a state costs about as many
 constexpr double STUDIED_REPLICATIONS = 24; //!< The least of a study
+constexpr double MARGIN_PROMISE = 0.3;      //!< Of a margin, over that of the band beside it
 constexpr double COMMON_TIME = 0.01; //!< Episodes that take this share of the time need a warm-up
 
 /// @return what a screening has looked at and what not, in sentences
@@ -50,6 +51,7 @@ AddMargins(std::vector<ScreenedBand>& bands)
             ScreenedBand margin = bands[i];
             margin.band = DrawBand{own.end, depth}.Index();
             margin.reach = ScreenedBand::MARGIN;
+            margin.promise *= MARGIN_PROMISE;
             const auto isSame = [&](const ScreenedBand& other) {
                 return other.streams == margin.streams && other.band == margin.band;
             };

@@ -296,9 +296,10 @@ MeasureStudy::WantOf(const Answer& counted, const Answer& best, const Method* se
                                                                         : NONE;
     }
     // Until a method has found its way, only one that knows the model can say that counting is
-    // slow.
-    if (!server->KnowsAllCauses() && EffectiveParts(best.sums) < LEAST_PARTS / 2 &&
-        !(value > 0 && !seen && m_brief.survey.causes && !m_brief.survey.causes->bands.empty()))
+    // slow. Nor can it be trusted before it has met the draws that the method forces.
+    const auto& causes = m_brief.survey.causes;
+    const bool forces = !seen && causes && !causes->FirstFor(Causes::ALL).empty();
+    if (!server->KnowsAllCauses() && !forces && EffectiveParts(best.sums) < LEAST_PARTS / 2)
     {
         return SHARED;
     }

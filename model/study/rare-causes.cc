@@ -61,9 +61,10 @@ Causes::PlanFor(Need need, const Seen& seen, double effort) const
         const double most =
             seen.denominator * band.rate * std::max(band.counted.At(seen.level), 1.0);
         promises.push_back(!Needs(need, band) || band.reach > Band::MARGIN ? 0
-                           : seen.hits > 0
-                               ? std::clamp(std::sqrt(most / seen.hits), LEAST_PROMISE, 1.0)
-                               : 1);
+                           : seen.hits > 0 ? std::clamp(std::sqrt(most / seen.hits),
+                                                        LEAST_PROMISE,
+                                                        std::max(band.promise, LEAST_PROMISE))
+                                           : std::max(band.promise, LEAST_PROMISE));
         hits += std::max(seen.causes[i].hits, 0.0);
     }
     const double promised = std::accumulate(promises.begin(), promises.end(), 0.0);

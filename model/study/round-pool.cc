@@ -17,7 +17,11 @@ RoundPool::RoundPool(const RoundList& counts, const RoundList& others)
     {
         for (const auto& round : *list)
         {
-            if (round->standsAlone)
+            // Ordinary runs would pull the value down for as long as they have not met the forced
+            // draws.
+            const bool firstForced = round->forces && round->Count() > 0 &&
+                                     (m_rounds.empty() || !m_rounds.back()->forces);
+            if (round->standsAlone || firstForced)
             {
                 m_rounds.clear();
             }
@@ -196,9 +200,8 @@ std::optional<RareEventLre>
 RoundPool::LreAt(double level) const
 {
     const Round* main = MainAt(level);
-    const auto isForced = [](const Counters::Cause& cause) { return cause.copies > 0; };
-    if (!main || !main->Total().sampled || main->Total().climbs.starts > 0 ||
-        std::any_of(main->Total().causes.begin(), main->Total().causes.end(), isForced))
+
+    if (!main || !main->Total().sampled || main->Total().climbs.starts > 0 || main->forces)
     {
         return std::nullopt;
     }

@@ -378,6 +378,7 @@ class Screener
             same->reach = std::max(same->reach, band.reach);
             same->movesWait = same->movesWait || band.movesWait;
             same->timers = std::max(same->timers, band.timers);
+            same->promise = std::max(same->promise, band.promise);
             same->lag = std::max(same->lag, band.lag);
             same->events = std::max(same->events, band.events);
             same->counted =

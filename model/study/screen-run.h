@@ -47,15 +47,16 @@ struct ScreenedBand
         FAILED,   //!< The program crashed, or refused the value
     };
 
-    std::size_t streams;        //!< The index of its class
-    std::size_t band;           //!< See DrawBand::Index()
-    Reach reach;                //!< See Reach
-    bool tiltable;              //!< Whether a tilt knows the stream's law
-    bool movesWait;             //!< Whether the draw is an exponential wait; see PendingDraw
-    int64_t timers;             //!< See ForcedBand
-    int64_t lag;                //!< See ForcedBand
-    double events;              //!< About those of an episode
-    ForcedAmounts counted;      //!< In an episode
+    std::size_t streams;   //!< The index of its class
+    std::size_t band;      //!< See DrawBand::Index()
+    Reach reach;           //!< See Reach
+    bool tiltable;         //!< Whether a tilt knows the stream's law
+    bool movesWait;        //!< Whether the draw is an exponential wait; see PendingDraw
+    int64_t timers;        //!< See ForcedBand
+    int64_t lag;           //!< See ForcedBand
+    double promise;        //!< How much of the work it is worth before any is done, from 0 to 1
+    double events;         //!< About those of an episode
+    ForcedAmounts counted; //!< In an episode
     std::array<char, 160> name; //!< Of the stream
 };
 

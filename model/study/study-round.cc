@@ -33,6 +33,7 @@ Round::Round(const Estimator& what, const TrialPlan& plan, bool fresh)
     : estimator(what),
       grid(plan.grid),
       weights(grid.size(), 1),
+      forces(!plan.forcing.bands.empty()),
       m_fresh(fresh),
       m_ownDenominators(plan.measure && plan.measure->Traits().byPoint &&
                         !plan.measure->Traits().branches),

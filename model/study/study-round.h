@@ -80,6 +80,7 @@ class Round
     const Estimator estimator;      //!< What makes the replications
     const std::vector<double> grid; //!< The levels that they count
     std::vector<double> weights;    //!< At each level; 1 is that of ordinary runs
+    const bool forces;              //!< Whether its plan forces draws
     bool standsAlone{false};        //!< Whether no other round may be pooled with it
 
   private:

@@ -72,10 +72,10 @@ class TailScreen
         return m_tail.looker.Take(m_tail.checkpoints, order, seed, patience);
     }
 
-    /// @return the chance at the far edge of a band
+    /// @return the chance near the far edge of a band; a coin's may lie on the very edge
     double FarEdge(std::size_t depth) const
     {
-        return DrawBand{m_tail.end, depth}.Edge() / 10;
+        return DrawBand{m_tail.end, depth}.Edge() / 9.9;
     }
 
     /// @return whether moderate draws all do the same, as those of a coin do
@@ -215,10 +215,12 @@ class TailScreen
             return true;
         }
         const Looker::Patience patience = PatienceFor(first);
-        // The bands of a coin's one outcome share their looks.
+        // The bands of a coin's one outcome share their looks, and each adds a tenth of the last.
+        m_promise /= std::sqrt(10.0);
         if (m_looks.empty() || first.course.hash != m_latest.hash ||
             first.course.timers != m_latest.timers)
         {
+            m_promise = 1;
             m_looks = {patience.delay > 0 || patience.whileHigh
                            ? LookAt(FarEdge(depth), 0, patience)
                            : first};
@@ -258,6 +260,7 @@ class TailScreen
         const Look::Course& first = m_looks[0].course;
         ScreenedBand found{};
         found.band = band.Index();
+        found.promise = m_promise;
         found.movesWait = first.waits != m_moderate[0].course.waits;
         const int64_t timer = OwnTimer(first, m_moderate[0].course);
         const bool timed = timer > 0;
@@ -340,6 +343,7 @@ class TailScreen
     std::optional<bool> m_isCoin;        //!< See IsCoin()
     std::vector<Look> m_looks;           //!< At the latest band, with each future so far
     Look::Course m_latest{};             //!< Of the short look at that band
+    double m_promise{1};                 //!< Of that band
     std::vector<TailFinding> m_findings; //!< So far
 };
 

@@ -83,7 +83,9 @@ ForcedDraws::EffortFor(uint64_t kind, std::size_t streams) const
 {
     const std::vector<uint64_t>& kinds = m_plan.classes[streams].eventKinds;
     const bool known = std::count(kinds.begin(), kinds.end(), kind) > 0;
-    return (known ? 1 : std::min(OTHER_KINDS / m_classCopies[streams], 1.0)) *
+    // An episode may have kinds of event that no ordinary run has.
+    const double others = m_episodes.empty() ? OTHER_KINDS : 1;
+    return (known ? 1 : std::min(others / m_classCopies[streams], 1.0)) *
            (m_episodes.empty()                  ? 1
             : m_episodes.size() < MOST_EPISODES ? std::min(worth / Multiplicity(), NESTED_EFFORT)
                                                 : 0);

@@ -47,23 +47,22 @@ class ForcedDraws
         {
             return;
         }
-        const uint64_t before = m_replication.counters.events;
+        const double before = Work();
         checkpoints.Push();
         for (std::size_t i = 0; i < count; ++i)
         {
             checkpoints.Try([&] {
                 Counters::Cause& cause = BecomeCopy();
-                const uint64_t events = m_replication.counters.events;
+                const double work = Work();
                 trial();
-                cause.events += static_cast<double>(m_replication.counters.events - events);
+                cause.events += Work() - work;
             });
         }
         checkpoints.Pop();
         if (IsCopy())
         {
             // Those events are not of this copy's band.
-            m_replication.counters.causes[m_orderedBand].events -=
-                static_cast<double>(m_replication.counters.events - before);
+            m_replication.counters.causes[m_orderedBand].events -= Work() - before;
         }
     }
 
@@ -128,6 +127,12 @@ class ForcedDraws
         int64_t until;     //!< See Episode
         bool missed;       //!< Whether this is a copy whose forced draw has not been made
     };
+
+    /// @return the events and packets of all trials so far; one event may make thousands of packets
+    double Work() const
+    {
+        return static_cast<double>(m_replication.counters.events + m_replication.counters.packets);
+    }
 
     /// @param kind of an event @param streams the index of a class @return the factor on its copies
     double EffortFor(uint64_t kind, std::size_t streams) const;
