@@ -41,6 +41,7 @@ set(source_files
     model/checkpoint/program-exit.cc
     model/checkpoint/rewind-checkpoints.cc
     model/checkpoint/shared-mappings.cc
+    model/checkpoint/standard-engines.cc
     model/checkpoint/trapped-call.cc
     model/checkpoint/worker-isolation.cc
     model/curves/buffer-curve.cc
@@ -165,10 +166,12 @@ set(source_files
     model/statistics/bootstrap.cc
     model/statistics/log-estimate.cc
     model/statistics/number-list.cc
+    model/statistics/repeated-pattern.cc
     model/study/callers-surroundings.cc
     model/study/cause-search.cc
     model/study/end-search.cc
     model/study/forced-look.cc
+    model/study/foreign-randomness.cc
     model/study/measure-report.cc
     model/study/measure-study.cc
     model/study/model-identity.cc
@@ -183,6 +186,7 @@ set(source_files
     model/study/saved-jobs.cc
     model/study/screen-run.cc
     model/study/stream-owner.cc
+    model/study/sender-log.cc
     model/study/study-method.cc
     model/study/study-progress.cc
     model/study/study-round.cc
@@ -300,6 +304,7 @@ set(private_header_files
     model/checkpoint/program-exit.h
     model/checkpoint/shared-mappings.h
     model/checkpoint/shared-memory.h
+    model/checkpoint/standard-engines.h
     model/checkpoint/trapped-call.h
     model/checkpoint/wifi-internals.h
     model/checkpoint/worker-isolation.h
@@ -400,11 +405,14 @@ set(private_header_files
     model/statistics/local-correlation.h
     model/statistics/log-estimate.h
     model/statistics/number-list.h
+    model/statistics/own-engine.h
+    model/statistics/repeated-pattern.h
     model/statistics/split-mix.h
     model/statistics/warm-up-rule.h
     model/study/callers-surroundings.h
     model/study/end-search.h
     model/study/forced-look.h
+    model/study/foreign-randomness.h
     model/study/measure-report.h
     model/study/measure-study.h
     model/study/model-identity.h
@@ -419,6 +427,7 @@ set(private_header_files
     model/study/saved-jobs.h
     model/study/screen-run.h
     model/study/stream-owner.h
+    model/study/sender-log.h
     model/study/study-method.h
     model/study/study-progress.h
     model/study/study-round.h

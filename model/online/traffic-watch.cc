@@ -17,7 +17,7 @@ void
 TrafficWatch::Seed(const std::vector<uint32_t>& seed)
 {
     std::seed_seq sequence(seed.begin(), seed.end());
-    m_random.seed(sequence);
+    m_random.engine.seed(sequence);
 }
 
 void
@@ -44,10 +44,10 @@ TrafficWatch::Add(OnlineArrival arrival)
         m_age = m_older->packets == 0 ? 0 : m_age + arrival.gap;
     }
     arrival.dropped = arrival.dropped || m_queue.Packets() == ByteFifo::MAX_PACKETS;
-    m_older->Arrive(arrival, m_queue, m_random);
+    m_older->Arrive(arrival, m_queue, m_random.engine);
     if (m_newer)
     {
-        m_newer->Arrive(arrival, m_queue, m_random);
+        m_newer->Arrive(arrival, m_queue, m_random.engine);
     }
     if (!arrival.dropped)
     {

@@ -5,6 +5,8 @@
 
 #include "traffic-record.h"
 
+#include "ns3/own-engine.h"
+
 #include <memory>
 
 namespace ns3::rare
@@ -49,7 +51,7 @@ class TrafficWatch
     void Forget(double silence);
 
     ByteFifo m_queue;                       //!< The real queue, device queue and wire included
-    std::mt19937_64 m_random;               //!< Thinning
+    OwnEngine m_random;                     //!< Thinning
     std::unique_ptr<TrafficRecord> m_older; //!< Gives the answers
     std::unique_ptr<TrafficRecord> m_newer; //!< Replaces it; null if nothing is forgotten yet
     double m_age{0};                        //!< From the newest record's start to the latest packet
