@@ -80,7 +80,7 @@ StudySession::Study(const MeasureList& measures, std::size_t parts, double preci
 }
 
 bool
-StudySession::Verify(ModelSurvey& model, StudyRunner& runner)
+StudySession::Verify(const MeasureList& measures, ModelSurvey& model, StudyRunner& runner)
 {
     if (model.complete && !model.horizon && !m_common.endSearch && !runner.Stop())
     {
@@ -106,6 +106,13 @@ StudySession::Verify(ModelSurvey& model, StudyRunner& runner)
         own.verdict =
             failure && (!own.verdict || m_common.surroundings.Failure()) ? failure : own.verdict;
     }
+    if (mayBeTrusted && !failure && !m_common.foreign && !runner.Stop())
+    {
+        runner.status = "looking for randomness that is not ns-3's";
+        m_common.foreign =
+            ForeignRandomness::Find(m_common.workforce, measures, model, ~m_common.seed);
+    }
+    m_common.foreign.value_or(ForeignRandomness()).Tell(model);
     return true;
 }
 
@@ -136,7 +143,7 @@ StudySession::Attempt(const MeasureList& measures, const StudySettings& settings
     {
         return Result{{}, {}, runner.surprise.overshoot};
     }
-    if (!Verify(model, runner))
+    if (!Verify(measures, model, runner))
     {
         return std::nullopt;
     }

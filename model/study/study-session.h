@@ -4,6 +4,7 @@
 #define STUDY_SESSION_H
 
 #include "end-search.h"
+#include "foreign-randomness.h"
 #include "model-survey.h"
 #include "study-progress.h"
 #include "surroundings-check.h"
@@ -32,7 +33,8 @@ class StudySession
         bool runsAgain{false};                //!< See ModelSurvey
         bool unsettled{false};                //!< Whether no steady state was found
         std::optional<EndSearch> endSearch{}; //!< Once it has been made
-        double secondsSeen{0};                //!< Simulated in the longest ordinary run
+        std::optional<ForeignRandomness> foreign{}; //!< Once it has been looked for
+        double secondsSeen{0};                      //!< Simulated in the longest ordinary run
     };
 
     /// What a study gives.
@@ -85,11 +87,12 @@ class StudySession
 
     /**
      * Look further for an end, and check the trials against an ordinary run.
+     * @param measures those of the study
      * @param model a survey, whose measures get a verdict if nothing can be trusted
      * @param runner that made it
      * @return false if the simulation turned out to have an end
      */
-    bool Verify(ModelSurvey& model, StudyRunner& runner);
+    bool Verify(const MeasureList& measures, ModelSurvey& model, StudyRunner& runner);
 
     Common& m_common;             //!< What the sessions share
     Clock::time_point m_deadline; //!< The time limit
