@@ -486,6 +486,7 @@ set(test_sources
     test/extending-test-suite.cc
     test/flows-test-suite.cc
     test/forcing-test-suite.cc
+    test/generators-test-suite.cc
     test/networks-test-suite.cc
     test/online-test-suite.cc
     test/optimizer-test-suite.cc

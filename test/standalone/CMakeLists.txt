@@ -45,6 +45,10 @@ add_executable(flow-script ../programs/flow-script.cc)
 target_link_libraries(flow-script PRIVATE ${libapplications} ${libcsma} ${libinternet} ${libpoint-to-point} ${libwifi})
 target_compile_options(flow-script PRIVATE -O0)
 
+add_executable(sender-script ../programs/sender-script.cc)
+target_link_libraries(sender-script PRIVATE ${libapplications} ${libinternet} ${libpoint-to-point} ${libtraffic-control})
+target_compile_options(sender-script PRIVATE -O0)
+
 foreach(script surrounded-script surrounded-study)
   add_executable(${script} ../programs/surrounded-script.cc)
   # The targets of these two would need libxml2's package for developers.
