@@ -352,6 +352,7 @@ set(private_header_files
     model/online/backlog-history.h
     model/online/bin-extent.h
     model/online/byte-fifo.h
+    model/online/cluster-check.h
     model/online/cycle-sums.h
     model/online/dispersion-check.h
     model/online/exact-counter.h

@@ -113,6 +113,15 @@ BacklogHistory::LevelReachedBy(uint64_t periods) const
     return 0;
 }
 
+uint64_t
+BacklogHistory::PeriodsAbove(double level) const
+{
+    const std::size_t first = std::min(BinOf(static_cast<uint64_t>(level) + 1), m_periods.size());
+    return std::accumulate(m_periods.begin() + static_cast<std::ptrdiff_t>(first),
+                           m_periods.end(),
+                           uint64_t{0});
+}
+
 const std::vector<BacklogHistory::Batch>&
 BacklogHistory::Batches() const
 {

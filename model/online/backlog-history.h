@@ -96,6 +96,12 @@ class BacklogHistory
      */
     double LevelReachedBy(uint64_t periods) const;
 
+    /**
+     * @param level bytes
+     * @return the busy periods that exceeded it, to within a bin
+     */
+    uint64_t PeriodsAbove(double level) const;
+
     /// @return the batches, oldest first; the last is unfinished
     const std::vector<Batch>& Batches() const;
 

@@ -6,6 +6,7 @@
 #include "ns3/rare-event-error.h"
 
 #include <cmath>
+#include <functional>
 #include <numeric>
 
 namespace ns3::rare
@@ -96,24 +97,124 @@ CheckSettled(const TrafficRecord& record, const PoissonMix& mix, bool poisson)
     return std::nullopt;
 } // namespace
 
-/// @return a finding if the traffic or its backlog is not what Poisson arrivals give
+/// @return the chance that a Poisson variate is at least a count that is above its mean
+double
+PoissonTail(double mean, double count)
+{
+    // Each further term is smaller than the one before by at least this factor.
+    const double ratio = mean / (count + 1);
+    return std::exp(count * std::log(mean) - mean - std::lgamma(count + 1)) / (1 - ratio);
+}
+
+/**
+ * Hold an extrapolation against the highest backlogs that were seen. Busy periods are counted,
+ * since they are independent and the packets within one are not.
+ * @param history what was seen
+ * @param tail gives the extrapolation at a level, if it has one there
+ * @return the evidence in words, if far more of them got high than it allows; otherwise nothing
+ */
+std::string
+Contradiction(const BacklogHistory& history,
+              const std::function<std::optional<LogEstimate>(double)>& tail)
+{
+    // So many busy periods show how many packets of one meet a high backlog.
+    constexpr uint64_t CALIBRATING_PERIODS = 200;
+    constexpr double MARGIN = 1.25; // For the error of that number, and its drift with the level
+    constexpr double FALSE_ALARM = 5e-4;  // At each of a dozen levels, whose counts overlap
+    constexpr double MOST_VARIANCE = 0.5; // Of the logarithm of a value that says anything
+
+    const double base = history.LevelReachedBy(CALIBRATING_PERIODS) - 1;
+    const auto share = base >= 0 ? history.Share(base, false) : std::nullopt;
+    for (uint64_t rank = 1; share && rank < CALIBRATING_PERIODS / 2; rank += 1 + rank / 3)
+    {
+        const double level = history.LevelReachedBy(rank) - 1;
+        const auto value = level > base ? tail(level) : std::nullopt;
+        if (!value || !(value->logVariance < MOST_VARIANCE))
+        {
+            continue;
+        }
+        const auto seen = static_cast<double>(history.PeriodsAbove(level));
+        const double expected =
+            static_cast<double>(history.PeriodsAbove(base)) * value->value / share->value;
+        const double most = MARGIN * std::exp(std::sqrt(value->logVariance)) * expected;
+        if (seen > most && PoissonTail(most, seen) < FALSE_ALARM)
+        {
+            return Text("the backlog exceeded ",
+                        Amount(level),
+                        " B in ",
+                        Amount(seen),
+                        " of the busy periods, where ",
+                        Chance(expected),
+                        " would be expected");
+        }
+    }
+    return "";
+}
+
+/// @return a finding that a rare cause, which no extrapolation knows, is shown by some evidence
+Finding
+RareCause(const std::string& evidence)
+{
+    return evidence.empty()
+               ? std::nullopt
+               : Found("counts-disagree",
+                       "The queue's own counts contradict the extrapolation: ",
+                       evidence,
+                       ". Something rare, such as a burst, raises it. Nothing is inferred beyond "
+                       "the levels that were seen often; watch for longer, or run a study.");
+}
+
+/// @return the evidence in words, if the highest backlogs or the densest bursts are not Poisson's
+std::string
+PeaksBeyondPoisson(const TrafficRecord& record, const PoissonMix& mix)
+{
+    const auto theta = mix.DecayRate();
+    if (!theta || record.packets < TrafficRecord::FIRST_TUNING)
+    {
+        return "";
+    }
+    // Kingman's bound puts such a peak below 0.1% for Poisson traffic.
+    const auto highest = static_cast<double>(record.history.HighestWork());
+    if (*theta * highest > std::log(static_cast<double>(record.packets)) + 7)
+    {
+        return Text("the backlog reached ",
+                    Amount(highest),
+                    " B, far too high for Poisson traffic");
+    }
+    const ExactCounter::Rates rates{mix, *theta, record.counts.Time()};
+    if (const std::size_t packets = record.clusters.Check(rates.time); packets > 0)
+    {
+        return Text(packets, " packets came closer together than Poisson arrivals ever would");
+    }
+    return Contradiction(record.history, [&](double level) {
+        const auto exact = record.exact.Tail(ExactCounter::Quantity::BACKLOG, level, rates);
+        return exact ? std::optional(exact->tail) : std::nullopt;
+    });
+}
+
+/// @return a finding that the traffic is not Poisson, with the joined parts as its evidence
+template <typename... Parts>
+Finding
+NotPoisson(const Parts&... evidence)
+{
+    return Found("not-poisson",
+                 "The packets do not arrive independently at random (Poisson): ",
+                 evidence...,
+                 ". The exact counter does not apply; deep levels rest on the peak fit, where "
+                 "that holds.");
+}
+
+/// @return a finding if the bulk of the traffic or its backlog is not what Poisson arrivals give
 Finding
 CheckPoisson(const TrafficRecord& record, const PoissonMix& mix)
 {
-    const auto notPoisson = [](const auto&... evidence) {
-        return Found("not-poisson",
-                     "The packets do not arrive independently at random (Poisson): ",
-                     evidence...,
-                     ". The exact counter does not apply; deep levels rest on the peak fit, where "
-                     "that holds.");
-    };
     if (record.packets < 100)
     {
         return std::nullopt;
     }
     if (const auto alarm = record.dispersion.Check(mix))
     {
-        return notPoisson("in blocks of ",
+        return NotPoisson("in blocks of ",
                           Amount(static_cast<double>(alarm->blockPackets)),
                           " their variance is ",
                           Percent(std::round(alarm->index * 1e4) / 1e4),
@@ -123,12 +224,6 @@ CheckPoisson(const TrafficRecord& record, const PoissonMix& mix)
     if (!theta || record.packets < TrafficRecord::FIRST_TUNING)
     {
         return std::nullopt;
-    }
-    // Kingman's bound puts such a peak below 0.1% for Poisson traffic.
-    const auto highest = static_cast<double>(record.history.HighestWork());
-    if (*theta * highest > std::log(static_cast<double>(record.packets)) + 7)
-    {
-        return notPoisson("the backlog reached ", Amount(highest), " B, far too high for that");
     }
     // Gaps with Poisson's variance can still have another law; the backlog itself shows it.
     const double level = record.history.LevelReachedBy(400);
@@ -140,7 +235,7 @@ CheckPoisson(const TrafficRecord& record, const PoissonMix& mix)
         std::abs(std::log(share->value / exact->tail.value)) >
             4.5 * std::sqrt(share->logVariance + exact->tail.logVariance))
     {
-        return notPoisson("the backlog exceeded ",
+        return NotPoisson("the backlog exceeded ",
                           Amount(level),
                           " B ",
                           Amount(share->value / exact->tail.value),
@@ -217,7 +312,9 @@ CheckFit(const TrafficRecord& record, const std::optional<PeakFit>& fit)
                      "Too few high backlogs were seen to fit a tail to them. Watch for longer: "
                      "the peak fit needs 100,000 packets or more, and traffic that queues.");
     }
-    return std::nullopt;
+    return RareCause(Contradiction(record.history, [&](double level) {
+        return level > fit->Threshold() ? std::optional(fit->Tail(level)) : std::nullopt;
+    }));
 }
 
 } // namespace
@@ -235,9 +332,12 @@ TrafficDiagnosis::TrafficDiagnosis(const TrafficRecord& record)
     overloaded = CheckLoad(record, mix);
     overflowed = CheckBuffer(record);
     notPoisson = CheckPoisson(record, mix);
+    // Where only the peaks differ from Poisson's, they are too few to fit a tail to either.
+    const std::string peaks = notPoisson ? "" : PeaksBeyondPoisson(record, mix);
+    notPoisson = peaks.empty() ? notPoisson : NotPoisson(peaks);
     unsettled = CheckSettled(record, mix, !notPoisson);
     unknownRates = CheckRates(record, mix, rates);
-    badFit = CheckFit(record, fit);
+    badFit = peaks.empty() ? CheckFit(record, fit) : RareCause(peaks);
 }
 
 } // namespace ns3::rare

@@ -32,6 +32,7 @@ TrafficRecord::Arrive(const OnlineArrival& arrival, const ByteFifo& queue, std::
     }
     counts.Add(arrival.gap, arrival.size);
     dispersion.Add(arrival.gap, arrival.size);
+    clusters.Add(arrival.gap);
     exact.Add(arrival.gap, arrival.size, random);
     if (packets == m_nextTuning)
     {

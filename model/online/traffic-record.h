@@ -4,6 +4,7 @@
 #define TRAFFIC_RECORD_H
 
 #include "backlog-history.h"
+#include "cluster-check.h"
 #include "dispersion-check.h"
 #include "exact-counter.h"
 #include "published-counter.h"
@@ -64,6 +65,7 @@ struct TrafficRecord
     uint64_t tcpBytes{0};       //!< Bytes of TCP segments
     TrafficCounts counts;       //!< All packets but the first, which has no gap
     DispersionCheck dispersion; //!< The same packets, in blocks
+    ClusterCheck clusters;      //!< Their closest arrivals
     BacklogHistory history;     //!< The real backlog
     ExactCounter exact;         //!< The exact counter
 

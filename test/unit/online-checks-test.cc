@@ -55,6 +55,54 @@ TEST(OnlineChecks, ParetoBurstsGetNoTrustedDeepValue)
     }
 }
 
+TEST(OnlineChecks, RareBatchesLeaveNoTrustInAnExtrapolation)
+{
+    // Half load, and in every 50,000 packets a burst of 24 at twice the link's rate.
+    const auto traffic = [count = 0](Random& r) mutable {
+        return OnlineArrival{++count % 50000 > 49976 ? 500 : Exponential(r, 2000),
+                             1000,
+                             false,
+                             false};
+    };
+    for (uint32_t seed = 1; seed <= 10; ++seed)
+    {
+        Watched watched(traffic, 400000, seed);
+        for (const auto estimator : {Isql::AUTO, Isql::EXACT, Isql::PEAK_FIT})
+        {
+            const OnlineAnswers answers = watched.Answers(estimator);
+            for (const double level : {8000, 12000, 30000})
+            {
+                EXPECT_FALSE(answers.Tail(level).trusted) << seed << " " << level;
+            }
+            EXPECT_FALSE(answers.LossRatio(20, true).trusted) << seed;
+        }
+        EXPECT_TRUE(watched.Answers().Tail(3000).trusted) << seed;
+    }
+}
+
+TEST(OnlineChecks, OneBatchIsEnough)
+{
+    const auto batch = [](Random&) { return OnlineArrival{0, 1000, false, false}; };
+    const Traffic poisson = PoissonTraffic({{1000, 62500}});
+    Watched watched(poisson, 300000, 1);
+    EXPECT_TRUE(watched.Answers().Tail(20000).trusted);
+    watched.Add(batch, 5);
+    EXPECT_EQ(watched.Answers().Tail(20000).reason, "counts-disagree");
+}
+
+TEST(OnlineChecks, PoissonTrafficSeldomContradictsItsTail)
+{
+    int alarms = 0;
+    for (uint32_t seed = 1; seed <= 200; ++seed)
+    {
+        const double load = 0.1 + 0.2 * (seed % 5);
+        Watched watched(PoissonTraffic({{100, load * 50000}, {700, load * 75000}}), 100000, seed);
+        const auto finding = watched.Answers().Diagnosis().badFit;
+        alarms += finding && finding->code == "counts-disagree" ? 1 : 0;
+    }
+    EXPECT_LE(alarms, 3);
+}
+
 TEST(OnlineChecks, SmoothGapsAreNotTakenForPoisson)
 {
     const auto erlang = [](Random& r) {
