@@ -24,9 +24,15 @@ fetch_ns3() {
   rm -rf "$work"
 }
 
+# The suites that --brief leaves out, as each takes most of a minute or more. Their statistics do not
+# depend on the build. The other suites and the examples still run every method with assertions on.
+long_suites=(curves flows networks online rounds split study tilt)
+
+# $1 may be --brief or --build-only.
 test_in_tree() {
-  need_packages g++ cmake ninja-build dpkg-dev bzip2 rsync python3 libpcap-dev nlohmann-json3-dev \
-    libboost-dev libeigen3-dev libgtest-dev
+  [[ $# -le 1 && ${1:-} =~ ^(--brief|--build-only|)$ ]] ||
+    die "--in-tree takes --brief or --build-only, or nothing"
+  need_packages "${tree_packages[@]}"
   local tree=${RARE_EVENT_NS3_TREE:-$cache/ns-3} suite
   mkdir -p "$cache"
   exec 9>"$cache/lock"
@@ -57,9 +63,18 @@ test_in_tree() {
     -DNS3_TESTS=ON -DNS3_EXAMPLES=ON -DNS3_GTK3=OFF -DNS3_ENABLED_MODULES='rare-event;csma' \
     -DNS3_FILTER_MODULE_EXAMPLES_AND_TESTS=rare-event || die "ns-3 did not configure in $tree"
   cmake --build cmake-cache -j "$jobs"
+  [ "${1:-}" != --build-only ] || return 0
+
+  local known unit_tests='*'
+  known=$(./test.py --no-build --list)
   for suite in "$copy"/test/*-test-suite.cc; do
-    ./test.py --no-build -s "rare-event-$(basename "$suite" -test-suite.cc)"
+    suite=$(basename "$suite" -test-suite.cc)
+    grep -qw "rare-event-$suite" <<<"$known" || die "test.py does not know the suite rare-event-$suite"
+    [[ ${1:-} == --brief && " ${long_suites[*]} " == *" $suite "* ]] ||
+      ./test.py --no-build -s "rare-event-$suite"
   done
+  [ "${1:-}" != --brief ] || unit_tests='-*.IntervalsCover*'
   ./test.py --no-build --jobs="$jobs" --constrain=example
-  "$(find build -name rare-event-unit-tests -type f -print -quit)" --gtest_brief=1
+  "$(find build -name rare-event-unit-tests -type f -print -quit)" --gtest_brief=1 \
+    --gtest_filter="$unit_tests"
 }
