@@ -217,7 +217,7 @@ VerdictOn(const Evidence& one, const Evidence& other)
 }
 
 /// @return what is to be said of the generators that the program has, given one run
-std::optional<Diagnostic>
+std::string
 RemarkOn(const Evidence& run, bool fresh)
 {
     std::string names = run.heldEngines > 0 ? "a std::mt19937" : "";
@@ -232,16 +232,15 @@ RemarkOn(const Evidence& run, bool fresh)
     }
     if (names.empty())
     {
-        return std::nullopt;
+        return "";
     }
-    return {{Diagnostic::FOREIGN_RANDOMNESS,
-             Text("The program has randomness that is not ns-3's: ",
-                  names,
-                  ". It was not seen to act in the first part of a run. The values hold for ",
-                  fresh ? "the seeds that the program gives it" : "the one seed that it has here",
-                  ", whatever it decides in the set-up or later on. ",
-                  REMEDY,
-                  ", if that matters.")}};
+    return Text("The program has randomness that is not ns-3's: ",
+                names,
+                ". It was not seen to act in the first part of a run. The values hold for ",
+                fresh ? "the seeds that the program gives it" : "the one seed that it has here",
+                ", whatever it decides in the set-up or later on. ",
+                REMEDY,
+                ", if that matters.");
 }
 
 } // namespace
@@ -270,18 +269,17 @@ ForeignRandomness::Find(Workforce& workforce,
     workforce.NoteCutOff(end, series);
     if (runs.size() == 2)
     {
-        return {{VerdictOn(runs[0], runs[1]),
-                 RemarkOn(runs[0], workforce.setUp != Workforce::INHERITED)}};
+        const auto verdict = VerdictOn(runs[0], runs[1]);
+        return {
+            {verdict, verdict ? "" : RemarkOn(runs[0], workforce.setUp != Workforce::INHERITED)}};
     }
     if (end == JobSeries::CRASHED)
     {
         // If the fault is the model's, the trials meet it too, and tell of it.
         return {
             {std::nullopt,
-             Diagnostic{Diagnostic::FOREIGN_RANDOMNESS,
-                        "A run that was to look for randomness that is not ns-3's crashed. If "
-                        "the simulation draws from such a generator, as from rand(), the values "
-                        "are those of one seed."}}};
+             "A run that was to look for randomness that is not ns-3's crashed. If the simulation "
+             "draws from such a generator, as from rand(), the values are those of one seed."}};
     }
     return std::nullopt;
 }
@@ -292,13 +290,6 @@ ForeignRandomness::Tell(ModelSurvey& model) const
     for (MeasureSurvey& own : model.measures)
     {
         own.verdict = own.verdict ? own.verdict : verdict;
-        if (remark && !own.verdict)
-        {
-            // A measure has room for one remark, by whose kind a study may steer.
-            own.remark = own.remark ? Diagnostic{own.remark->kind,
-                                                 own.remark->message + ' ' + remark->message}
-                                    : remark;
-        }
     }
 }
 

@@ -30,11 +30,11 @@ struct ForeignRandomness
                                                  const ModelSurvey& model,
                                                  uint64_t seed);
 
-    /// @param model its measures get the verdict or the remark
+    /// @param model its measures get the verdict, unless they have one
     void Tell(ModelSurvey& model) const;
 
     std::optional<Diagnostic> verdict; //!< If such randomness acts while the simulation runs
-    std::optional<Diagnostic> remark;  //!< If the program only has such a generator, or may have
+    std::string remark; //!< For the summary, if the program only has such a generator
 };
 
 } // namespace ns3::rare

@@ -8,11 +8,11 @@ from support import BIN, ProgramTest, md1_loss
 
 class Generators(ProgramTest):
     def study(self, habit):
-        """The only row, and what the warnings say of foreign randomness."""
+        """The only row, and the summary with the warnings."""
         flags = ["--queue=/NodeList/0/DeviceList/1", "--precision=0.3"]
         report = self.report("attach", *flags, "--", BIN / "sender-script", f"--habit={habit}")
         (row,) = report["estimates"]
-        return row, " ".join(each["message"] for each in report["warnings"] if each["code"] == "foreign-randomness")
+        return row, " ".join(report["summary"] + [each["message"] for each in report["warnings"]])
 
     def test_numbers_that_every_trial_shares_withhold_trust(self):
         for habit, phrase in {
