@@ -336,6 +336,10 @@ class WholeStudy
                 "The program has shared memory, or a mapped file. Each trial had a copy of it, and "
                 "saw nothing that another process wrote there meanwhile.");
         }
+        if (m_common.foreign && !m_common.foreign->remark.empty())
+        {
+            m_report.summary.push_back(m_common.foreign->remark);
+        }
         if (m_common.doubt)
         {
             m_report.Warn(*m_common.doubt);
