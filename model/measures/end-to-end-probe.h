@@ -64,7 +64,7 @@ class EndToEndProbe : public MeasureProbe, protected FlowListener
      */
     int FullHopOf(const Flight& flight) const;
 
-    /// @param flow any @return how many of its packets error models must lose in a row to count
+    /// @return how many packets of a flow error models must lose in a row, for one to count
     virtual uint32_t ErrorsNeeded(const TrackedFlow& /* flow */) const
     {
         return 1;
