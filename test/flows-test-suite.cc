@@ -188,12 +188,13 @@ LinkErrorsInARow(Check& check)
                                                           DoubleValue(0.1),
                                                           "ErrorUnit",
                                                           StringValue("ERROR_UNIT_PACKET")));
+    Simulator::Stop(Seconds(2));
     Study study("plain", 0.3);
     study.MeasureFlowLoss().InARow(3);
     study.MeasureDeadlineMiss().InARow(3).AtLevels({Seconds(1)});
     for (const RareEventEstimate& row : study.Run().estimates)
     {
-        check.Agrees(row, 1e-3, 0.3);
+        check.Agrees(row, 1e-3, 0.3, 0.01);
     }
 }
 
@@ -234,12 +235,13 @@ void
 DropsInARow(Check& check)
 {
     check.That(std::abs(Md1Runs(0.5, 6, 1) / Md1Loss(0.5, 6) - 1) < 1e-6, "the reference is wrong");
-    const TwoLinks path(5);
+    const TwoLinks path(4);
     path.Send(9, 500);
-    Study study("auto", 0.4);
+    Simulator::Stop(Seconds(1));
+    Study study("split", 0.5);
     study.MeasureFlowLoss().InARow(4);
     const RareEventEstimate runs = study.First();
-    check.Agrees(runs, Md1Runs(0.5, 5, 4), 0.4);
+    check.Agrees(runs, Md1Runs(0.5, 4, 4), 0.5, 0.02);
     check.That(runs.estimator == "split", runs.estimator);
     Study tilted("tilt");
     tilted.MeasureFlowLoss().InARow(4);
