@@ -24,6 +24,13 @@ namespace ns3::rare
 class EventStepper : public Scheduler
 {
   public:
+    /// A pending event.
+    struct Pending
+    {
+        EventImpl* impl; //!< What it does
+        int64_t since;   //!< When it was scheduled
+    };
+
     /// @return the object TypeId
     static TypeId GetTypeId();
 
@@ -64,6 +71,12 @@ class EventStepper : public Scheduler
     /// @return the ticks from now until each event that that one has scheduled and not cancelled
     std::vector<int64_t> Timers() const;
 
+    /// @return the next event; there must be one
+    const std::pair<const EventKey, Pending>& Next() const
+    {
+        return *m_events.begin();
+    }
+
     /**
      * @param event a pending event, which is moved
      * @param ticks its new delay
@@ -89,13 +102,6 @@ class EventStepper : public Scheduler
     void Remove(const Event& event) override;
 
   private:
-    /// A pending event.
-    struct Pending
-    {
-        EventImpl* impl; //!< What it does
-        int64_t since;   //!< When it was scheduled
-    };
-
     /// Stands in for each event: runs it, and then stops the simulator.
     class Pause : public EventImpl
     {

@@ -88,6 +88,16 @@ Round::Add(const Counters& counters, uint64_t events)
     AddBatch(m_batches.back(), batch);
 }
 
+void
+Round::Clear()
+{
+    m_total = std::make_unique<Counters>();
+    m_sums.assign(grid.size(), {});
+    m_batches.clear();
+    m_batchSize = 1;
+    m_count = 0;
+}
+
 std::optional<std::size_t>
 Round::Find(double level) const
 {

@@ -50,6 +50,9 @@ class Round
      */
     void Add(const Counters& counters, uint64_t events);
 
+    /// Forget all replications so far.
+    void Clear();
+
     /// @return the number of replications
     std::size_t Count() const
     {

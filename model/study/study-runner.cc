@@ -36,6 +36,11 @@ StudyRunner::SubjectOf(const TrialPlan& plan, const std::string& estimator) cons
     Digest digest;
     digest << m_seed << estimator << plan.horizon << plan.grid << plan.goal
            << (measure.buffer ? measure.buffer->GetValue() : 0) << measure.Identify().margin;
+    if (plan.stagger > 0)
+    {
+        // Windows that were placed otherwise saw other phases.
+        digest << plan.warmUp << plan.stagger;
+    }
     return (workforce.setUp == Workforce::FRESH ? digest << "fresh" : digest).value;
 }
 
@@ -68,6 +73,7 @@ StudyRunner::Account(const StudyTask& task, const Replication& first)
         packets += ReplicationAt(task, &first, i).counters.packets;
     }
     events += CostOf(first);
+    until = std::max(until, first.counters.until);
     return true;
 }
 

@@ -112,6 +112,7 @@ class StudyRunner
     Workforce& workforce; //!< Runs the jobs
     uint64_t packets{0};  //!< Offered to the measured queues in the jobs that were taken
     double events{0};     //!< The CostOf() those jobs
+    double until{0};      //!< The seconds that the longest of them simulated
     std::string status;   //!< What is going on, for the progress and for Stop()
     Surprise surprise;    //!< If it has anything, Stop() has a value too
 

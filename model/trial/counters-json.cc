@@ -64,6 +64,8 @@ EachField(Part& part, const Visit& visit)
         visit("topRoots", part.topRoots);
         visit("base", part.denominator);
         visit("exposure", part.exposure);
+        visit("until", part.until);
+        visit("byPhase", part.byPhase);
         visit("lowest", part.lowest);
         visit("sampled", part.sampled);
         visit("above", part.above);

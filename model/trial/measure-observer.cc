@@ -4,6 +4,8 @@
 
 #include "forced-draws.h"
 
+#include "ns3/simulator.h"
+
 namespace ns3::rare
 {
 
@@ -65,6 +67,12 @@ Observer::Enter(std::size_t bin, double amount)
     replication.open[bin] += weighted;
     replication.openTop = std::max(replication.openTop, bin);
     m_step.hits += bin > plan.goal ? weighted : 0;
+    if (plan.cycle > 0 && bin > plan.goal)
+    {
+        const int64_t part = plan.cycle / static_cast<int64_t>(Counters::PHASES) + 1;
+        const int64_t phase = Simulator::Now().GetTimeStep() % plan.cycle / part;
+        replication.counters.byPhase[static_cast<std::size_t>(phase)] += weighted;
+    }
 }
 
 void

@@ -220,6 +220,7 @@ Trajectory::Step(double weight, std::size_t region)
     {
         ++m_first.counters.events;
         m_first.ended |= !goesOn && !m_plan.horizon && !(m_step.forced && m_step.forced->IsCopy());
+        m_first.counters.until = std::max(m_first.counters.until, SecondsOf(now));
     }
     if (goesOn && !m_step.branching.empty())
     {

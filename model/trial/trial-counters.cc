@@ -13,6 +13,11 @@ Counters::Add(const Counters& other)
     topRoots += other.topRoots;
     denominator += other.denominator;
     exposure += other.exposure;
+    until = std::max(until, other.until);
+    for (std::size_t i = 0; i < byPhase.size(); ++i)
+    {
+        byPhase[i] += other.byPhase[i];
+    }
     largest.Add(other.largest);
     points = other.points;
     for (std::size_t i = 0; i < points; ++i)

@@ -39,6 +39,7 @@ struct Contributions
 struct Counters
 {
     static constexpr std::size_t MAX_REGIONS = 128; //!< More than a chance of 1e-40 needs
+    static constexpr std::size_t PHASES = 40;       //!< Equal parts of TrialPlan::cycle
 
     /// The packets that were sampled between two of RESTART's thresholds.
     struct Region
@@ -77,12 +78,14 @@ struct Counters
     uint64_t packets;   //!< Offered to the first queue in all trials
     uint64_t topRoots;  //!< Excursions of the main trial that led to the top region
     double exposure;    //!< What the main trial covered: whole runs, or ticks of the steady state
+    double until;       //!< The seconds that its longest trial simulated
     double denominator; //!< Weighted
     double lowest;      //!< The least sample, if there is one
     bool sampled;       //!< Whether there is
     std::array<Contributions, TrialPlan::MAX_LEVELS> above; //!< The numerator at each level
     /// By the number of levels that a sample and the one before it both exceed, the samples' weight
     std::array<double, TrialPlan::MAX_LEVELS + 1> stayed;
+    std::array<double, PHASES> byPhase;                   //!< The weighted amount above the goal
     std::array<Region, MAX_REGIONS> regions;              //!< For LRE and RESTART's tuning
     Climbs climbs;                                        //!< Of importance sampling
     LargestValues largest;                                //!< Of its contributions at the goal

@@ -35,6 +35,7 @@ struct TrialPlan
     {
         archive(measure, horizon, fork, warmUp, length, grid, goal, byLevel, typical, gap);
         archive(secondsPerByte, memory, branchStride, branches, stagger, forcing);
+        archive(cycle);
     }
 
     const Measure* measure{nullptr}; //!< What is counted; null if this set-up lacks its queue
@@ -42,6 +43,7 @@ struct TrialPlan
     bool fork{false};                //!< Whether checkpoints fork
     int64_t warmUp{0};               //!< Ticks from the start until the steady state
     int64_t stagger{0}; //!< The most ticks by which a replication's warm-up is longer, at random
+    int64_t cycle{0};   //!< Ticks in which the model's phases repeat; 0 if they do not
     double length{0};   //!< Of a replication: runs, or ticks after the warm-up
     std::vector<double> grid;      //!< The levels that are counted, ascending
     std::size_t goal{0};           //!< The index of the level to aim at; see HasGoal()
