@@ -125,6 +125,7 @@ set(source_files
     model/queues/queue-watch.cc
     model/queues/radio-kind.cc
     model/queues/server-adapters.cc
+    model/queues/token-buckets.cc
     model/queues/traffic-control-tap.cc
     model/queues/watched-link.cc
     model/queues/wired-adapter.cc
@@ -151,6 +152,7 @@ set(source_files
     model/restart/restart-method.cc
     model/restart/restart-trial.cc
     model/restart/step-by-step.cc
+    model/restart/token-debt.cc
     model/sources/datagram-path.cc
     model/sources/datagram-source-helper.cc
     model/sources/datagram-source.cc
@@ -167,6 +169,7 @@ set(source_files
     model/statistics/log-estimate.cc
     model/statistics/number-list.cc
     model/statistics/repeated-pattern.cc
+    model/statistics/slow-change.cc
     model/study/callers-surroundings.cc
     model/study/cause-search.cc
     model/study/end-search.cc
@@ -175,6 +178,7 @@ set(source_files
     model/study/measure-report.cc
     model/study/measure-study.cc
     model/study/model-identity.cc
+    model/study/model-phases.cc
     model/study/model-survey.cc
     model/study/other-losses.cc
     model/study/plain-method.cc
@@ -197,6 +201,7 @@ set(source_files
     model/study/surroundings-check.cc
     model/study/survey-run.cc
     model/study/tail-screen.cc
+    model/study/timer-watch.cc
     model/switch/slotted-switch-node.cc
     model/switch/slotted-switch-source.cc
     model/switch/slotted-switch.cc
@@ -374,6 +379,7 @@ set(private_header_files
     model/queues/queue-packet.h
     model/queues/queue-watch.h
     model/queues/radio-kind.h
+    model/queues/token-buckets.h
     model/queues/traffic-control-tap.h
     model/queues/watched-link.h
     model/queues/wifi-tap.h
@@ -396,6 +402,7 @@ set(private_header_files
     model/restart/pilot-states.h
     model/restart/restart-plan.h
     model/restart/restart-trial.h
+    model/restart/token-debt.h
     model/sources/datagram-path.h
     model/sources/on-off-adapter.h
     model/sources/renewal-adapter.h
@@ -408,6 +415,7 @@ set(private_header_files
     model/statistics/number-list.h
     model/statistics/own-engine.h
     model/statistics/repeated-pattern.h
+    model/statistics/slow-change.h
     model/statistics/split-mix.h
     model/statistics/warm-up-rule.h
     model/study/callers-surroundings.h
@@ -417,6 +425,7 @@ set(private_header_files
     model/study/measure-report.h
     model/study/measure-study.h
     model/study/model-identity.h
+    model/study/model-phases.h
     model/study/model-survey.h
     model/study/other-losses.h
     model/study/plain-method.h
@@ -440,6 +449,7 @@ set(private_header_files
     model/study/surroundings-check.h
     model/study/survey-run.h
     model/study/tail-screen.h
+    model/study/timer-watch.h
     model/theory/cross-entropy.h
     model/theory/poisson-backlog.h
     model/theory/poisson-mix.h

@@ -57,13 +57,11 @@ class SurveyMaker
             RunJobs(m_survey.fresh ? SHORT_SET_UPS : 2, m_survey.length);
         }
         m_survey.complete = m_jobs > 0 && m_worst.outcome != Course::CUT_SHORT;
-        double gap = INFINITY;
         for (std::size_t i = 0; i < m_seen.size(); ++i)
         {
             Judge(*m_task.plans[i].measure, m_seen[i], m_survey.measures[i]);
-            const MeasureSurvey& own = m_survey.measures[i];
-            gap = own.packets > 1 || m_seen.size() == 1 ? std::min(gap, own.traffic.gap) : gap;
         }
+        const double gap = m_survey.Gap();
         m_survey.events =
             m_survey.horizon ? m_survey.runEvents * m_survey.length : REPLICATION_EVENTS;
         m_survey.length =
@@ -121,6 +119,8 @@ class SurveyMaker
         m_survey.horizon = m_survey.horizon || ends;
         m_survey.seconds = std::max(m_survey.seconds, SecondsOf(course.elapsed));
         m_survey.warmUp = m_survey.horizon ? 0 : std::max(m_survey.warmUp, course.warmUp);
+        m_survey.timers.Add(course.timers);
+        m_survey.eventsPerTick = std::max(m_survey.eventsPerTick, course.eventsPerTick);
         m_survey.draws |= course.draws;
         m_survey.runsAgain |= course.runsAgain;
         if (course.variedCount >= m_survey.varied.size())
@@ -324,6 +324,17 @@ ModelSurvey::Make(const std::vector<TrialPlan>& plans,
     return SurveyMaker(plans, settings, runner).Make();
 }
 
+double
+ModelSurvey::Gap() const
+{
+    double gap = INFINITY;
+    for (const MeasureSurvey& own : measures)
+    {
+        gap = own.packets > 1 || measures.size() == 1 ? std::min(gap, own.traffic.gap) : gap;
+    }
+    return gap;
+}
+
 TrialPlan
 ModelSurvey::PlanOf(const Measure& measure, const MeasureSurvey& own) const
 {
@@ -332,6 +343,7 @@ ModelSurvey::PlanOf(const Measure& measure, const MeasureSurvey& own) const
     plan.horizon = horizon;
     plan.warmUp = warmUp;
     plan.stagger = stagger;
+    plan.cycle = cycle;
     plan.length = horizon
                       ? length
                       : std::max(length, SurveyRun::WINDOW_GAPS * own.traffic.gap / SecondsOf(1));

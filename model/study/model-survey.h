@@ -5,6 +5,7 @@
 
 #include "study-round.h"
 #include "study-runner.h"
+#include "timer-watch.h"
 
 namespace ns3::rare
 {
@@ -56,7 +57,7 @@ struct MeasureSurvey
  */
 Diagnostic NoTraffic(const Measure& measure, uint64_t packets);
 
-/// What ordinary runs showed of a simulation. It is made once, and never changed.
+/// What ordinary runs showed of a simulation. It is not changed once the rounds have begun.
 struct ModelSurvey
 {
     static constexpr std::size_t MAX_VARIED = 8; //!< Queues that may guide a method
@@ -79,17 +80,25 @@ struct ModelSurvey
      */
     TrialPlan PlanOf(const Measure& measure, const MeasureSurvey& own) const;
 
-    bool horizon{false};                 //!< Whether the simulation has an end
-    bool complete{false};                //!< Whether the survey ran to its own end
-    double seconds{0};                   //!< Simulated in its longest run
-    int64_t warmUp{0};                   //!< Ticks before the steady state
-    int64_t stagger{0};                  //!< See TrialPlan; 0 unless the model has phases
-    double length{1};                    //!< Of an ordinary replication: runs, or ticks
-    double events{0};                    //!< In an ordinary replication
-    double runEvents{1};                 //!< In its longest run
-    bool draws{false};                   //!< Whether a run drew any of ns-3's random numbers
-    bool fresh{false};                   //!< Whether each replication has a set-up of its own
-    bool runsAgain{false};               //!< Whether the program calls Simulator::Run() once more
+    /// @return the mean seconds between the arrivals of the busiest measure; infinite if it has
+    /// none
+    double Gap() const;
+
+    bool horizon{false};     //!< Whether the simulation has an end
+    bool complete{false};    //!< Whether the survey ran to its own end
+    double seconds{0};       //!< Simulated in its longest run
+    int64_t warmUp{0};       //!< Ticks before the steady state
+    int64_t stagger{0};      //!< See TrialPlan; 0 unless the model has phases
+    int64_t cycle{0};        //!< See TrialPlan
+    bool slowPhases{false};  //!< Whether a short window sees only a part of what the model does
+    Timers timers{};         //!< Those of the steady state
+    double eventsPerTick{0}; //!< In an ordinary run of the steady state
+    double length{1};        //!< Of an ordinary replication: runs, or ticks
+    double events{0};        //!< In an ordinary replication
+    double runEvents{1};     //!< In its longest run
+    bool draws{false};       //!< Whether a run drew any of ns-3's random numbers
+    bool fresh{false};       //!< Whether each replication has a set-up of its own
+    bool runsAgain{false};   //!< Whether the program calls Simulator::Run() once more
     std::vector<std::size_t> varied;     //!< The queues whose backlog varies most, by index
     std::vector<double> usualPackets;    //!< The mean backlog of each of those
     std::vector<MeasureSurvey> measures; //!< As the plans were given

@@ -134,9 +134,11 @@ class Surveyor
     void FindSteadyState()
     {
         MarkStreams();
+        TimerWatch timers(m_stepper);
         std::optional<Course::Outcome> outcome;
         while (!outcome)
         {
+            timers.BeforeEvent();
             outcome = !Step()                                      ? Course::FINITE
                       : m_events == m_model->batchEvents * BATCHES ? Judge()
                                                                    : std::nullopt;
@@ -144,6 +146,11 @@ class Surveyor
         Conclude(*outcome == Course::FINITE ? 1 : 0);
         if (*outcome == Course::STEADY)
         {
+            m_course.timers = timers.Find(Gap(Busiest()));
+            const auto [since, due] = m_stepper.OldestPending(IdleTimers());
+            m_course.timers.unseen = since - m_start < m_course.elapsed / 4 ? due : 0;
+            m_course.eventsPerTick =
+                static_cast<double>(m_events) / static_cast<double>(m_course.elapsed + 1);
             CountWindow();
         }
         // An end that the survey meets itself is no surprise, unless the counts were reset.

@@ -28,9 +28,11 @@ struct SurveyPart : Replication
         int64_t elapsed; //!< Ticks that were simulated
         int64_t stop;    //!< Ticks until the simulator is to be stopped; 0 if that is not known
         int64_t warmUp;  //!< If STEADY, the ticks before the steady state
-        int64_t due;     //!< If WAITING, the tick of the pending event
-        bool draws;      //!< See ModelSurvey
-        bool runsAgain;  //!< See ModelSurvey
+        Timers timers;   //!< If STEADY, see ModelSurvey
+        double eventsPerTick;    //!< Likewise
+        int64_t due;             //!< If WAITING, the tick of the pending event
+        bool draws;              //!< See ModelSurvey
+        bool runsAgain;          //!< See ModelSurvey
         std::size_t variedCount; //!< The entries of the two arrays below
         std::array<std::size_t, ModelSurvey::MAX_VARIED> varied;  //!< See ModelSurvey
         std::array<double, ModelSurvey::MAX_VARIED> usualPackets; //!< See ModelSurvey
