@@ -378,13 +378,17 @@ class WholeStudy
         m_report.summary.push_back(
             m_common.horizon
                 ? "The simulation comes to an end, so the values are over that horizon."
-            : m_common.unsettled
+            : m_common.unsettled || (m_common.phases && m_common.phases->Doubt())
                 ? Text("The simulation came to no end in the ",
                        Amount(m_common.secondsSeen),
                        " s that were seen.")
                 : Text("The simulation has no end in the ",
                        Amount(m_common.secondsSeen),
                        " s that were looked at, so the values are those of its steady state."));
+        if (!m_common.horizon && m_common.phases)
+        {
+            m_report.summary.push_back(m_common.phases->Span(m_common.secondsCounted));
+        }
     }
 
     const std::vector<MeasureSpec> m_specs; //!< What is asked for

@@ -2,6 +2,7 @@
 
 #include "measure-report.h"
 
+#include "model-phases.h"
 #include "rare-causes.h"
 
 #include "ns3/estimate-making.h"
@@ -55,6 +56,7 @@ class MeasureReporter
             m_report.Warn(*m_brief.survey.remark);
         }
         WarnOfOtherLosses();
+        NamePhase();
         AddParameters();
         NameCauses();
         return m_report;
@@ -171,6 +173,18 @@ class MeasureReporter
                                         goal.value_or(0),
                                         m_report,
                                         m_measure.Subject());
+    }
+
+    /// Say in which part of the model's cycle the event comes, if it has such a part.
+    void NamePhase()
+    {
+        const auto& rows = m_report.estimates;
+        const Round* round = m_method ? m_method->Production() : nullptr;
+        round = round || m_brief.counts.empty() ? round : m_brief.counts.back().get();
+        if (round && m_brief.rows.Aim() == 0 && !rows.empty() && rows.back().trusted)
+        {
+            Say(CarryingPhase(round->Total(), m_brief.model.cycle, m_measure));
+        }
     }
 
     /// Add the quantiles and, of a delay, their variation.
@@ -330,6 +344,11 @@ class MeasureReporter
         add("ordinaryReplications", m_study.plain->Replications());
         add("events", events);
         add("warmUpSeconds", SecondsOf(m_brief.model.warmUp));
+        if (m_brief.model.stagger > 0)
+        {
+            add("staggerSeconds", SecondsOf(m_brief.model.stagger));
+            add("cycleSeconds", SecondsOf(m_brief.model.cycle));
+        }
         if (const auto shortest = RowEstimator(m_brief, m_method).Pool().Lowest();
             shortest && m_measure.Traits().isAge)
         {

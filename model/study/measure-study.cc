@@ -34,6 +34,9 @@ constexpr double WITHIN_REACH = 4;
 /// no method can: a fifth of the time or so, in which one that counting could answer would show.
 constexpr double PATIENCE = 3e5;
 
+/// Ordinary replications that show whether counting has a chance, where each spans a long cycle
+constexpr double PHASED_REPLICATIONS = 4;
+
 /// A method that has been tried takes over only if it promises this much less: forecasts are rough.
 constexpr double SWITCH_GAIN = 1.5;
 
@@ -150,8 +153,11 @@ MeasureStudy::GrowthOf(const Answer& answer) const
     const double forError =
         std::pow(std::log1p(std::min(answer.error, 10.0)) / std::log1p(m_brief.settings.precision),
                  2);
+    // Where each spans a long cycle, half as many do for twice the precision, which is no luck.
+    const double enough =
+        ENOUGH_REPLICATIONS / (m_brief.model.slowPhases && forError < 0.25 ? 2 : 1);
     return std::max({forError,
-                     ENOUGH_REPLICATIONS / std::max(answer.sums.replications, 1.0),
+                     enough / std::max(answer.sums.replications, 1.0),
                      IsSettled(answer) ? 0.0 : 2.0});
 }
 
@@ -294,6 +300,13 @@ MeasureStudy::WantOf(const Answer& counted, const Answer& best, const Method* se
         return seen && (toTrust < patience || !IsSettled(best))         ? SHARED
                : spent < patience && !(toTrust > patience && value > 0) ? WHEN_IDLE
                                                                         : NONE;
+    }
+    // The main trials of a method pass through all phases too, and count what ordinary runs would.
+    if (m_brief.model.slowPhases && plain->Replications() >= PHASED_REPLICATIONS &&
+        (!seen || EffectiveParts(RoundPool(server->rounds).SumsAt(counted.level)) * spent >
+                      SWITCH_GAIN * EffectiveParts(counted.sums) * server->events))
+    {
+        return NONE;
     }
     // Until a method has found its way, only one that knows the model can say that counting is
     // slow. Nor can it be trusted before it has met the draws that the method forces.

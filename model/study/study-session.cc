@@ -71,6 +71,10 @@ StudySession::Study(const MeasureList& measures, std::size_t parts, double preci
     {
         NS_LOG_INFO("The simulation came to an end after all, so the study begins again");
         m_common.horizon = true;
+        if (m_common.doubt && m_common.doubt->kind == Diagnostic::SLOW_CAUSE)
+        {
+            m_common.doubt.reset(); // A run to the end holds all that changes.
+        }
         result = Attempt(measures, settings);
     }
     m_common.workforce.pool.onWait = nullptr;
@@ -84,8 +88,9 @@ StudySession::Verify(const MeasureList& measures, ModelSurvey& model, StudyRunne
 {
     if (model.complete && !model.horizon && !m_common.endSearch && !runner.Stop())
     {
-        runner.status = "looking for the end of the simulation";
-        m_common.endSearch = EndSearch::Make(m_common.workforce, m_common.settings.program);
+        runner.status = "looking for the end of the simulation, and for slow changes";
+        m_common.endSearch =
+            EndSearch::Make(m_common.workforce, m_common.settings.program, model, measures);
         if (m_common.endSearch->ended)
         {
             return false;
@@ -113,6 +118,12 @@ StudySession::Verify(const MeasureList& measures, ModelSurvey& model, StudyRunne
             ForeignRandomness::Find(m_common.workforce, measures, model, ~m_common.seed);
     }
     m_common.foreign.value_or(ForeignRandomness()).Tell(model);
+    if (!model.horizon && m_common.endSearch && mayBeTrusted && !failure)
+    {
+        const ModelPhases& phases = m_common.phases.emplace(model, *m_common.endSearch);
+        phases.Apply(model);
+        m_common.doubt = m_common.doubt ? m_common.doubt : phases.Doubt();
+    }
     return true;
 }
 
@@ -207,9 +218,11 @@ StudySession::Attempt(const MeasureList& measures, const StudySettings& settings
     }
     result.overshoot = stopped ? stopped->surprise.overshoot : 0;
     packets += runner.packets;
+    m_common.secondsCounted = std::max(m_common.secondsCounted, runner.until);
     for (const MeasureStudy& study : studies)
     {
         packets += study.runner.packets;
+        m_common.secondsCounted = std::max(m_common.secondsCounted, study.runner.until);
         result.reports.push_back(
             ReportOf(study, {stopped ? stopped->Stop() : std::nullopt, m_common.doubt}));
     }

@@ -3,9 +3,8 @@
 #ifndef STUDY_SESSION_H
 #define STUDY_SESSION_H
 
-#include "end-search.h"
 #include "foreign-randomness.h"
-#include "model-survey.h"
+#include "model-phases.h"
 #include "study-progress.h"
 #include "surroundings-check.h"
 
@@ -35,6 +34,8 @@ class StudySession
         std::optional<EndSearch> endSearch{}; //!< Once it has been made
         std::optional<ForeignRandomness> foreign{}; //!< Once it has been looked for
         double secondsSeen{0};                      //!< Simulated in the longest ordinary run
+        std::optional<ModelPhases> phases{};        //!< Of the latest study of a steady state
+        double secondsCounted{0};                   //!< Simulated in the longest trial of any study
     };
 
     /// What a study gives.
