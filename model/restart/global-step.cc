@@ -66,7 +66,9 @@ class GlobalStep
     /// @return whether a pilot run has nearly used up its room for samples
     bool PilotIsFull() const
     {
-        return m_replication.sampleCount > RestartReplication::MAX_SAMPLES * 3 / 4;
+        // A window that is cut short would leave out the phases that follow the busiest.
+        return m_plan.stagger == 0 &&
+               m_replication.sampleCount > RestartReplication::MAX_SAMPLES * 3 / 4;
     }
 
     /// Run the next event of a trial, after the copies that force a draw of it. @return as its

@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: GPL-2.0-only
 
 #include "pilot-states.h"
+#include "token-debt.h"
 
 #include "ns3/log.h"
 #include "ns3/number-text.h"
@@ -32,6 +33,11 @@ constexpr int MOST_STALLS = 3; //!< Steps that get no higher, each with more eff
 constexpr double STALL_EFFORT = 2.5; //!< The factor on the length after such a step
 constexpr int MOST_REFITS = 2; //!< Further steps at the goal, while the importance still improves
 constexpr double PILOT_SAMPLES = 6000; //!< In a replication of a step, as its stride is chosen
+
+/// Of the main trial's, in one threshold's retrials, in M/D/1
+constexpr double THRESHOLD_WORK = 0.4;
+
+constexpr double MOST_SURPLUS = 4; //!< The factor by which retrials may exceed what a step asks for
 
 /// RESTART needs about SPLIT_COST * ln(1 / chance) * (2 / precision)^2 * (events of a tilted path)
 /// events. The factor is fitted to the bottleneck and tandem examples.
@@ -182,15 +188,15 @@ struct Step
 double
 LeastLength(const RestartPlan& plan)
 {
-    return plan.horizon
-               ? 1
-               : std::max(static_cast<double>(plan.warmUp), 1000 * plan.gap / SecondsOf(1));
+    return plan.horizon ? 1
+                        : std::max(static_cast<double>(std::max(plan.warmUp, plan.stagger)),
+                                   1000 * plan.gap / SecondsOf(1));
 }
 
 /**
  * Put new thresholds in the plan, with the length and the work that the step suggests for it.
  * @param effort a further factor on the length
- * @param rootEvents those of an ordinary run over a horizon; otherwise 0
+ * @param rootEvents see RestartMethod::RootEvents()
  */
 void
 Replan(RestartPlan& plan,
@@ -213,9 +219,19 @@ Replan(RestartPlan& plan,
     const double length = std::max(wanted, LeastLength(plan));
     // One long run may hold far more excursions than a replication needs, but must be run whole.
     // Its commonest are then left unsplit.
-    const double spared = plan.horizon && !thresholds.levels.empty() ? length / wanted : 1;
-    const double events =
-        static_cast<double>(step.counters->events) / step.replications / plan.length;
+    double spared = rootEvents > 0 && !thresholds.levels.empty() ? length / wanted : 1;
+    const double warmUp =
+        rootEvents * (static_cast<double>(plan.warmUp) + static_cast<double>(plan.stagger) / 2);
+    if (warmUp > 0)
+    {
+        // Retrials cost little while they are less work than the main trial, with its warm-up.
+        const double even = THRESHOLD_WORK * static_cast<double>(thresholds.levels.size()) /
+                            (1 + warmUp / (rootEvents * length));
+        spared = std::clamp(even, std::max(spared / MOST_SURPLUS, 1.0), spared);
+    }
+    const double events = std::max(
+        (static_cast<double>(step.counters->events) / step.replications - warmUp) / plan.length,
+        plan.horizon ? 0 : rootEvents);
     const double retrials = std::max(events * growth - rootEvents, 0.0) * old.spared / spared;
     const double all = (std::min(rootEvents, events * growth) + retrials) * length;
     plan.length = plan.horizon ? std::ceil(length) : length;
@@ -275,7 +291,8 @@ class RestartMethod : public Method
         m_plan.queues = brief.model.varied;
         m_plan.importance.secondsPerByte = brief.measure.Traits().isAge ? m_plan.secondsPerByte : 0;
         m_plan.stride = static_cast<uint32_t>(
-            std::clamp(m_plan.horizon ? brief.model.events / PILOT_SAMPLES : 0, 2.0, 1e9));
+            std::clamp(RootEvents() * m_plan.length / PILOT_SAMPLES, 2.0, 1e9));
+        m_plan.importance.summit = TokenDebt::SummitOf(m_plan, brief.survey.capacity);
         for (std::size_t i = 0; i < brief.settings.thresholds.size(); ++i)
         {
             m_plan.thresholds.Add(brief.settings.thresholds[i], brief.settings.factors[i]);
@@ -354,6 +371,7 @@ class RestartMethod : public Method
                             ? ""
                             : Text(weight < 0 ? " - " : " + ", std::abs(weight), " * ", names[i]);
         }
+        function += HasTokenBucket(m_brief.measure.queues) ? " + a term for the tokens spent" : "";
         std::vector<double> factors;
         for (std::size_t i = 1; i < thresholds.cumulative.size(); ++i)
         {
@@ -365,10 +383,12 @@ class RestartMethod : public Method
     }
 
   private:
-    /// @return the events of an ordinary run over a horizon; 0 in the steady state
+    /// @return the ordinary events in a unit of length, where runs or windows must be whole; else 0
     double RootEvents() const
     {
-        return m_plan.horizon ? m_brief.model.runEvents : 0;
+        return m_plan.horizon             ? m_brief.model.runEvents
+               : m_brief.model.slowPhases ? m_brief.model.eventsPerTick
+                                          : 0;
     }
 
     /// @return what the replications of the plan are

@@ -14,6 +14,7 @@ namespace ns3::rare
 struct Importance
 {
     double secondsPerByte{0};                 //!< For a delay, the worth of a byte ahead
+    double summit{0};                         //!< See TokenDebt
     std::array<double, MAX_GUIDES> weights{}; //!< Of the guides
 };
 

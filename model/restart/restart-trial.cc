@@ -10,7 +10,7 @@ RestartPlan::Transfer(PlanArchive& archive)
 {
     TrialPlan::Transfer(archive);
     archive(queues, thresholds.levels, thresholds.cumulative, stepByStep, workBound, stride);
-    archive(importance.secondsPerByte);
+    archive(importance.secondsPerByte, importance.summit);
     std::for_each(importance.weights.begin(), importance.weights.end(), std::ref(archive));
 }
 
@@ -49,7 +49,8 @@ RestartTrial::RestartTrial(const RestartPlan& plan, RestartReplication& replicat
     : trajectory(plan, replication, seed),
       cumulative(plan.thresholds.cumulative),
       m_plan(plan),
-      m_replication(replication)
+      m_replication(replication),
+      m_debt(plan, trajectory.Probe(), plan.importance.summit)
 {
     for (std::size_t i = 0; i < plan.GuideCount(); ++i)
     {
@@ -77,6 +78,7 @@ RestartTrial::Step(std::size_t region, double weight)
     }
     const int64_t before = trajectory.Stepper().Now();
     const bool goesOn = trajectory.Step(weight, region);
+    m_debt.Update();
     if (m_guides)
     {
         m_guides->Update(SecondsOf(trajectory.Stepper().Now() - before));
@@ -115,7 +117,7 @@ RestartTrial::Region() const
     }
     const Importance& function = m_plan.importance;
     const MainTerm term = trajectory.Probe().MainTermAt(function.secondsPerByte);
-    double importance = term.value + function.secondsPerByte * term.ahead;
+    double importance = term.value + m_debt.Lift() + function.secondsPerByte * term.ahead;
     for (const std::size_t guide : m_activeGuides)
     {
         importance += function.weights[guide] * m_guides->Value(guide);
@@ -147,13 +149,14 @@ RestartTrial::TakePilotSample(std::size_t region, double weight)
     PilotSample& sample = m_replication.samples[m_replication.sampleCount];
     sample.weight = weight;
     sample.root = m_replication.excursions;
-    sample.progress = static_cast<float>(probe.Progress());
+    sample.progress = static_cast<float>(probe.Progress() + m_debt.Lift());
     // What came before an ordinary state tells nothing of what follows it.
     sample.parent = region == 0 && sample.progress <= m_plan.typical ? -1 : m_lastSample;
     for (std::size_t i = 0; i < sample.terms.size(); ++i)
     {
         sample.terms[i] =
             probe.MainTermAt(m_plan.importance.secondsPerByte * PilotSample::TERM_SCALES[i]);
+        sample.terms[i].value += static_cast<float>(m_debt.Lift());
     }
     for (std::size_t i = 0; i < m_plan.GuideCount(); ++i)
     {

@@ -4,6 +4,7 @@
 #define RESTART_TRIAL_H
 
 #include "restart-plan.h"
+#include "token-debt.h"
 
 #include "ns3/trajectory.h"
 
@@ -50,6 +51,7 @@ class RestartTrial
 
     const RestartPlan& m_plan;               //!< The importance function and the thresholds
     RestartReplication& m_replication;       //!< Takes the counts
+    TokenDebt m_debt;                        //!< Adds to the main term
     std::optional<GuideValues> m_guides;     //!< If any is needed
     std::vector<std::size_t> m_activeGuides; //!< Those with a weight
     int32_t m_lastSample{-1};                //!< The latest pilot sample on this trial's path
