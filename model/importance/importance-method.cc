@@ -9,6 +9,7 @@
 #include "ns3/rare-event-error.h"
 #include "ns3/study-method.h"
 #include "ns3/sums-estimate.h"
+#include "ns3/token-buckets.h"
 
 #include <iomanip>
 
@@ -72,6 +73,7 @@ class ImportanceMethod : public Method
                         ? "settings for it are given"
                     : brief.rows.Aim() > SHALLOW      ? "the levels are not deep"
                     : brief.survey.chanceOfErrors > 0 ? "error models on the path have a part in it"
+                    : brief.model.slowPhases ? "the model has phases, and a tilt suits only one"
                     : !ForcedStream().empty()
                         ? "unlikely draws of " + ForcedStream() + " have a part in it"
                     : CountsRunsOfFlow() ? "no tilt aims at a flow's misses in a row"
@@ -121,6 +123,14 @@ class ImportanceMethod : public Method
         }
         const std::size_t index = *found;
         const std::string remedy = m_settings.Chooses() ? "" : " Use the method 'split'.";
+        if (HasTokenBucket(m_brief.measure.queues))
+        {
+            return {
+                {Diagnostic::SLOW_CAUSE,
+                 "The queue has a token bucket, whose tokens may run out while the backlog is "
+                 "low. A tilt does not make that more common, so the value may be far too low." +
+                     remedy}};
+        }
         if (m_plan.tilt.HasRival(level) && round->Count() >= LEAST_JUDGED)
         {
             return {{Diagnostic::WEIGHTS,

@@ -23,6 +23,8 @@ namespace
 constexpr double ENOUGH_SENT = 20;      //!< Packets of each source
 constexpr double ENOUGH_OFFERED = 1000; //!< Packets at the first queue, or events of a fluid
 constexpr double MOST_EVENTS = 300000;  //!< After the warm-up, before giving up on either
+constexpr int64_t PHASE_LOOKS = 200;    //!< At the rates, in a cycle of the model
+constexpr double NEAR_BUSIEST = 0.99;   //!< Of the highest load, which may not come again exactly
 
 /// A tiltable variable that no known source or server owns: a gap or size of a user's application.
 struct LooseVariable
@@ -71,6 +73,10 @@ class SourceSurveyor : private QueueListener
                 break;
             }
         }
+        if (m_plan.cycle > 0)
+        {
+            RunToBusiestPhase();
+        }
         m_survey.seconds = SecondsOf(stepper.Now() - start);
         m_survey.otherTraffic = std::any_of(m_reaches.begin(),
                                             m_reaches.end(),
@@ -101,6 +107,49 @@ class SourceSurveyor : private QueueListener
         int64_t sent;       //!< When it was sent; negative once it has reached a queue
         double value;       //!< Of the loose variable, if the source is one
     };
+
+    /// @return a number that grows as the sources' present rates do, and as the links' fall
+    double Pressure() const
+    {
+        constexpr double SMALL_THETA = 1e-6; // The growth is then that times the mean rate.
+        double rate = 0;
+        for (const SourceSurvey::Source& sender : m_survey.sources)
+        {
+            rate += sender.source ? sender.source->Growth({SMALL_THETA, 0}) : 0;
+        }
+        double slowest = INFINITY;
+        for (const QueueWatch& watch : m_watches)
+        {
+            const auto bits =
+                static_cast<double>(WatchedLink(watch.queue->device).rate.GetBitRate());
+            slowest = bits > 0 ? std::min(slowest, bits) : slowest;
+        }
+        return std::isinf(slowest) ? rate : rate / slowest;
+    }
+
+    /// That phase gives most of the value, and the tilt of a quieter one would be far too strong.
+    void RunToBusiestPhase()
+    {
+        const EventStepper& stepper = m_trajectory.Stepper();
+        const int64_t start = stepper.Now();
+        double most = 0;
+        for (int64_t look = 0; look < 2 * PHASE_LOOKS; ++look)
+        {
+            while (stepper.Now() < start + look * (m_plan.cycle / PHASE_LOOKS))
+            {
+                if (!Step())
+                {
+                    return;
+                }
+            }
+            const double pressure = Pressure();
+            if (look >= PHASE_LOOKS && pressure >= NEAR_BUSIEST * most)
+            {
+                return;
+            }
+            most = std::max(most, pressure);
+        }
+    }
 
     /// Leave out the queues that the measure's flows have not passed.
     void KeepPath()

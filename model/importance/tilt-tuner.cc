@@ -17,6 +17,9 @@ constexpr double LEAST_TRIALS = 14; //!< In a replication; the fewest of those t
 
 constexpr double MOST_TRIALS = 100; //!< In one of the first replications of a steady state
 
+/// Of the usual trials for each of the root's events, where the phases make its window long
+constexpr double PHASED_SHARE = 0.25;
+
 constexpr double THIN_TRIAL_VARIANCE =
     4;                            //!< The relative variance of a trial for a thin flow, roughly
 constexpr double THIN_WINDOW = 6; //!< Warm-ups in the root's window, where a thin flow is counted
@@ -176,6 +179,12 @@ FindTilt(ImportancePlan& plan, std::optional<double> capacity, StudyRunner& runn
                  "The flow crosses a link that tries each packet several times. A tilt changes the "
                  "sources, and makes failed attempts no more common. Use the method 'split'."}};
     case TiltFinding::UNSTABLE:
+        if (plan.cycle > 0)
+        {
+            return {{Diagnostic::NOT_TILTABLE,
+                     "In the busiest phase of the model the sources offer more than the queue can "
+                     "send, and no tilt suits that. Use the method 'split'."}};
+        }
         return {{Diagnostic::OVERLOADED,
                  "On average the sources offer as much as the queue can send, or more, so that it "
                  "is unstable "
@@ -197,9 +206,10 @@ FindTilt(ImportancePlan& plan, std::optional<double> capacity, StudyRunner& runn
         tilt.full = capacity.value_or(INFINITY);
     }
     // The root counts only the denominator, and need not be long.
-    plan.length = plan.horizon ? 1
-                               : std::max(static_cast<double>(plan.warmUp) / 4,
-                                          100 * plan.gap / SecondsOf(1));
+    plan.length = plan.horizon
+                      ? 1
+                      : std::max(static_cast<double>(std::max(plan.warmUp / 4, plan.stagger)),
+                                 100 * plan.gap / SecondsOf(1));
     PlanTrials(plan, 10);
     return std::nullopt;
 }
@@ -279,8 +289,15 @@ TuneTilt(ImportancePlan& plan,
                                          LEAST_TRIALS,
                                          std::max(StartsOf(plan), LEAST_TRIALS));
         // After a long warm-up, the first replications would be far more precise than is asked.
-        plan.length *= plan.horizon ? 1 : std::min(MOST_TRIALS / trials, 1.0);
-        PlanTrials(plan, plan.horizon ? trials : std::min(trials, MOST_TRIALS));
+        // But each phase needs trials of its own, however short it is.
+        const double kept = std::clamp(static_cast<double>(plan.stagger) / plan.length,
+                                       std::min(MOST_TRIALS / trials, 1.0),
+                                       1.0);
+        plan.length *= plan.horizon ? 1 : kept;
+        PlanTrials(plan,
+                   plan.horizon
+                       ? trials
+                       : std::min(trials, std::max(MOST_TRIALS, kept * PHASED_SHARE * trials)));
     }
     if (climbs.hits > 0)
     {
