@@ -66,6 +66,9 @@ add_executable(rare-event-own-script ../programs/own-script.cc)
 target_link_libraries(rare-event-own-script PRIVATE rare-event)
 target_compile_options(rare-event-own-script PRIVATE -O0)
 
+add_executable(rare-event-phased-script ../programs/phased-script.cc)
+target_link_libraries(rare-event-phased-script PRIVATE rare-event ${libcsma})
+
 add_test(NAME validation
          COMMAND python3 -B ${PROJECT_SOURCE_DIR}/utils/validation/validate.py --programs ${PROJECT_BINARY_DIR}/bin
                  --methods auto --runs 1 --jobs 1
