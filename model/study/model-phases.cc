@@ -16,7 +16,8 @@ NS_LOG_COMPONENT_DEFINE("RareEventPhases");
 namespace
 {
 
-constexpr double SLOW_GAPS = 250;  //!< Arrivals in the shortest window of any method
+constexpr double SLOW_GAPS = 1000; //!< Arrivals in a cycle that ordinary windows hold but few of
+constexpr double BEAT_GAPS = 250;  //!< In a timer's cycle; a faster one sends only a few packets
 constexpr double MOST_BIAS = 0.03; //!< From one short event in each cycle, in the first windows
 
 /// In a cycle that may not matter; a study costs some 70 cycles
@@ -74,7 +75,7 @@ ModelPhases::ModelPhases(const ModelSurvey& model, const EndSearch& search)
     {
         for (auto other = one + 1; other != m_cycles.end(); ++other)
         {
-            if (one->exact && other->exact && SecondsOf(other->ticks) >= SLOW_GAPS * model.Gap())
+            if (one->exact && other->exact && SecondsOf(other->ticks) >= BEAT_GAPS * model.Gap())
             {
                 beat = std::max(beat, BeatOf(one->ticks, other->ticks));
             }
