@@ -9,6 +9,7 @@
 #include "ns3/node.h"
 #include "ns3/rare-event-error.h"
 
+#include <climits>
 #include <cmath>
 
 namespace ns3::rare
@@ -28,6 +29,24 @@ enum BuiltIn
 
 /// The memory of each of those that decay, in mean gaps between arrivals
 constexpr std::array<int, SERVICE> MEMORY{4, 16, 64, 16, 64, 32, 256};
+
+constexpr double SLOW_CYCLE = 1000; //!< Gaps in a cycle whose phases outlast every memory
+constexpr int PHASED_MEMORY = 16;   //!< The longest that is of use then
+
+/**
+ * A long memory tells the phase of a slow cycle, and so would be learned. But the level tells that
+ * soon enough, and the memory's noise adds to the cost. A queue that is managed needs it still.
+ * @return the longest memory of a guide
+ */
+int
+LongestMemory(const RestartPlan& plan)
+{
+    const QueueList& queues = plan.measure->queues;
+    const bool dropTail =
+        !queues.empty() &&
+        std::all_of(queues.begin(), queues.end(), std::mem_fn(&QueueAdapter::IsDropTail));
+    return dropTail && SecondsOf(plan.cycle) >= SLOW_CYCLE * plan.gap ? PHASED_MEMORY : INT_MAX;
+}
 
 /// Trace sink of an application's Tx.
 void
@@ -68,7 +87,8 @@ GuideValues::GuideValues(const RestartPlan& plan,
                          const std::vector<ListedSource>& sources)
     : m_plan(plan),
       m_probe(probe),
-      m_sources(sources)
+      m_sources(sources),
+      m_longestMemory(LongestMemory(plan))
 {
     const QueueList all = plan.queues.empty() ? QueueList() : QueueAdapter::All();
     for (const std::size_t queue : plan.queues)
@@ -132,6 +152,10 @@ GuideValues::Value(std::size_t index) const
             rate += listed.source->PresentRate();
         }
         return rate;
+    }
+    if (index < MEMORY.size() && MEMORY[index] > m_longestMemory)
+    {
+        return 0;
     }
     if (index < m_values.size())
     {

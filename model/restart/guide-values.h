@@ -47,6 +47,7 @@ class GuideValues
     const RestartPlan& m_plan;                      //!< Names the observables
     const MeasureProbe& m_probe;                    //!< The measure
     const std::vector<ListedSource>& m_sources;     //!< Of the simulation
+    const int m_longestMemory;                      //!< In gaps; guides with a longer one are 0
     QueueList m_queues;                             //!< The chosen queues
     std::array<double, BUILT_IN_GUIDES> m_values{}; //!< Of the built-in ones
     double m_sentBytes{0};                          //!< By all applications in this event
