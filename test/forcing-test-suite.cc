@@ -301,6 +301,33 @@ TrustsHeavyTails(Check& check)
     }
 }
 
+/// P(S > t) = (1 + t)^-2.5
+class Lomax : public RandomVariableStream
+{
+  public:
+    double GetValue() override
+    {
+        return std::pow(Peek()->RandU01(), -1 / 2.5) - 1;
+    }
+
+    uint32_t GetInteger() override
+    {
+        return static_cast<uint32_t>(GetValue());
+    }
+};
+
+void
+WaitsBehindALongService(Check& check)
+{
+    // From the Pollaczek-Khinchine formula. The generator's range takes 0.3% off that.
+    const auto server = Server(Constant(1));
+    server->SetAttribute("ServiceTime", PointerValue(CreateObject<Lomax>()));
+    Feed(server, 0.75);
+    Study study("auto");
+    study.MeasureDelay(server).UntilService().AtLevels({Seconds(100)});
+    check.Agrees(study.First(), 1.0448e-3, 0.2, 0.003);
+}
+
 void
 SaysWhereTheGeneratorEnds(Check& check)
 {
@@ -371,6 +398,7 @@ const Suite g_suite(
      {"Build-up and a rare cause add up", AddsBuildUpToTheRareCause},
      {"No trust in a count that misses a cause", DoesNotTrustACountThatMissesACause},
      {"Heavy tails", TrustsHeavyTails},
+     {"The wait of M/G/1", WaitsBehindALongService},
      {"The end of the generator's range", SaysWhereTheGeneratorEnds},
      {"Three unlikely draws in a row", NestsDraws},
      {"A draw that crashes the program", OutlivesADrawThatCrashes},

@@ -26,7 +26,7 @@ fetch_ns3() {
 
 # The suites that --brief leaves out, as each takes most of a minute or more. Their statistics do not
 # depend on the build. The other suites and the examples still run every method with assertions on.
-long_suites=(curves flows networks online rounds split study tilt)
+long_suites=(curves flows forcing networks online rounds split study tilt)
 
 # $1 may be --brief or --build-only.
 test_in_tree() {

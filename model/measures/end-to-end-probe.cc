@@ -172,13 +172,6 @@ FlowMeasure::Traits() const
     return traits;
 }
 
-std::string
-FlowMeasure::Reach()
-{
-    return " Splitting and tilting follow backlogs and retries; a loss for another cause is in the "
-           "value only as far as ordinary runs meet it.";
-}
-
 bool
 FlowMeasure::Refine(Refinement refinement, const std::string& /* text */)
 {

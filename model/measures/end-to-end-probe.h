@@ -95,8 +95,6 @@ class FlowMeasure : public Measure
     bool Refine(Refinement refinement, const std::string& text) override;
 
   protected:
-    /// @return the sentence that says which causes of loss a method makes more common
-    static std::string Reach();
 };
 
 /// The base of the measures of flows whose packets may miss, and may be asked to do so in a row.

@@ -277,7 +277,7 @@ class DeadlineMeasure : public MeasureOf<DeadlineMeasure, MissMeasure>
         return "A packet misses a deadline if it is lost, or if the receiving application gets it "
                "later than that after it was sent. One that is in flight at the end misses those "
                "that have passed." +
-               RunDefinition() + Reach();
+               RunDefinition();
     }
 
     std::pair<std::string, std::string> QuantileNames() const override

@@ -142,7 +142,7 @@ class FlowLossMeasure : public MeasureOf<FlowLossMeasure, MissMeasure>
         return "A flow's packet is lost if the receiving application never gets it; one that is "
                "still in flight at the end is not. Of TCP, each sending of a segment with data "
                "counts, though TCP repairs the loss." +
-               RunDefinition() + Reach();
+               RunDefinition();
     }
 
   private:

@@ -87,7 +87,7 @@ class StudySession
     std::optional<Result> Attempt(const MeasureList& measures, const StudySettings& settings);
 
     /**
-     * Look further for an end, and check the trials against an ordinary run.
+     * Look further for an end and for phases, and check the trials against an ordinary run.
      * @param measures those of the study
      * @param model a survey, whose measures get a verdict if nothing can be trusted
      * @param runner that made it
