@@ -324,7 +324,7 @@ WaitsBehindALongService(Check& check)
     server->SetAttribute("ServiceTime", PointerValue(CreateObject<Lomax>()));
     Feed(server, 0.75);
     Study study("auto");
-    study.MeasureDelay(server).UntilService().AtLevels({Seconds(100)});
+    study.MeasureDelay({server}).UntilService().AtLevels({Seconds(100)});
     check.Agrees(study.First(), 1.0448e-3, 0.2, 0.003);
 }
 
