@@ -146,6 +146,7 @@ set(source_files
     model/report/study-diagnostic.cc
     model/report/study-interruption.cc
     model/report/sums-estimate.cc
+    model/restart/forcing-tuner.cc
     model/restart/global-step.cc
     model/restart/guide-values.cc
     model/restart/pilot-states.cc
@@ -398,6 +399,7 @@ set(private_header_files
     model/report/study-diagnostic.h
     model/report/study-interruption.h
     model/report/sums-estimate.h
+    model/restart/forcing-tuner.h
     model/restart/guide-values.h
     model/restart/pilot-states.h
     model/restart/restart-plan.h

@@ -256,6 +256,22 @@ FindsARareBatch(Check& check)
 }
 
 void
+FindsABatchThatStartsAnIdleServer(Check& check)
+{
+    // The draw begins an exponential service, but is no such wait itself.
+    const auto server = Server(Exponential(1), 20);
+    Feed(server, 0.01);
+    const auto coin = CreateObject<UniformRandomVariable>();
+    OnEach(Feed(Server(Constant(0.001)), 0.01), "Tx", [=](auto) {
+        for (int n = coin->GetValue() < 1e-6 ? 30 : 0; n > 0; --n)
+        {
+            server->Receive(Create<Packet>(100));
+        }
+    });
+    check.Agrees(Study("auto").Loss(server), BatchLoss(Coin(1e-6, 30), 0.01, 20), 0.2);
+}
+
+void
 AddsBuildUpToTheRareCause(Check& check)
 {
     // Each is about half of the loss.
@@ -395,6 +411,7 @@ const Suite g_suite(
     {{"A generator gives the outputs that are set", SetsOutputs},
      {"Forced copies are unbiased, nested and under splitting", ForcedCopiesAreUnbiased},
      {"A rare batch, by each method", FindsARareBatch},
+     {"A rare batch at an idle server", FindsABatchThatStartsAnIdleServer},
      {"Build-up and a rare cause add up", AddsBuildUpToTheRareCause},
      {"No trust in a count that misses a cause", DoesNotTrustACountThatMissesACause},
      {"Heavy tails", TrustsHeavyTails},

@@ -1,11 +1,10 @@
 // SPDX-License-Identifier: GPL-2.0-only
 
-#include "pilot-states.h"
+#include "forcing-tuner.h"
 #include "token-debt.h"
 
 #include "ns3/log.h"
 #include "ns3/number-text.h"
-#include "ns3/rare-causes.h"
 #include "ns3/rare-event-error.h"
 #include "ns3/study-method.h"
 
@@ -60,33 +59,6 @@ const Round::Estimator FORCED{
     "Copies of the simulation are made to take the unlikely draws that can cause the event, and "
     "further ones start whenever it nears the event (RESTART). Each has its share of the weight. "
     "The interval comes from independent repeats."};
-
-constexpr double FORCING_EFFORT = 2; //!< The events of forced copies, over those of other trials
-constexpr double LEAST_FORCING =
-    0.1; //!< The share of that effort that stays, however little they add
-
-/// Where forced draws hit, thresholds still go down to this multiple of the hits' chance, so that
-/// ordinary build-up is seen if it adds a few percent. If it does, they go ten times as far.
-constexpr double BUILD_UP_MARGIN = 300;
-
-/// Correlated states of a pilot that it takes to show a tail
-constexpr double STATES_OF_A_TAIL = 30;
-
-/**
- * Forced copies reach states of any rarity, but other paths to those may be commoner and unseen.
- * @param points a tail
- * @param least the tail that such paths may have
- * @return the tail, with none under that
- */
-Tail
-AtLeast(Tail points, double least)
-{
-    for (auto& point : points)
-    {
-        point.tail = std::max(point.tail, least);
-    }
-    return points;
-}
 
 /// @return thresholds about SPACING apart, down to a tail
 Thresholds
@@ -281,7 +253,11 @@ class RestartMethod : public Method
 {
   public:
     explicit RestartMethod(const Brief& brief)
-        : Method(brief)
+        : Method(brief),
+          m_forcing(brief.measure.Traits().branches ||
+                            brief.settings.strategy == RareEvent::STEP_BY_STEP
+                        ? nullptr
+                        : brief.survey.causes.get())
     {
         static_cast<TrialPlan&>(m_plan) = brief.model.PlanOf(brief.measure, brief.survey);
         const std::vector<double> given = brief.rows.GivenGrid();
@@ -297,8 +273,8 @@ class RestartMethod : public Method
         {
             m_plan.thresholds.Add(brief.settings.thresholds[i], brief.settings.factors[i]);
         }
-        PlanForcing();
-        m_plan.stride *= Forces() ? static_cast<uint32_t>(1 + FORCING_EFFORT) : 1;
+        m_plan.forcing = m_forcing.Plan();
+        m_plan.stride *= Forces() ? static_cast<uint32_t>(1 + ForcingTuner::EFFORT) : 1;
         if (brief.settings.Chooses() && brief.survey.identical && !Forces())
         {
             objection = "its trials would not differ";
@@ -403,45 +379,6 @@ class RestartMethod : public Method
         return !m_plan.forcing.bands.empty();
     }
 
-    /// Share the forced copies out among the bands, by what the steps so far have seen.
-    void PlanForcing()
-    {
-        if (m_brief.survey.causes && !m_brief.measure.Traits().branches &&
-            m_brief.settings.strategy != RareEvent::STEP_BY_STEP)
-        {
-            m_plan.forcing = m_brief.survey.causes->PlanFor(Causes::ALL, m_seen, m_effort);
-        }
-    }
-
-    /// @return the share of forced draws in the hits of the steps so far; 1 while there is none
-    double ForcedShare() const
-    {
-        double forced = 0;
-        for (const Counters::Cause& cause : m_seen.causes)
-        {
-            forced += cause.hits;
-        }
-        return m_seen.hits > 0 ? std::clamp(forced / m_seen.hits, 0.0, 1.0) : 1;
-    }
-
-    /// @return the least tail that a step can be relied on to show; 0 if it has forced nothing
-    double ResolutionOf(const Step& step) const
-    {
-        return Forces() ? std::min(STATES_OF_A_TAIL /
-                                       (step.states.Weight() * m_plan.thresholds.cumulative.back()),
-                                   0.5)
-                        : 0;
-    }
-
-    /// @return the tail down to which build-up must be followed beside forced draws; else 1
-    double BuildUpTail(const Step& step) const
-    {
-        const double hits = m_plan.HasGoal() ? step.counters->above[m_plan.goal].sum : 0;
-        return Forces() && hits > 0 ? BUILD_UP_MARGIN * std::max(1 - 5 * (1 - ForcedShare()), 0.1) *
-                                          hits / (step.states.Weight() * m_plan.stride)
-                                    : 1;
-    }
-
     /**
      * With m thresholds below a level, R times as many trials get there, and each threshold adds
      * about as much variance as the first.
@@ -509,9 +446,9 @@ class RestartMethod : public Method
         {
             return;
         }
-        NoteCauses(*step);
-        const double resolution = ResolutionOf(*step);
-        const Tail progress = AtLeast(step->states.ProgressTail(), resolution);
+        m_forcing.Note(m_plan, *step->counters, step->states);
+        const double resolution = m_forcing.resolution;
+        const Tail progress = m_forcing.Resolved(step->states.ProgressTail());
         const auto top = progress.empty() ? PilotStates::TailPoint{0, 0, 1} : progress.back();
         const double aim = m_brief.rows.Aim();
         const auto deep = std::find_if(progress.begin(), progress.end(), [&](const auto& point) {
@@ -520,10 +457,9 @@ class RestartMethod : public Method
         const StudyRows::Top reach{deep != progress.end() ? deep->below : top.below,
                                    deep == progress.end()};
         // Forced copies are at the top from the start, so the climb is that of the thresholds.
-        const bool deeper = Forces() && resolution < m_finest / std::exp(SPACING);
-        m_finest = std::min(m_finest, resolution);
+        const bool deeper = m_forcing.deeper;
         const bool hit =
-            step->Hits(m_plan) >= ENOUGH_HITS && (resolution <= BuildUpTail(*step) || !deeper);
+            step->Hits(m_plan) >= ENOUGH_HITS && (resolution <= m_forcing.buildUpTail || !deeper);
         const bool stalled =
             !hit && !deeper && top.value <= m_highest + 0.01 * std::abs(m_highest - m_plan.typical);
         m_stalls = stalled ? m_stalls + 1 : 0;
@@ -545,7 +481,7 @@ class RestartMethod : public Method
         }
         const bool over = step->IsCommon(m_plan) ||
                           Climb(*step, top, hit, stuck || (!m_plan.HasGoal() && !reach.bounded));
-        PlanForcing();
+        m_plan.forcing = m_forcing.Plan();
         if (!over)
         {
             return;
@@ -553,35 +489,11 @@ class RestartMethod : public Method
         if (m_plan.HasGoal() && aim > 0 && reach.bounded && !stuck)
         {
             m_plan.goal = m_plan.grid.size();
-            m_seen = {};
-            PlanForcing();
+            m_forcing.Forget();
+            m_plan.forcing = m_forcing.Plan();
             return;
         }
         Finish(reach);
-    }
-
-    /// Add what the forced copies of a step have cost and counted.
-    void NoteCauses(const Step& step)
-    {
-        double forced = 0;
-        for (std::size_t i = 0; i < m_seen.causes.size(); ++i)
-        {
-            // The costs change with the thresholds.
-            const auto [copies, events, hits] = step.counters->causes[i];
-            m_seen.causes[i] = {copies, events, m_seen.causes[i].hits + hits};
-            forced += events;
-        }
-        if (m_plan.HasGoal())
-        {
-            m_seen.level = m_plan.grid[m_plan.goal];
-            m_seen.hits += step.counters->above[m_plan.goal].sum;
-            m_seen.denominator += step.counters->denominator;
-        }
-        const double others =
-            static_cast<double>(step.counters->events + step.counters->packets) - forced;
-        const double wanted =
-            FORCING_EFFORT * std::min(LEAST_FORCING + ForcedShare(), 1.0) * others;
-        m_effort *= std::clamp(wanted / (forced + 1), 0.25, 3.0);
     }
 
     /**
@@ -595,13 +507,12 @@ class RestartMethod : public Method
     {
         const double aim = m_plan.HasGoal() ? 0 : m_brief.rows.Aim();
         const double gain = step.states.Fit(hit, m_plan.importance);
-        const Tail points =
-            AtLeast(step.states.ImportanceTail(m_plan.importance), ResolutionOf(step));
+        const Tail points = m_forcing.Resolved(step.states.ImportanceTail(m_plan.importance));
         const double hits = step.Hits(m_plan);
         const double tailOfHits =
             hits == 0 ? 0
             : Forces()
-                ? BuildUpTail(step)
+                ? m_forcing.buildUpTail
                 : TailOfHits(*step.counters, m_plan.thresholds, m_plan.goal) * std::exp(-gain);
         if (hit || atEnd)
         {
@@ -652,14 +563,12 @@ class RestartMethod : public Method
         OpenProduction(Estimator(), m_plan, WeightsOf(1), {Forces() ? "forced split" : SPLIT.name});
     }
 
-    RestartPlan m_plan;              //!< As tuned so far
-    std::unique_ptr<Step> m_step;    //!< The step that an earlier turn left unfinished
-    int m_stalls{0};                 //!< Steps in a row that got no higher
-    int m_refits{0};                 //!< Steps at the goal so far
-    double m_highest{-INFINITY};     //!< The highest progress of any step
-    double m_effort{FORCING_EFFORT}; //!< See Causes::PlanFor()
-    double m_finest{INFINITY};       //!< The least ResolutionOf() any step
-    Causes::Seen m_seen;             //!< See NoteCauses()
+    RestartPlan m_plan;           //!< As tuned so far
+    std::unique_ptr<Step> m_step; //!< The step that an earlier turn left unfinished
+    int m_stalls{0};              //!< Steps in a row that got no higher
+    int m_refits{0};              //!< Steps at the goal so far
+    double m_highest{-INFINITY};  //!< The highest progress of any step
+    ForcingTuner m_forcing;       //!< Gives the draws that the plan forces
 };
 
 const MethodKind g_kind(SPLIT.name, 20, &MethodKind::Of<RestartMethod>);

@@ -144,6 +144,7 @@ Screen(const ScreenRun& task, const ModelSurvey& model, StudyRunner& runner)
         for (std::size_t i = 0; first.model.complete && i < task.plans.size(); ++i)
         {
             causes.push_back(CausesOf(first.model, (&first)[i], model));
+            causes.back().events = static_cast<double>(first.counters.events);
         }
         NS_LOG_INFO("Screened " << first.model.classCount << " classes in " << first.counters.events
                                 << " events");

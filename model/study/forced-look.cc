@@ -173,7 +173,7 @@ Looker::Run(const DrawWatch::Order& order, uint64_t seed, const Patience& patien
     {
         course.waits += static_cast<double>(std::max<int64_t>(end - stepper.Now(), 0));
     }
-    course.longerWait = course.waits > patience.leavesAbove;
+
     ReseedGenerators(seed);
     for (const Observer& observer : m_trajectory.Observers())
     {
@@ -182,7 +182,7 @@ Looker::Run(const DrawWatch::Order& order, uint64_t seed, const Patience& patien
         effect.hit = observer.replication.openTop > observer.plan.goal;
         course.hash = (Digest{course.hash} << effect.peak << effect.hit).value;
     }
-    if (goesOn && !course.longerWait)
+    if (goesOn)
     {
         Follow(stepper.Now(), patience);
     }

@@ -54,7 +54,6 @@ struct Look
     {
         bool ran;          //!< Whether the program got through it
         bool cut;          //!< Whether it was still under way at the limit of events
-        bool longerWait;   //!< Whether it was left at once, as it only made a wait longer
         std::size_t draws; //!< Uniforms that the event drew from the class
         std::array<int64_t, 8>
             timers;     //!< Ticks until the last events that this one scheduled, descending
@@ -76,10 +75,9 @@ class Looker
     /// How long to watch.
     struct Patience
     {
-        int64_t least;      //!< Ticks in any case
-        int64_t delay;      //!< Ticks before those, as until a timer
-        bool whileHigh;     //!< Whether to go on while the blocks' means are high
-        double leavesAbove; //!< The Look::Course::waits above which not to watch at all
+        int64_t least;  //!< Ticks in any case
+        int64_t delay;  //!< Ticks before those, as until a timer
+        bool whileHigh; //!< Whether to go on while the blocks' means are high
     };
 
     /**

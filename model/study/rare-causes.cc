@@ -147,6 +147,7 @@ Causes::Describe(const Round* round,
                  const std::string& subject) const
 {
     report.summary.push_back(scope);
+    report.parameters.push_back({"screeningEvents", events});
     if (!round || goal >= round->grid.size() || !(round->Total().above[goal].sum > 0))
     {
         return;

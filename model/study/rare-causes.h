@@ -86,6 +86,7 @@ struct Causes
     bool keepsWaits{false};            //!< See ForcingPlan
     int64_t warmUp{0};                 //!< Ticks in which the causes that are common settle
     std::optional<Diagnostic> failure; //!< Why the screening says too little, if it does
+    double events{0};                  //!< That the screening took
     std::string scope;                 //!< What it has looked at, and what not, for the report
 };
 

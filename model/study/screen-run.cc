@@ -197,11 +197,11 @@ class Screener
     void Conclude(std::map<uint64_t, double>& kinds) const
     {
         m_scouted->longestWait = std::max(m_scouted->longestWait, m_stepper.LongestWait());
-        m_model.unused = m_watch.members.size();
+
         for (std::size_t i = 0; i < m_model.classCount; ++i)
         {
             ScreenedClass& streams = m_model.classes[i];
-            m_model.unused -= m_watch.SizeOf(streams.key);
+
             for (std::size_t kind = 0; kind < streams.kindCount; ++kind)
             {
                 streams.kindEvents += kinds[streams.kinds[kind]];

@@ -69,7 +69,6 @@ struct ScreenPart : Replication
         bool complete;                         //!< Whether the job came to its end
         double events;                         //!< Of the ordinary runs
         double runs;                           //!< How many those were
-        std::size_t unused;                    //!< Streams of classes that they did not draw from
         bool overflows;                        //!< Whether they drew from more classes than fit
         std::size_t classCount;                //!< The entries of the array below
         std::array<ScreenedClass, 64> classes; //!< That they drew from

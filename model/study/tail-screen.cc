@@ -36,13 +36,17 @@ class TailScreen
         : m_tail(tail),
           m_depths(DrawBand::DepthsOf(tail.end)),
           m_edge(DrawBand{tail.end, tail.firstDepth}.Edge()),
-          m_patience{tail.task.block, 0, false, INFINITY}
+          m_patience{tail.task.block, 0, false}
     {
     }
 
     /// @return the bands that matter
     std::vector<TailFinding> Run()
     {
+        if (!m_tail.task.longWaits && LengthensWait())
+        {
+            return {};
+        }
         m_moderate.push_back(LookAt(NEARER * m_edge, 0, m_patience));
         if (!m_moderate[0].course.ran || !IsSuspect())
         {
@@ -78,6 +82,14 @@ class TailScreen
         return DrawBand{m_tail.end, depth}.Edge() / 9.9;
     }
 
+    /// @return whether the draw is an exponential wait, which this tail makes longer
+    bool LengthensWait() const
+    {
+        const Look::Course nearer = LookAt(NEARER * m_edge, 0, {}).course;
+        const Look::Course further = LookAt(FURTHER * m_edge, 0, {}).course;
+        return further.waits > nearer.waits && further.hash == nearer.hash;
+    }
+
     /// @return whether moderate draws all do the same, as those of a coin do
     bool IsCoin()
     {
@@ -100,16 +112,13 @@ class TailScreen
     bool IsSuspect()
     {
         const Look::Course moderate = m_moderate[0].course;
-        m_patience.leavesAbove = m_tail.task.longWaits ? INFINITY : moderate.waits;
+
         const std::size_t middle = std::max<std::size_t>(m_tail.firstDepth + 2, 4);
         bool same = true;
         for (const std::size_t depth : {middle, m_depths - 1})
         {
             Look look = LookAt(FarEdge(depth), 0, m_patience);
-            if (look.course.longerWait)
-            {
-                return false;
-            }
+
             same = same && IsModerate(look);
             // More draws show a rejection, and so a bound short of this band.
             bool suspect = !look.course.ran || look.course.draws != moderate.draws ||
@@ -210,7 +219,7 @@ class TailScreen
             LeaveFrom(depth, ScreenedBand::FAILED);
             return false;
         }
-        if (IsModerate(first) || first.course.longerWait)
+        if (IsModerate(first))
         {
             return true;
         }

@@ -165,11 +165,9 @@ class Doubts(Flows):
         self.assertEqual([warning["code"] for warning in report["warnings"]], ["lost-elsewhere"])
         self.assertEqual(self.attach(flags, "--rates=16,8 --places=3 --errors=0.001")["warnings"], [])
 
-    def test_errors_that_are_too_rare_to_count_withhold_trust(self):
-        row = self.row("--flow=all --maxSeconds=12 --jobs=1", "--places=8 --errors=5e-6 --seconds=1", 0.5)
-        self.assertFalse(row["trusted"])
-        # A very slow machine may not have seen the queue's loss yet.
-        self.assertIn("Error models on the path" if row["value"] else "time limit", row["note"])
+    def test_errors_that_are_too_rare_to_count_are_forced(self):
+        row = self.row("--flow=all", "--places=30 --errors=5e-6 --seconds=1", 0.3)
+        self.assert_agrees(row, 5e-6, 0.3)
 
     def test_another_flow_takes_the_identification_of_a_lost_packet(self):
         # The two flows number over 65,536 packets between the same hosts.
