@@ -272,6 +272,19 @@ FindsABatchThatStartsAnIdleServer(Check& check)
 }
 
 void
+FindsTheOneHostThatDiffers(Check& check)
+{
+    std::vector<Ptr<UniformRandomVariable>> coins(50);
+    std::generate(coins.begin(), coins.end(), [] { return CreateObject<UniformRandomVariable>(); });
+    std::size_t turn = 0;
+    const auto server = Batches(0.3, 20, [&] {
+        turn = (turn + 1) % coins.size();
+        return coins[turn]->GetValue() < (turn == 37 ? 5e-6 : 0) ? 30 : 1;
+    });
+    check.Agrees(Study("auto", 0.3).Loss(server), BatchLoss(Coin(1e-7, 30), 0.3, 20), 0.3);
+}
+
+void
 AddsBuildUpToTheRareCause(Check& check)
 {
     // Each is about half of the loss.
@@ -412,10 +425,11 @@ const Suite g_suite(
      {"Forced copies are unbiased, nested and under splitting", ForcedCopiesAreUnbiased},
      {"A rare batch, by each method", FindsARareBatch},
      {"A rare batch at an idle server", FindsABatchThatStartsAnIdleServer},
+     {"One of fifty alike variables matters", FindsTheOneHostThatDiffers},
      {"Build-up and a rare cause add up", AddsBuildUpToTheRareCause},
      {"No trust in a count that misses a cause", DoesNotTrustACountThatMissesACause},
      {"Heavy tails", TrustsHeavyTails},
-     {"The wait of M/G/1", WaitsBehindALongService},
+     {"The wait behind a heavy-tailed service", WaitsBehindALongService},
      {"The end of the generator's range", SaysWhereTheGeneratorEnds},
      {"Three unlikely draws in a row", NestsDraws},
      {"A draw that crashes the program", OutlivesADrawThatCrashes},

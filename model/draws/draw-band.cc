@@ -143,7 +143,9 @@ DrawBand::At(End tail, double chance, bool negative)
 {
     if (tail == POLAR)
     {
-        return PairAt(chance, negative ? M_PI : 0);
+        // A gamma variate then needs a third uniform to be small, or rejects the pair.
+        const Outputs pair = PairAt(chance, negative ? M_PI : 0);
+        return {3, {pair.z[0], pair.z[1], 1}};
     }
     return {1, {OutputAt(tail, std::max<uint64_t>(static_cast<uint64_t>(chance * SCALE), 1))}};
 }

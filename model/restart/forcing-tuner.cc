@@ -11,7 +11,8 @@ namespace
 constexpr double LEAST_EFFORT = 0.1;
 
 /// Where forced draws hit, thresholds still go down to this multiple of the hits' chance, so that
-/// ordinary build-up is seen if it adds a few percent. If it does, they go ten times as far.
+/// ordinary build-up is seen if it adds a few percent. If it does, or hits come in bursts, they go
+/// up to ten times as far.
 constexpr double BUILD_UP_MARGIN = 300;
 
 constexpr double STATES_OF_A_TAIL = 30; //!< Correlated states of a pilot that it takes to show one
@@ -57,7 +58,14 @@ ForcingTuner::Note(const RestartPlan& plan, const Counters& counters, const Pilo
     resolution = std::min(STATES_OF_A_TAIL / (weight * plan.thresholds.cumulative.back()), 0.5);
     deeper = resolution * DEEPER < m_finest;
     m_finest = std::min(m_finest, resolution);
-    const double margin = BUILD_UP_MARGIN * std::max(1 - 5 * (1 - ForcedShare()), 0.1);
+    double burst = 1;
+    for (const Causes::Band& band : m_causes->bands)
+    {
+        burst = std::max(burst,
+                         band.reach == Causes::Band::FOLLOWED ? band.counted.At(m_seen.level) : 0);
+    }
+    const double margin =
+        BUILD_UP_MARGIN * std::max(std::min(1 - 5 * (1 - ForcedShare()), 1 / burst), 0.1);
     buildUpTail = hits > 0 ? margin * hits / (weight * plan.stride) : 1;
 }
 

@@ -458,8 +458,8 @@ class RestartMethod : public Method
                                    deep == progress.end()};
         // Forced copies are at the top from the start, so the climb is that of the thresholds.
         const bool deeper = m_forcing.deeper;
-        const bool hit =
-            step->Hits(m_plan) >= ENOUGH_HITS && (resolution <= m_forcing.buildUpTail || !deeper);
+        const bool hit = step->Hits(m_plan) >= ENOUGH_HITS &&
+                         (resolution <= std::exp(SPACING / 2) * m_forcing.buildUpTail || !deeper);
         const bool stalled =
             !hit && !deeper && top.value <= m_highest + 0.01 * std::abs(m_highest - m_plan.typical);
         m_stalls = stalled ? m_stalls + 1 : 0;
@@ -529,7 +529,7 @@ class RestartMethod : public Method
                    ThresholdsOf(points, hits > 0 ? tailOfHits : std::max(aim, top.tail / 2)),
                    1,
                    RootEvents());
-            return !hit || gain < 0.3 || ++m_refits > MOST_REFITS;
+            return !hit || gain < 0.3 || Forces() || ++m_refits > MOST_REFITS;
         }
         // Where hits have begun, going far beyond them would be waste.
         const double least =

@@ -134,10 +134,11 @@ RestartTrial::TakePilotSample(std::size_t region, double weight)
     if (ForcedDraws* forced = trajectory.Forced())
     {
         // One long episode, or many at once, would take all the room.
-        constexpr double SHORT_EPISODE = 200;
+        constexpr double PILOT_SHARE = 0.05;
+        const double shortEpisode = PILOT_SHARE * RestartReplication::MAX_SAMPLES * m_plan.stride;
         const double used =
             4.0 * static_cast<double>(m_replication.sampleCount) / RestartReplication::MAX_SAMPLES;
-        const double thinning = (1 + static_cast<double>(forced->Age()) / SHORT_EPISODE) *
+        const double thinning = (1 + static_cast<double>(forced->Age()) / shortEpisode) *
                                 (forced->InEpisode() ? std::max(std::pow(used, 3), 1.0) : 1);
         weight *= m_replication.random.Uniform() * thinning < 1 ? thinning * forced->Share() : 0;
     }

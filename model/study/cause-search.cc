@@ -38,12 +38,11 @@ ScopeOf(const ScreenPart::Model& model)
         "takes several unlikely draws of which the first shows nothing.");
 }
 
-/// Add to some bands those beside them, where the effect may begin or end.
+/// Add to some bands the one before them and all beyond, where their few looks may have missed it.
 void
 AddMargins(std::vector<ScreenedBand>& bands)
 {
-    const std::size_t count = bands.size();
-    for (std::size_t i = 0; i < count; ++i)
+    for (std::size_t i = 0; i < bands.size(); ++i)
     {
         const DrawBand own = DrawBand::From(bands[i].band);
         for (const std::size_t depth : {own.depth - 1, own.depth + 1})
@@ -56,8 +55,11 @@ AddMargins(std::vector<ScreenedBand>& bands)
                 return other.streams == margin.streams && other.band == margin.band;
             };
             // The commonest bands would put most of the time into episodes.
-            if (bands[i].reach == ScreenedBand::FOLLOWED && depth < DrawBand::DepthsOf(own.end) &&
-                (depth >= 2 || depth > own.depth) && bands.size() < ForcingPlan::MAX_BANDS &&
+            const bool wanted = depth == own.depth + 1
+                                    ? bands[i].reach <= ScreenedBand::MARGIN
+                                    : bands[i].reach == ScreenedBand::FOLLOWED && depth >= 2;
+            if (wanted && depth < DrawBand::DepthsOf(own.end) &&
+                bands.size() < ForcingPlan::MAX_BANDS &&
                 std::none_of(bands.begin(), bands.end(), isSame))
             {
                 bands.push_back(margin);

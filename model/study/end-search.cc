@@ -92,13 +92,20 @@ struct LongRun : TaskOf<LongRun, LongRecord>
 {
     void Transfer(PlanArchive& archive) override
     {
-        archive(events, mostBatches, warmUp, batchTicks, gap, queues);
+        archive(events, mostBatches, warmUp, batchTicks, gap, queues, measures);
     }
 
     void Work(const Job& job, LongRecord* record) const
     {
         EventStepper& stepper = EventStepper::Install();
         ReseedStreams(job.seed);
+        for (const Measure* measure : measures)
+        {
+            if (measure)
+            {
+                measure->ApplyBuffer();
+            }
+        }
         const QueueList all = QueueAdapter::All();
         const std::vector<TokenBucket> buckets = TokenBucket::In(all);
         TimerWatch timers(stepper);
@@ -152,12 +159,13 @@ struct LongRun : TaskOf<LongRun, LongRecord>
         }
     }
 
-    uint64_t events{0};               //!< After which it gives up
-    std::size_t mostBatches{BATCHES}; //!< After which it stops, if they are fewer than BATCHES
-    int64_t warmUp{0};                //!< Ticks before the first batch
-    int64_t batchTicks{1};            //!< In a batch, at first
-    double gap{0};                    //!< See TimerWatch::Find()
-    std::vector<std::size_t> queues;  //!< That are looked at, by index in QueueAdapter::All()
+    uint64_t events{0};                   //!< After which it gives up
+    std::size_t mostBatches{BATCHES};     //!< After which it stops, if they are fewer than BATCHES
+    int64_t warmUp{0};                    //!< Ticks before the first batch
+    int64_t batchTicks{1};                //!< In a batch, at first
+    double gap{0};                        //!< See TimerWatch::Find()
+    std::vector<std::size_t> queues;      //!< That are looked at, by index in QueueAdapter::All()
+    std::vector<const Measure*> measures; //!< That give their queue another buffer
 };
 
 /// @return the events in which to look for the end of a program
@@ -216,6 +224,10 @@ LongRunOf(const ModelSurvey& model, const MeasureList& measures)
         if (model.measures[i].verdict)
         {
             continue;
+        }
+        if (measures[i]->buffer)
+        {
+            task.measures.push_back(measures[i].get());
         }
         memory = std::max(memory, model.measures[i].traffic.memory / SecondsOf(1));
         for (const QueuePtr& queue : measures[i]->queues)

@@ -175,6 +175,13 @@ Looker::Run(const DrawWatch::Order& order, uint64_t seed, const Patience& patien
     }
 
     ReseedGenerators(seed);
+    if (patience.wholeClass)
+    {
+        DrawWatch::Order all = order;
+        all.ordinal.reset();
+        m_watch.Force(all);
+        m_watch.EndEvent();
+    }
     for (const Observer& observer : m_trajectory.Observers())
     {
         Look::Effect& effect = m_effects[IndexOf(observer)];

@@ -75,8 +75,10 @@ class Looker
     /// How long to watch.
     struct Patience
     {
-        int64_t least;  //!< Ticks in any case
-        int64_t delay;  //!< Ticks before those, as until a timer
+        int64_t least; //!< Ticks in any case
+        int64_t delay; //!< Ticks before those, as until a timer
+        bool
+            wholeClass; //!< Whether the next draws of all other streams of the class are forced too
         bool whileHigh; //!< Whether to go on while the blocks' means are high
     };
 

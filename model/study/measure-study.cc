@@ -128,6 +128,7 @@ MeasureStudy::Best(const Target& target) const
             return std::tuple(IsDone(answer),
                               answer.estimate.trusted,
                               answer.estimate.value.has_value(),
+                              !IsDoubtedFor(answer.estimate, {Diagnostic::RARE_CAUSE}),
                               answer.estimate.trusted ||
                                       EffectiveParts(answer.sums) >= LEAST_PARTS / 4
                                   ? -answer.error

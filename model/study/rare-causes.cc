@@ -18,6 +18,7 @@ constexpr double EVEN_SHARE = 0.3;  //!< Of the copies' work, which goes by what
 constexpr double LEAST_PROMISE =
     0.02; //!< Of a band that can add little, beside one that can add all
 
+constexpr double GUESSED = 3;       //!< Copies that the screening's guess of a cost stands for
 constexpr double RANGE_SHARE = 0.1; //!< From which the generator's last band shapes a value
 
 /// @return whether a method must force a band
@@ -52,36 +53,36 @@ Causes::PlanFor(Need need, const Seen& seen, double effort) const
     {
         return {};
     }
-    // A band gets some work for what it has added, and some for what it may add at most.
+    // The variance is least if a band's work goes as what it adds, times the root of its cost.
+    // Some goes by what it may add at most, as the pilots may have seen too little of it.
+    std::vector<double> costs;
+    std::vector<double> merits;
     std::vector<double> promises;
-    double hits = 0;
-    for (std::size_t i = 0; i < bands.size(); ++i)
-    {
-        const Band& band = bands[i];
-        const double most =
-            seen.denominator * band.rate * std::max(band.counted.At(seen.level), 1.0);
-        promises.push_back(!Needs(need, band) || band.reach > Band::MARGIN ? 0
-                           : seen.hits > 0 ? std::clamp(std::sqrt(most / seen.hits),
-                                                        LEAST_PROMISE,
-                                                        std::max(band.promise, LEAST_PROMISE))
-                                           : std::max(band.promise, LEAST_PROMISE));
-        hits += std::max(seen.causes[i].hits, 0.0);
-    }
-    const double promised = std::accumulate(promises.begin(), promises.end(), 0.0);
-
-    ForcingPlan plan{classes, {}, keepsWaits};
     for (std::size_t i = 0; i < bands.size(); ++i)
     {
         const Band& band = bands[i];
         const Counters::Cause& cause = seen.causes[i];
-        const double share = hits > 0 ? EVEN_SHARE * promises[i] / promised +
-                                            (1 - EVEN_SHARE) * std::max(cause.hits, 0.0) / hits
-                                      : promises[i] / promised;
-        // The screening's guess stands for a few copies.
-        constexpr double GUESSED = 3;
-        const double events = band.copyEvents - band.events +
-                              (cause.events + GUESSED * band.events) / (cause.copies + GUESSED);
-        const double copies = effort * share * band.mainEvents / events;
+        const double episode = (cause.events + GUESSED * band.events) / (cause.copies + GUESSED);
+        costs.push_back(band.copyEvents - band.events + episode);
+        merits.push_back(std::max(cause.hits, 0.0) * std::sqrt(costs.back()));
+        const double most =
+            seen.denominator * band.rate * std::max(band.counted.At(seen.level), 1.0);
+        const double promise =
+            std::min(band.promise,
+                     seen.hits > 0 ? std::sqrt(most * costs.back() / costs[0] / seen.hits) : 1);
+        promises.push_back(
+            Needs(need, band) && band.reach <= Band::MARGIN ? std::max(promise, LEAST_PROMISE) : 0);
+    }
+    const double merited = std::accumulate(merits.begin(), merits.end(), 0.0);
+    const double promised = std::accumulate(promises.begin(), promises.end(), 0.0);
+    ForcingPlan plan{classes, {}, keepsWaits};
+    for (std::size_t i = 0; i < bands.size(); ++i)
+    {
+        const Band& band = bands[i];
+        const double share = merited > 0 ? EVEN_SHARE * promises[i] / promised +
+                                               (1 - EVEN_SHARE) * merits[i] / merited
+                                         : promises[i] / promised;
+        const double copies = effort * share * band.mainEvents / costs[i];
         plan.bands.push_back({band.streams, band.band, copies, band.lag, band.timers});
     }
     return plan;
@@ -133,11 +134,12 @@ Causes::Doubt(const RoundPool& pool, double level, Need need) const
                  what + "have an effect that is too large or too lasting to be followed. Give that "
                         "variable a bound, or stop the simulator at a horizon."}};
     }
-    // What was met once may well be met often enough.
-    return {{met >= 1 ? Diagnostic::FEW_TRIALS : Diagnostic::RARE_CAUSE,
-             what + "can cause the event, and were met too seldom. Allow more time. The method "
-                    "'auto' makes such draws common, but not for a curve over buffer sizes or "
-                    "with the Strategy 'step-by-step'."}};
+    // What is forced, or was met once, may well be met often enough.
+    return {
+        {met >= 1 || pool.MainAt(level)->forces ? Diagnostic::FEW_TRIALS : Diagnostic::RARE_CAUSE,
+         what + "can cause the event, and were met too seldom. Allow more time. The method "
+                "'auto' makes such draws common, but not for a curve over buffer sizes or "
+                "with the Strategy 'step-by-step'."}};
 }
 
 void

@@ -165,8 +165,13 @@ RowEstimator::DoubtOfMethod(double level, double value) const
         return std::nullopt;
     }
     const RareEventSums counted = RoundPool(m_brief.counts).SumsAt(level);
+    // Ordinary runs are lower by right while they have not met a draw that the method forces.
+    const auto missesCause = [&](const RareEventSums& found) {
+        return counted.numerator * found.denominator < found.numerator * counted.denominator &&
+               RowEstimator(m_brief, nullptr).DoubtOfCauses(level);
+    };
     if (const RareEventSums found = RoundPool(m_method->rounds).SumsAt(level);
-        Contradicts(counted, found))
+        Contradicts(counted, found) && !missesCause(found))
     {
         return {{Diagnostic::COUNTS_DISAGREE,
                  Text("Ordinary runs counted ",

@@ -52,6 +52,7 @@ struct Scouted
 
     std::array<Uses, std::tuple_size_v<decltype(ScreenPart::Model::classes)>> uses; //!< By class
     int64_t longestWait; //!< See EventStepper::LongestWait()
+    double ticks;        //!< Of all scouted runs
 };
 
 /// Finds out which events draw from which streams, returns to some of them, and screens them.
@@ -135,6 +136,7 @@ class Screener
     void Scout(uint64_t run) const
     {
         Begin(run);
+        const int64_t began = m_stepper.Now();
         const int64_t length = std::max(m_task.plans[0].warmUp / 2, SCOUTED_BLOCKS * m_task.block);
         const double end = m_horizon ? INFINITY : static_cast<double>(m_stepper.Now() + length);
         std::map<uint64_t, double> kinds;
@@ -190,6 +192,7 @@ class Screener
             blockEnd = m_stepper.Now() + m_task.block;
         }
         m_trajectory.CloseAll();
+        m_scouted->ticks += static_cast<double>(m_stepper.Now() - began);
         Conclude(kinds);
     }
 
@@ -233,8 +236,10 @@ class Screener
                 [&](std::size_t other) { return m_watch.members[other].key == member.key; });
             AddDraws(member, isFirst, *streams);
             site.ordinal = member.ordinal;
-            const std::size_t positions =
-                member.polar ? 1 : std::min(member.draws, Use::MOST_POSITIONS);
+            // A gamma variate from a cached normal one takes a single uniform.
+            const std::size_t positions = member.polar
+                                              ? (member.draws > 1 ? 1 : 0)
+                                              : std::min(member.draws, Use::MOST_POSITIONS);
             for (std::size_t position = 0; position < positions; ++position)
             {
                 Offer(site, position, static_cast<std::size_t>(streams - m_model.classes.begin()));
@@ -340,6 +345,20 @@ class Screener
         return depth;
     }
 
+    /// @return the ticks in which most streams of a class draw, if some have no site; otherwise 0
+    int64_t RoundOf(const ScreenedClass& streams) const
+    {
+        constexpr double DRAWS_OF_EACH = 3;
+        constexpr double MOST_BLOCKS = 5; // So that the cost does not grow with the hosts
+        const double blocks = DRAWS_OF_EACH * static_cast<double>(streams.streams) *
+                              m_scouted->ticks / streams.visits / static_cast<double>(m_task.block);
+        return streams.streams > streams.tried
+                   ? static_cast<int64_t>(std::min(blocks, MOST_BLOCKS) *
+                                          static_cast<double>(m_task.block)) +
+                         1
+                   : 0;
+    }
+
     /// Screen both tails of a draw of the next event. @param index of its class
     void Screen(std::size_t index, const DrawWatch::Order& draw, Checkpoints& checkpoints) const
     {
@@ -357,6 +376,7 @@ class Screener
                                                                   second,
                                                                   FirstDepthOf(streams),
                                                                   m_scouted->longestWait,
+                                                                  RoundOf(streams),
                                                                   m_parts->random.Next()});
             for (auto [measure, band] : findings)
             {

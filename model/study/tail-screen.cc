@@ -36,7 +36,7 @@ class TailScreen
         : m_tail(tail),
           m_depths(DrawBand::DepthsOf(tail.end)),
           m_edge(DrawBand{tail.end, tail.firstDepth}.Edge()),
-          m_patience{tail.task.block, 0, false}
+          m_patience{tail.task.block, 0, false, false}
     {
     }
 
@@ -48,7 +48,7 @@ class TailScreen
             return {};
         }
         m_moderate.push_back(LookAt(NEARER * m_edge, 0, m_patience));
-        if (!m_moderate[0].course.ran || !IsSuspect())
+        if (!m_moderate[0].course.ran || !(IsSuspect() || IsAnotherSuspect()))
         {
             return {};
         }
@@ -133,12 +133,26 @@ class TailScreen
                 return true;
             }
         }
+        m_isIgnored = same;
         if (!same || m_tail.longestWait <= m_patience.least)
         {
             return false;
         }
         // The draw may have set something that only a timer acts on.
         m_patience.least += m_tail.longestWait;
+        m_moderate[0] = LookAt(NEARER * m_edge, 0, m_patience);
+        return !IsModerate(LookAt(FarEdge(m_depths - 1), 0, m_patience));
+    }
+
+    /// @return whether another stream of the class heeds a tail that this one ignores
+    bool IsAnotherSuspect()
+    {
+        if (!m_isIgnored || m_tail.round == 0)
+        {
+            return false;
+        }
+        m_patience.wholeClass = true;
+        m_patience.least += m_tail.round;
         m_moderate[0] = LookAt(NEARER * m_edge, 0, m_patience);
         return !IsModerate(LookAt(FarEdge(m_depths - 1), 0, m_patience));
     }
@@ -283,7 +297,9 @@ class TailScreen
         {
             const Look::Effect& effect = effects[measure];
             peaks.push_back(effect.peakAt);
-            found.lag = std::max(found.lag, effect.Lasts() ? effect.excessAt : 0);
+            // What a long timer prolongs ends with it, or when the level has fallen.
+            const bool lingers = effect.Lasts() && (!timed || IsCoin());
+            found.lag = std::max(found.lag, lingers ? effect.excessAt : 0);
             pace += (course.events + 1) / static_cast<double>(course.ticks + 1) /
                     static_cast<double>(m_looks.size());
             cut += course.cut ? 1 : 0;
@@ -349,6 +365,7 @@ class TailScreen
     const double m_edge;                 //!< The chance of the first band, or of one further out
     Looker::Patience m_patience;         //!< Of a short look
     std::vector<Look> m_moderate;        //!< After a moderate draw, with each future so far
+    bool m_isIgnored{false};             //!< Whether draws far out do the same as a moderate one
     std::optional<bool> m_isCoin;        //!< See IsCoin()
     std::vector<Look> m_looks;           //!< At the latest band, with each future so far
     Look::Course m_latest{};             //!< Of the short look at that band

@@ -20,7 +20,8 @@ struct TailToScreen
     bool negative;                //!< See DrawBand::At()
     std::size_t firstDepth;       //!< Ordinary runs meet the bands before it by themselves
     int64_t longestWait;          //!< Ticks after which a timer may act on what the draw has set
-    uint64_t seed;                //!< Of what follows the draw
+    int64_t round; //!< Ticks in which most of the class draws, if this site is to try all; or 0
+    uint64_t seed; //!< Of what follows the draw
 };
 
 /// A band that matters to a measure, without its class and name.

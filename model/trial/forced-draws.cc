@@ -34,7 +34,9 @@ KeysOf(const ForcingPlan& plan)
 double
 RatioOf(const StreamClass& streams, bool far)
 {
-    const double mean = streams.meanDraws - (streams.polar ? 2 : 1);
+    // The polar method rejects a fifth of its pairs, and so has later positions than its mean
+    // shows.
+    const double mean = streams.meanDraws - 1;
     return 1 - 1 / (1 + std::max(far ? 2 * mean + 2 : mean, 0.0));
 }
 
