@@ -232,7 +232,7 @@ class Screener
             m_model.classCount += streams == known ? 1 : 0;
             const bool isFirst = std::none_of(
                 m_watch.drawn.begin(),
-                m_watch.drawn.begin() + nth,
+                m_watch.drawn.begin() + static_cast<std::ptrdiff_t>(nth),
                 [&](std::size_t other) { return m_watch.members[other].key == member.key; });
             AddDraws(member, isFirst, *streams);
             site.ordinal = member.ordinal;
