@@ -25,15 +25,13 @@ constexpr double COMMON_TIME = 0.01; //!< Episodes that take this share of the t
 std::string
 ScopeOf(const ScreenPart::Model& model)
 {
-    std::size_t untried = 0;
-    for (std::size_t i = 0; i < model.classCount; ++i)
-    {
-        untried += model.classes[i].streams - model.classes[i].tried;
-    }
+    const bool alike = std::any_of(model.classes.begin(),
+                                   model.classes.end(),
+                                   [](const auto& seen) { return seen.streams > 1; });
     return Text(
         "The random variables that ordinary runs use were tried with unlikely draws, down "
         "to the least that ns-3 can give",
-        untried > 0 ? ", a few standing for others that are made alike" : "",
+        alike ? ", a few standing for others that are made alike" : "",
         ". Not looked for: a rare outcome in the middle of a variable's range, and one that "
         "takes several unlikely draws of which the first shows nothing.");
 }

@@ -17,6 +17,8 @@ namespace
 constexpr double SCOUTED_EVENTS = 10000; //!< Short runs are repeated until they have so many
 constexpr uint64_t MOST_RUNS = 50;       //!< But no more often
 constexpr int64_t SCOUTED_BLOCKS = 30;   //!< Of a steady state
+constexpr double SHARE_OF_STUDY = 0.1;   //!< After so much work, each use gets only one site
+constexpr int64_t MOST_BLOCKS = 5;       //!< Of a look at a tail that seems to be ignored
 constexpr double MET_BY_CHANCE = 30;     //!< Draws in a band that a study has without forcing any
 constexpr std::size_t LAST_START = 2;    //!< The depth at which screening begins at the latest
 
@@ -37,6 +39,7 @@ struct Use
 
     uint64_t kind;             //!< See EventStepper::Kind()
     std::size_t position;      //!< See DrawWatch::Banded
+    bool screened;             //!< Whether one of its sites has been
     std::array<Site, 6> sites; //!< Each of another stream, if the class has so many
 };
 
@@ -297,38 +300,40 @@ class Screener
     /// Make a scouted run again, and screen the draws of it that were kept.
     void Revisit(uint64_t run, Checkpoints& checkpoints) const
     {
-        std::multimap<uint64_t, std::pair<std::size_t, DrawWatch::Order>> orders;
+        std::multimap<uint64_t, std::tuple<std::size_t, Use*, std::size_t>> due; // By event
         for (std::size_t i = 0; i < m_model.classCount; ++i)
         {
-            std::set<std::size_t> tried;
-            for (const Use& use : m_scouted->uses[i].all)
+            for (Use& use : m_scouted->uses[i].all)
             {
                 for (const Site& site : use.sites)
                 {
-                    const DrawWatch::Order order{m_model.classes[i].key,
-                                                 site.ordinal,
-                                                 use.position,
-                                                 {},
-                                                 true};
-                    if (site.weight > 0 && (tried.insert(site.ordinal), site.run == run))
+                    if (site.weight > 0 && site.run == run)
                     {
-                        orders.emplace(site.event, std::pair(i, order));
+                        due.emplace(site.event, std::tuple(i, &use, site.ordinal));
                     }
                 }
             }
-            m_model.classes[i].tried = tried.size();
         }
         Begin(run);
         uint64_t event = 0;
-        for (const auto& [due, order] : orders)
+        for (const auto& [at, site] : due)
         {
-            for (; event < due; ++event)
+            const auto [index, use, ordinal] = site;
+            const double spent = static_cast<double>(m_parts->counters.events) - 2 * m_model.events;
+            if (use->screened && spent > SHARE_OF_STUDY * m_task.studied)
+            {
+                continue;
+            }
+            for (; event < at; ++event)
             {
                 m_trajectory.Step(0);
                 m_trajectory.CloseExcursions();
                 m_watch.EndEvent();
             }
-            Screen(order.first, order.second, checkpoints);
+            Screen(index,
+                   {m_model.classes[index].key, ordinal, use->position, {}, true},
+                   !std::exchange(use->screened, true),
+                   checkpoints);
         }
     }
 
@@ -345,39 +350,42 @@ class Screener
         return depth;
     }
 
-    /// @return the ticks in which most streams of a class draw, if some have no site; otherwise 0
+    /// @return the ticks in which most streams of a class draw, if it has several; otherwise 0
     int64_t RoundOf(const ScreenedClass& streams) const
     {
         constexpr double DRAWS_OF_EACH = 3;
-        constexpr double MOST_BLOCKS = 5; // So that the cost does not grow with the hosts
+
         const double blocks = DRAWS_OF_EACH * static_cast<double>(streams.streams) *
                               m_scouted->ticks / streams.visits / static_cast<double>(m_task.block);
-        return streams.streams > streams.tried
-                   ? static_cast<int64_t>(std::min(blocks, MOST_BLOCKS) *
-                                          static_cast<double>(m_task.block)) +
-                         1
-                   : 0;
+        return streams.streams > 1 ? static_cast<int64_t>(std::min<double>(blocks, MOST_BLOCKS) *
+                                                          static_cast<double>(m_task.block)) +
+                                         1
+                                   : 0;
     }
 
-    /// Screen both tails of a draw of the next event. @param index of its class
-    void Screen(std::size_t index, const DrawWatch::Order& draw, Checkpoints& checkpoints) const
+    /// Screen both tails of a draw of the next event, of a class and perhaps the first of its use.
+    void Screen(std::size_t index,
+                const DrawWatch::Order& draw,
+                bool isFirst,
+                Checkpoints& checkpoints) const
     {
         const ScreenedClass& streams = m_model.classes[index];
         for (const bool second : {false, true})
         {
-            const std::vector<TailFinding> findings = ScreenTail({m_task,
-                                                                  m_looker,
-                                                                  checkpoints,
-                                                                  m_blocks,
-                                                                  draw,
-                                                                  streams.polar ? DrawBand::POLAR
-                                                                  : second      ? DrawBand::HIGH
-                                                                                : DrawBand::LOW,
-                                                                  second,
-                                                                  FirstDepthOf(streams),
-                                                                  m_scouted->longestWait,
-                                                                  RoundOf(streams),
-                                                                  m_parts->random.Next()});
+            const std::vector<TailFinding> findings = ScreenTail(
+                {m_task,
+                 m_looker,
+                 checkpoints,
+                 m_blocks,
+                 draw,
+                 streams.polar ? DrawBand::POLAR
+                 : second      ? DrawBand::HIGH
+                               : DrawBand::LOW,
+                 second,
+                 FirstDepthOf(streams),
+                 isFirst ? std::min(m_scouted->longestWait, MOST_BLOCKS * m_task.block) : 0,
+                 isFirst ? RoundOf(streams) : 0,
+                 m_parts->random.Next()});
             for (auto [measure, band] : findings)
             {
                 band.streams = index;

@@ -22,7 +22,6 @@ struct ScreenedClass
     double visits;                 //!< The streams that they drew from, summed
     double draws;                  //!< The uniforms
     std::size_t streams;           //!< In the class
-    std::size_t tried;             //!< How many of them had a draw forced
 };
 
 /// What a trial with a forced draw counted.

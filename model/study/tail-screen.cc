@@ -48,7 +48,7 @@ class TailScreen
             return {};
         }
         m_moderate.push_back(LookAt(NEARER * m_edge, 0, m_patience));
-        if (!m_moderate[0].course.ran || !(IsSuspect() || IsAnotherSuspect()))
+        if (!m_moderate[0].course.ran || !IsSuspect())
         {
             return {};
         }
@@ -74,6 +74,26 @@ class TailScreen
         order.outputs = DrawBand::At(m_tail.end, chance, m_tail.negative);
         const uint64_t seed = Mixed(m_tail.seed, static_cast<uint64_t>(future));
         return m_tail.looker.Take(m_tail.checkpoints, order, seed, patience);
+    }
+
+    /// @return as LookAt(), but with no lasting effect where a moderate draw seems to have one too
+    Look LongLookAt(double chance, int future, const Looker::Patience& patience)
+    {
+        const auto lasts = [](const Look& look) {
+            return std::any_of(look.effects.begin(),
+                               look.effects.end(),
+                               std::mem_fn(&Look::Effect::Lasts));
+        };
+        Look look = LookAt(chance, future, patience);
+        if (!m_isHighAnyway && lasts(look))
+        {
+            m_isHighAnyway = lasts(LookAt(NEARER * m_edge, future, patience));
+        }
+        for (Look::Effect& effect : look.effects)
+        {
+            effect.excess *= m_isHighAnyway.value_or(false) ? 0 : 1;
+        }
+        return look;
     }
 
     /// @return the chance near the far edge of a band; a coin's may lie on the very edge
@@ -117,54 +137,47 @@ class TailScreen
         bool same = true;
         for (const std::size_t depth : {middle, m_depths - 1})
         {
-            Look look = LookAt(FarEdge(depth), 0, m_patience);
+            const Look look = LookAt(FarEdge(depth), 0, m_patience);
 
             same = same && IsModerate(look);
             // More draws show a rejection, and so a bound short of this band.
-            bool suspect = !look.course.ran || look.course.draws != moderate.draws ||
-                           (!IsModerate(look) && IsCoin());
-            if (!suspect && !same && PatienceFor(look).whileHigh)
+            if (!look.course.ran || look.course.draws != moderate.draws || ShowsEffect(look))
             {
-                look = LookAt(FarEdge(depth), 0, PatienceFor(look));
+                return true;
             }
-            suspect = suspect || ShowsEffect(look);
-            if (suspect)
+            // What a coin starts may be short-lived in one future, and last in another.
+            if (const auto patience = IsModerate(look) ? m_patience : PatienceFor(look);
+                (patience.whileHigh || patience.delay > 0) &&
+                ShowsEffect(LongLookAt(FarEdge(depth), depth == middle ? 0 : 1, patience)))
             {
                 return true;
             }
         }
-        m_isIgnored = same;
-        if (!same || m_tail.longestWait <= m_patience.least)
-        {
-            return false;
-        }
-        // The draw may have set something that only a timer acts on.
-        m_patience.least += m_tail.longestWait;
-        m_moderate[0] = LookAt(NEARER * m_edge, 0, m_patience);
-        return !IsModerate(LookAt(FarEdge(m_depths - 1), 0, m_patience));
+        return same && IsHeededElsewhere();
     }
 
-    /// @return whether another stream of the class heeds a tail that this one ignores
-    bool IsAnotherSuspect()
+    /// @return whether a timer or another stream of the class heeds a tail that this draw ignores
+    bool IsHeededElsewhere()
     {
-        if (!m_isIgnored || m_tail.round == 0)
+        if (m_tail.round == 0 && m_tail.longestWait <= m_patience.least)
         {
             return false;
         }
-        m_patience.wholeClass = true;
-        m_patience.least += m_tail.round;
+        m_patience.wholeClass = m_tail.round > 0;
+        m_patience.least += std::max(m_tail.round, m_tail.longestWait);
         m_moderate[0] = LookAt(NEARER * m_edge, 0, m_patience);
         return !IsModerate(LookAt(FarEdge(m_depths - 1), 0, m_patience));
     }
 
-    /// @return whether a look with the first future may have had an effect on any measure
+    /// @return whether a look may have had an effect on any measure
     bool ShowsEffect(const Look& look) const
     {
         for (std::size_t i = 0; i < look.effects.size(); ++i)
         {
             if (const Look::Effect& effect = look.effects[i];
-                Gain(i, look, m_moderate[0]) > LEAST_GAIN || effect.Lasts() ||
-                (effect.hit && !m_moderate[0].effects[i].hit))
+                (Gain(i, look, m_moderate[0]) > LEAST_GAIN &&
+                 m_tail.blocks[i].RarityOf(effect.peak) > LEAST_RARITY - 1) ||
+                effect.Lasts() || (effect.hit && !m_moderate[0].effects[i].hit))
             {
                 return true;
             }
@@ -219,7 +232,7 @@ class TailScreen
         Looker::Patience patience = m_patience;
         // A timer that comes sooner may start something; one that comes later, prolong it.
         patience.delay = far && (!later || IsCoin()) ? timer : 0;
-        patience.whileHigh = IsCoin() || (far && later);
+        patience.whileHigh = !m_isHighAnyway.value_or(false) && (IsCoin() || (far && later));
         return patience;
     }
 
@@ -245,7 +258,7 @@ class TailScreen
         {
             m_promise = 1;
             m_looks = {patience.delay > 0 || patience.whileHigh
-                           ? LookAt(FarEdge(depth), 0, patience)
+                           ? LongLookAt(FarEdge(depth), 0, patience)
                            : first};
         }
         m_latest = first.course;
@@ -254,7 +267,7 @@ class TailScreen
         const bool confirms = IsCoin() || patience.delay > 0 || ShowsEffect(m_looks[0]);
         for (int future = static_cast<int>(m_looks.size()); confirms && future <= REPEATS; ++future)
         {
-            m_looks.push_back(LookAt(FarEdge(depth), future, patience));
+            m_looks.push_back(LongLookAt(FarEdge(depth), future, patience));
             if (m_moderate.size() < m_looks.size())
             {
                 m_moderate.push_back(LookAt(NEARER * m_edge, future, m_patience));
@@ -360,12 +373,13 @@ class TailScreen
         }
     }
 
-    const TailToScreen& m_tail;          //!< What is screened
-    const std::size_t m_depths;          //!< The bands of the tail
-    const double m_edge;                 //!< The chance of the first band, or of one further out
-    Looker::Patience m_patience;         //!< Of a short look
-    std::vector<Look> m_moderate;        //!< After a moderate draw, with each future so far
-    bool m_isIgnored{false};             //!< Whether draws far out do the same as a moderate one
+    const TailToScreen& m_tail;   //!< What is screened
+    const std::size_t m_depths;   //!< The bands of the tail
+    const double m_edge;          //!< The chance of the first band, or of one further out
+    Looker::Patience m_patience;  //!< Of a short look
+    std::vector<Look> m_moderate; //!< After a moderate draw, with each future so far
+
+    std::optional<bool> m_isHighAnyway;  //!< See LongLookAt()
     std::optional<bool> m_isCoin;        //!< See IsCoin()
     std::vector<Look> m_looks;           //!< At the latest band, with each future so far
     Look::Course m_latest{};             //!< Of the short look at that band
