@@ -28,12 +28,12 @@ ScopeOf(const ScreenPart::Model& model)
     const bool alike = std::any_of(model.classes.begin(),
                                    model.classes.end(),
                                    [](const auto& seen) { return seen.streams > 1; });
-    return Text(
-        "The random variables that ordinary runs use were tried with unlikely draws, down "
-        "to the least that ns-3 can give",
-        alike ? ", a few standing for others that are made alike" : "",
-        ". Not looked for: a rare outcome in the middle of a variable's range, and one that "
-        "takes several unlikely draws of which the first shows nothing.");
+    return Text("The random variables that ordinary runs use were tried with unlikely draws, down "
+                "to the least that ns-3 can give",
+                alike ? ", a few standing for others that are made alike" : "",
+                ". Not looked for: a rare outcome in the middle of a variable's range, one that "
+                "takes several unlikely draws of which the first shows nothing, and one that shows "
+                "nothing for 500 arrivals.");
 }
 
 /// Add to some bands the one before them and all beyond, where their few looks may have missed it.
