@@ -80,14 +80,6 @@ Variable(const std::string& text)
     return factory.Create<RandomVariableStream>();
 }
 
-bool
-Warns(const RareEventReport& report, const std::string& code)
-{
-    return std::any_of(report.warnings.begin(), report.warnings.end(), [&](const auto& warning) {
-        return warning.code == code;
-    });
-}
-
 void
 SetsOutputs(Check& check)
 {
@@ -249,7 +241,7 @@ FindsARareBatch(Check& check)
     const RareEventReport report = study.Run();
     check.Agrees(report.estimates.at(0), exact, 0.2);
     check.That(Parameter<double>(report, "measure1.shareOfBuildUp") < 0.05 &&
-               !Warns(report, "resolution"));
+               !Warns(report.warnings, "resolution"));
     check.Agrees(Study("tilt").Loss(server), exact, 0.2);
     // Without forced copies, the value would be that of the build-up alone.
     check.Distrusts(Study("split", 0.5, {{"Strategy", "step-by-step"}}).Loss(server), "rare-cause");
@@ -373,7 +365,7 @@ SaysWhereTheGeneratorEnds(Check& check)
     check.Agrees(report.estimates.at(0),
                  BatchLoss([](double n) { return Resolved(std::pow(n, -8)); }, 0.1, 13),
                  0.2);
-    check.That(Warns(report, "resolution"));
+    check.That(Warns(report.warnings, "resolution"));
 }
 
 void
