@@ -153,7 +153,9 @@ set(source_files
     model/restart/restart-method.cc
     model/restart/restart-trial.cc
     model/restart/step-by-step.cc
+    model/restart/threshold-placing.cc
     model/restart/token-debt.cc
+    model/restart/tuning-step.cc
     model/sources/datagram-path.cc
     model/sources/datagram-source-helper.cc
     model/sources/datagram-source.cc
@@ -404,7 +406,9 @@ set(private_header_files
     model/restart/pilot-states.h
     model/restart/restart-plan.h
     model/restart/restart-trial.h
+    model/restart/threshold-placing.h
     model/restart/token-debt.h
+    model/restart/tuning-step.h
     model/sources/datagram-path.h
     model/sources/on-off-adapter.h
     model/sources/renewal-adapter.h
@@ -412,6 +416,7 @@ set(private_header_files
     model/statistics/bootstrap.h
     model/statistics/classic-locale.h
     model/statistics/largest-values.h
+    model/statistics/lasting-rise.h
     model/statistics/local-correlation.h
     model/statistics/log-estimate.h
     model/statistics/number-list.h

@@ -178,13 +178,25 @@ ForcedCopiesAreUnbiased(Check& check)
         {
             plan.thresholds.Add(level += 1 + 2 * random.Uniform(), 1.5 + 2 * random.Uniform());
         }
+        // In half of the rounds, a build-up has factors of its own and the episodes linger.
+        const bool refined = (round + round / 4) % 2 == 1;
+        for (std::size_t i = 0; refined && splits && i < plan.thresholds.cumulative.size(); ++i)
+        {
+            plan.thresholds.buildUp.push_back(plan.thresholds.cumulative[i] * std::pow(1.3, i));
+        }
+        plan.forcing.block = Seconds(1).GetTimeStep();
+        plan.forcing.ordinary = {2, 0.5, 0, 0};
         const bool polar = IsPolar(*decider.stream);
         // So few copies for each draw that episodes nest, and that own draws weigh much.
         for (std::size_t depth = 0; depth < 3; ++depth)
         {
             const DrawBand band{polar ? DrawBand::POLAR : DrawBand::LOW, depth};
-            plan.forcing.bands.push_back(
-                {0, band.Index(), 0.1 + 0.2 * random.Uniform(), Seconds(2).GetTimeStep(), 0});
+            plan.forcing.bands.push_back({0,
+                                          band.Index(),
+                                          0.1 + 0.2 * random.Uniform(),
+                                          Seconds(2).GetTimeStep(),
+                                          0,
+                                          refined});
         }
         using Sums = std::array<double, 3>; // Lost, offered, copies
         std::vector<double> lost;
@@ -208,7 +220,7 @@ ForcedCopiesAreUnbiased(Check& check)
             const Counters& counters = replication.counters;
             sums = {counters.above[0].sum, counters.denominator, counters.causes[0].copies};
         };
-        JobSeries series = JobSeries::Of<Sums>(60, work, [&](const Sums& sums) {
+        JobSeries series = JobSeries::Of<Sums>(refined ? 120 : 60, work, [&](const Sums& sums) {
             lost.push_back(sums[0]);
             offered.push_back(sums[1]);
             copies += sums[2];
@@ -289,6 +301,19 @@ AddsBuildUpToTheRareCause(Check& check)
     check.Agrees(report.estimates.at(0), exact, 0.15);
     const auto share = Parameter<double>(report, "measure1.shareOfBuildUp");
     check.That(std::abs(share - Mm1Loss(0.3, 13) / exact) < 0.2, Text(share));
+}
+
+void
+SeesABuildUpWhereEveryRunHasAForcedHit(Check& check)
+{
+    // The build-up is nearly all of the loss. A run is 1,200 arrivals, so its start matters little.
+    const auto coin = CreateObject<UniformRandomVariable>();
+    const auto server = Batches(0.3, 12, [coin] { return coin->GetValue() < 1e-9 ? 24 : 1; });
+    Simulator::Stop(Seconds(4000));
+    check.Agrees(Study("auto", 0.3).Loss(server),
+                 BatchLoss(Coin(Resolved(1e-9), 24), 0.3, 12),
+                 0.3,
+                 0.02);
 }
 
 void
@@ -419,6 +444,7 @@ const Suite g_suite(
      {"A rare batch at an idle server", FindsABatchThatStartsAnIdleServer},
      {"One of fifty alike variables matters", FindsTheOneHostThatDiffers},
      {"Build-up and a rare cause add up", AddsBuildUpToTheRareCause},
+     {"A build-up beside forced hits, over a horizon", SeesABuildUpWhereEveryRunHasAForcedHit},
      {"No trust in a count that misses a cause", DoesNotTrustACountThatMissesACause},
      {"Heavy tails", TrustsHeavyTails},
      {"The wait behind a heavy-tailed service", WaitsBehindALongService},

@@ -2,6 +2,9 @@
 
 #include "ns3-internals.h"
 
+#include "private-member.h"
+
+#include "ns3/arp-cache.h"
 #include "ns3/names.h"
 #include "ns3/queue-disc.h"
 #include "ns3/simple-net-device.h"
@@ -13,6 +16,11 @@
 
 namespace ns3::rare
 {
+
+struct ArpEntries;  //!< Names the entries of an ARP cache
+struct ArpLastSeen; //!< Names the time at which an entry was last confirmed
+template struct NameMember<ArpEntries, &ArpCache::m_arpCache>;
+template struct NameMember<ArpLastSeen, &ArpCache::Entry::m_lastSeen>;
 
 void ClearTimes();
 RngStream* RandomVariableStream::*GeneratorMember();
@@ -124,6 +132,20 @@ bool
 HasJointLimit(const QueueDisc& disc)
 {
     return disc.*PolicyMember() == QueueDiscSizePolicy::MULTIPLE_QUEUES;
+}
+
+std::optional<Time>
+OldestEntryOf(ArpCache& cache)
+{
+    std::optional<Time> oldest;
+    for (const auto& [address, entry] : MemberOf<ArpEntries>(cache))
+    {
+        if (const Time& seen = MemberOf<ArpLastSeen>(*entry); entry->IsAlive())
+        {
+            oldest = std::min(oldest.value_or(seen), seen);
+        }
+    }
+    return oldest;
 }
 
 std::vector<Ptr<Object>>

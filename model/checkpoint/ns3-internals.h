@@ -11,9 +11,11 @@
 #include "ns3/rng-stream.h"
 
 #include <algorithm>
+#include <optional>
 
 namespace ns3
 {
+class ArpCache;
 class QueueDisc;
 class QueueDiscItem;
 class SimpleNetDevice;
@@ -70,6 +72,9 @@ const QueueDiscItem* PeekedBy(const QueueDisc& disc);
 
 /// @param disc any @return whether its MaxSize limits several internal queues or classes together
 bool HasJointLimit(const QueueDisc& disc);
+
+/// @param cache any @return when the oldest of its living entries was confirmed, if it has any
+std::optional<Time> OldestEntryOf(ArpCache& cache);
 
 /// @return all objects that were given to Names::Add(); none if ns-3 hides its table of them
 std::vector<Ptr<Object>> NamedObjects();

@@ -3,6 +3,8 @@
 #ifndef FORCING_PLAN_H
 #define FORCING_PLAN_H
 
+#include "ns3/lasting-rise.h"
+
 #include <cstddef>
 #include <cstdint>
 #include <vector>
@@ -35,7 +37,7 @@ struct ForcedBand
     template <typename Archive>
     void Transfer(Archive& archive)
     {
-        archive(streams, band, copies, lag, timers);
+        archive(streams, band, copies, lag, timers, lingers);
     }
 
     std::size_t streams{0}; //!< The index of the class
@@ -43,6 +45,8 @@ struct ForcedBand
     double copies{0};       //!< The mean number that start before an event that draws
     int64_t lag{0};         //!< The least ticks from such a draw to the end of its episode
     int64_t timers{0}; //!< The lag begins at the last timer that the event sets within these ticks
+    bool lingers{false}; //!< Whether the draw raises the mean level for a random time, as a rule
+                         //!< under the lag
 };
 
 /// The draws that the trials of a replication force.
@@ -54,13 +58,15 @@ struct ForcingPlan
     template <typename Archive>
     void Transfer(Archive& archive)
     {
-        archive(classes, bands, keepsWaits);
+        archive(classes, bands, keepsWaits, block, ordinary.usual, ordinary.spread);
     }
 
     std::vector<StreamClass> classes; //!< Those with a band
     std::vector<ForcedBand> bands;    //!< None if nothing is forced
-    bool keepsWaits{
-        false}; //!< Whether a forced draw is an exponential wait, which no split redraws
+    /// Whether a forced draw is an exponential wait, which no split redraws
+    bool keepsWaits{false};
+    int64_t block{1}; //!< Ticks over which the progress is averaged, to see whether it lingers
+    LastingRise ordinary{}; //!< Tests such means
 };
 
 } // namespace ns3::rare

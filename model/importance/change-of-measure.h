@@ -55,6 +55,7 @@ struct TiltChoice
     bool rareCycles;   //!< Whether the cycles of the denominator are too rare for the root
     double startsPerSecond; //!< Places where a trial may start, in a second of an ordinary run
     double startsPerRun;    //!< Such places in a run over a horizon
+    double surveyed;        //!< The events in which those were counted, which may be part of a run
     double thinEvents; //!< Events for each packet of the measure's flow if it is thin; otherwise 0
     double foreignShare; //!< Of the packets at a measured queue, the most that no known source sent
     bool otherTraffic;   //!< Whether the simulation has packets that pass no measured queue

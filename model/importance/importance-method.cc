@@ -312,7 +312,7 @@ class ImportanceMethod : public Method
         StudyRunner& runner = m_brief.runner;
         const double aim = m_brief.rows.Aim();
         const double top = m_plan.HasGoal() ? m_plan.grid[m_plan.goal] : 0;
-        auto failure = FindTilt(m_plan, m_brief.survey.capacity, runner);
+        auto failure = FindTilt(m_plan, m_brief.survey.capacity, m_brief.model.runEvents, runner);
         if (m_settings.Chooses() && !failure)
         {
             objection = !MayLearn() && m_plan.tilt.HasRival(aim > 0 ? 0 : top)

@@ -210,6 +210,7 @@ TiltSearch::Work(const Job& job, TiltFinding* result) const
                       survey.cycles > 0.005 * survey.events;
     choice.rareCycles = traits.perCycle && survey.cycles < 0.001 * survey.events;
     choice.startsPerRun = choice.atCycles ? survey.cycles : survey.events;
+    choice.surveyed = survey.events;
     choice.startsPerSecond = choice.startsPerRun / survey.seconds;
     choice.bursts = traits.lossesInARow > 0U && survey.transit == 0;
 

@@ -20,6 +20,11 @@ constexpr double MOST_TRIALS = 100; //!< In one of the first replications of a s
 /// Of the usual trials for each of the root's events, where the phases make its window long
 constexpr double PHASED_SHARE = 0.25;
 
+// A study needs dozens of whole runs, however long. Their trials need be no more than give a few
+// percent together, or cost a tenth of the root.
+constexpr double MOST_RUN_TRIALS = 1000; //!< In one of the first replications over a horizon
+constexpr double LONG_SHARE = 0.04;      //!< Of the usual trials, where that is more
+
 constexpr double THIN_TRIAL_VARIANCE =
     4;                            //!< The relative variance of a trial for a thin flow, roughly
 constexpr double THIN_WINDOW = 6; //!< Warm-ups in the root's window, where a thin flow is counted
@@ -141,7 +146,10 @@ PlanTrials(ImportancePlan& plan, double trials)
 }
 
 std::optional<Diagnostic>
-FindTilt(ImportancePlan& plan, std::optional<double> capacity, StudyRunner& runner)
+FindTilt(ImportancePlan& plan,
+         std::optional<double> capacity,
+         double runEvents,
+         StudyRunner& runner)
 {
     if (plan.measure->unit == Measure::NONE)
     {
@@ -200,6 +208,7 @@ FindTilt(ImportancePlan& plan, std::optional<double> capacity, StudyRunner& runn
         break;
     }
     ChangeOfMeasure& tilt = plan.tilt;
+    tilt.startsPerRun *= std::max(runEvents / tilt.surveyed, 1.0);
     tilt.bursts = tilt.bursts && capacity;
     if (tilt.bursts || plan.measure->Traits().lossesInARow == 0U)
     {
@@ -294,10 +303,9 @@ TuneTilt(ImportancePlan& plan,
                                        std::min(MOST_TRIALS / trials, 1.0),
                                        1.0);
         plan.length *= plan.horizon ? 1 : kept;
-        PlanTrials(plan,
-                   plan.horizon
-                       ? trials
-                       : std::min(trials, std::max(MOST_TRIALS, kept * PHASED_SHARE * trials)));
+        const double most = plan.horizon ? std::max(MOST_RUN_TRIALS, LONG_SHARE * trials)
+                                         : std::max(MOST_TRIALS, kept * PHASED_SHARE * trials);
+        PlanTrials(plan, std::min(trials, most));
     }
     if (climbs.hits > 0)
     {

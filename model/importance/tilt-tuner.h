@@ -22,11 +22,13 @@ void PlanTrials(ImportancePlan& plan, double trials);
  * Put the tilt that theory gives in the plan.
  * @param[in,out] plan a surveyed one
  * @param capacity of the measured queues in the measure's unit, if known
+ * @param runEvents in a run over a horizon
  * @param runner runs the job
  * @return why there is none, if there is none
  */
 std::optional<Diagnostic> FindTilt(ImportancePlan& plan,
                                    std::optional<double> capacity,
+                                   double runEvents,
                                    StudyRunner& runner);
 
 /**

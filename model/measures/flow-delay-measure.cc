@@ -182,6 +182,12 @@ class DeadlineMeasure : public MeasureOf<DeadlineMeasure, MissMeasure>
             return {next.value + static_cast<float>(Missed()), next.ahead};
         }
 
+        bool HasShortcut() const override
+        {
+            const double missed = Missed();
+            return missed > 0 && Progress() - missed < NEARLY_FULL * m_deadline;
+        }
+
       private:
         static constexpr double NEVER = 1e30; //!< Seconds that only a lost packet exceeds
 

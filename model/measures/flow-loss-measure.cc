@@ -68,6 +68,11 @@ class FlowLossMeasure : public MeasureOf<FlowLossMeasure, MissMeasure>
             return Probe::Progress() + 100.0 * m_runs.Nearest(Forecast().doomed);
         }
 
+        bool HasShortcut() const override
+        {
+            return Forecast().nearness < NEARLY_FULL && m_runs.Nearest(Forecast().doomed) > 0;
+        }
+
       private:
         uint32_t ErrorsNeeded(const TrackedFlow& /* flow */) const override
         {

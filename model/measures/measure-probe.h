@@ -135,6 +135,16 @@ class MeasureProbe : public QueueListener
      */
     virtual MainTerm MainTermAt(double secondsPerByte) const;
 
+    /// @return whether the progress rests on what has happened, as on a link's errors, and not on
+    /// a build-up that is still there
+    virtual bool HasShortcut() const
+    {
+        return false;
+    }
+
+    /// A build-up is still there while it is this share of the way to a miss
+    static constexpr double NEARLY_FULL = 0.9;
+
     /**
      * Go on with the buffer of one point of a curve, in a state that will be discarded.
      * @param point its index

@@ -41,7 +41,7 @@ ForcingTuner::Note(const RestartPlan& plan, const Counters& counters, const Pilo
     double forced = 0;
     for (std::size_t i = 0; i < m_seen.causes.size(); ++i)
     {
-        // The costs change with the thresholds.
+        // The costs change with the thresholds, which prolong an episode.
         const auto [copies, events, hits] = counters.causes[i];
         m_seen.causes[i] = {copies, events, m_seen.causes[i].hits + hits};
         forced += events;
@@ -50,14 +50,16 @@ ForcingTuner::Note(const RestartPlan& plan, const Counters& counters, const Pilo
     m_seen.level = plan.HasGoal() ? plan.grid[plan.goal] : 0;
     m_seen.hits += hits;
     m_seen.denominator += counters.denominator;
+    // More copies are each split less, so their retrials cost the same however many there are.
     const double others = static_cast<double>(counters.events + counters.packets) - forced;
-    const double wanted = EFFORT * std::min(LEAST_EFFORT + ForcedShare(), 1.0) * others;
+    const double wanted = std::min(LEAST_EFFORT + ForcedShare(), 1.0) * others;
     m_effort *= std::clamp(wanted / (forced + 1), 0.25, 3.0);
 
     const double weight = states.Weight();
     resolution = std::min(STATES_OF_A_TAIL / (weight * plan.thresholds.cumulative.back()), 0.5);
     deeper = resolution * DEEPER < m_finest;
     m_finest = std::min(m_finest, resolution);
+
     double burst = 1;
     for (const Causes::Band& band : m_causes->bands)
     {
@@ -69,14 +71,20 @@ ForcingTuner::Note(const RestartPlan& plan, const Counters& counters, const Pilo
     buildUpTail = hits > 0 ? margin * hits / (weight * plan.stride) : 1;
 }
 
+bool
+ForcingTuner::Forces() const
+{
+    return m_causes && !m_causes->FirstFor(Causes::ALL).empty();
+}
+
 void
 ForcingTuner::Forget()
 {
     m_seen = {};
 }
 
-std::vector<PilotStates::TailPoint>
-ForcingTuner::Resolved(std::vector<PilotStates::TailPoint> points) const
+Tail
+ForcingTuner::Resolved(Tail points) const
 {
     for (auto& point : points)
     {

@@ -14,10 +14,14 @@ namespace ns3::rare
 class ForcingTuner
 {
   public:
-    static constexpr double EFFORT = 2; //!< The work of forced copies, over that of other trials
+    /// The work of forced copies in the first step, over the main trial's
+    static constexpr double EFFORT = 2;
 
     /// @param causes those to force; null for none
     explicit ForcingTuner(const Causes* causes);
+
+    /// @return whether any draw is forced
+    bool Forces() const;
 
     /// @return the draws to force in the next round
     ForcingPlan Plan() const;
@@ -38,7 +42,7 @@ class ForcingTuner
      * @param points a tail that the latest step has shown
      * @return that tail, with none under `resolution`
      */
-    std::vector<PilotStates::TailPoint> Resolved(std::vector<PilotStates::TailPoint> points) const;
+    Tail Resolved(Tail points) const;
 
     double resolution{0};  //!< The least tail that the latest step can show; 0 if it forced nothing
     bool deeper{false};    //!< Whether that is well under those of the steps before it

@@ -34,8 +34,9 @@ constexpr double SLOW_CYCLE = 1000; //!< Gaps in a cycle whose phases outlast ev
 constexpr int PHASED_MEMORY = 16;   //!< The longest that is of use then
 
 /**
- * A long memory tells the phase of a slow cycle, and so would be learned. But the level tells that
- * soon enough, and the memory's noise adds to the cost. A queue that is managed needs it still.
+ * A long memory tells the phase of a slow cycle or a lingering draw, and so would be learned. But
+ * the level tells that soon enough, and the memory's noise adds to the cost. A queue that is
+ * managed needs it still.
  * @return the longest memory of a guide
  */
 int
@@ -45,7 +46,10 @@ LongestMemory(const RestartPlan& plan)
     const bool dropTail =
         !queues.empty() &&
         std::all_of(queues.begin(), queues.end(), std::mem_fn(&QueueAdapter::IsDropTail));
-    return dropTail && SecondsOf(plan.cycle) >= SLOW_CYCLE * plan.gap ? PHASED_MEMORY : INT_MAX;
+    const std::vector<ForcedBand>& bands = plan.forcing.bands;
+    const bool phased = SecondsOf(plan.cycle) >= SLOW_CYCLE * plan.gap ||
+                        std::any_of(bands.begin(), bands.end(), std::mem_fn(&ForcedBand::lingers));
+    return dropTail && phased ? PHASED_MEMORY : INT_MAX;
 }
 
 /// Trace sink of an application's Tx.

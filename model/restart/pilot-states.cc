@@ -46,11 +46,15 @@ PilotStates::Descending(const Values& values)
 }
 
 std::vector<PilotStates::TailPoint>
-PilotStates::TailOf(const Values& values) const
+PilotStates::TailOf(const Values& values, Scope scope) const
 {
     constexpr int ENOUGH_ROOTS = 6;
     const double total = Weight();
-    const std::vector<uint32_t> order = Descending(values);
+    std::vector<uint32_t> order = Descending(values);
+    const auto isOutside = [&](uint32_t state) {
+        return scope == BUILD_UP && !m_states[state].buildsUp;
+    };
+    order.erase(std::remove_if(order.begin(), order.end(), isOutside), order.end());
     std::vector<bool> seen(m_roots);
     int roots = 0;
     double tail = 0;
@@ -72,15 +76,15 @@ PilotStates::TailOf(const Values& values) const
 }
 
 std::vector<PilotStates::TailPoint>
-PilotStates::ProgressTail() const
+PilotStates::ProgressTail(Scope scope) const
 {
-    return TailOf(m_progress);
+    return TailOf(m_progress, scope);
 }
 
 std::vector<PilotStates::TailPoint>
-PilotStates::ImportanceTail(const Importance& importance) const
+PilotStates::ImportanceTail(const Importance& importance, Scope scope) const
 {
-    return TailOf(Evaluate(importance));
+    return TailOf(Evaluate(importance), scope);
 }
 
 PilotStates::Values

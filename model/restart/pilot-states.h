@@ -26,14 +26,25 @@ class PilotStates
     /// @param replication a replication's
     void Add(const RestartReplication& replication);
 
-    /// @return the values of the progress that several excursions reached, ascending
-    std::vector<TailPoint> ProgressTail() const;
+    /// Which states a tail is of.
+    enum Scope
+    {
+        ALL,      //!< Every one
+        BUILD_UP, //!< Those without a shortcut; see Thresholds
+    };
+
+    /**
+     * @param scope the states
+     * @return the values of the progress that several excursions reached, ascending
+     */
+    std::vector<TailPoint> ProgressTail(Scope scope) const;
 
     /**
      * @param importance the plan's, or one that Fit() gave
+     * @param scope the states
      * @return its values that several excursions reached, ascending
      */
-    std::vector<TailPoint> ImportanceTail(const Importance& importance) const;
+    std::vector<TailPoint> ImportanceTail(const Importance& importance, Scope scope) const;
 
     /**
      * Improve the importance function, so that the states that term to the event rank as rare
@@ -52,7 +63,7 @@ class PilotStates
     using Values = std::vector<float>; //!< One for each state
 
     /// @return the tail of some values, one for each state
-    std::vector<TailPoint> TailOf(const Values& values) const;
+    std::vector<TailPoint> TailOf(const Values& values, Scope scope) const;
 
     /// @return the states' numbers, from the highest value down
     static std::vector<uint32_t> Descending(const Values& values);
@@ -79,6 +90,8 @@ class PilotStates
     Values m_progress;                 //!< That of the states, side by side
     uint32_t m_roots{0};               //!< Excursions that have a state
 };
+
+using Tail = std::vector<PilotStates::TailPoint>; //!< Ascending
 
 } // namespace ns3::rare
 

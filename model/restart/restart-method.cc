@@ -1,7 +1,9 @@
 // SPDX-License-Identifier: GPL-2.0-only
 
 #include "forcing-tuner.h"
+#include "threshold-placing.h"
 #include "token-debt.h"
+#include "tuning-step.h"
 
 #include "ns3/log.h"
 #include "ns3/number-text.h"
@@ -19,24 +21,10 @@ NS_LOG_COMPONENT_DEFINE("RareEventRestart");
 namespace
 {
 
-using Tail = std::vector<PilotStates::TailPoint>;
-
-/// The logarithm of the factor between two thresholds (Villen-Altamirano; Goerg et al., eq. 30)
-constexpr double SPACING = 2;
-constexpr double ENOUGH_ROOTS = 50;       //!< Excursions to the top region that end a step
-constexpr double ENOUGH_HITS = 20;        //!< Effective excursions to the goal that end the climb
-constexpr double LEAST_TAIL = 1e-40;      //!< Where the climb gives up
-constexpr uint64_t STEP_REPLICATIONS = 3; //!< In a step, as its length is chosen
-constexpr uint64_t MOST_STEP_REPLICATIONS = 3 * STEP_REPLICATIONS;
+constexpr double LEAST_TAIL = 1e-40; //!< Where the climb gives up
 constexpr int MOST_STALLS = 3; //!< Steps that get no higher, each with more effort than the last
 constexpr double STALL_EFFORT = 2.5; //!< The factor on the length after such a step
 constexpr int MOST_REFITS = 2; //!< Further steps at the goal, while the importance still improves
-constexpr double PILOT_SAMPLES = 6000; //!< In a replication of a step, as its stride is chosen
-
-/// Of the main trial's, in one threshold's retrials, in M/D/1
-constexpr double THRESHOLD_WORK = 0.4;
-
-constexpr double MOST_SURPLUS = 4; //!< The factor by which retrials may exceed what a step asks for
 
 /// RESTART needs about SPLIT_COST * ln(1 / chance) * (2 / precision)^2 * (events of a tilted path)
 /// events. The factor is fitted to the bottleneck and tandem examples.
@@ -46,8 +34,13 @@ constexpr double SPLIT_COST = 3;
 /// So its length is spread over this many of them.
 constexpr double SET_UPS_PER_LENGTH = 4;
 
+// The first replications are cut to so many events, as far as that leaves each a few hits.
+constexpr double FIRST_EVENTS = 100000; //!< A second or less
+constexpr double MOST_PARTS = 3;        //!< Into which a tuned length is cut
+
 /// The share of its weight that a round gets while the importance function is still being learned
 constexpr double TUNING_WEIGHT = 0.5;
+constexpr double LAGGING_WEIGHT = 0.01; //!< The same while it may miss what a build-up adds
 
 const Round::Estimator SPLIT{
     "split",
@@ -59,158 +52,6 @@ const Round::Estimator FORCED{
     "Copies of the simulation are made to take the unlikely draws that can cause the event, and "
     "further ones start whenever it nears the event (RESTART). Each has its share of the weight. "
     "The interval comes from independent repeats."};
-
-/// @return thresholds about SPACING apart, down to a tail
-Thresholds
-ThresholdsOf(const Tail& points, double leastTail)
-{
-    Thresholds thresholds;
-    for (auto point = points.begin(); point != points.end();)
-    {
-        const auto stepTo = [&](const auto& other) {
-            return -std::log(other.tail * thresholds.cumulative.back());
-        };
-        auto next = std::find_if(point + 1, points.end(), [&](const auto& other) {
-            return stepTo(other) >= SPACING;
-        });
-        // Of the two points around the spacing the nearer, unless it is hardly a step.
-        const double shorter = stepTo(*(next - 1));
-        if (shorter > SPACING / 2 &&
-            (next == points.end() || SPACING - shorter < stepTo(*next) - SPACING))
-        {
-            --next;
-        }
-        if (next == points.end() || next->tail < leastTail)
-        {
-            break;
-        }
-        thresholds.Add((next->value + next->below) / 2, std::exp(stepTo(*next)));
-        point = next;
-    }
-    return thresholds;
-}
-
-/// Add thresholds beyond those that were seen, spaced as the last few are.
-void
-Extend(Thresholds& thresholds, double leastTail)
-{
-    const std::size_t count = thresholds.levels.size();
-    if (count < 2)
-    {
-        return;
-    }
-    const std::size_t span = std::min<std::size_t>(count - 1, 4);
-    const double step = (thresholds.levels.back() - thresholds.levels[count - 1 - span]) /
-                        static_cast<double>(span);
-    const double factor =
-        std::pow(thresholds.cumulative[count] / thresholds.cumulative[count - span],
-                 1 / static_cast<double>(span));
-    for (std::size_t i = 0; i <= count / 4 && thresholds.cumulative.back() * factor * leastTail < 1;
-         ++i)
-    {
-        thresholds.Add(thresholds.levels.back() + step, factor);
-    }
-}
-
-/// @return the least tail for which a threshold still pays: that of the region of most hits
-double
-TailOfHits(const Counters& counters, const Thresholds& thresholds, std::size_t goal)
-{
-    std::size_t region = 0;
-    for (double below = 0; region < thresholds.levels.size(); ++region)
-    {
-        below += counters.regions[region].hits;
-        if (below >= counters.above[goal].sum * 0.6)
-        {
-            break;
-        }
-    }
-    // Hits in the top region may come from anywhere above it.
-    return std::exp(-SPACING * (region == thresholds.levels.size() ? 1.6 : 0.6)) *
-           thresholds.TailOf(region);
-}
-
-/// The pilot runs under one set of thresholds.
-struct Step
-{
-    /// @return the effective excursions to the goal; more if many are, however unequal, as the
-    /// replications will even that out at no greater cost
-    double Hits(const RestartPlan& plan) const
-    {
-        const Contributions parts = plan.HasGoal() ? counters->above[plan.goal] : Contributions{};
-        return std::clamp(parts.count / 2, parts.Effective(), 4 * parts.Effective());
-    }
-
-    /// @return whether these are ordinary runs of which so many hit that nothing makes them
-    /// commoner
-    bool IsCommon(const RestartPlan& plan) const
-    {
-        // Over a horizon a whole run may be one contribution, however many packets it loses.
-        return plan.HasGoal() && plan.thresholds.levels.empty() && plan.horizon &&
-               counters->above[plan.goal].count >= std::max(2.0, 0.4 * replications * plan.length);
-    }
-
-    PilotStates states;                                               //!< What they passed through
-    std::unique_ptr<Counters> counters{std::make_unique<Counters>()}; //!< What they counted
-    double replications{0};                                           //!< How many there were
-    Round* round{nullptr}; //!< In which they count, if they do
-};
-
-/// @return the length under which a replication would be mostly its start
-double
-LeastLength(const RestartPlan& plan)
-{
-    return plan.horizon ? 1
-                        : std::max(static_cast<double>(std::max(plan.warmUp, plan.stagger)),
-                                   1000 * plan.gap / SecondsOf(1));
-}
-
-/**
- * Put new thresholds in the plan, with the length and the work that the step suggests for it.
- * @param effort a further factor on the length
- * @param rootEvents see RestartMethod::RootEvents()
- */
-void
-Replan(RestartPlan& plan,
-       const Step& step,
-       const Thresholds& thresholds,
-       double effort,
-       double rootEvents)
-{
-    const Thresholds& old = plan.thresholds;
-    const double growth =
-        static_cast<double>(thresholds.cumulative.size()) /
-        (static_cast<double>(old.cumulative.size()) + std::log(old.spared) / SPACING);
-    const double got = std::max({static_cast<double>(step.counters->topRoots) / ENOUGH_ROOTS,
-                                 step.Hits(plan) / (2 * ENOUGH_HITS),
-                                 0.3});
-    const double least = effort > 1 ? 1 : plan.horizon && plan.length == 1 ? 0.1 : 0.5;
-    const double wanted =
-        plan.length / old.spared * effort *
-        std::clamp(growth * step.replications / STEP_REPLICATIONS / got, least, 3.0);
-    const double length = std::max(wanted, LeastLength(plan));
-    // One long run may hold far more excursions than a replication needs, but must be run whole.
-    // Its commonest are then left unsplit.
-    double spared = rootEvents > 0 && !thresholds.levels.empty() ? length / wanted : 1;
-    const double warmUp =
-        rootEvents * (static_cast<double>(plan.warmUp) + static_cast<double>(plan.stagger) / 2);
-    if (warmUp > 0)
-    {
-        // Retrials cost little while they are less work than the main trial, with its warm-up.
-        const double even = THRESHOLD_WORK * static_cast<double>(thresholds.levels.size()) /
-                            (1 + warmUp / (rootEvents * length));
-        spared = std::clamp(even, std::max(spared / MOST_SURPLUS, 1.0), spared);
-    }
-    const double events = std::max(
-        (static_cast<double>(step.counters->events) / step.replications - warmUp) / plan.length,
-        plan.horizon ? 0 : rootEvents);
-    const double retrials = std::max(events * growth - rootEvents, 0.0) * old.spared / spared;
-    const double all = (std::min(rootEvents, events * growth) + retrials) * length;
-    plan.length = plan.horizon ? std::ceil(length) : length;
-    plan.stride = static_cast<uint32_t>(std::clamp(all / PILOT_SAMPLES, 1.0, 1e9));
-    plan.workBound = std::max(2 * all, 1e5);
-    plan.thresholds = thresholds.Sparing(spared);
-}
 
 /// @return why the climb ends at a point
 Diagnostic
@@ -267,7 +108,7 @@ class RestartMethod : public Method
         m_plan.queues = brief.model.varied;
         m_plan.importance.secondsPerByte = brief.measure.Traits().isAge ? m_plan.secondsPerByte : 0;
         m_plan.stride = static_cast<uint32_t>(
-            std::clamp(RootEvents() * m_plan.length / PILOT_SAMPLES, 2.0, 1e9));
+            std::clamp(RootEvents() * m_plan.length / TuningStep::SAMPLES, 2.0, 1e9));
         m_plan.importance.summit = TokenDebt::SummitOf(m_plan, brief.survey.capacity);
         for (std::size_t i = 0; i < brief.settings.thresholds.size(); ++i)
         {
@@ -293,12 +134,21 @@ class RestartMethod : public Method
 
     std::optional<Diagnostic> Doubt(double /* level */) const override
     {
-        if (!Forces() || (Production() && Production()->Count() >= STEP_REPLICATIONS))
+        if (m_plan.stepByStep && !m_plan.thresholds.buildUp.empty() &&
+            m_brief.survey.chanceOfErrors > 0)
+        {
+            return {
+                {Diagnostic::RARE_CAUSE,
+                 "Both error models and a build-up can cause the event, and the Strategy "
+                 "'step-by-step' follows only one of them. Leave the Strategy at its default."}};
+        }
+        if ((!Forces() && !m_buildUpLags) ||
+            (Production() && Production()->Count() >= TuningStep::REPLICATIONS))
         {
             return std::nullopt;
         }
         return {{Diagnostic::NOT_READY,
-                 "Forced draws have caused the event, but the trials have not yet shown what "
+                 "Unlikely draws have caused the event, but the trials have not yet shown what "
                  "ordinary build-up adds. Allow more time."}};
     }
 
@@ -311,7 +161,7 @@ class RestartMethod : public Method
     double EventsAhead() const override
     {
         // The stride is chosen from the events that a replication is expected to have.
-        return Production() ? 0 : 2 * PILOT_SAMPLES * m_plan.stride;
+        return Production() ? 0 : 2 * TuningStep::SAMPLES * m_plan.stride;
     }
 
     double Guess(double chance, double eventsPerPath, double precision) const override
@@ -362,9 +212,10 @@ class RestartMethod : public Method
     /// @return the ordinary events in a unit of length, where runs or windows must be whole; else 0
     double RootEvents() const
     {
-        return m_plan.horizon             ? m_brief.model.runEvents
-               : m_brief.model.slowPhases ? m_brief.model.eventsPerTick
-                                          : 0;
+        return m_plan.horizon ? m_brief.model.runEvents
+               : m_brief.model.slowPhases || (Forces() && m_brief.survey.causes->warmUp > 0)
+                   ? m_brief.model.eventsPerTick
+                   : 0;
     }
 
     /// @return what the replications of the plan are
@@ -376,7 +227,7 @@ class RestartMethod : public Method
     /// @return whether the plan forces draws
     bool Forces() const
     {
-        return !m_plan.forcing.bands.empty();
+        return m_forcing.Forces();
     }
 
     /**
@@ -397,18 +248,8 @@ class RestartMethod : public Method
             };
     }
 
-    /// @return whether a step has reached the top region or the goal often enough, or tried to
-    bool IsWhole(const Step& step) const
-    {
-        return step.replications >= MOST_STEP_REPLICATIONS ||
-               (step.replications >= 2 &&
-                (step.IsCommon(m_plan) ||
-                 static_cast<double>(step.counters->topRoots) >= ENOUGH_ROOTS ||
-                 step.Hits(m_plan) >= 2 * ENOUGH_HITS));
-    }
-
     /// Go on with the present step, or begin one. @return the step, once it is whole
-    std::unique_ptr<Step> RunStep(const GoOn& goOn)
+    std::unique_ptr<TuningStep> RunStep(const GoOn& goOn)
     {
         StudyRunner& runner = m_brief.runner;
         runner.status = Text("tuning split, at chances near ",
@@ -416,39 +257,43 @@ class RestartMethod : public Method
                              m_plan.thresholds.TailOf(m_plan.thresholds.levels.size()));
         if (!m_step)
         {
-            m_step = std::make_unique<Step>(Step{PilotStates(m_plan)});
+            m_step = std::make_unique<TuningStep>(TuningStep{PilotStates(m_plan)});
+            m_step->buildUpLags = m_buildUpLags;
             // Until its branches are run, a curve counts only how often each size is reached.
             if (!m_brief.measure.Traits().branches)
             {
-                m_step->round = &OpenRound(Estimator(), m_plan, WeightsOf(TUNING_WEIGHT));
+                m_step->round =
+                    &OpenRound(Estimator(),
+                               m_plan,
+                               WeightsOf(m_buildUpLags ? LAGGING_WEIGHT : TUNING_WEIGHT));
             }
         }
-        Step& step = *m_step;
+        TuningStep& step = *m_step;
         const auto take = [&](const RestartReplication& replication) {
             if (step.round)
             {
                 step.round->Add(replication.counters, replication.counters.events);
             }
-            step.states.Add(replication);
-            step.counters->Add(replication.counters);
-            ++step.replications;
-            return !IsWhole(step) && goOn();
+            step.Add(replication);
+            return !step.IsWhole(m_plan, RootEvents()) && goOn();
         };
-        const auto left = MOST_STEP_REPLICATIONS - static_cast<uint64_t>(step.replications);
-        return runner.Run(m_plan, left, take) && IsWhole(step) ? std::move(m_step) : nullptr;
+        const auto left = TuningStep::MOST_REPLICATIONS - static_cast<uint64_t>(step.replications);
+        return runner.Run(m_plan, left, take) && step.IsWhole(m_plan, RootEvents())
+                   ? std::move(m_step)
+                   : nullptr;
     }
 
     /// Go on with the tuning; at the end of a step, plan the next.
     void Tune(const GoOn& goOn)
     {
-        const std::unique_ptr<Step> step = RunStep(goOn);
+        const std::unique_ptr<TuningStep> step = RunStep(goOn);
         if (!step)
         {
             return;
         }
         m_forcing.Note(m_plan, *step->counters, step->states);
         const double resolution = m_forcing.resolution;
-        const Tail progress = m_forcing.Resolved(step->states.ProgressTail());
+        const Tail progress = m_forcing.Resolved(step->states.ProgressTail(PilotStates::ALL));
         const auto top = progress.empty() ? PilotStates::TailPoint{0, 0, 1} : progress.back();
         const double aim = m_brief.rows.Aim();
         const auto deep = std::find_if(progress.begin(), progress.end(), [&](const auto& point) {
@@ -456,10 +301,14 @@ class RestartMethod : public Method
         });
         const StudyRows::Top reach{deep != progress.end() ? deep->below : top.below,
                                    deep == progress.end()};
+        FollowBuildUp(*step, top);
         // Forced copies are at the top from the start, so the climb is that of the thresholds.
-        const bool deeper = m_forcing.deeper;
-        const bool hit = step->Hits(m_plan) >= ENOUGH_HITS &&
+        const bool deeper = m_forcing.deeper || m_buildUpLags;
+        // Under forcing the thresholds stop short of the goal, so later steps have no more hits.
+        m_hits = step->Hits(m_plan) + (Forces() && step->Hits(m_plan) > 0 ? m_hits : 0);
+        const bool hit = m_hits >= TuningStep::ENOUGH_HITS * step->Enough() && !m_buildUpLags &&
                          (resolution <= std::exp(SPACING / 2) * m_forcing.buildUpTail || !deeper);
+        step->isLast = hit && Forces();
         const bool stalled =
             !hit && !deeper && top.value <= m_highest + 0.01 * std::abs(m_highest - m_plan.typical);
         m_stalls = stalled ? m_stalls + 1 : 0;
@@ -496,6 +345,25 @@ class RestartMethod : public Method
         Finish(reach);
     }
 
+    /// @return the tail down to which a step's hits ask for thresholds; 0 if it has none
+    double WantedTail(const TuningStep& step) const
+    {
+        return step.Hits(m_plan) == 0 ? 0
+               : Forces()             ? m_forcing.buildUpTail
+                                      : TailOfHits(*step.counters, m_plan.thresholds, m_plan.goal);
+    }
+
+    /// See how far the build-up of a step has got. @param top how far any path has
+    void FollowBuildUp(TuningStep& step, const PilotStates::TailPoint& top)
+    {
+        const Tail tail = step.states.ProgressTail(PilotStates::BUILD_UP);
+        const PilotStates::TailPoint own = tail.empty() ? top : tail.back();
+        m_buildUpLags = own.value < top.value && own.tail < m_buildUpTail / 2 &&
+                        own.tail > std::exp(SPACING) * WantedTail(step);
+        m_buildUpTail = std::min(m_buildUpTail, own.tail);
+        step.buildUpLags = m_buildUpLags;
+    }
+
     /**
      * Fit the importance function to a step, and place the thresholds.
      * @param top the highest progress that several of its excursions reached
@@ -503,17 +371,19 @@ class RestartMethod : public Method
      * @param atEnd whether the climb can or need go no higher
      * @return whether the climb is over
      */
-    bool Climb(const Step& step, const PilotStates::TailPoint& top, bool hit, bool atEnd)
+    bool Climb(const TuningStep& step, const PilotStates::TailPoint& top, bool hit, bool atEnd)
     {
         const double aim = m_plan.HasGoal() ? 0 : m_brief.rows.Aim();
-        const double gain = step.states.Fit(hit, m_plan.importance);
-        const Tail points = m_forcing.Resolved(step.states.ImportanceTail(m_plan.importance));
+        // Guides that suit a full buffer would leave a run of errors unsplit, and the other way
+        // round.
+        const bool twoWays =
+            m_brief.survey.chanceOfErrors > 0 && m_brief.measure.Traits().lossesInARow;
+        const double gain = twoWays ? 0 : step.states.Fit(hit, m_plan.importance);
+        const Tail points =
+            m_forcing.Resolved(step.states.ImportanceTail(m_plan.importance, PilotStates::ALL));
+        const Tail buildUp = step.states.ImportanceTail(m_plan.importance, PilotStates::BUILD_UP);
         const double hits = step.Hits(m_plan);
-        const double tailOfHits =
-            hits == 0 ? 0
-            : Forces()
-                ? m_forcing.buildUpTail
-                : TailOfHits(*step.counters, m_plan.thresholds, m_plan.goal) * std::exp(-gain);
+        const double tailOfHits = WantedTail(step) * (Forces() ? 1 : std::exp(-gain));
         if (hit || atEnd)
         {
             if (hits == 0 && m_plan.HasGoal())
@@ -524,9 +394,10 @@ class RestartMethod : public Method
                 }
                 GiveUpFrom(m_plan.grid[missed], Obstacle(m_plan, top));
             }
+            const double least = hits > 0 ? tailOfHits : std::max(aim, top.tail / 2);
             Replan(m_plan,
                    step,
-                   ThresholdsOf(points, hits > 0 ? tailOfHits : std::max(aim, top.tail / 2)),
+                   WithBuildUp(ThresholdsOf(points, least), points, buildUp, least),
                    1,
                    RootEvents());
             return !hit || gain < 0.3 || Forces() || ++m_refits > MOST_REFITS;
@@ -539,17 +410,26 @@ class RestartMethod : public Method
         {
             Extend(thresholds, least);
         }
-        Replan(m_plan, step, thresholds, m_stalls > 0 ? STALL_EFFORT : 1, RootEvents());
+        Replan(m_plan,
+               step,
+               WithBuildUp(thresholds, points, buildUp, least),
+               m_stalls > 0 ? STALL_EFFORT : 1,
+               RootEvents());
         return false;
     }
 
     /// End the tuning. @param reach how far a distribution goes, if one is wanted
     void Finish(const StudyRows::Top& reach)
     {
+        // Replications grow, so a study that needs little precision is over the sooner.
+        const double parts =
+            m_brief.model.fresh
+                ? SET_UPS_PER_LENGTH
+                : std::min(TuningStep::SAMPLES * m_plan.stride / FIRST_EVENTS, MOST_PARTS);
         m_plan.stride = 0;
-        if (m_brief.model.fresh)
+        if (parts > 1)
         {
-            const double length = m_plan.length / SET_UPS_PER_LENGTH;
+            const double length = m_plan.length / parts;
             m_plan.length = m_plan.horizon ? std::ceil(length)
                                            : std::clamp(LeastLength(m_plan), length, m_plan.length);
         }
@@ -563,12 +443,15 @@ class RestartMethod : public Method
         OpenProduction(Estimator(), m_plan, WeightsOf(1), {Forces() ? "forced split" : SPLIT.name});
     }
 
-    RestartPlan m_plan;           //!< As tuned so far
-    std::unique_ptr<Step> m_step; //!< The step that an earlier turn left unfinished
-    int m_stalls{0};              //!< Steps in a row that got no higher
-    int m_refits{0};              //!< Steps at the goal so far
-    double m_highest{-INFINITY};  //!< The highest progress of any step
-    ForcingTuner m_forcing;       //!< Gives the draws that the plan forces
+    RestartPlan m_plan;                 //!< As tuned so far
+    std::unique_ptr<TuningStep> m_step; //!< The step that an earlier turn left unfinished
+    int m_stalls{0};                    //!< Steps in a row that got no higher
+    int m_refits{0};                    //!< Steps at the goal so far
+    double m_highest{-INFINITY};        //!< The highest progress of any step
+    double m_buildUpTail{1};   //!< The least that a step has shown of paths without a shortcut
+    bool m_buildUpLags{false}; //!< Whether those still climb, and may yet add to the value
+    double m_hits{0};          //!< Of the latest step; with forced draws, of all in a row
+    ForcingTuner m_forcing;    //!< Gives the draws that the plan forces
 };
 
 const MethodKind g_kind(SPLIT.name, 20, &MethodKind::Of<RestartMethod>);

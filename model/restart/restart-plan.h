@@ -50,16 +50,33 @@ struct Thresholds
     {
         constexpr double LEAST_FACTOR = 2; // A smaller one is not worth its checkpoints.
         Thresholds fewer;
+        fewer.buildUpTop = 0;
+        fewer.buildUp.resize(buildUp.empty() ? 0 : 1, 1);
         for (std::size_t i = 0; i < levels.size(); ++i)
         {
-            if (factor == 1 || cumulative[i + 1] >= LEAST_FACTOR * factor || i + 1 == levels.size())
+            if (factor == 1 || Cumulative(true)[i + 1] >= LEAST_FACTOR * factor ||
+                i + 1 == levels.size())
             {
                 fewer.levels.push_back(levels[i]);
                 fewer.cumulative.push_back(std::max(cumulative[i + 1] / factor, 1.0));
+                if (!buildUp.empty())
+                {
+                    fewer.buildUp.push_back(std::max(buildUp[i + 1] / factor, 1.0));
+                }
+                fewer.buildUpTop += i < buildUpTop ? 1 : 0;
             }
         }
         fewer.spared = factor;
         return fewer;
+    }
+
+    /**
+     * @param buildsUp whether a trial is on a path without a shortcut
+     * @return the products of its splitting factors
+     */
+    const std::vector<double>& Cumulative(bool buildsUp) const
+    {
+        return buildsUp && !buildUp.empty() ? buildUp : cumulative;
     }
 
     /// @param region any @return the share of an ordinary run's states that reach it
@@ -71,6 +88,10 @@ struct Thresholds
     double spared{1};                  //!< See Sparing()
     std::vector<double> levels;        //!< Ascending
     std::vector<double> cumulative{1}; //!< The product of the splitting factors up to each region
+    /// The same for paths without a shortcut, if those need more. A *shortcut* is an episode of a
+    /// forced draw, or what MeasureProbe::HasShortcut() says.
+    std::vector<double> buildUp;
+    std::size_t buildUpTop{SIZE_MAX}; //!< The region that those were seen to reach, if not all
 };
 
 /// A state that a pilot run passed through.
@@ -83,6 +104,7 @@ struct PilotSample
     double hits;    //!< The weighted amount above the goal, up to the next sample of that trial
     int32_t parent; //!< The sample before it on its path, or -1
     uint32_t root;  //!< The main trial's excursion that it comes from
+    bool buildsUp;  //!< Whether it has no shortcut; see Thresholds
     float progress; //!< The measure's
     std::array<MainTerm, TERM_SCALES.size()> terms; //!< The measure's
     std::array<float, MAX_GUIDES> guides;           //!< Their values
@@ -93,9 +115,11 @@ struct RestartReplication : Replication
 {
     static constexpr std::size_t MAX_SAMPLES = 1 << 14; //!< Of a pilot run
 
-    uint64_t workStart;                           //!< The events when the main trial last split
-    uint64_t nextSample;                          //!< The events at the next pilot sample
-    std::size_t sampleCount;                      //!< Samples so far
+    uint64_t workStart;      //!< The events when the main trial last split
+    uint32_t buildUpRoots;   //!< Excursions that got to Thresholds::buildUpTop without a shortcut
+    uint32_t buildUpUntil;   //!< The number of the excursion after the latest of those
+    uint64_t nextSample;     //!< The events at the next pilot sample
+    std::size_t sampleCount; //!< Samples so far
     std::array<PilotSample, MAX_SAMPLES> samples; //!< Each after its parent
 };
 

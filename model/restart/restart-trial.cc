@@ -10,7 +10,10 @@ RestartPlan::Transfer(PlanArchive& archive)
 {
     TrialPlan::Transfer(archive);
     archive(queues, thresholds.levels, thresholds.cumulative, stepByStep, workBound, stride);
-    archive(importance.secondsPerByte, importance.summit);
+    archive(thresholds.buildUp,
+            thresholds.buildUpTop,
+            importance.secondsPerByte,
+            importance.summit);
     std::for_each(importance.weights.begin(), importance.weights.end(), std::ref(archive));
 }
 
@@ -68,9 +71,14 @@ RestartTrial::RestartTrial(const RestartPlan& plan, RestartReplication& replicat
 bool
 RestartTrial::Step(std::size_t region, double weight)
 {
-    // Forced copies get to the top too easily to show that ordinary build-up does.
-    m_replication.openReachedTop |= weight > 0 && region == m_plan.thresholds.levels.size() &&
-                                    cumulative[region] == m_plan.thresholds.cumulative[region];
+    const std::size_t top = m_plan.thresholds.levels.size();
+    m_replication.openReachedTop |= weight > 0 && region == top;
+    if (m_plan.stride > 0 && weight > 0 && region >= std::min(m_plan.thresholds.buildUpTop, top) &&
+        m_replication.buildUpUntil <= m_replication.excursions && BuildsUp())
+    {
+        ++m_replication.buildUpRoots;
+        m_replication.buildUpUntil = m_replication.excursions + 1;
+    }
     if (m_plan.stride > 0 && weight > 0 &&
         m_replication.counters.events >= m_replication.nextSample)
     {
@@ -97,15 +105,33 @@ RestartTrial::Step(std::size_t region, double weight)
 void
 RestartTrial::Enter(std::size_t from, std::size_t to)
 {
-    if (ForcedDraws* forced = trajectory.Forced())
+    ForcedDraws* forced = trajectory.Forced();
+    const Thresholds& thresholds = m_plan.thresholds;
+    if (to > from && (forced || !thresholds.buildUp.empty()))
     {
-        const std::vector<double>& planned = m_plan.thresholds.cumulative;
+        const std::vector<double>& planned = thresholds.Cumulative(BuildsUp());
+        const double multiplicity = forced ? forced->Multiplicity() : 1;
         for (std::size_t i = from + 1; i <= to; ++i)
         {
-            cumulative[i] = std::max(cumulative[i - 1], planned[i] / forced->Multiplicity());
+            cumulative[i] = std::max(cumulative[i - 1], planned[i] / multiplicity);
         }
-        forced->worth = planned[to] / cumulative[to];
     }
+    if (forced)
+    {
+        forced->worth = thresholds.cumulative[to] / cumulative[to];
+    }
+}
+
+bool
+RestartTrial::BuildsUp() const
+{
+    // What lingers may outlast its episode, and the factors of a build-up would then be far too
+    // high.
+    const std::vector<ForcedBand>& bands = m_plan.forcing.bands;
+    const ForcedDraws* forced = trajectory.Forced();
+    const bool jumped = forced && forced->InEpisode() &&
+                        std::none_of(bands.begin(), bands.end(), std::mem_fn(&ForcedBand::lingers));
+    return !jumped && !trajectory.Probe().HasShortcut();
 }
 
 std::size_t
@@ -150,6 +176,7 @@ RestartTrial::TakePilotSample(std::size_t region, double weight)
     PilotSample& sample = m_replication.samples[m_replication.sampleCount];
     sample.weight = weight;
     sample.root = m_replication.excursions;
+    sample.buildsUp = BuildsUp();
     sample.progress = static_cast<float>(probe.Progress() + m_debt.Lift());
     // What came before an ordinary state tells nothing of what follows it.
     sample.parent = region == 0 && sample.progress <= m_plan.typical ? -1 : m_lastSample;

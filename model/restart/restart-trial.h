@@ -46,6 +46,9 @@ class RestartTrial
     std::vector<double> cumulative;
 
   private:
+    /// @return whether the present state has no shortcut; see Thresholds
+    bool BuildsUp() const;
+
     /// @param region the present one @param weight of the trial. Keep the state for the tuning.
     void TakePilotSample(std::size_t region, double weight);
 

@@ -21,6 +21,10 @@ constexpr double STUDIED_REPLICATIONS = 24; //!< The least of a study
 constexpr double MARGIN_PROMISE = 0.3;      //!< Of a margin, over that of the band beside it
 constexpr double COMMON_TIME = 0.01; //!< Episodes that take this share of the time need a warm-up
 
+// Within an episode few copies start, and all that is counted is one contribution.
+constexpr double MOST_TIME = 0.5;        //!< In the episodes of a band that is forced
+constexpr double MOST_MARGIN_TIME = 0.1; //!< In those of a margin
+
 /// @return what a screening has looked at and what not, in sentences
 std::string
 ScopeOf(const ScreenPart::Model& model)
@@ -33,7 +37,7 @@ ScopeOf(const ScreenPart::Model& model)
                 alike ? ", a few standing for others that are made alike" : "",
                 ". Not looked for: a rare outcome in the middle of a variable's range, one that "
                 "takes several unlikely draws of which the first shows nothing, and one that shows "
-                "nothing for 500 arrivals.");
+                "nothing for 100 arrivals and sets no timer.");
 }
 
 /// Add to some bands the one before them and all beyond, where their few looks may have missed it.
@@ -46,7 +50,7 @@ AddMargins(std::vector<ScreenedBand>& bands)
         for (const std::size_t depth : {own.depth - 1, own.depth + 1})
         {
             ScreenedBand margin = bands[i];
-            margin.band = DrawBand{own.end, depth}.Index();
+            margin.outcome = margin.band = DrawBand{own.end, depth}.Index();
             margin.reach = ScreenedBand::MARGIN;
             margin.promise *= MARGIN_PROMISE;
             const auto isSame = [&](const ScreenedBand& other) {
@@ -72,6 +76,7 @@ CausesOf(const ScreenPart::Model& model, const ScreenPart& part, const ModelSurv
 {
     Causes causes;
     causes.scope = ScopeOf(model);
+    causes.frame.ordinary = part.ordinary;
     if (model.overflows || part.overflows)
     {
         causes.failure = {Diagnostic::RARE_CAUSE,
@@ -88,25 +93,28 @@ CausesOf(const ScreenPart::Model& model, const ScreenPart& part, const ModelSurv
         const auto [entry, isNew] = indices.try_emplace(screened.streams, indices.size());
         if (isNew)
         {
-            causes.classes.push_back({seen.key,
-                                      seen.polar,
-                                      seen.together,
-                                      seen.made,
-                                      seen.draws / seen.visits,
-                                      {seen.kinds.begin(), seen.kinds.begin() + seen.kindCount}});
+            causes.frame.classes.push_back(
+                {seen.key,
+                 seen.polar,
+                 seen.together,
+                 seen.made,
+                 seen.draws / seen.visits,
+                 {seen.kinds.begin(), seen.kinds.begin() + seen.kindCount}});
         }
         const double draws =
             DrawBand::From(screened.band).Chance() * seen.draws / (seen.polar ? 2 : 1);
         const double tries = std::max(seen.kindEvents / seen.events, 1.0);
+        const double time = draws * screened.events / model.events; // The share in its episodes
+        const bool counts = screened.reach == ScreenedBand::FOLLOWED;
         Causes::Band& band = causes.bands.emplace_back(Causes::Band{
             screened,
             draws / std::max(part.denominator, 1e-300),
             screened.events + (RESTORE_EVENTS + 1) * tries,
-            (model.events + (survey.horizon ? RESTORE_EVENTS * model.runs : 0)) / seen.events});
+            (model.events + (survey.horizon ? RESTORE_EVENTS * model.runs : 0)) / seen.events,
+            time > (counts ? MOST_TIME : MOST_MARGIN_TIME)});
         band.streams = entry->second;
-        const bool counts = band.reach == ScreenedBand::FOLLOWED;
-        causes.keepsWaits = causes.keepsWaits || (counts && band.movesWait);
-        if (counts && !survey.horizon && draws * band.events / model.events >= COMMON_TIME)
+        causes.frame.keepsWaits = causes.frame.keepsWaits || (counts && band.movesWait);
+        if (counts && !survey.horizon && time >= COMMON_TIME)
         {
             causes.warmUp = std::max(causes.warmUp, band.lag);
         }
@@ -144,6 +152,7 @@ Screen(const ScreenRun& task, const ModelSurvey& model, StudyRunner& runner)
         for (std::size_t i = 0; first.model.complete && i < task.plans.size(); ++i)
         {
             causes.push_back(CausesOf(first.model, (&first)[i], model));
+            causes.back().frame.block = task.block;
             causes.back().events = static_cast<double>(first.counters.events);
         }
         NS_LOG_INFO("Screened " << first.model.classCount << " classes in " << first.counters.events
@@ -218,8 +227,9 @@ Causes::Find(ModelSurvey& model,
             runner.Halt(*stop);
         }
         // Once waits are kept, no split makes up for a long one.
-        again = !task.longWaits &&
-                std::any_of(causes.begin(), causes.end(), std::mem_fn(&Causes::keepsWaits));
+        again = !task.longWaits && std::any_of(causes.begin(), causes.end(), [](const Causes& own) {
+            return own.frame.keepsWaits;
+        });
         task.longWaits = true;
     }
     for (std::size_t i = 0; i < surveys.size(); ++i)

@@ -15,11 +15,6 @@ namespace
 /// some thirty excursions.
 constexpr double PEAK_RARITY = 3.5;
 
-// Page's test. By chance, the sum gets to the alarm less than once in 10,000 times.
-constexpr double ALLOWANCE = 0.75; //!< Standard deviations that each block's excess is cut by
-constexpr double ALARM = 8;        //!< The sum that shows a lasting effect, or its end
-constexpr double MOST_EXCESS = 3;  //!< Of one block, so that no single peak looks lasting
-
 constexpr double MOST_EVENTS = 300000;   //!< Of one look
 constexpr double MOST_BLOCKS = 1000;     //!< Likewise
 constexpr unsigned GUARDED_SECONDS = 20; //!< After which a guarded look counts as failed
@@ -31,16 +26,6 @@ SpreadOf(const std::array<double, 2>& sums, double count)
     const double mean = sums[0] / count;
     const double variance = sums[1] / count - mean * mean;
     return variance > 1e-12 * mean * mean ? std::sqrt(variance) : 0;
-}
-
-/// @return a difference in units of a scale, which may be zero
-double
-Scaled(double value, double usual, double scale)
-{
-    const double difference = value - usual;
-    return std::abs(difference) <= 1e-9 * std::abs(usual)
-               ? 0
-               : std::clamp(difference / scale, -1e3, 1e3);
 }
 
 } // namespace
@@ -64,13 +49,13 @@ OrdinaryBlocks::RarityOf(double peak) const
 {
     // Peaks follow Gumbel's law, whose scale is that of the tail.
     const double scale = SpreadOf(peaks, std::max(count, 1.0)) * std::sqrt(6.0) / M_PI;
-    return PEAK_RARITY + Scaled(peak, UsualPeak(), scale);
+    return PEAK_RARITY + LastingRise::Scaled(peak, UsualPeak(), scale);
 }
 
-double
-OrdinaryBlocks::ExcessOf(double mean) const
+LastingRise
+OrdinaryBlocks::Test() const
 {
-    return count < 2 ? 0 : Scaled(mean, means[0] / count, SpreadOf(means, count));
+    return {means[0] / std::max(count, 1.0), count < 2 ? INFINITY : SpreadOf(means, count), 0, 0};
 }
 
 double
@@ -82,12 +67,6 @@ ForcedAmounts::At(double level) const
         amount = amounts[i];
     }
     return level > levels.back() ? 0 : amount;
-}
-
-bool
-Look::Effect::Lasts() const
-{
-    return excess >= ALARM;
 }
 
 Looker::Looker(const ScreenRun& task,
@@ -113,7 +92,10 @@ Looker::Take(Checkpoints& checkpoints,
 {
     TakeCounts();
     *m_course = {};
-    std::fill_n(m_effects, m_task.plans.size(), Look::Effect{-INFINITY, 0, false, 0, 0, {}});
+    for (std::size_t i = 0; i < m_task.plans.size(); ++i)
+    {
+        m_effects[i] = {-INFINITY, 0, false, m_blocks[i].Test(), 0, {}};
+    }
     // The heap is part of the state, and holds the earlier looks.
     checkpoints.Push();
     checkpoints.Try([&] {
@@ -204,7 +186,6 @@ Looker::Follow(int64_t began, const Patience& patience) const
     const EventStepper& stepper = m_trajectory.Stepper();
     const int64_t least = patience.least + patience.delay;
     std::vector<double> sums(m_task.plans.size());
-    std::vector<double> cumulative(m_task.plans.size());
     double blockEvents = 0;
     double blocks = 0;
     int64_t blockEnd = m_task.block;
@@ -247,13 +228,10 @@ Looker::Follow(int64_t began, const Patience& patience) const
         lasting = false;
         for (std::size_t i = 0; i < sums.size(); ++i)
         {
-            const double excess = m_blocks[i].ExcessOf(std::exchange(sums[i], 0) / blockEvents);
-            cumulative[i] += std::min(excess, MOST_EXCESS) - ALLOWANCE;
             Look::Effect& effect = m_effects[i];
-            effect.excessAt = cumulative[i] > effect.excess ? course.ticks : effect.excessAt;
-            effect.excess = std::max(effect.excess, cumulative[i]);
-            const double patient = effect.Lasts() ? ALARM : ALARM / 2;
-            lasting = lasting || (patience.whileHigh && cumulative[i] > effect.excess - patient);
+            const bool rises = effect.rise.Add(std::exchange(sums[i], 0) / blockEvents);
+            effect.riseUntil = rises ? course.ticks : effect.riseUntil;
+            lasting = lasting || (patience.whileHigh && effect.rise.GoesOn());
         }
         blockEvents = 0;
         ++blocks;

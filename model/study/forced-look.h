@@ -23,8 +23,8 @@ struct OrdinaryBlocks
     /// @param peak any @return about minus the logarithm of the chance of a state that high
     double RarityOf(double peak) const;
 
-    /// @param mean of a block @return by how many standard deviations it is high
-    double ExcessOf(double mean) const;
+    /// @return a test of further blocks against these
+    LastingRise Test() const;
 
     double count;                //!< Blocks
     std::array<double, 2> peaks; //!< The sum of their peaks, and of the squares of those
@@ -38,14 +38,11 @@ struct Look
     /// What it did to one measure.
     struct Effect
     {
-        /// @return whether the progress was high for longer than chance explains
-        bool Lasts() const;
-
         double peak;           //!< The highest progress
         int64_t peakAt;        //!< Ticks until that, or until the last hit
         bool hit;              //!< Whether anything was counted above the goal
-        double excess;         //!< The highest cumulative sum of the blocks' excess (Page's CUSUM)
-        int64_t excessAt;      //!< Ticks until that
+        LastingRise rise;      //!< Whether the progress was high for longer than chance explains
+        int64_t riseUntil;     //!< Ticks until the end of that
         ForcedAmounts counted; //!< In all
     };
 

@@ -34,8 +34,8 @@ constexpr double WITHIN_REACH = 4;
 /// no method can: a fifth of the time or so, in which one that counting could answer would show.
 constexpr double PATIENCE = 3e5;
 
-/// Ordinary replications that show whether counting has a chance, where each spans a long cycle
-constexpr double PHASED_REPLICATIONS = 4;
+/// Ordinary replications that show whether counting has a chance, where each is long
+constexpr double LONG_REPLICATIONS = 2;
 
 /// A method that has been tried takes over only if it promises this much less: forecasts are rough.
 constexpr double SWITCH_GAIN = 1.5;
@@ -154,9 +154,8 @@ MeasureStudy::GrowthOf(const Answer& answer) const
     const double forError =
         std::pow(std::log1p(std::min(answer.error, 10.0)) / std::log1p(m_brief.settings.precision),
                  2);
-    // Where each spans a long cycle, half as many do for twice the precision, which is no luck.
-    const double enough =
-        ENOUGH_REPLICATIONS / (m_brief.model.slowPhases && forError < 0.25 ? 2 : 1);
+    // Where each is long, half as many do for twice the precision, which is no luck.
+    const double enough = ENOUGH_REPLICATIONS / (m_brief.model.IsLong() && forError < 0.25 ? 2 : 1);
     return std::max({forError,
                      enough / std::max(answer.sums.replications, 1.0),
                      IsSettled(answer) ? 0.0 : 2.0});
@@ -303,7 +302,7 @@ MeasureStudy::WantOf(const Answer& counted, const Answer& best, const Method* se
                                                                         : NONE;
     }
     // The main trials of a method pass through all phases too, and count what ordinary runs would.
-    if (m_brief.model.slowPhases && plain->Replications() >= PHASED_REPLICATIONS &&
+    if (m_brief.model.IsLong() && plain->Replications() >= LONG_REPLICATIONS &&
         (!seen || EffectiveParts(RoundPool(server->rounds).SumsAt(counted.level)) * spent >
                       SWITCH_GAIN * EffectiveParts(counted.sums) * server->events))
     {

@@ -24,6 +24,12 @@ class ModelPhases
     /// @return why no value can be trusted, if the model was still changing
     std::optional<Diagnostic> Doubt() const;
 
+    /// @param warmUp the ticks that the study has come to wait, as for the episodes of forced draws
+    void Postpone(int64_t warmUp)
+    {
+        m_warmUp = std::max(m_warmUp, warmUp);
+    }
+
     /**
      * @param until the last simulated second of any trial
      * @return sentences on the time that the values rest on, and on what lies beyond it

@@ -84,6 +84,13 @@ struct ModelSurvey
     /// none
     double Gap() const;
 
+    /// @return whether each replication must span a slow cycle or a long horizon
+    bool IsLong() const
+    {
+        constexpr double LONG_RUN = 1e6; // Events, which take some seconds
+        return slowPhases || (horizon && !fresh && runEvents >= LONG_RUN);
+    }
+
     bool horizon{false};     //!< Whether the simulation has an end
     bool complete{false};    //!< Whether the survey ran to its own end
     double seconds{0};       //!< Simulated in its longest run

@@ -41,7 +41,7 @@ std::string
 Causes::FirstFor(Need need) const
 {
     const auto band = std::find_if(bands.begin(), bands.end(), [need](const Band& other) {
-        return Needs(need, other) && other.reach == Band::FOLLOWED;
+        return Needs(need, other) && other.reach == Band::FOLLOWED && !other.common;
     });
     return band == bands.end() ? "" : band->name.data();
 }
@@ -70,12 +70,13 @@ Causes::PlanFor(Need need, const Seen& seen, double effort) const
         const double promise =
             std::min(band.promise,
                      seen.hits > 0 ? std::sqrt(most * costs.back() / costs[0] / seen.hits) : 1);
-        promises.push_back(
-            Needs(need, band) && band.reach <= Band::MARGIN ? std::max(promise, LEAST_PROMISE) : 0);
+        promises.push_back(Needs(need, band) && band.reach <= Band::MARGIN && !band.common
+                               ? std::max(promise, LEAST_PROMISE)
+                               : 0);
     }
     const double merited = std::accumulate(merits.begin(), merits.end(), 0.0);
     const double promised = std::accumulate(promises.begin(), promises.end(), 0.0);
-    ForcingPlan plan{classes, {}, keepsWaits};
+    ForcingPlan plan = frame;
     for (std::size_t i = 0; i < bands.size(); ++i)
     {
         const Band& band = bands[i];
@@ -83,7 +84,8 @@ Causes::PlanFor(Need need, const Seen& seen, double effort) const
                                                (1 - EVEN_SHARE) * merits[i] / merited
                                          : promises[i] / promised;
         const double copies = effort * share * band.mainEvents / costs[i];
-        plan.bands.push_back({band.streams, band.band, copies, band.lag, band.timers});
+        plan.bands.push_back(
+            {band.streams, band.band, copies, band.lag, band.timers, band.lingers});
     }
     return plan;
 }
@@ -99,15 +101,21 @@ Causes::Doubt(const RoundPool& pool, double level, Need need) const
     double most = 0;
     const Band* worst = nullptr;
     double met = 0;
-    for (std::size_t i = 0; i < bands.size(); ++i)
+    const double unweighted = pool.UnweightedAt(level);
+    for (const Band& band : bands)
     {
-        const Band& band = bands[i];
-        const double draws = band.rate * pool.UnweightedAt(level) + pool.CopiesAt(level, i);
+        double draws = 0;
+        for (std::size_t j = 0; j < bands.size(); ++j)
+        {
+            const bool alike = bands[j].streams == band.streams && bands[j].outcome == band.outcome;
+            draws += alike ? bands[j].rate * unweighted + pool.CopiesAt(level, j) : 0;
+        }
         // The draw may have the event follow, even where the screening saw none.
         const double added = band.rate * std::max(band.counted.At(level), 1.0);
         if (Needs(need, band) && band.reach != Band::MARGIN && draws < ENOUGH_MET)
         {
-            unmet += added;
+            // What a few draws have shown of it leaves their standard error.
+            unmet += added / std::sqrt(std::max(draws, 1.0));
             worst = added > most ? &band : worst;
             met = added > most ? draws : met;
             most = std::max(most, added);
@@ -140,6 +148,17 @@ Causes::Doubt(const RoundPool& pool, double level, Need need) const
          what + "can cause the event, and were met too seldom. Allow more time. The method "
                 "'auto' makes such draws common, but not for a curve over buffer sizes or "
                 "with the Strategy 'step-by-step'."}};
+}
+
+bool
+Causes::ForcesErrors(const RoundPool& pool, double level) const
+{
+    double copies = 0;
+    for (std::size_t i = 0; i < bands.size(); ++i)
+    {
+        copies += bands[i].ofErrors ? pool.CopiesAt(level, i) : 0;
+    }
+    return copies >= ENOUGH_MET;
 }
 
 void

@@ -19,6 +19,7 @@ struct Causes
         double rate;       //!< Of its draws in ordinary runs, for each unit of the denominator
         double copyEvents; //!< That a copy takes, with the tries that find no draw
         double mainEvents; //!< Of an ordinary run, for each event that draws from its class
+        bool common; //!< Whether its episodes would take so much of the time that none is forced
     };
 
     /// What the pilots of a method have counted.
@@ -71,6 +72,13 @@ struct Causes
     std::optional<Diagnostic> Doubt(const RoundPool& pool, double level, Need need) const;
 
     /**
+     * @param pool some rounds
+     * @param level of a row
+     * @return whether they have forced the draws of an error model often enough
+     */
+    bool ForcesErrors(const RoundPool& pool, double level) const;
+
+    /**
      * @param round the main one of an estimate
      * @param goal the index of the level that it aimed at
      * @param report gets the shares of the causes, and what was not looked at
@@ -81,9 +89,8 @@ struct Causes
                   RareEventReport& report,
                   const std::string& subject) const;
 
-    std::vector<StreamClass> classes;  //!< Those with a band
+    ForcingPlan frame;                 //!< All of a plan but its bands
     std::vector<Band> bands;           //!< That matter
-    bool keepsWaits{false};            //!< See ForcingPlan
     int64_t warmUp{0};                 //!< Ticks in which the causes that are common settle
     std::optional<Diagnostic> failure; //!< Why the screening says too little, if it does
     double events{0};                  //!< That the screening took

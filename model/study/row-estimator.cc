@@ -15,6 +15,8 @@ namespace
 {
 
 constexpr double COUNTABLE_HITS = 100; //!< What ordinary runs hit so often needs no method's help
+constexpr double FIRST_HITS = 0.5;     //!< One of an ordinary run, which shows that counting can do
+constexpr double BOUNDING_HITS = 30;   //!< With so many, weights up to 1 show their variance
 
 } // namespace
 
@@ -129,11 +131,15 @@ RowEstimator::DoubtOfErrors(double level) const
     constexpr double NEGLIGIBLE = 0.02;  // Of the value
     constexpr double ENOUGH_ERRORS = 20; // For the interval to show their variance
     const double chance = m_brief.survey.chanceOfErrors;
-    // Forced draws have found the errors if the value has room for them.
+    // A method gets at errors by forcing them, or by splitting on a run of those that are common.
     const auto& causes = m_brief.survey.causes;
-    const bool forced =
-        m_method && causes && !causes->bands.empty() && chance < 2 * m_pool.ValueAt(level);
-    if (forced || chance <= NEGLIGIBLE * m_pool.ValueAt(level) ||
+    const double inARow = std::max(m_brief.measure.Traits().lossesInARow.value_or(1), 1U);
+    const bool reaches =
+        (causes && causes->ForcesErrors(m_pool, level)) ||
+        (m_method && std::pow(chance, 1 / inARow) * m_pool.UnweightedAt(level) >= ENOUGH_ERRORS);
+    // It has found them if the value has room for them.
+    if ((reaches && chance < 2 * m_pool.ValueAt(level)) ||
+        chance <= NEGLIGIBLE * m_pool.ValueAt(level) ||
         chance * m_pool.UnweightedAt(level) >= ENOUGH_ERRORS)
     {
         return std::nullopt;
@@ -151,7 +157,7 @@ RowEstimator::DoubtOfMethod(double level, double value) const
     const Round& main = *m_pool.MainAt(level);
     const std::size_t index = main.Find(level).value_or(0);
     const Measure& measure = m_brief.measure;
-    const bool countable = m_pool.UnweightedAt(level) * value >= COUNTABLE_HITS;
+    const double ordinaryHits = m_pool.UnweightedAt(level) * value;
     if (measure.Traits().reweights && index != measure.Goal(main.grid) &&
         main.Total().largestAt[index].TailIndex() >= 0.5)
     {
@@ -183,7 +189,23 @@ RowEstimator::DoubtOfMethod(double level, double value) const
                       ". The event has a cause that this method does not make more common. Count "
                       "for longer, with the method 'plain'.")}};
     }
-    return countable && main.Total().sampled ? std::nullopt : m_method->Doubt(level);
+    auto doubt = m_method->Doubt(level);
+    if (!doubt || !main.Total().sampled)
+    {
+        return doubt;
+    }
+    // No weight is over 1, so the main trials can count what a tilt does not make common.
+    if (doubt->kind == Diagnostic::WEIGHTS && !m_brief.settings.Chooses() &&
+        ordinaryHits >= FIRST_HITS)
+    {
+        return ordinaryHits >= BOUNDING_HITS
+                   ? std::nullopt
+                   : std::optional(Diagnostic{
+                         Diagnostic::NOT_READY,
+                         "The tilt does not make the event common, so it rests on the few times "
+                         "that it came by itself. Allow more time, or use the method 'auto'."});
+    }
+    return ordinaryHits >= COUNTABLE_HITS ? std::nullopt : doubt;
 }
 
 double

@@ -102,6 +102,7 @@ class Screener
         {
             const Counters& counters = m_parts[i].counters;
             m_parts[i].denominator = std::max(counters.denominator, counters.denominators[0]);
+            m_parts[i].ordinary = m_blocks[i].Test();
             m_blocks[i].hit =
                 m_task.plans[i].HasGoal() && counters.above[m_task.plans[i].goal].sum > 0;
         }
@@ -405,6 +406,8 @@ class Screener
         {
             same->reach = std::max(same->reach, band.reach);
             same->movesWait = same->movesWait || band.movesWait;
+            same->outcome = same->outcome == band.outcome ? band.outcome : band.band;
+            same->lingers = same->lingers || band.lingers;
             same->timers = std::max(same->timers, band.timers);
             same->promise = std::max(same->promise, band.promise);
             same->lag = std::max(same->lag, band.lag);
@@ -424,9 +427,10 @@ class Screener
             });
         const bool exists = member != m_watch.members.end();
         band.tiltable = exists && DynamicCast<TiltableRandomVariable>(member->stream);
-        const std::string name =
-            exists ? NameOfStream(member->stream) : "a variable that an event makes";
-        name.copy(band.name.data(), band.name.size() - 1);
+        const StreamOwner owner = exists ? StreamOwner::Of(member->stream)
+                                         : StreamOwner{"a variable that an event makes"};
+        band.ofErrors = owner.isErrorModel;
+        owner.name.copy(band.name.data(), band.name.size() - 1);
         part.bands[part.bandCount++] = band;
     }
 

@@ -46,16 +46,19 @@ struct ScreenedBand
         FAILED,   //!< The program crashed, or refused the value
     };
 
-    std::size_t streams;   //!< The index of its class
-    std::size_t band;      //!< See DrawBand::Index()
-    Reach reach;           //!< See Reach
-    bool tiltable;         //!< Whether a tilt knows the stream's law
-    bool movesWait;        //!< Whether the draw is an exponential wait; see PendingDraw
-    int64_t timers;        //!< See ForcedBand
-    int64_t lag;           //!< See ForcedBand
-    double promise;        //!< How much of the work it is worth before any is done, from 0 to 1
-    double events;         //!< About those of an episode
-    ForcedAmounts counted; //!< In an episode
+    std::size_t streams; //!< The index of its class
+    std::size_t band;    //!< See DrawBand::Index()
+    std::size_t outcome; //!< The first band of its tail whose draws do just the same, as of a coin
+    Reach reach;         //!< See Reach
+    bool tiltable;       //!< Whether a tilt knows the stream's law
+    bool ofErrors;       //!< Whether the stream is an error model's
+    bool lingers;        //!< See ForcedBand
+    bool movesWait;      //!< Whether the draw is an exponential wait; see PendingDraw
+    int64_t timers;      //!< See ForcedBand
+    int64_t lag;         //!< See ForcedBand
+    double promise;      //!< How much of the work it is worth before any is done, from 0 to 1
+    double events;       //!< About those of an episode
+    ForcedAmounts counted;      //!< In an episode
     std::array<char, 160> name; //!< Of the stream
 };
 
@@ -73,6 +76,7 @@ struct ScreenPart : Replication
         std::array<ScreenedClass, 64> classes; //!< That they drew from
     };
 
+    LastingRise ordinary;                                   //!< See ForcingPlan
     double denominator;                                     //!< Of the ordinary runs
     bool overflows;                                         //!< Whether more bands matter than fit
     std::size_t bandCount;                                  //!< The entries of the array below

@@ -4,10 +4,13 @@
 
 #include "ns3/application.h"
 #include "ns3/bare-server.h"
+#include "ns3/error-model.h"
 #include "ns3/node-list.h"
 #include "ns3/node.h"
 #include "ns3/pointer.h"
 #include "ns3/rare-event-error.h"
+
+#include <optional>
 
 namespace ns3::rare
 {
@@ -24,8 +27,8 @@ TypeOf(const Object& object)
     return name.substr(name.rfind(':') + 1);
 }
 
-/// @return the attribute that holds a stream and its object's type, at most so deep; or nothing
-std::string
+/// @return the object whose attribute holds a stream, at most so deep
+std::optional<StreamOwner>
 HolderIn(const Object& object, const Ptr<RandomVariableStream>& stream, int depth)
 {
     for (TypeId type = object.GetInstanceTypeId(); type.HasParent(); type = type.GetParent())
@@ -43,17 +46,17 @@ HolderIn(const Object& object, const Ptr<RandomVariableStream>& stream, int dept
             }
             if (value.GetObject() == stream)
             {
-                return Text("the ", attribute.name, " of the ", TypeOf(object));
+                return {{Text("the ", attribute.name, " of the ", TypeOf(object)),
+                         dynamic_cast<const ErrorModel*>(&object) != nullptr}};
             }
-            if (std::string inner =
-                    depth > 1 ? HolderIn(*value.GetObject(), stream, depth - 1) : "";
-                !inner.empty())
+            if (auto inner =
+                    depth > 1 ? HolderIn(*value.GetObject(), stream, depth - 1) : std::nullopt)
             {
                 return inner;
             }
         }
     }
-    return "";
+    return std::nullopt;
 }
 
 /// @return the objects of a node that may hold streams
@@ -78,27 +81,27 @@ PartsOf(const Node& node)
 
 } // namespace
 
-std::string
-NameOfStream(Ptr<RandomVariableStream> stream)
+StreamOwner
+StreamOwner::Of(Ptr<RandomVariableStream> stream)
 {
     for (const auto& server : BareServer::GetAll())
     {
-        if (std::string holder = HolderIn(*server, stream, 1); !holder.empty())
+        if (const auto holder = HolderIn(*server, stream, 1))
         {
-            return holder;
+            return *holder;
         }
     }
     for (auto node = NodeList::Begin(); node != NodeList::End(); ++node)
     {
         for (const auto& part : PartsOf(**node))
         {
-            if (const std::string holder = HolderIn(*part, stream, DEPTH); !holder.empty())
+            if (const auto holder = HolderIn(*part, stream, DEPTH))
             {
-                return Text(holder, " on node ", (*node)->GetId());
+                return {Text(holder->name, " on node ", (*node)->GetId()), holder->isErrorModel};
             }
         }
     }
-    return Text("the ", TypeOf(*stream));
+    return {Text("the ", TypeOf(*stream))};
 }
 
 } // namespace ns3::rare

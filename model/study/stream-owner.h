@@ -8,12 +8,18 @@
 namespace ns3::rare
 {
 
-/**
- * @param stream any
- * @return what a report calls it: by the attribute that holds it, if one of a node's applications,
- *         devices or protocols, or of a server, does; otherwise by its type
- */
-std::string NameOfStream(Ptr<RandomVariableStream> stream);
+/// What holds a stream.
+struct StreamOwner
+{
+    /**
+     * @param stream any
+     * @return its owner among the servers, and the nodes' applications, devices and protocols
+     */
+    static StreamOwner Of(Ptr<RandomVariableStream> stream);
+
+    std::string name;         //!< Of the stream in a report: by its attribute, or else by its type
+    bool isErrorModel{false}; //!< Whether the owner is an ErrorModel
+};
 
 } // namespace ns3::rare
 

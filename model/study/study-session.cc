@@ -163,6 +163,10 @@ StudySession::Attempt(const MeasureList& measures, const StudySettings& settings
     {
         return std::nullopt;
     }
+    if (m_common.phases)
+    {
+        m_common.phases->Postpone(model.warmUp);
+    }
     m_common.horizon = model.horizon;
     m_common.runsAgain |= model.runsAgain;
     Result result;

@@ -76,26 +76,6 @@ class TailScreen
         return m_tail.looker.Take(m_tail.checkpoints, order, seed, patience);
     }
 
-    /// @return as LookAt(), but with no lasting effect where a moderate draw seems to have one too
-    Look LongLookAt(double chance, int future, const Looker::Patience& patience)
-    {
-        const auto lasts = [](const Look& look) {
-            return std::any_of(look.effects.begin(),
-                               look.effects.end(),
-                               std::mem_fn(&Look::Effect::Lasts));
-        };
-        Look look = LookAt(chance, future, patience);
-        if (!m_isHighAnyway && lasts(look))
-        {
-            m_isHighAnyway = lasts(LookAt(NEARER * m_edge, future, patience));
-        }
-        for (Look::Effect& effect : look.effects)
-        {
-            effect.excess *= m_isHighAnyway.value_or(false) ? 0 : 1;
-        }
-        return look;
-    }
-
     /// @return the chance near the far edge of a band; a coin's may lie on the very edge
     double FarEdge(std::size_t depth) const
     {
@@ -135,6 +115,7 @@ class TailScreen
 
         const std::size_t middle = std::max<std::size_t>(m_tail.firstDepth + 2, 4);
         bool same = true;
+        int future = 0;
         for (const std::size_t depth : {middle, m_depths - 1})
         {
             const Look look = LookAt(FarEdge(depth), 0, m_patience);
@@ -146,27 +127,36 @@ class TailScreen
                 return true;
             }
             // What a coin starts may be short-lived in one future, and last in another.
-            if (const auto patience = IsModerate(look) ? m_patience : PatienceFor(look);
-                (patience.whileHigh || patience.delay > 0) &&
-                ShowsEffect(LongLookAt(FarEdge(depth), depth == middle ? 0 : 1, patience)))
+            const auto patience = IsModerate(look) ? m_patience : PatienceFor(look);
+            while ((patience.whileHigh || patience.delay > 0) &&
+                   future <= (depth == middle ? 0 : 1))
             {
-                return true;
+                if (ShowsEffect(LookAt(FarEdge(depth), future++, patience)))
+                {
+                    return true;
+                }
             }
         }
         return same && IsHeededElsewhere();
     }
 
-    /// @return whether a timer or another stream of the class heeds a tail that this draw ignores
+    /// @return whether a timer or another stream of the class heeds a draw that this event ignores
     bool IsHeededElsewhere()
     {
-        if (m_tail.round == 0 && m_tail.longestWait <= m_patience.least)
+        // A draw that is rounded, as for a backoff, is the same all over a tail but not ignored.
+        constexpr double OTHER_HALF = 0.9;
+        if ((m_tail.round == 0 && m_tail.longestWait <= m_patience.least) ||
+            !IsModerate(LookAt(OTHER_HALF, 0, m_patience)))
         {
             return false;
         }
         m_patience.wholeClass = m_tail.round > 0;
         m_patience.least += std::max(m_tail.round, m_tail.longestWait);
         m_moderate[0] = LookAt(NEARER * m_edge, 0, m_patience);
-        return !IsModerate(LookAt(FarEdge(m_depths - 1), 0, m_patience));
+        m_isCoin.reset();
+        // Any forced draw changes the later ones of its stream, so a mere difference shows nothing.
+        const Look far = LookAt(FarEdge(m_depths - 1), 0, m_patience);
+        return !IsModerate(far) && (!far.course.ran || ShowsEffect(far) || IsCoin());
     }
 
     /// @return whether a look may have had an effect on any measure
@@ -177,7 +167,7 @@ class TailScreen
             if (const Look::Effect& effect = look.effects[i];
                 (Gain(i, look, m_moderate[0]) > LEAST_GAIN &&
                  m_tail.blocks[i].RarityOf(effect.peak) > LEAST_RARITY - 1) ||
-                effect.Lasts() || (effect.hit && !m_moderate[0].effects[i].hit))
+                effect.rise.WasSeen() || (effect.hit && !m_moderate[0].effects[i].hit))
             {
                 return true;
             }
@@ -211,7 +201,7 @@ class TailScreen
             rarity += (m_tail.blocks[measure].RarityOf(effect.peak) - longer) / count;
             gain += (Gain(measure, looks[i], m_moderate[i]) - longer) / count;
             hits += (effect.hit ? 1 : 0) - (m_moderate[i].effects[measure].hit ? 1 : 0);
-            lasts += effect.Lasts() ? 1 : 0;
+            lasts += effect.rise.WasSeen() ? 1 : 0;
         }
         const double unlikely = -std::log(band.Edge());
         const double needed = std::max({LEAST_RARITY,
@@ -232,7 +222,7 @@ class TailScreen
         Looker::Patience patience = m_patience;
         // A timer that comes sooner may start something; one that comes later, prolong it.
         patience.delay = far && (!later || IsCoin()) ? timer : 0;
-        patience.whileHigh = !m_isHighAnyway.value_or(false) && (IsCoin() || (far && later));
+        patience.whileHigh = IsCoin() || (far && later);
         return patience;
     }
 
@@ -257,8 +247,9 @@ class TailScreen
             first.course.timers != m_latest.timers)
         {
             m_promise = 1;
+            m_outcome = band.Index();
             m_looks = {patience.delay > 0 || patience.whileHigh
-                           ? LongLookAt(FarEdge(depth), 0, patience)
+                           ? LookAt(FarEdge(depth), 0, patience)
                            : first};
         }
         m_latest = first.course;
@@ -267,7 +258,7 @@ class TailScreen
         const bool confirms = IsCoin() || patience.delay > 0 || ShowsEffect(m_looks[0]);
         for (int future = static_cast<int>(m_looks.size()); confirms && future <= REPEATS; ++future)
         {
-            m_looks.push_back(LongLookAt(FarEdge(depth), future, patience));
+            m_looks.push_back(LookAt(FarEdge(depth), future, patience));
             if (m_moderate.size() < m_looks.size())
             {
                 m_moderate.push_back(LookAt(NEARER * m_edge, future, m_patience));
@@ -296,6 +287,7 @@ class TailScreen
         const Look::Course& first = m_looks[0].course;
         ScreenedBand found{};
         found.band = band.Index();
+        found.outcome = m_outcome;
         found.promise = m_promise;
         found.movesWait = first.waits != m_moderate[0].course.waits;
         const int64_t timer = OwnTimer(first, m_moderate[0].course);
@@ -311,8 +303,9 @@ class TailScreen
             const Look::Effect& effect = effects[measure];
             peaks.push_back(effect.peakAt);
             // What a long timer prolongs ends with it, or when the level has fallen.
-            const bool lingers = effect.Lasts() && (!timed || IsCoin());
-            found.lag = std::max(found.lag, lingers ? effect.excessAt : 0);
+            const bool lingers = effect.rise.WasSeen() && (!timed || IsCoin());
+            found.lag = std::max(found.lag, lingers ? effect.riseUntil : 0);
+            found.lingers = found.lingers || lingers;
             pace += (course.events + 1) / static_cast<double>(course.ticks + 1) /
                     static_cast<double>(m_looks.size());
             cut += course.cut ? 1 : 0;
@@ -363,7 +356,7 @@ class TailScreen
             left.reach = reach;
             for (std::size_t further = depth; further < m_depths; ++further)
             {
-                left.band = DrawBand{m_tail.end, further}.Index();
+                left.outcome = left.band = DrawBand{m_tail.end, further}.Index();
                 for (double& amount : left.counted.amounts)
                 {
                     amount *= GROWTH;
@@ -379,10 +372,10 @@ class TailScreen
     Looker::Patience m_patience;  //!< Of a short look
     std::vector<Look> m_moderate; //!< After a moderate draw, with each future so far
 
-    std::optional<bool> m_isHighAnyway;  //!< See LongLookAt()
     std::optional<bool> m_isCoin;        //!< See IsCoin()
     std::vector<Look> m_looks;           //!< At the latest band, with each future so far
     Look::Course m_latest{};             //!< Of the short look at that band
+    std::size_t m_outcome{0};            //!< Of that band; see ScreenedBand
     double m_promise{1};                 //!< Of that band
     std::vector<TailFinding> m_findings; //!< So far
 };

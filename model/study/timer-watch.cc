@@ -8,18 +8,13 @@
 #include "ns3/ipv4-l3-protocol.h"
 #include "ns3/node-list.h"
 #include "ns3/node.h"
-#include "ns3/private-member.h"
+#include "ns3/ns3-internals.h"
 
 #include <algorithm>
 #include <typeindex>
 
 namespace ns3::rare
 {
-
-struct ArpEntries;  //!< Names the entries of an ARP cache
-struct ArpLastSeen; //!< Names the time at which an entry was last confirmed
-template struct NameMember<ArpEntries, &ArpCache::m_arpCache>;
-template struct NameMember<ArpLastSeen, &ArpCache::Entry::m_lastSeen>;
 
 namespace
 {
@@ -109,18 +104,11 @@ StalestArpEntry(int64_t now)
         for (uint32_t i = 0; ip && i < ip->GetNInterfaces(); ++i)
         {
             const Ptr<ArpCache> cache = ip->GetInterface(i)->GetArpCache();
-            if (!cache)
+            if (const auto confirmed = cache ? OldestEntryOf(*cache) : std::nullopt)
             {
-                continue;
-            }
-            for (const auto& [address, entry] : MemberOf<ArpEntries>(*cache))
-            {
-                if (entry->IsAlive())
-                {
-                    stalest = std::max(stalest,
-                                       {now - MemberOf<ArpLastSeen>(*entry).GetTimeStep(),
-                                        cache->GetAliveTimeout().GetTimeStep()});
-                }
+                stalest = std::max(
+                    stalest,
+                    {now - confirmed->GetTimeStep(), cache->GetAliveTimeout().GetTimeStep()});
             }
         }
     }

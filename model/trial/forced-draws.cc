@@ -11,6 +11,7 @@ constexpr std::size_t MOST_EPISODES = 12; //!< In one another; the innermost kee
 constexpr double OTHER_KINDS = 0.004;     //!< The most copies before an event not seen to draw
 constexpr double NESTED_EFFORT = 0.3;     //!< In an episode, so that the copies of copies die out
 constexpr double FAR_POSITIONS = 0.1;     //!< The share of copies that expect an event to draw more
+constexpr int64_t LINGERING_RANGE = 6;    //!< The factor by which a lag may shrink or grow
 
 /// @return the keys of a plan's classes
 std::vector<uint64_t>
@@ -88,7 +89,7 @@ ForcedDraws::EffortFor(uint64_t kind, std::size_t streams) const
     // An episode may have kinds of event that no ordinary run has.
     const double others = m_episodes.empty() ? OTHER_KINDS : 1;
     return (known ? 1 : std::min(others / m_classCopies[streams], 1.0)) *
-           (m_episodes.empty()                  ? 1
+           (m_episodes.empty()                  ? std::min(worth, 1.0)
             : m_episodes.size() < MOST_EPISODES ? std::min(worth / Multiplicity(), NESTED_EFFORT)
                                                 : 0);
 }
@@ -116,7 +117,7 @@ ForcedDraws::CountCopies()
     return static_cast<std::size_t>(mean + m_replication.random.Uniform());
 }
 
-Counters::Cause&
+void
 ForcedDraws::BecomeCopy()
 {
     SplitMix& random = m_replication.random;
@@ -136,7 +137,7 @@ ForcedDraws::BecomeCopy()
     const std::size_t position = DrawPosition(streams, random);
     m_order = {streams.key, ordinal, position, DrawBand::From(band.band).Sample(random), false};
     m_watch.Force(*m_order);
-    return m_replication.counters.causes[m_orderedBand];
+    m_isRetrial = false;
 }
 
 double
@@ -163,7 +164,7 @@ ForcedDraws::Outcome
 ForcedDraws::Judge()
 {
     m_watch.Look();
-    Outcome outcome{0, 0, 0, m_order.has_value()};
+    Outcome outcome{0, 0, 0, std::nullopt, m_order.has_value()};
     double least = INFINITY;
     for (const DrawWatch::Banded& draw : m_watch.banded)
     {
@@ -188,7 +189,14 @@ ForcedDraws::Judge()
         {
             from = timer <= band->timers ? std::max(from, m_stepper.Now() + timer) : from;
         }
-        outcome.until = std::max(outcome.until, from + std::min(band->lag, INT64_MAX - from));
+        int64_t lag = std::min(band->lag, INT64_MAX - from);
+        // A fixed lag would waste time on most such draws, and leave the longest to chance.
+        if (band->lingers && lag < (INT64_MAX - from) / LINGERING_RANGE)
+        {
+            outcome.lingering = {m_plan.ordinary, from + lag * LINGERING_RANGE, from};
+            lag /= LINGERING_RANGE;
+        }
+        outcome.until = std::max(outcome.until, from + lag);
         if (m_order && index == m_orderedBand && draw.position == m_order->position &&
             m_order->ordinal.value_or(member.ordinal) == member.ordinal)
         {
@@ -210,6 +218,10 @@ ForcedDraws::AfterEvent(const MeasureProbe& probe, std::size_t region, double hi
 {
     const Outcome outcome = Judge();
     m_watch.EndEvent();
+    if (IsCopy() && !m_isRetrial)
+    {
+        m_replication.counters.causes[m_orderedBand].events += Work() - m_workBefore;
+    }
     if (outcome.missed)
     {
         return false;
@@ -220,7 +232,8 @@ ForcedDraws::AfterEvent(const MeasureProbe& probe, std::size_t region, double hi
                         outcome.until,
                         m_trialPlan.typical,
                         region,
-                        outcome.cause};
+                        outcome.cause,
+                        outcome.lingering};
         if (!m_episodes.empty())
         {
             // An inner episode ends at the level where it began, and need not see the outer one
@@ -247,8 +260,10 @@ ForcedDraws::AfterEvent(const MeasureProbe& probe, std::size_t region, double hi
     }
     m_replication.counters.causes[m_episodes.back().cause].hits += hits;
     m_progress = probe.Progress();
+    FollowLingering();
     while (!m_episodes.empty() && m_stepper.Now() > m_episodes.back().until &&
-           m_progress <= m_episodes.back().level && region <= m_episodes.back().region)
+           !m_episodes.back().lingering && m_progress <= m_episodes.back().level &&
+           region <= m_episodes.back().region)
     {
         m_episodes.pop_back();
     }
@@ -257,10 +272,39 @@ ForcedDraws::AfterEvent(const MeasureProbe& probe, std::size_t region, double hi
 }
 
 void
+ForcedDraws::FollowLingering()
+{
+    std::optional<Lingering>& lingering = m_episodes.back().lingering;
+    const int64_t now = m_stepper.Now();
+    if (!lingering || now < lingering->blockStart)
+    {
+        return;
+    }
+    lingering->sum += m_progress;
+    ++lingering->events;
+    if (now - lingering->blockStart >= m_plan.block)
+    {
+        lingering->rise.Add(std::exchange(lingering->sum, 0) / std::exchange(lingering->events, 0));
+        lingering->blockStart = now;
+        if (!lingering->rise.GoesOn() || now > lingering->latest)
+        {
+            lingering.reset();
+        }
+    }
+}
+
+void
 ForcedDraws::Reseed(uint64_t seed)
 {
     ReseedGenerators(seed);
     m_watch.Resync();
+}
+
+void
+ForcedDraws::Diverge(uint64_t seed)
+{
+    Reseed(seed);
+    m_isRetrial = true;
 }
 
 } // namespace ns3::rare

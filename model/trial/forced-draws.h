@@ -42,28 +42,19 @@ class ForcedDraws
     template <typename Trial>
     void RunCopies(Checkpoints& checkpoints, const Trial& trial)
     {
-        const std::size_t count = m_order ? 0 : CountCopies();
-        if (count == 0)
+        if (const std::size_t count = m_order ? 0 : CountCopies(); count > 0)
         {
-            return;
+            checkpoints.Push();
+            for (std::size_t i = 0; i < count; ++i)
+            {
+                checkpoints.Try([&] {
+                    BecomeCopy();
+                    trial();
+                });
+            }
+            checkpoints.Pop();
         }
-        const double before = Work();
-        checkpoints.Push();
-        for (std::size_t i = 0; i < count; ++i)
-        {
-            checkpoints.Try([&] {
-                Counters::Cause& cause = BecomeCopy();
-                const double work = Work();
-                trial();
-                cause.events += Work() - work;
-            });
-        }
-        checkpoints.Pop();
-        if (IsCopy())
-        {
-            // Those events are not of this copy's band.
-            m_replication.counters.causes[m_orderedBand].events -= Work() - before;
-        }
+        m_workBefore = Work();
     }
 
     /// @return the factor on what the trial counts now, in an event or between two
@@ -80,6 +71,9 @@ class ForcedDraws
 
     /// @param seed gives the streams new states. A cached normal variate may be forced, and stays.
     void Reseed(uint64_t seed);
+
+    /// @param seed as for Reseed(), in a retrial, whose work is not that of a copy
+    void Diverge(uint64_t seed);
 
     /// @return between two events, how many times as often as in truth the path is made by forcing
     double Multiplicity() const
@@ -109,23 +103,35 @@ class ForcedDraws
     double worth{1};
 
   private:
+    /// Follows a rise of the mean progress that lasts for a random time.
+    struct Lingering
+    {
+        LastingRise rise;   //!< Of the blocks so far
+        int64_t latest;     //!< The tick at which it is taken to be over in any case
+        int64_t blockStart; //!< The tick at which the present block began, or the first will
+        double sum{0};      //!< Of the progress after each event in it
+        double events{0};   //!< How many those are
+    };
+
     /// What follows a draw in a band.
     struct Episode
     {
-        double multiplicity; //!< With that of the episodes around it
-        int64_t until;       //!< The tick before which it does not end
-        double level;        //!< The progress above which it does not
-        std::size_t region;  //!< The region above which it does not
-        std::size_t cause;   //!< The least likely band in it and in those around it
+        double multiplicity;                //!< With that of the episodes around it
+        int64_t until;                      //!< The tick before which it does not end
+        double level;                       //!< The progress above which it does not
+        std::size_t region;                 //!< The region above which it does not
+        std::size_t cause;                  //!< The least likely band in it and in those around it
+        std::optional<Lingering> lingering; //!< Until that is over, it does not end either
     };
 
     /// What the draws of the present event amount to.
     struct Outcome
     {
-        double excess;     //!< The sum of q / P over those in a band
-        std::size_t cause; //!< The least likely of those bands
-        int64_t until;     //!< See Episode
-        bool missed;       //!< Whether this is a copy whose forced draw has not been made
+        double excess;                      //!< The sum of q / P over those in a band
+        std::size_t cause;                  //!< The least likely of those bands
+        int64_t until;                      //!< See Episode
+        std::optional<Lingering> lingering; //!< See Episode
+        bool missed; //!< Whether this is a copy whose forced draw has not been made
     };
 
     /// @return the events and packets of all trials so far; one event may make thousands of packets
@@ -143,11 +149,14 @@ class ForcedDraws
     /// @return a random number of copies for the next event
     std::size_t CountCopies();
 
-    /// Choose a band, and force a draw of the next event into it. @return the sums of that band
-    Counters::Cause& BecomeCopy();
+    /// Choose a band, and force a draw of the next event into it.
+    void BecomeCopy();
 
     /// @param draw one of this event @param band the index of its band @return q for that draw
     double CopiesFor(const DrawWatch::Banded& draw, std::size_t band) const;
+
+    /// Add the latest event to what lingers in the innermost episode, and end that if it is over.
+    void FollowLingering();
 
     /// @return what the event has drawn so far
     Outcome Judge();
@@ -162,6 +171,8 @@ class ForcedDraws
     std::optional<DrawWatch::Order> m_order; //!< In a new copy, its forced draw
     std::size_t m_orderedBand{0};            //!< In a copy, the index of its band
     std::size_t m_ownDepth{0};               //!< In a copy, the episodes up to its own
+    bool m_isRetrial{false};                 //!< Whether it has diverged since it became a copy
+    double m_workBefore{0};                  //!< Before the present event, and after its copies
     double m_progress{0};                    //!< In an episode, after the latest event
     uint64_t m_age{0};                       //!< See Age()
 };

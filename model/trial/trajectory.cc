@@ -113,7 +113,7 @@ Trajectory::Reseed(uint64_t seed)
 void
 Trajectory::Diverge(uint64_t seed)
 {
-    m_step.forced ? m_step.forced->Reseed(seed) : ReseedStreams(seed);
+    m_step.forced ? m_step.forced->Diverge(seed) : ReseedStreams(seed);
     if (!m_plan.forcing.keepsWaits)
     {
         RedrawWaits(Mixed(seed, 1));

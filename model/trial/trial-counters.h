@@ -67,7 +67,7 @@ struct Counters
     struct Cause
     {
         double copies; //!< That were started
-        double events; //!< That those took, without the copies of them
+        double events; //!< That those took, without their own copies and retrials
         double hits;   //!< The weighted amount above the goal
     };
 
