@@ -109,7 +109,73 @@ class ImportanceMethod : public Method
                "than a split needs";
     }
 
-    std::optional<Diagnostic> Doubt(double level) const override
+    std::optional<Diagnostic> Doubt(double level, double ordinaryHits) const override
+    {
+        constexpr double FIRST_HITS = 0.5;   // One of an ordinary run shows that counting can do.
+        constexpr double BOUNDING_HITS = 30; // With so many, weights up to 1 show their variance.
+        auto doubt = DoubtOfTrials(level);
+        // No weight is over 1, so the main trials can count what a tilt does not make common.
+        if (!doubt || doubt->kind != Diagnostic::WEIGHTS || m_settings.Chooses() ||
+            ordinaryHits < FIRST_HITS)
+        {
+            return doubt;
+        }
+        if (ordinaryHits >= BOUNDING_HITS)
+        {
+            return std::nullopt;
+        }
+        return {{Diagnostic::NOT_READY,
+                 "The tilt does not make the event common, so it rests on the few times that it "
+                 "came by itself. Allow more time, or use the method 'auto'."}};
+    }
+
+    bool KnowsAllCauses() const override
+    {
+        return true;
+    }
+
+    double EventsPerPath() const override
+    {
+        const Round* round = Production();
+        return round && round->Count() >= LEAST_JUDGED
+                   ? round->Total().climbs.events / std::max(round->Total().climbs.count, 1.0)
+                   : 0;
+    }
+
+    bool HasStored() const override
+    {
+        return HasStoredUnder({TILT.name, LEARNED}) && !HasStoredUnder({"split"});
+    }
+
+    void Describe(const AddParameter& add) const override
+    {
+        const ChangeOfMeasure& tilt = m_plan.tilt;
+        add("tiltFrom", tilt.IsLearned() ? "cross-entropy" : "theory");
+        if (tilt.table)
+        {
+            add("tuningRounds", static_cast<double>(tilt.rounds));
+            add("tiltedParameters", static_cast<double>(tilt.table->parameters.size()));
+            add("tiltStates", static_cast<double>(tilt.table->States()));
+        }
+        if (tilt.decay > 0)
+        {
+            add("decayPerSecondOfWork", tilt.decay);
+            add("tiltedSources", static_cast<double>(tilt.sources.size()));
+            add("trialsStartAt", tilt.atCycles ? "busy cycles" : "any event");
+            add("tiltFraction", tilt.fraction);
+            add("minCycleSeconds", tilt.minCycle < 0 ? -1 : SecondsOf(tilt.minCycle));
+            add("earlyStop", tilt.earlyTo > tilt.earlyFrom ? "on" : "off");
+        }
+        const Counters& total = rounds.back()->Total();
+        add("commonRandomNumbers", tilt.common ? "on" : "off");
+        add("tiltedTrials", total.climbs.count);
+        add("effectiveTrials", total.above[m_plan.goal].Effective());
+        add("tailIndex", std::min(total.largest.TailIndex(), 99.0));
+    }
+
+  private:
+    /// @return why the tilted trials cannot be believed at a level, if so
+    std::optional<Diagnostic> DoubtOfTrials(double level) const
     {
         const Round* round = Production();
         if (!round)
@@ -168,51 +234,6 @@ class ImportanceMethod : public Method
         return NotReady();
     }
 
-    bool KnowsAllCauses() const override
-    {
-        return true;
-    }
-
-    double EventsPerPath() const override
-    {
-        const Round* round = Production();
-        return round && round->Count() >= LEAST_JUDGED
-                   ? round->Total().climbs.events / std::max(round->Total().climbs.count, 1.0)
-                   : 0;
-    }
-
-    bool HasStored() const override
-    {
-        return HasStoredUnder({TILT.name, LEARNED}) && !HasStoredUnder({"split"});
-    }
-
-    void Describe(const AddParameter& add) const override
-    {
-        const ChangeOfMeasure& tilt = m_plan.tilt;
-        add("tiltFrom", tilt.IsLearned() ? "cross-entropy" : "theory");
-        if (tilt.table)
-        {
-            add("tuningRounds", static_cast<double>(tilt.rounds));
-            add("tiltedParameters", static_cast<double>(tilt.table->parameters.size()));
-            add("tiltStates", static_cast<double>(tilt.table->States()));
-        }
-        if (tilt.decay > 0)
-        {
-            add("decayPerSecondOfWork", tilt.decay);
-            add("tiltedSources", static_cast<double>(tilt.sources.size()));
-            add("trialsStartAt", tilt.atCycles ? "busy cycles" : "any event");
-            add("tiltFraction", tilt.fraction);
-            add("minCycleSeconds", tilt.minCycle < 0 ? -1 : SecondsOf(tilt.minCycle));
-            add("earlyStop", tilt.earlyTo > tilt.earlyFrom ? "on" : "off");
-        }
-        const Counters& total = rounds.back()->Total();
-        add("commonRandomNumbers", tilt.common ? "on" : "off");
-        add("tiltedTrials", total.climbs.count);
-        add("effectiveTrials", total.above[m_plan.goal].Effective());
-        add("tailIndex", std::min(total.largest.TailIndex(), 99.0));
-    }
-
-  private:
     /// @return the name of a stream whose unlikely draws matter and are not tilted; empty if none
     std::string ForcedStream() const
     {
@@ -238,7 +259,7 @@ class ImportanceMethod : public Method
     /// better
     bool MustLearn() const
     {
-        const auto doubt = Doubt(m_plan.grid[m_plan.goal]);
+        const auto doubt = DoubtOfTrials(m_plan.grid[m_plan.goal]);
         return doubt && doubt->kind == Diagnostic::WEIGHTS && !m_plan.tilt.IsLearned() &&
                !m_triedLearning && MayLearn();
     }

@@ -132,7 +132,7 @@ class RestartMethod : public Method
         Production() ? Produce(m_plan, goOn) : Tune(goOn);
     }
 
-    std::optional<Diagnostic> Doubt(double /* level */) const override
+    std::optional<Diagnostic> Doubt(double /* level */, double /* ordinaryHits */) const override
     {
         if (m_plan.stepByStep && !m_plan.thresholds.buildUp.empty() &&
             m_brief.survey.chanceOfErrors > 0)
@@ -384,6 +384,13 @@ class RestartMethod : public Method
         const Tail buildUp = step.states.ImportanceTail(m_plan.importance, PilotStates::BUILD_UP);
         const double hits = step.Hits(m_plan);
         const double tailOfHits = WantedTail(step) * (Forces() ? 1 : std::exp(-gain));
+        const auto replan = [&](const Thresholds& thresholds, double least, double effort) {
+            Replan(m_plan,
+                   step,
+                   WithBuildUp(thresholds, points, buildUp, least),
+                   effort,
+                   RootEvents());
+        };
         if (hit || atEnd)
         {
             if (hits == 0 && m_plan.HasGoal())
@@ -395,11 +402,7 @@ class RestartMethod : public Method
                 GiveUpFrom(m_plan.grid[missed], Obstacle(m_plan, top));
             }
             const double least = hits > 0 ? tailOfHits : std::max(aim, top.tail / 2);
-            Replan(m_plan,
-                   step,
-                   WithBuildUp(ThresholdsOf(points, least), points, buildUp, least),
-                   1,
-                   RootEvents());
+            replan(ThresholdsOf(points, least), least, 1);
             return !hit || gain < 0.3 || Forces() || ++m_refits > MOST_REFITS;
         }
         // Where hits have begun, going far beyond them would be waste.
@@ -410,11 +413,7 @@ class RestartMethod : public Method
         {
             Extend(thresholds, least);
         }
-        Replan(m_plan,
-               step,
-               WithBuildUp(thresholds, points, buildUp, least),
-               m_stalls > 0 ? STALL_EFFORT : 1,
-               RootEvents());
+        replan(thresholds, least, m_stalls > 0 ? STALL_EFFORT : 1);
         return false;
     }
 

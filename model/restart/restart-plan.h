@@ -88,8 +88,8 @@ struct Thresholds
     double spared{1};                  //!< See Sparing()
     std::vector<double> levels;        //!< Ascending
     std::vector<double> cumulative{1}; //!< The product of the splitting factors up to each region
-    /// The same for paths without a shortcut, if those need more. A *shortcut* is an episode of a
-    /// forced draw, or what MeasureProbe::HasShortcut() says.
+    /// The same for paths without a shortcut, if those need more. See ForcedDraws::HasShortcut()
+    /// and MeasureProbe::HasShortcut().
     std::vector<double> buildUp;
     std::size_t buildUpTop{SIZE_MAX}; //!< The region that those were seen to reach, if not all
 };

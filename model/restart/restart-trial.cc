@@ -125,13 +125,8 @@ RestartTrial::Enter(std::size_t from, std::size_t to)
 bool
 RestartTrial::BuildsUp() const
 {
-    // What lingers may outlast its episode, and the factors of a build-up would then be far too
-    // high.
-    const std::vector<ForcedBand>& bands = m_plan.forcing.bands;
     const ForcedDraws* forced = trajectory.Forced();
-    const bool jumped = forced && forced->InEpisode() &&
-                        std::none_of(bands.begin(), bands.end(), std::mem_fn(&ForcedBand::lingers));
-    return !jumped && !trajectory.Probe().HasShortcut();
+    return !(forced && forced->HasShortcut()) && !trajectory.Probe().HasShortcut();
 }
 
 std::size_t

@@ -15,8 +15,6 @@ namespace
 {
 
 constexpr double COUNTABLE_HITS = 100; //!< What ordinary runs hit so often needs no method's help
-constexpr double FIRST_HITS = 0.5;     //!< One of an ordinary run, which shows that counting can do
-constexpr double BOUNDING_HITS = 30;   //!< With so many, weights up to 1 show their variance
 
 } // namespace
 
@@ -157,7 +155,6 @@ RowEstimator::DoubtOfMethod(double level, double value) const
     const Round& main = *m_pool.MainAt(level);
     const std::size_t index = main.Find(level).value_or(0);
     const Measure& measure = m_brief.measure;
-    const double ordinaryHits = m_pool.UnweightedAt(level) * value;
     if (measure.Traits().reweights && index != measure.Goal(main.grid) &&
         main.Total().largestAt[index].TailIndex() >= 0.5)
     {
@@ -189,23 +186,8 @@ RowEstimator::DoubtOfMethod(double level, double value) const
                       ". The event has a cause that this method does not make more common. Count "
                       "for longer, with the method 'plain'.")}};
     }
-    auto doubt = m_method->Doubt(level);
-    if (!doubt || !main.Total().sampled)
-    {
-        return doubt;
-    }
-    // No weight is over 1, so the main trials can count what a tilt does not make common.
-    if (doubt->kind == Diagnostic::WEIGHTS && !m_brief.settings.Chooses() &&
-        ordinaryHits >= FIRST_HITS)
-    {
-        return ordinaryHits >= BOUNDING_HITS
-                   ? std::nullopt
-                   : std::optional(Diagnostic{
-                         Diagnostic::NOT_READY,
-                         "The tilt does not make the event common, so it rests on the few times "
-                         "that it came by itself. Allow more time, or use the method 'auto'."});
-    }
-    return ordinaryHits >= COUNTABLE_HITS ? std::nullopt : doubt;
+    const double ordinaryHits = main.Total().sampled ? m_pool.UnweightedAt(level) * value : 0;
+    return ordinaryHits >= COUNTABLE_HITS ? std::nullopt : m_method->Doubt(level, ordinaryHits);
 }
 
 double

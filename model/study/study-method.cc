@@ -36,7 +36,7 @@ Method::Merit() const
 }
 
 std::optional<Diagnostic>
-Method::Doubt(double /* level */) const
+Method::Doubt(double /* level */, double /* ordinaryHits */) const
 {
     return std::nullopt;
 }

@@ -49,8 +49,12 @@ class Method
     /// @return why `auto` takes it, where no method was passed over
     virtual std::string Merit() const;
 
-    /// @param level one that was hit @return why its rounds cannot be believed there, if so
-    virtual std::optional<Diagnostic> Doubt(double level) const;
+    /**
+     * @param level one that was hit
+     * @param ordinaryHits about how often the event came by itself there, with no method's help
+     * @return why its rounds cannot be believed there, if so
+     */
+    virtual std::optional<Diagnostic> Doubt(double level, double ordinaryHits) const;
 
     /// @return what may help, beside more time, if a few trials carry an estimate
     virtual std::string AdviceOnFewTrials() const;

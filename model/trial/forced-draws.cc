@@ -71,12 +71,14 @@ ForcedDraws::ForcedDraws(const TrialPlan& plan,
       m_replication(replication),
       m_stepper(stepper),
       m_watch(*new DrawWatch(KeysOf(m_plan))),
-      m_classCopies(m_plan.classes.size())
+      m_classCopies(m_plan.classes.size()),
+      m_classLingers(m_plan.classes.size())
 {
     NS_ASSERT(m_plan.bands.size() <= ForcingPlan::MAX_BANDS);
     for (const ForcedBand& band : m_plan.bands)
     {
         m_classCopies[band.streams] += band.copies;
+        m_classLingers[band.streams] = m_classLingers[band.streams] || band.lingers;
     }
     m_episodes.reserve(MOST_EPISODES);
 }
@@ -164,7 +166,7 @@ ForcedDraws::Outcome
 ForcedDraws::Judge()
 {
     m_watch.Look();
-    Outcome outcome{0, 0, 0, std::nullopt, m_order.has_value()};
+    Outcome outcome{0, 0, 0, std::nullopt, false, m_order.has_value()};
     double least = INFINITY;
     for (const DrawWatch::Banded& draw : m_watch.banded)
     {
@@ -184,6 +186,8 @@ ForcedDraws::Judge()
         outcome.excess += copies / chance;
         outcome.cause = chance < least ? index : outcome.cause;
         least = std::min(least, chance);
+        // What lingers may outlast its episode, and would then get a build-up's far higher factors.
+        outcome.sudden = outcome.sudden || !m_classLingers[band->streams];
         int64_t from = m_stepper.Now();
         for (const int64_t timer : band->timers > 0 ? m_stepper.Timers() : std::vector<int64_t>())
         {
@@ -233,7 +237,8 @@ ForcedDraws::AfterEvent(const MeasureProbe& probe, std::size_t region, double hi
                         m_trialPlan.typical,
                         region,
                         outcome.cause,
-                        outcome.lingering};
+                        outcome.lingering,
+                        outcome.sudden || HasShortcut()};
         if (!m_episodes.empty())
         {
             // An inner episode ends at the level where it began, and need not see the outer one

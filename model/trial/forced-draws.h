@@ -93,6 +93,12 @@ class ForcedDraws
         return !m_episodes.empty();
     }
 
+    /// @return whether one is of a sudden draw: one of a class that has no band that lingers
+    bool HasShortcut() const
+    {
+        return InEpisode() && m_episodes.back().sudden;
+    }
+
     /// @return whether the trial is a copy, or comes from one
     bool IsCopy() const
     {
@@ -122,6 +128,7 @@ class ForcedDraws
         std::size_t region;                 //!< The region above which it does not
         std::size_t cause;                  //!< The least likely band in it and in those around it
         std::optional<Lingering> lingering; //!< Until that is over, it does not end either
+        bool sudden; //!< Whether a draw in it or in those around it is; see HasShortcut()
     };
 
     /// What the draws of the present event amount to.
@@ -131,6 +138,7 @@ class ForcedDraws
         std::size_t cause;                  //!< The least likely of those bands
         int64_t until;                      //!< See Episode
         std::optional<Lingering> lingering; //!< See Episode
+        bool sudden;                        //!< See Episode
         bool missed; //!< Whether this is a copy whose forced draw has not been made
     };
 
@@ -167,6 +175,7 @@ class ForcedDraws
     const EventStepper& m_stepper;           //!< The simulator's events
     DrawWatch& m_watch;                      //!< Sees the draws
     std::vector<double> m_classCopies;       //!< The sum of the copies of each class's bands
+    std::vector<bool> m_classLingers;        //!< Whether any of each class's bands does
     std::vector<Episode> m_episodes;         //!< Outermost first
     std::optional<DrawWatch::Order> m_order; //!< In a new copy, its forced draw
     std::size_t m_orderedBand{0};            //!< In a copy, the index of its band
