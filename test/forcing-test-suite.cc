@@ -289,6 +289,28 @@ FindsTheOneHostThatDiffers(Check& check)
 }
 
 void
+ForcesACoinThatLeadsToAVariableMadeAlike(Check& check)
+{
+    // Only a batch draws a size. Of ten hosts with such a pair, one has batches.
+    for (const std::size_t hosts : {1, 10})
+    {
+        std::vector<Ptr<UniformRandomVariable>> pairs(2 * hosts);
+        std::generate(pairs.begin(), pairs.end(), [] {
+            return CreateObject<UniformRandomVariable>();
+        });
+        std::size_t host = 0;
+        const auto server = Batches(0.3, 20, [&] {
+            host = (host + 1) % hosts;
+            const double chance = host == hosts / 2 ? 1e-7 * static_cast<double>(hosts) : 0;
+            return pairs[2 * host]->GetValue() < chance ? pairs[2 * host + 1]->GetInteger(30, 30)
+                                                        : 1;
+        });
+        check.Agrees(Study("auto", 0.3).Loss(server), BatchLoss(Coin(1e-7, 30), 0.3, 20), 0.3);
+        Simulator::Destroy();
+    }
+}
+
+void
 AddsBuildUpToTheRareCause(Check& check)
 {
     // Each is about half of the loss.
@@ -443,6 +465,7 @@ const Suite g_suite(
      {"A rare batch, by each method", FindsARareBatch},
      {"A rare batch at an idle server", FindsABatchThatStartsAnIdleServer},
      {"One of fifty alike variables matters", FindsTheOneHostThatDiffers},
+     {"A coin and a size that are made alike", ForcesACoinThatLeadsToAVariableMadeAlike},
      {"Build-up and a rare cause add up", AddsBuildUpToTheRareCause},
      {"A build-up beside forced hits, over a horizon", SeesABuildUpWhereEveryRunHasAForcedHit},
      {"No trust in a count that misses a cause", DoesNotTrustACountThatMissesACause},

@@ -91,19 +91,28 @@ CausesOf(const ScreenPart::Model& model, const ScreenPart& part, const ModelSurv
     {
         const ScreenedClass& seen = model.classes[screened.streams];
         const auto [entry, isNew] = indices.try_emplace(screened.streams, indices.size());
+        // A coin may lead to the draw of a size, which one place has made too, as in
+        // BurstErrorModel.
+        const bool together =
+            seen.together || std::any_of(found.begin(), found.end(), [&](const auto& other) {
+                return other.streams == screened.streams && other.together;
+            });
         if (isNew)
         {
             causes.frame.classes.push_back(
                 {seen.key,
                  seen.polar,
-                 seen.together,
+                 together,
                  seen.made,
                  seen.draws / seen.visits,
                  {seen.kinds.begin(), seen.kinds.begin() + seen.kindCount}});
         }
         const double draws =
             DrawBand::From(screened.band).Chance() * seen.draws / (seen.polar ? 2 : 1);
-        const double tries = std::max(seen.kindEvents / seen.events, 1.0);
+        const double tries =
+            std::max(together ? seen.kindEvents * static_cast<double>(seen.streams) / seen.visits
+                              : seen.kindEvents / seen.events,
+                     1.0);
         const double time = draws * screened.events / model.events; // The share in its episodes
         const bool counts = screened.reach == ScreenedBand::FOLLOWED;
         Causes::Band& band = causes.bands.emplace_back(Causes::Band{

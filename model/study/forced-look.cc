@@ -138,12 +138,7 @@ Looker::Run(const DrawWatch::Order& order, uint64_t seed, const Patience& patien
     m_watch.Resync();
     m_watch.Force(order);
     const bool goesOn = m_trajectory.Step(1);
-    m_watch.Look();
-    for (const std::size_t index : m_watch.drawn)
-    {
-        course.draws += m_watch.members[index].key == order.key ? m_watch.members[index].draws : 0;
-    }
-    m_watch.EndEvent();
+    course.draws = TakeDraws(order.key);
     course.packets = offered() - before;
     const std::vector<int64_t> timers = stepper.Timers();
     std::partial_sort_copy(timers.begin(),
@@ -161,6 +156,7 @@ Looker::Run(const DrawWatch::Order& order, uint64_t seed, const Patience& patien
     {
         DrawWatch::Order all = order;
         all.ordinal.reset();
+        m_watch.Resync();
         m_watch.Force(all);
         m_watch.EndEvent();
     }
@@ -173,17 +169,35 @@ Looker::Run(const DrawWatch::Order& order, uint64_t seed, const Patience& patien
     }
     if (goesOn)
     {
-        Follow(stepper.Now(), patience);
+        Follow(order.key, patience);
     }
     m_trajectory.CloseAll();
     course.ran = true;
 }
 
+std::size_t
+Looker::TakeDraws(uint64_t key) const
+{
+    m_watch.Look();
+    std::size_t draws = 0;
+    for (const std::size_t index : m_watch.drawn)
+    {
+        if (const DrawWatch::Member& member = m_watch.members[index]; member.key == key)
+        {
+            m_course->together = m_course->together || draws > 0;
+            draws += member.draws;
+        }
+    }
+    m_watch.EndEvent();
+    return draws;
+}
+
 void
-Looker::Follow(int64_t began, const Patience& patience) const
+Looker::Follow(uint64_t key, const Patience& patience) const
 {
     Look::Course& course = *m_course;
     const EventStepper& stepper = m_trajectory.Stepper();
+    const int64_t began = stepper.Now();
     const int64_t least = patience.least + patience.delay;
     std::vector<double> sums(m_task.plans.size());
     double blockEvents = 0;
@@ -198,6 +212,10 @@ Looker::Follow(int64_t began, const Patience& patience) const
             return;
         }
         goesOn = m_trajectory.Step(1);
+        if (patience.wholeClass)
+        {
+            TakeDraws(key);
+        }
         ++course.events;
         ++blockEvents;
         course.ticks = stepper.Now() - began;

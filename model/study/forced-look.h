@@ -52,6 +52,7 @@ struct Look
         bool ran;          //!< Whether the program got through it
         bool cut;          //!< Whether it was still under way at the limit of events
         std::size_t draws; //!< Uniforms that the event drew from the class
+        bool together;     //!< Whether an event with a forced draw drew from several of its streams
         std::array<int64_t, 8>
             timers;     //!< Ticks until the last events that this one scheduled, descending
         double waits;   //!< The sum of the ticks until the exponential waits end
@@ -114,8 +115,12 @@ class Looker
     /// The work of Take(), in a trial. @copydetails Take
     void Run(const DrawWatch::Order& order, uint64_t seed, const Patience& patience) const;
 
-    /// Watch the events after the forced one. @param began its tick @param patience how long
-    void Follow(int64_t began, const Patience& patience) const;
+    /// End an event that may have had a forced draw. @param key of a class @return its draws of
+    /// that
+    std::size_t TakeDraws(uint64_t key) const;
+
+    /// Watch the events after the forced one. @param key of its class @param patience how long
+    void Follow(uint64_t key, const Patience& patience) const;
 
     /// Move what the measures have counted to the effects.
     void TakeCounts() const;

@@ -408,6 +408,7 @@ class Screener
             same->movesWait = same->movesWait || band.movesWait;
             same->outcome = same->outcome == band.outcome ? band.outcome : band.band;
             same->lingers = same->lingers || band.lingers;
+            same->together = same->together || band.together;
             same->timers = std::max(same->timers, band.timers);
             same->promise = std::max(same->promise, band.promise);
             same->lag = std::max(same->lag, band.lag);

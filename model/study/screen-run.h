@@ -53,6 +53,7 @@ struct ScreenedBand
     bool tiltable;       //!< Whether a tilt knows the stream's law
     bool ofErrors;       //!< Whether the stream is an error model's
     bool lingers;        //!< See ForcedBand
+    bool together;       //!< Whether the draw has its event draw from another stream of the class
     bool movesWait;      //!< Whether the draw is an exponential wait; see PendingDraw
     int64_t timers;      //!< See ForcedBand
     int64_t lag;         //!< See ForcedBand

@@ -308,6 +308,7 @@ class TailScreen
             found.lingers = found.lingers || lingers;
             pace += (course.events + 1) / static_cast<double>(course.ticks + 1) /
                     static_cast<double>(m_looks.size());
+            found.together = found.together || course.together;
             cut += course.cut ? 1 : 0;
             longest = std::max(longest, static_cast<double>(course.ticks));
             if (std::pair(effect.counted.levels.back(), effect.counted.amounts[0]) >
