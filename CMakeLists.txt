@@ -52,6 +52,7 @@ set(source_files
     model/draws/global-override.cc
     model/draws/likelihood-ratio.cc
     model/draws/random-streams.cc
+    model/draws/set-up-draws.cc
     model/draws/tiltable-random-variable.cc
     model/draws/variable-tilt.cc
     model/elements/bare-server.cc
@@ -173,6 +174,7 @@ set(source_files
     model/statistics/number-list.cc
     model/statistics/repeated-pattern.cc
     model/statistics/slow-change.cc
+    model/study/block-watch.cc
     model/study/callers-surroundings.cc
     model/study/cause-search.cc
     model/study/end-search.cc
@@ -194,6 +196,9 @@ set(source_files
     model/study/screen-run.cc
     model/study/stream-owner.cc
     model/study/sender-log.cc
+    model/study/set-up-causes.cc
+    model/study/set-up-look.cc
+    model/study/set-up-screen.cc
     model/study/study-method.cc
     model/study/study-progress.cc
     model/study/study-round.cc
@@ -324,6 +329,7 @@ set(private_header_files
     model/draws/forcing-plan.h
     model/draws/global-override.h
     model/draws/random-streams.h
+    model/draws/set-up-draws.h
     model/draws/variable-tilt.h
     model/flows/flow-outlook.h
     model/flows/flow-tracker.h
@@ -425,6 +431,7 @@ set(private_header_files
     model/statistics/slow-change.h
     model/statistics/split-mix.h
     model/statistics/warm-up-rule.h
+    model/study/block-watch.h
     model/study/callers-surroundings.h
     model/study/end-search.h
     model/study/forced-look.h
@@ -445,6 +452,8 @@ set(private_header_files
     model/study/screen-run.h
     model/study/stream-owner.h
     model/study/sender-log.h
+    model/study/set-up-causes.h
+    model/study/set-up-look.h
     model/study/study-method.h
     model/study/study-progress.h
     model/study/study-round.h

@@ -447,6 +447,42 @@ OutlivesADrawThatCrashes(Check& check)
     check.That(rarer.note.find("fail") != std::string::npos, rarer.note);
 }
 
+/// @return the loss at a server that each set-up builds anew, with batches of a size that it draws
+RareEventEstimate
+LossOverSetUps(const std::function<double()>& size)
+{
+    const auto build = [size](RareEventHelper& helper) {
+        helper.MeasureLoss(Batches(0.3, 9, [drawn = size()] { return drawn; }));
+    };
+    RareEventEstimate estimate = Study("auto", 0.3).Run(build).estimates.at(0);
+    Simulator::Destroy();
+    return estimate;
+}
+
+void
+DoubtsASetUpThatIsRare(Check& check)
+{
+    const auto coin = [](double chance) {
+        return CreateObject<UniformRandomVariable>()->GetValue() < chance;
+    };
+    // A set-up with batches of 20 loses 17 times as much as another is offered.
+    const RareEventEstimate rare = LossOverSetUps([&] { return coin(1e-6) ? 20 : 1; });
+    check.Distrusts(rare, "rare-cause");
+    check.That(rare.note.find("while the network is built") != std::string::npos, rare.note);
+    check.Agrees(LossOverSetUps([&] { return coin(1e-9) ? 20 : 1; }), Mm1Loss(0.3, 9), 0.3);
+    // Neither a crash nor a set-up without an end stops the study.
+    check.Agrees(LossOverSetUps([&] { return coin(1e-8) ? raise(SIGSEGV) : 1; }),
+                 Mm1Loss(0.3, 9),
+                 0.3);
+    const auto endless = [&] {
+        for (volatile bool spins = coin(1e-9); spins;)
+        {
+        }
+        return 1;
+    };
+    check.Agrees(LossOverSetUps(endless), Mm1Loss(0.3, 9), 0.3);
+}
+
 void
 ForcesNothingWithoutACause(Check& check)
 {
@@ -474,6 +510,7 @@ const Suite g_suite(
      {"The end of the generator's range", SaysWhereTheGeneratorEnds},
      {"Three unlikely draws in a row", NestsDraws},
      {"A draw that crashes the program", OutlivesADrawThatCrashes},
+     {"An unlikely draw while the network is built", DoubtsASetUpThatIsRare},
      {"Nothing is forced without a cause", ForcesNothingWithoutACause}});
 
 } // namespace

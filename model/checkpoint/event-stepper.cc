@@ -146,6 +146,18 @@ EventStepper::OldestPending(const std::set<uint32_t>& ignored) const
     return oldest;
 }
 
+std::vector<int64_t>
+EventStepper::DueTicks() const
+{
+    std::vector<int64_t> ticks;
+    ticks.reserve(m_events.size());
+    for (const auto& [key, pending] : m_events)
+    {
+        ticks.push_back(static_cast<int64_t>(key.m_ts));
+    }
+    return ticks;
+}
+
 bool
 EventStepper::Stops(EventImpl* event)
 {

@@ -71,6 +71,9 @@ class EventStepper : public Scheduler
     /// @return the ticks from now until each event that that one has scheduled and not cancelled
     std::vector<int64_t> Timers() const;
 
+    /// @return the tick of each pending event, ascending
+    std::vector<int64_t> DueTicks() const;
+
     /// @return the next event; there must be one
     const std::pair<const EventKey, Pending>& Next() const
     {

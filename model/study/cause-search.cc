@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: GPL-2.0-only
 
 #include "rare-causes.h"
+#include "set-up-causes.h"
 #include "study-rows.h"
 
 #include "ns3/draw-band.h"
@@ -183,16 +184,20 @@ Causes::Find(ModelSurvey& model,
     ScreenRun task;
     std::vector<MeasureSurvey*> surveys;
     const MeasureSurvey* busiest = nullptr;
+    bool isCounted = true;
     for (std::size_t i = 0; i < measures.size(); ++i)
     {
         if (MeasureSurvey& own = model.measures[i]; !own.verdict)
         {
             surveys.push_back(&own);
-            task.plans.push_back(PlanOf(*measures[i], model, own, settings));
+            const TrialPlan& plan =
+                task.plans.emplace_back(PlanOf(*measures[i], model, own, settings));
+            isCounted = isCounted && plan.HasGoal() &&
+                        RoundPool({own.counts}).ValueAt(plan.grid[plan.goal]) > 0;
             busiest = busiest && busiest->packets >= own.packets ? busiest : &own;
         }
     }
-    if (!busiest || !model.draws)
+    if (!busiest)
     {
         return;
     }
@@ -201,6 +206,19 @@ Causes::Find(ModelSurvey& model,
     task.block = static_cast<int64_t>(
         std::clamp(memory, BLOCK_GAPS * traffic.gap, MOST_BLOCK_GAPS * traffic.gap) / SecondsOf(1));
     task.studied = STUDIED_REPLICATIONS * model.events;
+    if (model.fresh)
+    {
+        const auto found =
+            SetUpCauses::Find(model, task.plans, task.block, isCounted, runner, ~seed);
+        for (std::size_t i = 0; i < surveys.size(); ++i)
+        {
+            surveys[i]->setUpCauses = std::make_shared<SetUpCauses>(found[i]);
+        }
+    }
+    if (!model.draws)
+    {
+        return;
+    }
 
     Causes none;
     none.scope = "The random variables could not be tried with unlikely draws, so the values hold "

@@ -52,6 +52,17 @@ OrdinaryBlocks::RarityOf(double peak) const
     return PEAK_RARITY + LastingRise::Scaled(peak, UsualPeak(), scale);
 }
 
+double
+OrdinaryBlocks::StretchTo(const OrdinaryBlocks& other) const
+{
+    constexpr double SIGMAS = 4;
+    constexpr double GUMBEL_SPREAD = 1.28; // In units of its scale
+    const double rise = RarityOf(other.UsualPeak()) - PEAK_RARITY;
+    return rise > SIGMAS * GUMBEL_SPREAD * std::sqrt(1 / count + 1 / other.count)
+               ? 1 + rise / PEAK_RARITY
+               : 1;
+}
+
 LastingRise
 OrdinaryBlocks::Test() const
 {

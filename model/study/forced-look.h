@@ -11,6 +11,9 @@
 namespace ns3::rare
 {
 
+constexpr double LEAST_RARITY = 7; //!< Of a state that matters; ordinary runs get to commoner ones
+constexpr double LEAST_GAIN = 2.5; //!< Of that rarity over the one after a moderate draw
+
 /// The progress of a measure in the blocks of time of ordinary runs.
 struct OrdinaryBlocks
 {
@@ -22,6 +25,10 @@ struct OrdinaryBlocks
 
     /// @param peak any @return about minus the logarithm of the chance of a state that high
     double RarityOf(double peak) const;
+
+    /// @param other blocks @return the factor by which their tail is longer; 1 if chance explains
+    /// it
+    double StretchTo(const OrdinaryBlocks& other) const;
 
     /// @return a test of further blocks against these
     LastingRise Test() const;
@@ -105,13 +112,13 @@ class Looker
               uint64_t seed,
               const Patience& patience) const;
 
+  private:
     /// @param observer of the trajectory @return the index of its plan
     std::size_t IndexOf(const Observer& observer) const
     {
         return static_cast<std::size_t>(&observer.plan - m_task.plans.data());
     }
 
-  private:
     /// The work of Take(), in a trial. @copydetails Take
     void Run(const DrawWatch::Order& order, uint64_t seed, const Patience& patience) const;
 

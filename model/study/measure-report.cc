@@ -4,6 +4,7 @@
 
 #include "model-phases.h"
 #include "rare-causes.h"
+#include "set-up-causes.h"
 
 #include "ns3/estimate-making.h"
 #include "ns3/number-text.h"
@@ -161,6 +162,7 @@ class MeasureReporter
     /// Say what was tried with unlikely draws, and what they add to the deepest row.
     void NameCauses()
     {
+        Say(m_brief.survey.setUpCauses ? m_brief.survey.setUpCauses->scope : "");
         if (!m_brief.survey.causes)
         {
             return;

@@ -11,6 +11,7 @@ namespace ns3::rare
 {
 
 struct Causes;
+struct SetUpCauses;
 
 /// What the survey's ordinary runs showed of one measure.
 struct MeasureSurvey
@@ -44,6 +45,7 @@ struct MeasureSurvey
     std::optional<double> capacity; //!< In its unit, if that is known and the same in all set-ups
     std::shared_ptr<Round> counts;  //!< What the runs counted: the first round
     std::shared_ptr<const Causes> causes; //!< What forced draws showed; null if none were tried
+    std::shared_ptr<const SetUpCauses> setUpCauses; //!< The same of fresh set-ups
     /// If set, no further round can help, and the counts are not trusted for this reason
     std::optional<Diagnostic> verdict;
     /// Something that the reader must know, but that takes no trust away

@@ -12,9 +12,7 @@ namespace ns3::rare
 namespace
 {
 
-constexpr double NEGLIGIBLE = 0.05; //!< Of a value: what all bands that were not met may add
-constexpr double ENOUGH_MET = 20;   //!< Draws in a band, for the interval to show their variance
-constexpr double EVEN_SHARE = 0.3;  //!< Of the copies' work, which goes by what a band may add
+constexpr double EVEN_SHARE = 0.3; //!< Of the copies' work, which goes by what a band may add
 constexpr double LEAST_PROMISE =
     0.02; //!< Of a band that can add little, beside one that can add all
 

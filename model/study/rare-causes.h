@@ -13,6 +13,11 @@ namespace ns3::rare
 /// The unlikely draws that may cause the event of one measure, as the screening found them.
 struct Causes
 {
+    static constexpr double NEGLIGIBLE =
+        0.05; //!< Of a value: what all bands that were not met may add
+    static constexpr double ENOUGH_MET =
+        20; //!< Draws in a band, for the interval to show their variance
+
     /// A band that matters. Its index is the same in every plan and in all counters.
     struct Band : ScreenedBand
     {

@@ -3,6 +3,7 @@
 #include "row-estimator.h"
 
 #include "rare-causes.h"
+#include "set-up-causes.h"
 
 #include "ns3/estimate-making.h"
 #include "ns3/number-text.h"
@@ -110,6 +111,10 @@ RowEstimator::At(double level) const
     {
         Distrust(estimate, DoubtOfCauses(level));
         Distrust(estimate, DoubtOfErrors(level));
+        if (const auto& setUps = m_brief.survey.setUpCauses)
+        {
+            Distrust(estimate, setUps->Doubt(level, *estimate.value, sums.replications));
+        }
     }
     Distrust(estimate, scarcity);
     return estimate;

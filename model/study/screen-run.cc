@@ -2,12 +2,11 @@
 
 #include "screen-run.h"
 
+#include "block-watch.h"
 #include "stream-owner.h"
 #include "tail-screen.h"
 
 #include "ns3/tiltable-random-variable.h"
-
-#include <numeric>
 
 namespace ns3::rare
 {
@@ -125,17 +124,6 @@ class Screener
         }
     }
 
-    /// @return the packets that all measures have been offered
-    uint64_t Packets() const
-    {
-        uint64_t packets = 0;
-        for (const Observer* observer : m_trajectory.Latest().awake)
-        {
-            packets += observer->replication.counters.packets;
-        }
-        return packets;
-    }
-
     /// Make an ordinary run, and note its draws and its blocks.
     void Scout(uint64_t run) const
     {
@@ -144,56 +132,20 @@ class Screener
         const int64_t length = std::max(m_task.plans[0].warmUp / 2, SCOUTED_BLOCKS * m_task.block);
         const double end = m_horizon ? INFINITY : static_cast<double>(m_stepper.Now() + length);
         std::map<uint64_t, double> kinds;
-        std::vector<std::array<double, 3>> block(m_task.plans.size()); // Peak, sum and packets
-        const auto restart = [&](std::size_t i) {
-            block[i] = {-INFINITY, 0, static_cast<double>(m_parts[i].counters.packets)};
+        BlockWatch blocks(m_trajectory, m_task.plans, m_task.block);
+        const BlockWatch::Take take = [this](std::size_t i, double peak, double mean) {
+            m_blocks[i].Add(peak, mean);
         };
-        for (std::size_t i = 0; i < block.size(); ++i)
-        {
-            restart(i);
-        }
-        double blockEvents = 0;
-        int64_t blockEnd = m_stepper.Now() + m_task.block;
-        int64_t activeUntil = -1;
-        uint64_t packets = 0;
         for (uint64_t event = 0, goesOn = 1; goesOn != 0; ++event)
         {
             goesOn = m_trajectory.Step(1) && m_trajectory.IsBefore(end) ? 1 : 0;
             ++m_model.events;
-            ++blockEvents;
             ++kinds[m_stepper.Kind()];
-            const uint64_t offered = Packets();
-            activeUntil = std::exchange(packets, offered) != offered
-                              ? m_stepper.Now() + m_task.block
-                              : activeUntil;
+            blocks.AfterEvent(goesOn == 0, take);
             // A draw shows its effect best while there is traffic.
-            NoteDraws({m_stepper.Now() <= activeUntil ? 1 : 1e-3, run, event, 0});
-            for (const Observer* observer : m_trajectory.Latest().awake)
-            {
-                auto& [peak, sum, before] = block[m_looker.IndexOf(*observer)];
-                const double progress = observer->probe->Progress();
-                peak = std::max(peak, progress);
-                sum += progress;
-            }
+            const auto last = blocks.LastPacket();
+            NoteDraws({last && m_stepper.Now() <= *last + m_task.block ? 1 : 1e-3, run, event, 0});
             m_trajectory.CloseExcursions();
-            if (m_stepper.Now() < blockEnd &&
-                (goesOn != 0 || blockEvents <= static_cast<double>(event)))
-            {
-                continue;
-            }
-            for (const Observer& observer : m_trajectory.Observers())
-            {
-                const std::size_t i = m_looker.IndexOf(observer);
-                if (const auto [peak, sum, before] = block[i];
-                    observer.probe->Queues().empty() ||
-                    static_cast<double>(m_parts[i].counters.packets) > before)
-                {
-                    m_blocks[i].Add(peak, sum / blockEvents);
-                }
-                restart(i);
-            }
-            blockEvents = 0;
-            blockEnd = m_stepper.Now() + m_task.block;
         }
         m_trajectory.CloseAll();
         m_scouted->ticks += static_cast<double>(m_stepper.Now() - began);
@@ -454,17 +406,12 @@ class Screener
 void
 ScreenRun::Work(const Job& job, ScreenPart* parts)
 {
-    std::vector<const TrialPlan*> each;
-    std::vector<Replication*> counts;
-    for (std::size_t i = 0; i < plans.size(); ++i)
+    for (TrialPlan& plan : plans)
     {
-        plans[i].fork = guarded;
-        job.Adapt(plans[i]);
-        each.push_back(&plans[i]);
-        counts.push_back(&parts[i]);
+        plan.fork = guarded;
     }
     DrawWatch& watch = *new DrawWatch({});
-    Trajectory& trajectory = *new Trajectory(each, counts, job.seed);
+    Trajectory& trajectory = NewTrajectory(plans, job, parts);
     const Screener& screener = *new Screener(*this, parts, trajectory, watch);
     screener.Settle();
     if (!parts->ended)

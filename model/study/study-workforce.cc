@@ -4,7 +4,6 @@
 
 #include "ns3/log.h"
 #include "ns3/piped-input.h"
-#include "ns3/random-streams.h"
 #include "ns3/resume-file.h"
 #include "ns3/worker-process.h"
 
@@ -60,7 +59,9 @@ Workforce::SeriesOf(StudyTask& task,
     const auto jobOf = [this, seed, lengthOf](uint64_t number) {
         return Job{number, Mixed(seed, number), lengthOf ? lengthOf(number) : 1, fork};
     };
-    const auto setUpSeed = [jobOf](uint64_t number) { return Mixed(jobOf(number).seed, 2); };
+    const auto drawsOf = [&task, jobOf](uint64_t number) {
+        return task.SetUpOf(Mixed(jobOf(number).seed, 2));
+    };
     JobSeries series;
     series.key = (Digest() << seed << RequestOf(task, {}) << static_cast<int>(network)).value;
     series.size = task.Count() * task.Stride();
@@ -79,9 +80,9 @@ Workforce::SeriesOf(StudyTask& task,
     }
     else if (m_program.rebuild)
     {
-        series.work = [this, &task, jobOf, setUpSeed](uint64_t number, void* results) {
+        series.work = [this, &task, jobOf, drawsOf](uint64_t number, void* results) {
             const std::string request = RequestOf(task, jobOf(number));
-            PinRun(setUpSeed(number));
+            drawsOf(number).Begin();
             SetSettingUp(true);
             const auto& measures = *new MeasureList(m_program.rebuild());
             SetSettingUp(false);
@@ -91,8 +92,8 @@ Workforce::SeriesOf(StudyTask& task,
     else
     {
         series.restarter = m_restarter ? &*m_restarter : &m_restarter.emplace(pool.cpuSeconds);
-        series.request = [&task, jobOf, setUpSeed, network](uint64_t number) {
-            return std::pair(network == FRESH ? std::optional(setUpSeed(number)) : std::nullopt,
+        series.request = [&task, jobOf, drawsOf, network](uint64_t number) {
+            return std::pair(network == FRESH ? std::optional(drawsOf(number)) : std::nullopt,
                              RequestOf(task, jobOf(number)));
         };
     }

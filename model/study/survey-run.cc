@@ -569,16 +569,11 @@ SurveyRun::Work(const Job& job, SurveyPart* parts)
     EventStepper& stepper = EventStepper::Install();
     const auto stop = plans[0].length > 1 ? std::nullopt : stepper.PendingStop();
     parts->course.stop = stop ? *stop - stepper.Now() : 0;
-    std::vector<const TrialPlan*> each;
-    std::vector<Replication*> counts;
-    for (std::size_t i = 0; i < plans.size(); ++i)
+    for (TrialPlan& plan : plans)
     {
-        job.Adapt(plans[i]);
-        plans[i].horizon = plans[i].horizon || stop;
-        each.push_back(&plans[i]);
-        counts.push_back(&parts[i]);
+        plan.horizon = plan.horizon || stop;
     }
-    Trajectory& trajectory = *new Trajectory(each, counts, job.seed);
+    Trajectory& trajectory = NewTrajectory(plans, job, parts);
     Surveyor& surveyor = *new Surveyor(*this, parts, trajectory);
     if (!plans[0].horizon)
     {

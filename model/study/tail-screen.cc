@@ -11,8 +11,6 @@ namespace
 // tail there, and P exp(2 R) to the relative variance of a split that leaves it to chance.
 constexpr double LEAST_SHARE = 1e-4;  //!< For each draw, of which a path to the event has dozens
 constexpr double LEAST_VARIANCE = 30; //!< Less is no more than the splitting has anyway
-constexpr double LEAST_RARITY = 7;    //!< Ordinary runs get to commoner states by themselves
-constexpr double LEAST_GAIN = 2.5;    //!< Over the rarity after a moderate draw
 
 constexpr int REPEATS = 3;            //!< Further pairs of looks, which must confirm an effect
 constexpr double MOST_PACKETS = 5000; //!< In one event; the next band may have many times as many

@@ -10,17 +10,12 @@ namespace ns3::rare
 void
 OrdinaryRuns::Work(const Job& job, Replication* replications)
 {
-    std::vector<const TrialPlan*> each;
-    std::vector<Replication*> counts;
+    Trajectory& trajectory = NewTrajectory(plans, job, replications);
+    const TrialPlan& plan = plans[0];
     for (std::size_t i = 0; i < plans.size(); ++i)
     {
-        job.Adapt(plans[i]);
-        each.push_back(&plans[i]);
-        counts.push_back(&replications[i]);
         replications[i].counters.exposure = plans[i].length;
     }
-    const TrialPlan& plan = plans[0];
-    Trajectory& trajectory = *new Trajectory(each, counts, job.seed);
     const auto run = [&] {
         if (plan.horizon)
         {

@@ -5,6 +5,8 @@
 
 #include "trial-counters.h"
 
+#include "ns3/set-up-draws.h"
+
 #include <typeinfo>
 
 namespace ns3::rare
@@ -69,6 +71,12 @@ class StudyTask
     virtual std::size_t Used(const void* /* results */) const
     {
         return Count() * Stride();
+    }
+
+    /// @param seed of a fresh set-up @return the random numbers that build it
+    virtual SetUpDraws SetUpOf(uint64_t seed) const
+    {
+        return {seed, false, std::nullopt, 0};
     }
 
     /**

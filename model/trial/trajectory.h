@@ -5,6 +5,7 @@
 
 #include "forced-draws.h"
 #include "measure-observer.h"
+#include "study-task.h"
 
 namespace ns3::rare
 {
@@ -177,6 +178,27 @@ class Trajectory
     std::vector<PendingDraw*> m_waits;   //!< What can be drawn again
     bool m_rehearsing{false};            //!< Whether events leave no mark in the counters
 };
+
+/**
+ * @param plans of the measures, which get the job's warm-up and length
+ * @param job gives those, and the seed
+ * @param parts one for each plan, of a type that derives from Replication
+ * @return their trajectory, which is never destroyed
+ */
+template <typename Part>
+Trajectory&
+NewTrajectory(std::vector<TrialPlan>& plans, const Job& job, Part* parts)
+{
+    std::vector<const TrialPlan*> each;
+    std::vector<Replication*> counts;
+    for (std::size_t i = 0; i < plans.size(); ++i)
+    {
+        job.Adapt(plans[i]);
+        each.push_back(&plans[i]);
+        counts.push_back(&parts[i]);
+    }
+    return *new Trajectory(each, counts, job.seed);
+}
 
 } // namespace ns3::rare
 

@@ -3,6 +3,7 @@
 #ifndef JOB_SERIES_H
 #define JOB_SERIES_H
 
+#include "ns3/set-up-draws.h"
 #include "ns3/shared-memory.h"
 #include "ns3/worker-isolation.h"
 
@@ -81,8 +82,8 @@ struct JobSeries
     std::function<void(uint64_t, void*)> epilogue;
     /// If set, each job runs in a new start of the program, which this gives it in place of `work`
     ProgramRestarter* restarter{nullptr};
-    /// For such a job: the seed of its set-up, if that is to be a fresh one, and what it is to do
-    std::function<std::pair<std::optional<uint64_t>, std::string>(uint64_t)> request;
+    /// For such a job: the draws of its set-up, if that is to be a fresh one, and what it is to do
+    std::function<std::pair<std::optional<SetUpDraws>, std::string>(uint64_t)> request;
 
     /// @return a descriptor with which to make the SharedBytes of a result
     int ResultFile() const

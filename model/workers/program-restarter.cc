@@ -7,7 +7,6 @@
 
 #include "ns3/classic-locale.h"
 #include "ns3/private-files.h"
-#include "ns3/random-streams.h"
 
 #include <algorithm>
 #include <array>
@@ -47,11 +46,11 @@ PointersTo(const std::vector<std::string>& texts)
 /// What both sides of a job share, before its request.
 struct RestartedJob::Header
 {
-    std::optional<uint64_t> seed; //!< Of the set-up
-    std::size_t requestSize;      //!< In bytes
-    std::size_t resultSize;       //!< In bytes
-    WorkerRights rights;          //!< Of the job
-    bool finished;                //!< Whether the result is complete
+    std::optional<SetUpDraws> draws; //!< Of the set-up
+    std::size_t requestSize;         //!< In bytes
+    std::size_t resultSize;          //!< In bytes
+    WorkerRights rights;             //!< Of the job
+    bool finished;                   //!< Whether the result is complete
 };
 
 ProgramRestarter::ProgramRestarter(double& cpuSeconds)
@@ -140,9 +139,9 @@ ProgramRestarter::ServeIfRestarted(bool attached)
             PrivateFiles::Detach();
             AnswerWorkersCalls(g_own->Head().rights);
             SetSettingUp(true);
-            if (const auto seed = g_own->Head().seed)
+            if (const auto& draws = g_own->Head().draws)
             {
-                PinRun(*seed);
+                draws->Begin();
             }
             return;
         }
@@ -152,7 +151,7 @@ ProgramRestarter::ServeIfRestarted(bool attached)
 }
 
 RestartedJob::RestartedJob(ProgramRestarter& restarter,
-                           std::optional<uint64_t> seed,
+                           const std::optional<SetUpDraws>& draws,
                            std::string_view request,
                            const JobSeries& series,
                            const SharedBytes& result,
@@ -160,7 +159,7 @@ RestartedJob::RestartedJob(ProgramRestarter& restarter,
     : m_control(sizeof(Header) + request.size(),
                 SharedBytes::NewFile(sizeof(Header) + request.size()))
 {
-    Head() = {seed, request.size(), series.size, series.rights, false};
+    Head() = {draws, request.size(), series.size, series.rights, false};
     request.copy(reinterpret_cast<char*>(&Head() + 1), request.size());
     if (restarter.m_process == 0)
     {

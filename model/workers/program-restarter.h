@@ -59,14 +59,14 @@ class RestartedJob
     /**
      * Start one.
      * @param restarter does that
-     * @param seed of its set-up; without one, the program draws as it did in its first start
+     * @param draws of its set-up; without them, the program draws as it did in its first start
      * @param request what it is to do
      * @param series gives its rights, and the size of its result
      * @param result takes that; made with a file
      * @param errors becomes its standard error
      */
     RestartedJob(ProgramRestarter& restarter,
-                 std::optional<uint64_t> seed,
+                 const std::optional<SetUpDraws>& draws,
                  std::string_view request,
                  const JobSeries& series,
                  const SharedBytes& result,

@@ -59,8 +59,8 @@ WorkerProcess::WorkerProcess(const JobSeries& series,
     m_errors = ends[0];
     if (series.restarter)
     {
-        const auto [seed, request] = series.request(number);
-        m_restarted.emplace(*series.restarter, seed, request, series, result, ends[1]);
+        const auto [draws, request] = series.request(number);
+        m_restarted.emplace(*series.restarter, draws, request, series, result, ends[1]);
         m_process = m_restarted->Process();
     }
     else if (m_process = ForkChild(); m_process == 0)

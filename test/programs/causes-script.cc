@@ -19,6 +19,8 @@ struct Options
     double batches{0};
     double shape{0};
     double errors{0};
+    double outages{0};
+    bool early{false};
     double seconds{0};
 };
 
@@ -51,6 +53,19 @@ struct Sender
     Ptr<ExponentialRandomVariable> gap{CreateObject<ExponentialRandomVariable>()};
 };
 
+void
+Fail(Ptr<Ipv4> receiver)
+{
+    receiver->SetDown(1);
+    Simulator::Schedule(Seconds(1), &Ipv4::SetUp, receiver, 1);
+}
+
+void
+PlanOutage(Ptr<Ipv4> receiver, Ptr<ExponentialRandomVariable> wait, double mean)
+{
+    Simulator::Schedule(Seconds(wait->GetValue(mean, 0)), &Fail, receiver);
+}
+
 int
 main(int argc, char** argv)
 {
@@ -61,6 +76,10 @@ main(int argc, char** argv)
     line.AddValue("batches", "the chance of a batch of 30 to 60", options.batches);
     line.AddValue("shape", "of Pareto batches", options.shape);
     line.AddValue("errors", "the link's chance to lose a packet", options.errors);
+    line.AddValue("outages",
+                  "the mean seconds until the receiver is down for one",
+                  options.outages);
+    line.AddValue("early", "whether that time is drawn while the network is built", options.early);
     line.AddValue("seconds", "0 for no end", options.seconds);
     line.Parse(argc, argv);
 
@@ -85,6 +104,19 @@ main(int argc, char** argv)
         errors->SetUnit(RateErrorModel::ERROR_UNIT_PACKET);
         errors->SetRate(options.errors);
         devices.Get(1)->SetAttribute("ReceiveErrorModel", PointerValue(errors));
+    }
+    if (options.outages > 0)
+    {
+        const auto receiver = nodes.Get(1)->GetObject<Ipv4>();
+        const auto wait = CreateObject<ExponentialRandomVariable>();
+        if (options.early)
+        {
+            PlanOutage(receiver, wait, options.outages);
+        }
+        else
+        {
+            Simulator::ScheduleNow(&PlanOutage, receiver, wait, options.outages);
+        }
     }
     std::vector<Sender> senders;
     senders.reserve(options.hosts);

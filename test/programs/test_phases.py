@@ -73,6 +73,8 @@ class Cycles(Phases):
         exact = (1 - 4 * math.exp(-3)) / (100 * 30.04)
         self.assert_value("--model=arp --ns3::ArpCache::AliveTimeout=30s", exact)
         self.assertIn("a cycle of 30 s", self.summary)
+        # A tilt does not make that more common, but its main trials count it.
+        self.assert_value("--model=arp --ns3::ArpCache::AliveTimeout=30s", exact, Method="tilt")
 
     def test_an_expiry_that_is_out_of_reach_is_named(self):
         self.study("--model=arp --ns3::ArpCache::AliveTimeout=50000s", Method="plain", MaxSeconds=3)

@@ -1,0 +1,67 @@
+// SPDX-License-Identifier: GPL-2.0-only
+
+#include "block-watch.h"
+
+namespace ns3::rare
+{
+
+BlockWatch::BlockWatch(const Trajectory& trajectory,
+                       const std::vector<TrialPlan>& plans,
+                       int64_t ticks)
+    : m_trajectory(trajectory),
+      m_plans(plans),
+      m_ticks(ticks),
+      m_blocks(plans.size())
+{
+    Begin();
+}
+
+std::size_t
+BlockWatch::IndexOf(const Observer& observer) const
+{
+    return static_cast<std::size_t>(&observer.plan - m_plans.data());
+}
+
+void
+BlockWatch::Begin()
+{
+    for (const Observer& observer : m_trajectory.Observers())
+    {
+        const uint64_t packets = observer.replication.counters.packets;
+        m_blocks[IndexOf(observer)] = {-INFINITY, 0, packets, packets};
+    }
+    m_events = 0;
+    m_end = m_trajectory.Stepper().Now() + m_ticks;
+}
+
+void
+BlockWatch::AfterEvent(bool isLast, const Take& take)
+{
+    const int64_t now = m_trajectory.Stepper().Now();
+    ++m_events;
+    for (const Observer* observer : m_trajectory.Latest().awake)
+    {
+        Block& block = m_blocks[IndexOf(*observer)];
+        const double progress = observer->probe->Progress();
+        block.peak = std::max(block.peak, progress);
+        block.sum += progress;
+        const uint64_t packets = observer->replication.counters.packets;
+        m_lastPacket = std::exchange(block.seen, packets) < packets ? now : m_lastPacket;
+    }
+    if (now < m_end && !(isLast && m_isFirst))
+    {
+        return;
+    }
+    for (const Observer& observer : m_trajectory.Observers())
+    {
+        if (const Block& block = m_blocks[IndexOf(observer)];
+            observer.probe->Queues().empty() || block.seen > block.before)
+        {
+            take(IndexOf(observer), block.peak, block.sum / m_events);
+        }
+    }
+    m_isFirst = false;
+    Begin();
+}
+
+} // namespace ns3::rare

@@ -1,0 +1,65 @@
+// SPDX-License-Identifier: GPL-2.0-only
+
+#ifndef BLOCK_WATCH_H
+#define BLOCK_WATCH_H
+
+#include "ns3/trajectory.h"
+
+namespace ns3::rare
+{
+
+/// Cuts an ordinary run into blocks of time, and gives the progress of each measure in them.
+class BlockWatch
+{
+  public:
+    /// Gets the index of a plan, and the highest and the mean progress in a block.
+    using Take = std::function<void(std::size_t, double, double)>;
+
+    /**
+     * @param trajectory the run, whose first block begins now
+     * @param plans those that it was made with
+     * @param ticks of a block
+     */
+    BlockWatch(const Trajectory& trajectory, const std::vector<TrialPlan>& plans, int64_t ticks);
+
+    /**
+     * @param isLast whether the run is over; one that is shorter than a block counts as one
+     * @param take gets each measure that had traffic in a block that has ended
+     */
+    void AfterEvent(bool isLast, const Take& take);
+
+    /// @return the latest tick at which any measure was offered a packet, if one was
+    std::optional<int64_t> LastPacket() const
+    {
+        return m_lastPacket;
+    }
+
+  private:
+    /// One measure in the present block.
+    struct Block
+    {
+        double peak;     //!< The highest progress
+        double sum;      //!< Of the progress after each event
+        uint64_t before; //!< The packets that it had been offered at the start
+        uint64_t seen;   //!< Those so far
+    };
+
+    /// @param observer of the trajectory @return the index of its plan
+    std::size_t IndexOf(const Observer& observer) const;
+
+    /// Begin a block.
+    void Begin();
+
+    const Trajectory& m_trajectory;        //!< See the constructor
+    const std::vector<TrialPlan>& m_plans; //!< Likewise
+    const int64_t m_ticks;                 //!< Likewise
+    std::vector<Block> m_blocks;           //!< For each plan
+    double m_events{0};                    //!< In the present block
+    int64_t m_end{0};                      //!< The tick at which that ends
+    bool m_isFirst{true};                  //!< Whether it is the run's first
+    std::optional<int64_t> m_lastPacket;   //!< See LastPacket()
+};
+
+} // namespace ns3::rare
+
+#endif // BLOCK_WATCH_H
