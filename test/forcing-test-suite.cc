@@ -185,6 +185,7 @@ ForcedCopiesAreUnbiased(Check& check)
             plan.thresholds.buildUp.push_back(plan.thresholds.cumulative[i] * std::pow(1.3, i));
         }
         plan.forcing.block = Seconds(1).GetTimeStep();
+        plan.forcing.quiet = refined ? Seconds(3).GetTimeStep() : 0;
         plan.forcing.ordinary = {2, 0.5, 0, 0};
         const bool polar = IsPolar(*decider.stream);
         // So few copies for each draw that episodes nest, and that own draws weigh much.
@@ -462,25 +463,65 @@ LossOverSetUps(const std::function<double()>& size)
 void
 DoubtsASetUpThatIsRare(Check& check)
 {
-    const auto coin = [](double chance) {
-        return CreateObject<UniformRandomVariable>()->GetValue() < chance;
-    };
     // A set-up with batches of 20 loses 17 times as much as another is offered.
-    const RareEventEstimate rare = LossOverSetUps([&] { return coin(1e-6) ? 20 : 1; });
+    const RareEventEstimate rare = LossOverSetUps(
+        [] { return CreateObject<UniformRandomVariable>()->GetValue() < 1e-6 ? 20 : 1; });
     check.Distrusts(rare, "rare-cause");
     check.That(rare.note.find("while the network is built") != std::string::npos, rare.note);
-    check.Agrees(LossOverSetUps([&] { return coin(1e-9) ? 20 : 1; }), Mm1Loss(0.3, 9), 0.3);
-    // Neither a crash nor a set-up without an end stops the study.
-    check.Agrees(LossOverSetUps([&] { return coin(1e-8) ? raise(SIGSEGV) : 1; }),
-                 Mm1Loss(0.3, 9),
-                 0.3);
-    const auto endless = [&] {
-        for (volatile bool spins = coin(1e-9); spins;)
+    // Batches, a crash and a set-up without an end, all too rare to matter.
+    const auto harmless = [] {
+        const double coin = CreateObject<UniformRandomVariable>()->GetValue();
+        for (volatile bool spins = coin > 1 - 1e-9; spins;)
         {
         }
-        return 1;
+        return coin < 3e-10 ? raise(SIGSEGV) : coin < 2e-9 ? 20 : 1;
     };
-    check.Agrees(LossOverSetUps(endless), Mm1Loss(0.3, 9), 0.3);
+    check.Agrees(LossOverSetUps(harmless), Mm1Loss(0.3, 9), 0.3);
+}
+
+/**
+ * Over a horizon, have a spell begin after an exponential wait.
+ * @param turn is told that it begins, or ends
+ * @return the share of the time that it takes
+ */
+double
+RareSpell(double meanWait, double seconds, double horizon, const std::function<void(bool)>& turn)
+{
+    const auto wait = CreateObject<ExponentialRandomVariable>();
+    Simulator::ScheduleNow([=] {
+        Simulator::Schedule(Seconds(wait->GetValue(meanWait, 0)), [=] {
+            turn(true);
+            Simulator::Schedule(Seconds(seconds), [turn] { turn(false); });
+        });
+    });
+    Simulator::Stop(Seconds(horizon));
+    return seconds * (1 - seconds / horizon / 2) / meanWait;
+}
+
+void
+FollowsAnOutageToItsEnd(Check& check)
+{
+    // For 900 arrivals the buffer is gone, so losses go on while the backlog is low.
+    const auto server = Batches(0.3, 20, [] { return 1; });
+    const double share = RareSpell(1e8, 3000, 6000, [server](bool out) {
+        server->SetAttribute("Capacity", UintegerValue(out ? 1 : 20));
+    });
+    check.Agrees(Study("auto").Loss(server), share * Mm1Loss(0.3, 1), 0.2, 0.01);
+}
+
+void
+FindsABriefRiseInLoad(Check& check)
+{
+    // For 240 arrivals the load is 0.45, whose backlogs are not yet unusual.
+    bool crowd = false;
+    const auto coin = CreateObject<UniformRandomVariable>();
+    const auto server = Batches(0.3, 16, [&] { return crowd && coin->GetValue() < 0.5 ? 2 : 1; });
+    const double share = RareSpell(3e6, 800, 3000, [&](bool on) { crowd = on; });
+    // The queue takes some 40 s to follow the change, which the mean over the two loads leaves out.
+    check.Agrees(Study("auto", 0.3).Loss(server),
+                 Mm1Loss(0.3, 16) + 1.5 * share * BatchLoss(Coin(0.5, 2), 0.3, 16),
+                 0.3,
+                 0.05);
 }
 
 void
@@ -511,6 +552,8 @@ const Suite g_suite(
      {"Three unlikely draws in a row", NestsDraws},
      {"A draw that crashes the program", OutlivesADrawThatCrashes},
      {"An unlikely draw while the network is built", DoubtsASetUpThatIsRare},
+     {"An outage that raises no level", FollowsAnOutageToItsEnd},
+     {"A brief rise in load", FindsABriefRiseInLoad},
      {"Nothing is forced without a cause", ForcesNothingWithoutACause}});
 
 } // namespace

@@ -58,7 +58,7 @@ struct ForcingPlan
     template <typename Archive>
     void Transfer(Archive& archive)
     {
-        archive(classes, bands, keepsWaits, block, ordinary.usual, ordinary.spread);
+        archive(classes, bands, keepsWaits, block, ordinary.usual, ordinary.spread, quiet);
     }
 
     std::vector<StreamClass> classes; //!< Those with a band
@@ -67,6 +67,7 @@ struct ForcingPlan
     bool keepsWaits{false};
     int64_t block{1}; //!< Ticks over which the progress is averaged, to see whether it lingers
     LastingRise ordinary{}; //!< Tests such means
+    int64_t quiet{0};       //!< The most ticks for which an episode waits for a further hit
 };
 
 } // namespace ns3::rare

@@ -28,13 +28,13 @@ BlockWatch::Begin()
     for (const Observer& observer : m_trajectory.Observers())
     {
         const uint64_t packets = observer.replication.counters.packets;
-        m_blocks[IndexOf(observer)] = {-INFINITY, 0, packets, packets};
+        m_blocks[IndexOf(observer)] = {-INFINITY, 0, 0, packets, packets};
     }
     m_events = 0;
     m_end = m_trajectory.Stepper().Now() + m_ticks;
 }
 
-void
+bool
 BlockWatch::AfterEvent(bool isLast, const Take& take)
 {
     const int64_t now = m_trajectory.Stepper().Now();
@@ -45,23 +45,27 @@ BlockWatch::AfterEvent(bool isLast, const Take& take)
         const double progress = observer->probe->Progress();
         block.peak = std::max(block.peak, progress);
         block.sum += progress;
+        block.hits += observer->HasHit() ? 1 : 0;
         const uint64_t packets = observer->replication.counters.packets;
         m_lastPacket = std::exchange(block.seen, packets) < packets ? now : m_lastPacket;
     }
     if (now < m_end && !(isLast && m_isFirst))
     {
-        return;
+        return false;
     }
     for (const Observer& observer : m_trajectory.Observers())
     {
-        if (const Block& block = m_blocks[IndexOf(observer)];
-            observer.probe->Queues().empty() || block.seen > block.before)
-        {
-            take(IndexOf(observer), block.peak, block.sum / m_events);
-        }
+        const Block& block = m_blocks[IndexOf(observer)];
+        take(IndexOf(observer),
+             {block.peak,
+              block.sum / m_events,
+              static_cast<double>(block.seen - block.before),
+              block.hits,
+              block.seen == block.before && !observer.probe->Queues().empty()});
     }
     m_isFirst = false;
     Begin();
+    return true;
 }
 
 } // namespace ns3::rare

@@ -8,12 +8,22 @@
 namespace ns3::rare
 {
 
-/// Cuts an ordinary run into blocks of time, and gives the progress of each measure in them.
+/// Cuts a run into blocks of time, and gives the progress of each measure in them.
 class BlockWatch
 {
   public:
-    /// Gets the index of a plan, and the highest and the mean progress in a block.
-    using Take = std::function<void(std::size_t, double, double)>;
+    /// What a block has shown of one measure.
+    struct Summary
+    {
+        double peak;    //!< The highest progress
+        double mean;    //!< The mean progress
+        double packets; //!< That were offered
+        double hits;    //!< Events that counted anything above the goal
+        bool idle;      //!< Whether the measure has queues, and they were offered nothing
+    };
+
+    /// Gets the index of a plan, and its block.
+    using Take = std::function<void(std::size_t, const Summary&)>;
 
     /**
      * @param trajectory the run, whose first block begins now
@@ -24,9 +34,13 @@ class BlockWatch
 
     /**
      * @param isLast whether the run is over; one that is shorter than a block counts as one
-     * @param take gets each measure that had traffic in a block that has ended
+     * @param take gets each measure, if a block has ended
+     * @return whether one has
      */
-    void AfterEvent(bool isLast, const Take& take);
+    bool AfterEvent(bool isLast, const Take& take);
+
+    /// Begin a block, and forget the one that is under way.
+    void Begin();
 
     /// @return the latest tick at which any measure was offered a packet, if one was
     std::optional<int64_t> LastPacket() const
@@ -40,15 +54,13 @@ class BlockWatch
     {
         double peak;     //!< The highest progress
         double sum;      //!< Of the progress after each event
+        double hits;     //!< See Summary
         uint64_t before; //!< The packets that it had been offered at the start
         uint64_t seen;   //!< Those so far
     };
 
     /// @param observer of the trajectory @return the index of its plan
     std::size_t IndexOf(const Observer& observer) const;
-
-    /// Begin a block.
-    void Begin();
 
     const Trajectory& m_trajectory;        //!< See the constructor
     const std::vector<TrialPlan>& m_plans; //!< Likewise

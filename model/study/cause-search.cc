@@ -37,8 +37,9 @@ ScopeOf(const ScreenPart::Model& model)
                 "to the least that ns-3 can give",
                 alike ? ", a few standing for others that are made alike" : "",
                 ". Not looked for: a rare outcome in the middle of a variable's range, one that "
-                "takes several unlikely draws of which the first shows nothing, and one that shows "
-                "nothing for 100 arrivals and sets no timer.");
+                "takes several unlikely draws of which the first shows nothing, one that shows "
+                "nothing for 100 arrivals and sets no timer, and a brief strain that looks like "
+                "ordinary traffic.");
 }
 
 /// Add to some bands the one before them and all beyond, where their few looks may have missed it.
@@ -78,6 +79,7 @@ CausesOf(const ScreenPart::Model& model, const ScreenPart& part, const ModelSurv
     Causes causes;
     causes.scope = ScopeOf(model);
     causes.frame.ordinary = part.ordinary;
+    causes.frame.quiet = part.quiet;
     if (model.overflows || part.overflows)
     {
         causes.failure = {Diagnostic::RARE_CAUSE,

@@ -17,6 +17,7 @@ constexpr double PEAK_RARITY = 3.5;
 
 constexpr double MOST_EVENTS = 300000;   //!< Of one look
 constexpr double MOST_BLOCKS = 1000;     //!< Likewise
+constexpr int64_t WAIT_FOR_HITS = 4;     //!< After a hit, over the time that it took
 constexpr unsigned GUARDED_SECONDS = 20; //!< After which a guarded look counts as failed
 
 /// @return the standard deviation of so many values, from their sum and that of their squares
@@ -31,11 +32,38 @@ SpreadOf(const std::array<double, 2>& sums, double count)
 } // namespace
 
 void
-OrdinaryBlocks::Add(double peak, double mean)
+OrdinaryBlocks::Add(const BlockWatch::Summary& block)
 {
+    const auto add = [](std::array<double, 2>& sums, double value) {
+        sums = {sums[0] + value, sums[1] + value * value};
+    };
+    if (block.idle)
+    {
+        return;
+    }
     ++count;
-    peaks = {peaks[0] + peak, peaks[1] + peak * peak};
-    means = {means[0] + mean, means[1] + mean * mean};
+    add(peaks, block.peak);
+    add(means, block.mean);
+    add(packets, block.packets);
+    hits += block.hits;
+}
+
+double
+OrdinaryBlocks::SurgeOf(double offered) const
+{
+    // Regular traffic varies too little to be its own scale; Poisson's is the least.
+    const double usual = packets[0] / std::max(count, 1.0);
+    return count < 2 ? 0
+                     : (offered - usual) / std::max(SpreadOf(packets, count), std::sqrt(usual + 1));
+}
+
+int64_t
+OrdinaryBlocks::Quiet(int64_t block) const
+{
+    constexpr double MOST = 10;           // Blocks
+    constexpr double ORDINARY_HITS = 0.3; // In that time
+    return static_cast<int64_t>(static_cast<double>(block) *
+                                (hits > 0 ? std::min(ORDINARY_HITS * count / hits, MOST) : MOST));
 }
 
 double
@@ -105,7 +133,7 @@ Looker::Take(Checkpoints& checkpoints,
     *m_course = {};
     for (std::size_t i = 0; i < m_task.plans.size(); ++i)
     {
-        m_effects[i] = {-INFINITY, 0, false, m_blocks[i].Test(), 0, {}};
+        m_effects[i] = {-INFINITY, 0, false, m_blocks[i].Test(), 0, 0, {}};
     }
     // The heap is part of the state, and holds the earlier looks.
     checkpoints.Push();
@@ -209,15 +237,14 @@ Looker::Follow(uint64_t key, const Patience& patience) const
     Look::Course& course = *m_course;
     const EventStepper& stepper = m_trajectory.Stepper();
     const int64_t began = stepper.Now();
-    const int64_t least = patience.least + patience.delay;
-    std::vector<double> sums(m_task.plans.size());
-    double blockEvents = 0;
-    double blocks = 0;
-    int64_t blockEnd = m_task.block;
-    for (bool goesOn = true, high = false, lasting = patience.whileHigh;
-         goesOn && (high || lasting || course.ticks < least);)
+    int64_t least = patience.least + patience.delay;
+    BlockWatch blocks(m_trajectory, m_task.plans, m_task.block);
+    bool lasting = patience.whileHigh;
+    bool waits = patience.delay > 0;
+    double blockCount = 0;
+    for (bool goesOn = true, high = false; goesOn && (high || lasting || course.ticks < least);)
     {
-        course.cut = course.events >= MOST_EVENTS || blocks >= MOST_BLOCKS;
+        course.cut = course.events >= MOST_EVENTS || blockCount >= MOST_BLOCKS;
         if (course.cut)
         {
             return;
@@ -228,7 +255,6 @@ Looker::Follow(uint64_t key, const Patience& patience) const
             TakeDraws(key);
         }
         ++course.events;
-        ++blockEvents;
         course.ticks = stepper.Now() - began;
         high = false;
         for (const Observer* observer : m_trajectory.Latest().awake)
@@ -236,36 +262,61 @@ Looker::Follow(uint64_t key, const Patience& patience) const
             const std::size_t index = IndexOf(*observer);
             Look::Effect& effect = m_effects[index];
             const double progress = observer->probe->Progress();
-            const bool hit =
-                m_trajectory.Latest().hit && observer->replication.openTop > observer->plan.goal;
+            const bool hit = observer->HasHit();
             effect.peakAt = progress > effect.peak || hit ? course.ticks : effect.peakAt;
             effect.peak = std::max(effect.peak, progress);
             effect.hit = effect.hit || hit;
-            sums[index] += progress;
             high = high ||
                    (!observer->decided && m_blocks[index].RarityOf(progress) > 2 * PEAK_RARITY);
+            if (hit)
+            {
+                const int64_t age = course.ticks - (waits ? 0 : patience.delay);
+                least = std::max(least,
+                                 course.ticks + std::min(WAIT_FOR_HITS * age,
+                                                         m_blocks[index].Quiet(m_task.block)));
+            }
             if (course.ticks < patience.least)
             {
                 course.hash = (Digest{course.hash} << course.ticks << progress << hit).value;
             }
         }
+        bool wanted = false;
+        const auto take = [&](std::size_t index, const BlockWatch::Summary& block) {
+            wanted = TakeBlock(index, block, patience) || wanted;
+        };
+        if (blocks.AfterEvent(false, take))
+        {
+            lasting = wanted;
+            ++blockCount;
+        }
         m_trajectory.CloseExcursions();
-        if (course.ticks < blockEnd)
+        if (waits && course.ticks >= patience.delay)
         {
-            continue;
+            // What the timer starts is judged without the time before it.
+            waits = false;
+            lasting = true;
+            blocks.Begin();
+            for (std::size_t i = 0; i < m_task.plans.size(); ++i)
+            {
+                LastingRise& rise = m_effects[i].rise;
+                rise = rise.WasSeen() ? rise : m_blocks[i].Test();
+            }
         }
-        lasting = false;
-        for (std::size_t i = 0; i < sums.size(); ++i)
-        {
-            Look::Effect& effect = m_effects[i];
-            const bool rises = effect.rise.Add(std::exchange(sums[i], 0) / blockEvents);
-            effect.riseUntil = rises ? course.ticks : effect.riseUntil;
-            lasting = lasting || (patience.whileHigh && effect.rise.GoesOn());
-        }
-        blockEvents = 0;
-        ++blocks;
-        blockEnd = course.ticks + m_task.block;
     }
+}
+
+bool
+Looker::TakeBlock(std::size_t index,
+                  const BlockWatch::Summary& block,
+                  const Patience& patience) const
+{
+    Look::Effect& effect = m_effects[index];
+    const double surge = m_blocks[index].SurgeOf(block.packets);
+    const bool surges = surge >= LEAST_SURGE;
+    effect.surge = std::max(effect.surge, surge);
+    effect.riseUntil = effect.rise.Add(block.mean) || surges ? m_course->ticks : effect.riseUntil;
+    return (patience.whileHigh && effect.rise.GoesOn()) ||
+           (patience.whileRaised && (surges || (effect.rise.sum > 0 && effect.rise.GoesOn())));
 }
 
 void

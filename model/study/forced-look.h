@@ -3,6 +3,7 @@
 #ifndef FORCED_LOOK_H
 #define FORCED_LOOK_H
 
+#include "block-watch.h"
 #include "screen-run.h"
 
 #include "ns3/shared-memory.h"
@@ -11,14 +12,15 @@
 namespace ns3::rare
 {
 
-constexpr double LEAST_RARITY = 7; //!< Of a state that matters; ordinary runs get to commoner ones
-constexpr double LEAST_GAIN = 2.5; //!< Of that rarity over the one after a moderate draw
+constexpr double LEAST_RARITY = 7;  //!< Of a state that matters; ordinary runs get to commoner ones
+constexpr double LEAST_SURGE = 3.5; //!< Of the arrivals in a block that matters; see SurgeOf()
+constexpr double LEAST_GAIN = 2.5;  //!< Of either, over the same after a moderate draw
 
 /// The progress of a measure in the blocks of time of ordinary runs.
 struct OrdinaryBlocks
 {
-    /// @param peak the highest progress in a further block @param mean its mean progress
-    void Add(double peak, double mean);
+    /// @param block a further one, which counts unless it is idle
+    void Add(const BlockWatch::Summary& block);
 
     /// @return the mean of the peaks
     double UsualPeak() const;
@@ -30,13 +32,22 @@ struct OrdinaryBlocks
     /// it
     double StretchTo(const OrdinaryBlocks& other) const;
 
+    /// @param offered the packets of a further block @return their excess, in standard deviations
+    double SurgeOf(double offered) const;
+
+    /// @param block its ticks @return those in which a further hit is unlikely to be an ordinary
+    /// one
+    int64_t Quiet(int64_t block) const;
+
     /// @return a test of further blocks against these
     LastingRise Test() const;
 
-    double count;                //!< Blocks
-    std::array<double, 2> peaks; //!< The sum of their peaks, and of the squares of those
-    std::array<double, 2> means; //!< The same of their means
-    bool hit;                    //!< Whether anything was counted above the goal
+    double count;                  //!< Blocks
+    std::array<double, 2> peaks;   //!< The sum of their peaks, and of the squares of those
+    std::array<double, 2> means;   //!< The same of their means
+    std::array<double, 2> packets; //!< The same of their packets
+    double hits;                   //!< See BlockWatch::Summary
+    bool hit; //!< Whether anything was counted above the goal, in them or between them
 };
 
 /// What followed one forced draw.
@@ -45,11 +56,12 @@ struct Look
     /// What it did to one measure.
     struct Effect
     {
-        double peak;           //!< The highest progress
-        int64_t peakAt;        //!< Ticks until that, or until the last hit
-        bool hit;              //!< Whether anything was counted above the goal
-        LastingRise rise;      //!< Whether the progress was high for longer than chance explains
-        int64_t riseUntil;     //!< Ticks until the end of that
+        double peak;      //!< The highest progress
+        int64_t peakAt;   //!< Ticks until that, or until the last hit
+        bool hit;         //!< Whether anything was counted above the goal
+        LastingRise rise; //!< Whether the progress was high for longer than chance explains
+        double surge; //!< The highest OrdinaryBlocks::SurgeOf(), without the event's own packets
+        int64_t riseUntil;     //!< Ticks until the end of either
         ForcedAmounts counted; //!< In all
     };
 
@@ -85,6 +97,7 @@ class Looker
         bool
             wholeClass; //!< Whether the next draws of all other streams of the class are forced too
         bool whileHigh; //!< Whether to go on while the blocks' means are high
+        bool whileRaised; //!< The same, but only if the first is
     };
 
     /**
@@ -128,6 +141,17 @@ class Looker
 
     /// Watch the events after the forced one. @param key of its class @param patience how long
     void Follow(uint64_t key, const Patience& patience) const;
+
+    /**
+     * Enter a block in the effect on a measure.
+     * @param index of its plan
+     * @param block what it has shown
+     * @param patience how long to watch
+     * @return whether to go on for that measure
+     */
+    bool TakeBlock(std::size_t index,
+                   const BlockWatch::Summary& block,
+                   const Patience& patience) const;
 
     /// Move what the measures have counted to the effects.
     void TakeCounts() const;

@@ -2,7 +2,6 @@
 
 #include "screen-run.h"
 
-#include "block-watch.h"
 #include "stream-owner.h"
 #include "tail-screen.h"
 
@@ -102,6 +101,7 @@ class Screener
             const Counters& counters = m_parts[i].counters;
             m_parts[i].denominator = std::max(counters.denominator, counters.denominators[0]);
             m_parts[i].ordinary = m_blocks[i].Test();
+            m_parts[i].quiet = m_blocks[i].Quiet(m_task.block);
             m_blocks[i].hit =
                 m_task.plans[i].HasGoal() && counters.above[m_task.plans[i].goal].sum > 0;
         }
@@ -133,8 +133,8 @@ class Screener
         const double end = m_horizon ? INFINITY : static_cast<double>(m_stepper.Now() + length);
         std::map<uint64_t, double> kinds;
         BlockWatch blocks(m_trajectory, m_task.plans, m_task.block);
-        const BlockWatch::Take take = [this](std::size_t i, double peak, double mean) {
-            m_blocks[i].Add(peak, mean);
+        const BlockWatch::Take take = [this](std::size_t i, const BlockWatch::Summary& block) {
+            m_blocks[i].Add(block);
         };
         for (uint64_t event = 0, goesOn = 1; goesOn != 0; ++event)
         {

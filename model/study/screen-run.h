@@ -78,6 +78,7 @@ struct ScreenPart : Replication
     };
 
     LastingRise ordinary;                                   //!< See ForcingPlan
+    int64_t quiet;                                          //!< Likewise
     double denominator;                                     //!< Of the ordinary runs
     bool overflows;                                         //!< Whether more bands matter than fit
     std::size_t bandCount;                                  //!< The entries of the array below

@@ -2,7 +2,6 @@
 
 #include "set-up-look.h"
 
-#include "block-watch.h"
 #include "stream-owner.h"
 
 #include <ctime>
@@ -86,9 +85,9 @@ SetUpLook::Work(const Job& job, SetUpPart* parts)
         step(0);
     }
     BlockWatch blocks(trajectory, plans, block);
-    const BlockWatch::Take take = [&](std::size_t i, double peak, double mean) {
-        parts[i].peak = parts[i].blocks.count > 0 ? std::max(parts[i].peak, peak) : peak;
-        parts[i].blocks.Add(peak, mean);
+    const BlockWatch::Take take = [&](std::size_t i, const BlockWatch::Summary& seen) {
+        parts[i].peak = parts[i].blocks.count > 0 ? std::max(parts[i].peak, seen.peak) : seen.peak;
+        parts[i].blocks.Add(seen);
     };
     while (goesOn && trajectory.IsBefore(trajectory.WindowEnd()))
     {

@@ -26,6 +26,21 @@ OwnTimer(const Look::Course& course, const Look::Course& other)
     return own == course.timers.end() ? 0 : *own;
 }
 
+/// @return whether a look may go on for longer than a short one
+bool
+IsLonger(const Looker::Patience& patience)
+{
+    return patience.delay > 0 || patience.whileHigh || patience.whileRaised;
+}
+
+/// @return whether the traffic of a measure was high after one draw, as it is not after another
+bool
+Rises(const Look::Effect& effect, const Look::Effect& other)
+{
+    return effect.rise.WasSeen() ||
+           (effect.surge >= LEAST_SURGE && effect.surge >= other.surge + LEAST_GAIN);
+}
+
 /// The screening of one tail.
 class TailScreen
 {
@@ -34,7 +49,7 @@ class TailScreen
         : m_tail(tail),
           m_depths(DrawBand::DepthsOf(tail.end)),
           m_edge(DrawBand{tail.end, tail.firstDepth}.Edge()),
-          m_patience{tail.task.block, 0, false, false}
+          m_patience{tail.task.block, 0, false, false, false}
     {
     }
 
@@ -126,8 +141,7 @@ class TailScreen
             }
             // What a coin starts may be short-lived in one future, and last in another.
             const auto patience = IsModerate(look) ? m_patience : PatienceFor(look);
-            while ((patience.whileHigh || patience.delay > 0) &&
-                   future <= (depth == middle ? 0 : 1))
+            while (IsLonger(patience) && future <= (depth == middle ? 0 : 1))
             {
                 if (ShowsEffect(LookAt(FarEdge(depth), future++, patience)))
                 {
@@ -165,7 +179,8 @@ class TailScreen
             if (const Look::Effect& effect = look.effects[i];
                 (Gain(i, look, m_moderate[0]) > LEAST_GAIN &&
                  m_tail.blocks[i].RarityOf(effect.peak) > LEAST_RARITY - 1) ||
-                effect.rise.WasSeen() || (effect.hit && !m_moderate[0].effects[i].hit))
+                Rises(effect, m_moderate[0].effects[i]) ||
+                (effect.hit && !m_moderate[0].effects[i].hit))
             {
                 return true;
             }
@@ -199,7 +214,7 @@ class TailScreen
             rarity += (m_tail.blocks[measure].RarityOf(effect.peak) - longer) / count;
             gain += (Gain(measure, looks[i], m_moderate[i]) - longer) / count;
             hits += (effect.hit ? 1 : 0) - (m_moderate[i].effects[measure].hit ? 1 : 0);
-            lasts += effect.rise.WasSeen() ? 1 : 0;
+            lasts += Rises(effect, m_moderate[i].effects[measure]) ? 1 : 0;
         }
         const double unlikely = -std::log(band.Edge());
         const double needed = std::max({LEAST_RARITY,
@@ -221,6 +236,8 @@ class TailScreen
         // A timer that comes sooner may start something; one that comes later, prolong it.
         patience.delay = far && (!later || IsCoin()) ? timer : 0;
         patience.whileHigh = IsCoin() || (far && later);
+        patience.whileRaised =
+            timer > 0 && !later && OwnTimer(moderate, first.course) > m_patience.least;
         return patience;
     }
 
@@ -246,9 +263,7 @@ class TailScreen
         {
             m_promise = 1;
             m_outcome = band.Index();
-            m_looks = {patience.delay > 0 || patience.whileHigh
-                           ? LookAt(FarEdge(depth), 0, patience)
-                           : first};
+            m_looks = {IsLonger(patience) ? LookAt(FarEdge(depth), 0, patience) : first};
         }
         m_latest = first.course;
         const std::size_t measures = first.effects.size();
@@ -301,8 +316,12 @@ class TailScreen
             const Look::Effect& effect = effects[measure];
             peaks.push_back(effect.peakAt);
             // What a long timer prolongs ends with it, or when the level has fallen.
-            const bool lingers = effect.rise.WasSeen() && (!timed || IsCoin());
+            const bool lingers = Rises(effect, m_moderate[0].effects[measure]) &&
+                                 (!timed || IsCoin() || patience.whileRaised);
             found.lag = std::max(found.lag, lingers ? effect.riseUntil : 0);
+            // Where ordinary runs have no hit, the last one is no peak of chance.
+            found.lag =
+                std::max(found.lag, effect.hit && !m_tail.blocks[measure].hit ? effect.peakAt : 0);
             found.lingers = found.lingers || lingers;
             pace += (course.events + 1) / static_cast<double>(course.ticks + 1) /
                     static_cast<double>(m_looks.size());
@@ -332,12 +351,13 @@ class TailScreen
         {
             // What was counted is only the start of it.
             constexpr double FOR_EVER = 1e30;
+            const bool pending = static_cast<double>(timer) > longest / 2; // So it may yet end it.
             for (double& amount : found.counted.amounts)
             {
-                amount *= timed ? std::max(ticks / longest, 1.0) : plan.horizon ? 1 : FOR_EVER;
+                amount *= pending ? std::max(ticks / longest, 1.0) : plan.horizon ? 1 : FOR_EVER;
             }
-            found.lag = plan.horizon && !timed ? INT64_MAX : found.lag;
-            found.reach = plan.horizon || (timed && found.events < MOST_EVENTS)
+            found.lag = plan.horizon && !pending ? INT64_MAX : found.lag;
+            found.reach = plan.horizon || (pending && found.events < MOST_EVENTS)
                               ? ScreenedBand::FOLLOWED
                               : ScreenedBand::TOO_LONG;
         }

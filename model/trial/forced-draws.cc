@@ -166,7 +166,7 @@ ForcedDraws::Outcome
 ForcedDraws::Judge()
 {
     m_watch.Look();
-    Outcome outcome{0, 0, 0, std::nullopt, false, m_order.has_value()};
+    Outcome outcome{0, 0, 0, 0, std::nullopt, false, m_order.has_value()};
     double least = INFINITY;
     for (const DrawWatch::Banded& draw : m_watch.banded)
     {
@@ -200,6 +200,7 @@ ForcedDraws::Judge()
             outcome.lingering = {m_plan.ordinary, from + lag * LINGERING_RANGE, from};
             lag /= LINGERING_RANGE;
         }
+        outcome.from = std::max(outcome.from, from);
         outcome.until = std::max(outcome.until, from + lag);
         if (m_order && index == m_orderedBand && draw.position == m_order->position &&
             m_order->ordinal.value_or(member.ordinal) == member.ordinal)
@@ -218,7 +219,7 @@ ForcedDraws::Share()
 }
 
 bool
-ForcedDraws::AfterEvent(const MeasureProbe& probe, std::size_t region, double hits)
+ForcedDraws::AfterEvent(const MeasureProbe& probe, std::size_t region, bool hit, double hits)
 {
     const Outcome outcome = Judge();
     m_watch.EndEvent();
@@ -233,6 +234,7 @@ ForcedDraws::AfterEvent(const MeasureProbe& probe, std::size_t region, double hi
     if (outcome.excess > 0)
     {
         Episode episode{Multiplicity() * (1 + outcome.excess),
+                        outcome.from,
                         outcome.until,
                         m_trialPlan.typical,
                         region,
@@ -266,6 +268,10 @@ ForcedDraws::AfterEvent(const MeasureProbe& probe, std::size_t region, double hi
     m_replication.counters.causes[m_episodes.back().cause].hits += hits;
     m_progress = probe.Progress();
     FollowLingering();
+    if (hit)
+    {
+        Prolong();
+    }
     while (!m_episodes.empty() && m_stepper.Now() > m_episodes.back().until &&
            !m_episodes.back().lingering && m_progress <= m_episodes.back().level &&
            region <= m_episodes.back().region)
@@ -274,6 +280,20 @@ ForcedDraws::AfterEvent(const MeasureProbe& probe, std::size_t region, double hi
     }
     m_age = m_episodes.empty() ? 0 : m_age + 1;
     return m_episodes.size() >= m_ownDepth;
+}
+
+void
+ForcedDraws::Prolong()
+{
+    constexpr int64_t MOST_BLOCKS = 10000; // Hits that never cease must not hold a trial for ever.
+    const int64_t now = m_stepper.Now();
+    for (Episode& episode : m_episodes)
+    {
+        if (const int64_t age = now - episode.from; age / MOST_BLOCKS < m_plan.block)
+        {
+            episode.until = std::max(episode.until, now + std::min(age, m_plan.quiet));
+        }
+    }
 }
 
 void

@@ -18,9 +18,9 @@ namespace ns3::rare
  * Before an event, a trial starts q copies on average in which a draw lies in a band of chance P.
  * A path with such a draw is then made 1 + q / P times as often as it would be, so every trial on
  * it divides its weight by that, whether its draw was forced or its own. This holds for the draw's
- * episode: until a lag has passed, and the level is ordinary again. There the copies end, and the
- * other trials get their weight back. Episodes nest. That is unbiased under any method, as q and
- * the end of an episode follow from the path alone.
+ * episode: until a lag has passed, the level is ordinary again, and hits have ceased. There the
+ * copies end, and the other trials get their weight back. Episodes nest. That is unbiased under any
+ * method, as q and the end of an episode follow from the path alone.
  *
  * It is part of the simulation's state.
  */
@@ -64,10 +64,11 @@ class ForcedDraws
      * Begin and end episodes.
      * @param probe the measure
      * @param region that of RESTART before the event
+     * @param hit whether the event had anything above the goal, at whatever weight
      * @param hits what the event counted above the goal
      * @return whether the trial goes on
      */
-    bool AfterEvent(const MeasureProbe& probe, std::size_t region, double hits);
+    bool AfterEvent(const MeasureProbe& probe, std::size_t region, bool hit, double hits);
 
     /// @param seed gives the streams new states. A cached normal variate may be forced, and stays.
     void Reseed(uint64_t seed);
@@ -123,6 +124,7 @@ class ForcedDraws
     struct Episode
     {
         double multiplicity;                //!< With that of the episodes around it
+        int64_t from;                       //!< The tick at which the draw takes effect
         int64_t until;                      //!< The tick before which it does not end
         double level;                       //!< The progress above which it does not
         std::size_t region;                 //!< The region above which it does not
@@ -136,6 +138,7 @@ class ForcedDraws
     {
         double excess;                      //!< The sum of q / P over those in a band
         std::size_t cause;                  //!< The least likely of those bands
+        int64_t from;                       //!< See Episode
         int64_t until;                      //!< See Episode
         std::optional<Lingering> lingering; //!< See Episode
         bool sudden;                        //!< See Episode
@@ -165,6 +168,9 @@ class ForcedDraws
 
     /// Add the latest event to what lingers in the innermost episode, and end that if it is over.
     void FollowLingering();
+
+    /// After a hit: let each episode go on for as long again, as an outage raises no level.
+    void Prolong();
 
     /// @return what the event has drawn so far
     Outcome Judge();

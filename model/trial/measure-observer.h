@@ -68,6 +68,12 @@ class Observer final : private Recorder
         return offered - std::exchange(m_offered, offered);
     }
 
+    /// @return whether the latest event had a hit, and this measure's open excursion has one
+    bool HasHit() const
+    {
+        return m_step.hit && replication.openTop > plan.goal;
+    }
+
     const TrialPlan& plan;               //!< The measure and its levels
     Replication& replication;            //!< Takes the counts
     std::unique_ptr<MeasureProbe> probe; //!< The measure, in the simulation

@@ -226,7 +226,8 @@ Trajectory::Step(double weight, std::size_t region)
     {
         RunBranches();
     }
-    const bool lives = !m_step.forced || m_step.forced->AfterEvent(Probe(), region, m_step.hits);
+    const bool lives =
+        !m_step.forced || m_step.forced->AfterEvent(Probe(), region, m_step.hit, m_step.hits);
     return goesOn && lives && m_undecided > 0;
 }
 

@@ -4,7 +4,7 @@
 import math
 import unittest
 
-from support import BIN, PRECISION, THOROUGH, ProgramTest
+from support import BIN, PRECISION, THOROUGH, ProgramTest, md1_loss
 
 OUTPUTS = 4294967087
 QUEUE = "--queue=/NodeList/0/DeviceList/1"
@@ -67,8 +67,8 @@ class Causes(ProgramTest):
         self.assertIn("unlikely draws of the UniformRandomVariable", " ".join(report["summary"]))
 
     @unittest.skipUnless(THOROUGH, "the suite rare-event-forcing has such batches")
-    def test_pareto_batches(self):
-        report = self.attach([QUEUE, "--measure=loss"], "--shape=4")
+    def test_pareto_batches_without_an_end(self):
+        report = self.attach([QUEUE, "--measure=loss"], "--shape=4", "--seconds=0")
         self.assert_agrees(report["estimates"][0], pareto_loss(4), PRECISION, 0.01)
 
     def test_three_link_errors_in_a_row(self):
@@ -81,6 +81,30 @@ class Causes(ProgramTest):
         report = self.attach(["--flow=all", "--measure=loss", "--inARow=3"], "--errors=1e-3", "--places=11")
         # Runs that have both causes add about 1.5%.
         self.assert_agrees(report["estimates"][0], md1_runs(0.5, 11, 3) + 1e-3**3, PRECISION, 0.03)
+
+    def test_step_by_step_is_not_trusted_with_both_causes(self):
+        flags = ["--flow=all", "--inARow=2", "--method=split", "--precision=1"]
+        strategy = "--ns3::RareEventHelper::Strategy=step-by-step"
+        (row,) = self.attach(flags, "--errors=3e-3", "--places=8", strategy)["estimates"]
+        self.assertEqual(row["reason"], "rare-cause")
+        self.assertIn("follows only one of them", row["note"])
+
+    def test_counting_goes_on_until_it_has_met_the_errors(self):
+        # They are 4% of the loss, and the precision alone would take a quarter of these packets.
+        report = self.attach(["--flow=all", "--method=plain"], "--errors=9e-5", "--places=5")
+        self.assert_agrees(report["estimates"][0], md1_loss(0.5, 5) + 9e-5, PRECISION, 0.01)
+        self.assertGreaterEqual(report["packets"] * 9e-5, 20)
+
+    def test_an_outage_whose_time_is_drawn_while_the_network_is_built(self):
+        report = self.attach(["--flow=all", "--precision=1"], "--outages=3e5", "--places=12", "--early")
+        self.assertEqual(report["estimates"][0]["reason"], "rare-cause")
+        self.assertIn("ScheduleNow", report["estimates"][0]["note"])
+
+    @unittest.skipUnless(THOROUGH, "the suite rare-event-forcing has such an outage")
+    def test_an_outage_whose_time_is_drawn_in_an_event(self):
+        # One in the last second is cut short.
+        report = self.attach(["--flow=all"], "--outages=3e5", "--places=12")
+        self.assert_agrees(report["estimates"][0], md1_loss(0.5, 12) + 3.5 / 4 / 3e5, PRECISION, 0.01)
 
 
 if __name__ == "__main__":
