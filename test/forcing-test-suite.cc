@@ -277,6 +277,27 @@ FindsABatchThatStartsAnIdleServer(Check& check)
 }
 
 void
+FindsABatchThatIsLongOnItsWay(Check& check)
+{
+    // Each packet takes as long as 1,500 arrivals to get to the server.
+    const auto server = Server(Exponential(1), 20);
+    const auto coin = CreateObject<UniformRandomVariable>();
+    OnEach(Feed(Server(Constant(0.001)), 0.3), "Tx", [=](auto) {
+        std::vector<Ptr<Packet>> batch(coin->GetValue() < 1e-7 ? 30 : 1);
+        std::generate(batch.begin(), batch.end(), [] { return Create<Packet>(100); });
+        Simulator::Schedule(Seconds(5000), [=] {
+            for (const Ptr<Packet>& packet : batch)
+            {
+                server->Receive(packet);
+            }
+        });
+    });
+    check.Agrees(Study("auto", 0.3).Loss(server),
+                 BatchLoss(Coin(Resolved(1e-7), 30), 0.3, 20),
+                 0.3);
+}
+
+void
 FindsTheOneHostThatDiffers(Check& check)
 {
     std::vector<Ptr<UniformRandomVariable>> coins(50);
@@ -453,7 +474,7 @@ RareEventEstimate
 LossOverSetUps(const std::function<double()>& size)
 {
     const auto build = [size](RareEventHelper& helper) {
-        helper.MeasureLoss(Batches(0.3, 9, [drawn = size()] { return drawn; }));
+        helper.MeasureLoss(Batches(0.3, 7, [drawn = size()] { return drawn; }));
     };
     RareEventEstimate estimate = Study("auto", 0.3).Run(build).estimates.at(0);
     Simulator::Destroy();
@@ -465,7 +486,7 @@ DoubtsASetUpThatIsRare(Check& check)
 {
     // A set-up with batches of 20 loses 17 times as much as another is offered.
     const RareEventEstimate rare = LossOverSetUps(
-        [] { return CreateObject<UniformRandomVariable>()->GetValue() < 1e-6 ? 20 : 1; });
+        [] { return CreateObject<UniformRandomVariable>()->GetValue() < 5e-6 ? 20 : 1; });
     check.Distrusts(rare, "rare-cause");
     check.That(rare.note.find("while the network is built") != std::string::npos, rare.note);
     // Batches, a crash and a set-up without an end, all too rare to matter.
@@ -476,7 +497,7 @@ DoubtsASetUpThatIsRare(Check& check)
         }
         return coin < 3e-10 ? raise(SIGSEGV) : coin < 2e-9 ? 20 : 1;
     };
-    check.Agrees(LossOverSetUps(harmless), Mm1Loss(0.3, 9), 0.3);
+    check.Agrees(LossOverSetUps(harmless), Mm1Loss(0.3, 7), 0.3);
 }
 
 /**
@@ -541,6 +562,7 @@ const Suite g_suite(
      {"Forced copies are unbiased, nested and under splitting", ForcedCopiesAreUnbiased},
      {"A rare batch, by each method", FindsARareBatch},
      {"A rare batch at an idle server", FindsABatchThatStartsAnIdleServer},
+     {"A rare batch from far away", FindsABatchThatIsLongOnItsWay},
      {"One of fifty alike variables matters", FindsTheOneHostThatDiffers},
      {"A coin and a size that are made alike", ForcesACoinThatLeadsToAVariableMadeAlike},
      {"Build-up and a rare cause add up", AddsBuildUpToTheRareCause},

@@ -28,7 +28,7 @@ constexpr double MOST_MARGIN_TIME = 0.1; //!< In those of a margin
 
 /// @return what a screening has looked at and what not, in sentences
 std::string
-ScopeOf(const ScreenPart::Model& model)
+ScopeOf(const ScreenPart::Model& model, bool horizon)
 {
     const bool alike = std::any_of(model.classes.begin(),
                                    model.classes.end(),
@@ -39,7 +39,8 @@ ScopeOf(const ScreenPart::Model& model)
                 ". Not looked for: a rare outcome in the middle of a variable's range, one that "
                 "takes several unlikely draws of which the first shows nothing, one that shows "
                 "nothing for 100 arrivals and sets no timer, and a brief strain that looks like "
-                "ordinary traffic.");
+                "ordinary traffic.",
+                horizon ? "" : " Nor are draws that only the start of a run makes.");
 }
 
 /// Add to some bands the one before them and all beyond, where their few looks may have missed it.
@@ -77,7 +78,7 @@ Causes
 CausesOf(const ScreenPart::Model& model, const ScreenPart& part, const ModelSurvey& survey)
 {
     Causes causes;
-    causes.scope = ScopeOf(model);
+    causes.scope = ScopeOf(model, survey.horizon);
     causes.frame.ordinary = part.ordinary;
     causes.frame.quiet = part.quiet;
     if (model.overflows || part.overflows)

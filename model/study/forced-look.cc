@@ -2,6 +2,7 @@
 
 #include "forced-look.h"
 
+#include "ns3/packet.h"
 #include "ns3/worker-isolation.h"
 
 #include <numeric>
@@ -176,7 +177,9 @@ Looker::Run(const DrawWatch::Order& order, uint64_t seed, const Patience& patien
     const double before = offered();
     m_watch.Resync();
     m_watch.Force(order);
+    const uint64_t uid = Packet().GetUid();
     const bool goesOn = m_trajectory.Step(1);
+    course.made = static_cast<uint32_t>(Packet().GetUid() - uid - 1); // The upper half is the rank.
     course.draws = TakeDraws(order.key);
     course.packets = offered() - before;
     const std::vector<int64_t> timers = stepper.Timers();

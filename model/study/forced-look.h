@@ -77,6 +77,7 @@ struct Look
         double waits;   //!< The sum of the ticks until the exponential waits end
         uint64_t hash;  //!< Of the times and the progress in the time that is always watched
         double packets; //!< That the event itself offered
+        uint64_t made;  //!< The packets that it made, wherever they go
         double events;  //!< That were run
         int64_t ticks;  //!< That those took
     };

@@ -16,7 +16,6 @@ constexpr double SCOUTED_EVENTS = 10000; //!< Short runs are repeated until they
 constexpr uint64_t MOST_RUNS = 50;       //!< But no more often
 constexpr int64_t SCOUTED_BLOCKS = 30;   //!< Of a steady state
 constexpr double SHARE_OF_STUDY = 0.1;   //!< After so much work, each use gets only one site
-constexpr int64_t MOST_BLOCKS = 5;       //!< Of a look at a tail that seems to be ignored
 constexpr double MET_BY_CHANCE = 30;     //!< Draws in a band that a study has without forcing any
 constexpr std::size_t LAST_START = 2;    //!< The depth at which screening begins at the latest
 
@@ -310,10 +309,11 @@ class Screener
 
         const double blocks = DRAWS_OF_EACH * static_cast<double>(streams.streams) *
                               m_scouted->ticks / streams.visits / static_cast<double>(m_task.block);
-        return streams.streams > 1 ? static_cast<int64_t>(std::min<double>(blocks, MOST_BLOCKS) *
-                                                          static_cast<double>(m_task.block)) +
-                                         1
-                                   : 0;
+        return streams.streams > 1
+                   ? static_cast<int64_t>(std::min<double>(blocks, TailToScreen::MOST_BLOCKS) *
+                                          static_cast<double>(m_task.block)) +
+                         1
+                   : 0;
     }
 
     /// Screen both tails of a draw of the next event, of a class and perhaps the first of its use.
@@ -325,20 +325,20 @@ class Screener
         const ScreenedClass& streams = m_model.classes[index];
         for (const bool second : {false, true})
         {
-            const std::vector<TailFinding> findings = ScreenTail(
-                {m_task,
-                 m_looker,
-                 checkpoints,
-                 m_blocks,
-                 draw,
-                 streams.polar ? DrawBand::POLAR
-                 : second      ? DrawBand::HIGH
-                               : DrawBand::LOW,
-                 second,
-                 FirstDepthOf(streams),
-                 isFirst ? std::min(m_scouted->longestWait, MOST_BLOCKS * m_task.block) : 0,
-                 isFirst ? RoundOf(streams) : 0,
-                 m_parts->random.Next()});
+            const std::vector<TailFinding> findings =
+                ScreenTail({m_task,
+                            m_looker,
+                            checkpoints,
+                            m_blocks,
+                            draw,
+                            streams.polar ? DrawBand::POLAR
+                            : second      ? DrawBand::HIGH
+                                          : DrawBand::LOW,
+                            second,
+                            FirstDepthOf(streams),
+                            isFirst ? m_scouted->longestWait : 0,
+                            isFirst ? RoundOf(streams) : 0,
+                            m_parts->random.Next()});
             for (auto [measure, band] : findings)
             {
                 band.streams = index;

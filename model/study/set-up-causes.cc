@@ -72,8 +72,8 @@ SetUpCauses::Doubt(double level, double value, double setUps) const
     return {{inReach ? Diagnostic::FEW_TRIALS : Diagnostic::RARE_CAUSE,
              what + "can cause the event, and too few set-ups had one. " +
                  (inReach ? "Allow more time, or make" : "Make") +
-                 " that draw in an event, as with Simulator::ScheduleNow(), where the study can "
-                 "make it common."}};
+                 " that draw in an event, as with Simulator::ScheduleNow(), and stop the simulator "
+                 "at a horizon. The study can then make it common."}};
 }
 
 } // namespace ns3::rare

@@ -128,12 +128,14 @@ class TailScreen
 
         const std::size_t middle = std::max<std::size_t>(m_tail.firstDepth + 2, 4);
         bool same = true;
+        bool sends = false;
         int future = 0;
         for (const std::size_t depth : {middle, m_depths - 1})
         {
             const Look look = LookAt(FarEdge(depth), 0, m_patience);
 
             same = same && IsModerate(look);
+            sends = sends || look.course.made > moderate.made;
             // More draws show a rejection, and so a bound short of this band.
             if (!look.course.ran || look.course.draws != moderate.draws || ShowsEffect(look))
             {
@@ -149,7 +151,27 @@ class TailScreen
                 }
             }
         }
-        return same && IsHeededElsewhere();
+        return (sends && ArrivesLater()) || (same && IsHeededElsewhere());
+    }
+
+    /// @return whether the further packets that a draw sends have an effect after a long way
+    bool ArrivesLater()
+    {
+        constexpr int64_t HOPS = 3;
+        constexpr int64_t LONGEST_WAY = 100; // Blocks
+        Looker::Patience patience = m_patience;
+        patience.least +=
+            HOPS * std::min(m_tail.longestWait, LONGEST_WAY * m_tail.task.block / HOPS);
+        const Look before = std::exchange(m_moderate[0], LookAt(NEARER * m_edge, 0, patience));
+        const Look far = LookAt(FarEdge(m_depths - 1), 0, patience);
+        if (!far.course.ran || ShowsEffect(far))
+        {
+            m_patience = patience;
+            m_isCoin.reset();
+            return true;
+        }
+        m_moderate[0] = before;
+        return false;
     }
 
     /// @return whether a timer or another stream of the class heeds a draw that this event ignores
@@ -157,13 +179,15 @@ class TailScreen
     {
         // A draw that is rounded, as for a backoff, is the same all over a tail but not ignored.
         constexpr double OTHER_HALF = 0.9;
-        if ((m_tail.round == 0 && m_tail.longestWait <= m_patience.least) ||
+        const int64_t wait =
+            std::min(m_tail.longestWait, TailToScreen::MOST_BLOCKS * m_tail.task.block);
+        if ((m_tail.round == 0 && wait <= m_patience.least) ||
             !IsModerate(LookAt(OTHER_HALF, 0, m_patience)))
         {
             return false;
         }
         m_patience.wholeClass = m_tail.round > 0;
-        m_patience.least += std::max(m_tail.round, m_tail.longestWait);
+        m_patience.least += std::max(m_tail.round, wait);
         m_moderate[0] = LookAt(NEARER * m_edge, 0, m_patience);
         m_isCoin.reset();
         // Any forced draw changes the later ones of its stream, so a mere difference shows nothing.

@@ -11,6 +11,8 @@ namespace ns3::rare
 /// One tail of one draw of the next event, and what is known to screen it.
 struct TailToScreen
 {
+    static constexpr int64_t MOST_BLOCKS = 5; //!< Of a look at a tail that seems to be ignored
+
     const ScreenRun& task;        //!< The plans
     const Looker& looker;         //!< Takes the looks
     Checkpoints& checkpoints;     //!< Keep the present state
@@ -19,7 +21,7 @@ struct TailToScreen
     DrawBand::End end;            //!< Which tail
     bool negative;                //!< See DrawBand::At()
     std::size_t firstDepth;       //!< Ordinary runs meet the bands before it by themselves
-    int64_t longestWait;          //!< Ticks after which a timer may act on what the draw has set
+    int64_t longestWait;          //!< Ticks after which a timer may act on what the draw has done
     int64_t round; //!< Ticks in which most of the class draws, if this site is to try all; or 0
     uint64_t seed; //!< Of what follows the draw
 };
