@@ -48,12 +48,16 @@ set(source_files
     model/curves/buffer-search.cc
     model/curves/feedback-check.cc
     model/draws/draw-band.cc
+    model/draws/draw-tilt.cc
     model/draws/draw-watch.cc
     model/draws/global-override.cc
     model/draws/likelihood-ratio.cc
     model/draws/random-streams.cc
     model/draws/set-up-draws.cc
+    model/draws/stock-waits.cc
+    model/draws/stream-roster.cc
     model/draws/tiltable-random-variable.cc
+    model/draws/tilted-draws.cc
     model/draws/variable-tilt.cc
     model/elements/bare-server.cc
     model/elements/fluid-buffer.cc
@@ -70,13 +74,21 @@ set(source_files
     model/importance/cross-entropy-tuner.cc
     model/importance/importance-method.cc
     model/importance/source-survey.cc
+    model/importance/stream-method.cc
+    model/importance/stream-rehearsal.cc
+    model/importance/stream-runs.cc
+    model/importance/stream-survey.cc
+    model/importance/stream-trial.cc
+    model/importance/stream-tuner.cc
     model/importance/tilt-choice.cc
     model/importance/tilt-fitness.cc
+    model/importance/tilt-trust.cc
     model/importance/tilt-tuner.cc
     model/importance/tilted-cycles.cc
     model/importance/tilted-laws.cc
     model/importance/tilted-parameter.cc
     model/importance/tilted-trial.cc
+    model/importance/wait-search.cc
     model/importance/wait-tuner.cc
     model/measures/backlog-measure.cc
     model/measures/branched-loss-measure.cc
@@ -325,11 +337,15 @@ set(private_header_files
     model/curves/buffer-search.h
     model/curves/feedback-check.h
     model/draws/draw-band.h
+    model/draws/draw-tilt.h
     model/draws/draw-watch.h
     model/draws/forcing-plan.h
     model/draws/global-override.h
     model/draws/random-streams.h
     model/draws/set-up-draws.h
+    model/draws/stock-waits.h
+    model/draws/stream-roster.h
+    model/draws/tilted-draws.h
     model/draws/variable-tilt.h
     model/flows/flow-outlook.h
     model/flows/flow-tracker.h
@@ -342,14 +358,21 @@ set(private_header_files
     model/importance/cross-entropy-tuner.h
     model/importance/importance-plan.h
     model/importance/source-survey.h
+    model/importance/stream-plan.h
+    model/importance/stream-rehearsal.h
+    model/importance/stream-survey.h
+    model/importance/stream-trial.h
+    model/importance/stream-tuner.h
     model/importance/tilt-choice.h
     model/importance/tilt-fitness.h
     model/importance/tilt-table.h
+    model/importance/tilt-trust.h
     model/importance/tilt-tuner.h
     model/importance/tilted-laws.h
     model/importance/tilted-parameter.h
     model/importance/tilted-trial.h
     model/importance/tuning-round.h
+    model/importance/wait-search.h
     model/importance/wait-tuner.h
     model/measures/burst-measure.h
     model/measures/disc-lead.h

@@ -101,3 +101,9 @@ if(wifi IN_LIST rare_event_radios)
     LIBRARIES_TO_LINK ${librare-event} ${libwifi}
   )
 endif()
+
+build_lib_example(
+  NAME rare-event-bench-script
+  SOURCE_FILES rare-event-bench-script.cc
+  LIBRARIES_TO_LINK ${librare-event}
+)

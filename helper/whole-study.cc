@@ -68,8 +68,9 @@ class WholeStudy
                 LeastBufferSize(spec); // Refuses early.
             }
         }
-        // Done once here, these two would cost each worker a copy of pages all over the heap.
+        // Done once here, these three would cost each worker a copy of pages all over the heap.
         FixTimeResolution();
+        GatherGenerators();
         const FilledHoles filled;
         Identify(team);
         if (m_settings.program.dropsIdleQueues)

@@ -22,6 +22,23 @@ namespace
 
 EventStepper* g_latest = nullptr; //!< The simulator makes its scheduler, and does not hand it out
 
+/// The time in the EventId of a claimed timer is this tick plus the claim. No run gets so far.
+constexpr uint64_t NEVER = uint64_t{3} << 61;
+
+/// Runs an event whose id has expired, as ns-3 has it expire while the event runs.
+struct Expiring : EventImpl
+{
+    /// @param event a claimed one
+    static void Run(void* event)
+    {
+        if (auto* impl = static_cast<EventImpl*>(event); !impl->IsCancelled())
+        {
+            impl->Cancel();
+            (impl->*&Expiring::Notify)();
+        }
+    }
+};
+
 } // namespace
 
 TypeId
@@ -73,8 +90,8 @@ EventStepper::PutFirst(const EventId& event)
 void
 EventStepper::Pause::Notify()
 {
-    const bool exited =
-        ProgramExit::Catch([](void* event) { static_cast<EventImpl*>(event)->Invoke(); }, inner);
+    const auto invoke = [](void* event) { static_cast<EventImpl*>(event)->Invoke(); };
+    const bool exited = ProgramExit::Catch(claimed ? &Expiring::Run : +invoke, inner);
     inner->Unref();
     finished = exited || simulator->IsFinished();
     simulator->Stop();
@@ -88,15 +105,28 @@ EventStepper::Step()
     return !m_pause->finished;
 }
 
+uint64_t
+EventStepper::TickAfter(double ticks) const
+{
+    // At the present tick, ns-3 would take an event with an older number for expired.
+    return static_cast<uint64_t>(m_now) +
+           static_cast<uint64_t>(std::clamp(std::round(ticks), 1.0, 0x1p62));
+}
+
+void
+EventStepper::Move(EventKey& key, double ticks)
+{
+    auto node = m_events.extract(key);
+    node.key().m_ts = key.m_ts = TickAfter(ticks);
+    m_events.insert(std::move(node));
+}
+
 void
 EventStepper::Move(EventId& event, double ticks)
 {
-    auto node = m_events.extract({event.GetTs(), event.GetUid(), event.GetContext()});
-    // At the present tick, ns-3 would take an event with an older number for expired.
-    node.key().m_ts = static_cast<uint64_t>(m_now) +
-                      static_cast<uint64_t>(std::clamp(std::round(ticks), 1.0, 0x1p62));
-    event = EventId(event.PeekEventImpl(), node.key().m_ts, event.GetContext(), event.GetUid());
-    m_events.insert(std::move(node));
+    EventKey key{event.GetTs(), event.GetUid(), event.GetContext()};
+    Move(key, ticks);
+    event = EventId(event.PeekEventImpl(), key.m_ts, key.m_context, key.m_uid);
 }
 
 uint64_t
@@ -214,8 +244,19 @@ EventStepper::PendingStop()
 void
 EventStepper::Insert(const Event& event)
 {
-    m_events.emplace(event.key, Pending{event.impl, m_now});
-    m_scheduled.push_back(event.key);
+    EventKey key = event.key;
+    Pending pending{event.impl, m_now, m_origin};
+    if (m_claimant)
+    {
+        m_claimant->OnSchedule(key, pending);
+    }
+    if (pending.claim != Pending::NONE)
+    {
+        // The simulator makes the EventId from this variable of its own, after the call.
+        const_cast<Event&>(event).key.m_ts = NEVER + pending.claim;
+    }
+    m_events.emplace(key, pending);
+    m_scheduled.push_back(key);
 }
 
 bool
@@ -243,7 +284,9 @@ EventStepper::RemoveNext()
     {
         m_longestWait = m_now - pending.since;
     }
+    m_origin = pending.origin;
     m_pause->inner = pending.impl;
+    m_pause->claimed = pending.claim != Pending::NONE;
     m_pause->Ref(); // The simulator releases what it is given.
     return {PeekPointer(m_pause), key};
 }
@@ -251,7 +294,10 @@ EventStepper::RemoveNext()
 void
 EventStepper::Remove(const Event& event)
 {
-    m_events.erase(event.key);
+    const uint64_t claim = event.key.m_ts - NEVER;
+    m_events.erase(m_claimant && claim < Pending::NONE
+                       ? m_claimant->OnRemove(static_cast<uint32_t>(claim))
+                       : event.key);
 }
 
 } // namespace ns3::rare

@@ -27,8 +27,32 @@ class EventStepper : public Scheduler
     /// A pending event.
     struct Pending
     {
-        EventImpl* impl; //!< What it does
-        int64_t since;   //!< When it was scheduled
+        static constexpr uint32_t NONE = UINT32_MAX; //!< No claim, or no origin
+
+        EventImpl* impl;       //!< What it does
+        int64_t since;         //!< When it was scheduled
+        uint32_t origin{NONE}; //!< A Claimant's mark, which the events that it schedules inherit
+        uint32_t claim{NONE};  //!< Its number with the Claimant that may move it
+    };
+
+    /**
+     * Takes over timers of the program, to move them. The program keeps an EventId that no move can
+     * update. That id therefore gets a time that never comes, and expires by being cancelled when
+     * the timer fires.
+     */
+    class Claimant
+    {
+      public:
+        virtual ~Claimant() = default;
+
+        /**
+         * @param[in,out] key of an event that is being scheduled; a claim may change its time
+         * @param[in,out] pending that event, which may get a claim and an origin
+         */
+        virtual void OnSchedule(EventKey& key, Pending& pending) = 0;
+
+        /// @param claim of a timer that the program removes @return its present key
+        virtual EventKey OnRemove(uint32_t claim) = 0;
     };
 
     /// @return the object TypeId
@@ -86,6 +110,36 @@ class EventStepper : public Scheduler
      */
     void Move(EventId& event, double ticks);
 
+    /**
+     * @param key of a claimed event, which is moved
+     * @param ticks its new delay
+     */
+    void Move(EventKey& key, double ticks);
+
+    /// @param ticks a delay @return the tick at which a timer that is moved so far fires
+    uint64_t TickAfter(double ticks) const;
+
+    /// @param claimant hears of each event that is scheduled from now on
+    void SetClaimant(Claimant& claimant)
+    {
+        m_claimant = &claimant;
+    }
+
+    /// @return the pending events, whose claims and origins may be changed
+    std::map<EventKey, Pending>& Events()
+    {
+        return m_events;
+    }
+
+    /// @return the origin of the event that is running, or else of the latest
+    uint32_t Origin() const
+    {
+        return m_origin;
+    }
+
+    /// @param type of an event @return its hash
+    uint64_t KindOf(const std::type_info& type) const;
+
     /// @return the longest time, in ticks, from the scheduling of an event to its firing so far
     int64_t LongestWait() const;
 
@@ -111,14 +165,12 @@ class EventStepper : public Scheduler
       public:
         EventImpl* inner{nullptr};         //!< The real event
         SimulatorImpl* simulator{nullptr}; //!< What runs it
+        bool claimed{false};               //!< Whether the real event has a claim
         bool finished{false};              //!< Whether the simulation ended with it
 
       private:
         void Notify() override;
     };
-
-    /// @param type of an event @return its hash
-    uint64_t KindOf(const std::type_info& type) const;
 
     /// @param event a pending one @return whether it stops the simulator, as tried in a fork
     bool Stops(EventImpl* event);
@@ -133,6 +185,8 @@ class EventStepper : public Scheduler
     std::vector<EventKey> m_scheduled;                         //!< By the latest event
     const std::type_info* m_type{&typeid(EventImpl)};          //!< Of the latest event
     mutable std::map<const std::type_info*, uint64_t> m_kinds; //!< See KindOf()
+    Claimant* m_claimant{nullptr};                             //!< See SetClaimant()
+    uint32_t m_origin{Pending::NONE};                          //!< See Origin()
 };
 
 } // namespace ns3::rare

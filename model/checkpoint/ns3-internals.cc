@@ -13,6 +13,7 @@
 #include <dlfcn.h>
 #include <link.h>
 #include <map>
+#include <utility>
 
 namespace ns3::rare
 {
@@ -180,6 +181,12 @@ RngStream&
 GeneratorOf(RandomVariableStream& stream)
 {
     return *(stream.*GeneratorMember());
+}
+
+RngStream*
+RelocateGenerator(RandomVariableStream& stream)
+{
+    return std::exchange(stream.*GeneratorMember(), new RngStream(GeneratorOf(stream)));
 }
 
 EventId&

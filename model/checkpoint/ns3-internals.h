@@ -33,6 +33,13 @@ void FixTimeResolution();
 /// @param stream any @return its generator
 RngStream& GeneratorOf(RandomVariableStream& stream);
 
+/**
+ * Give a stream a copy of its generator, in newly allocated memory.
+ * @param stream any
+ * @return the old generator, which the caller is to delete
+ */
+RngStream* RelocateGenerator(RandomVariableStream& stream);
+
 /// @param generator any @return the six words of MRG32k3a, which are all that it holds
 inline double*
 StateOf(RngStream& generator)

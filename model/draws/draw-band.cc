@@ -18,16 +18,29 @@ constexpr auto SCALE = static_cast<double>(M1 + 1); //!< An output over its unif
 constexpr uint64_t A12 = 1403580;
 constexpr uint64_t A13 = 810728;
 
-/// @return the inverse of a number modulo M1, which is prime: its power M1 - 2
+// The second is y[n] = (A21 * y[n - 1] - A23 * y[n - 3]) mod M2.
+constexpr uint64_t M2 = 4294944443;
+constexpr uint64_t A21 = 527612;
+constexpr uint64_t A23 = 1370589;
+
+/// @return the inverse of a number modulo a prime: its power prime - 2
 constexpr uint64_t
-InverseOf(uint64_t number)
+InverseOf(uint64_t number, uint64_t prime)
 {
     uint64_t result = 1;
-    for (uint64_t power = M1 - 2; power > 0; power /= 2, number = number * number % M1)
+    for (uint64_t power = prime - 2; power > 0; power /= 2, number = number * number % prime)
     {
-        result = power % 2 == 1 ? result * number % M1 : result;
+        result = power % 2 == 1 ? result * number % prime : result;
     }
     return result;
+}
+
+/// @return the word of the first component before three in a row
+uint64_t
+WordBefore(uint64_t first, uint64_t third)
+{
+    constexpr uint64_t INVERSE = InverseOf(A13, M1);
+    return (A12 * first + M1 - third) % M1 * INVERSE % M1;
 }
 
 /// @return how many outputs at one end lie in the band of a depth, or further out
@@ -74,10 +87,29 @@ Outputs::Next(RngStream& generator)
     return static_cast<uint64_t>(std::llround(generator.RandU01() * SCALE));
 }
 
+uint64_t
+Outputs::Latest(const RngStream& generator)
+{
+    const double* state = StateOf(const_cast<RngStream&>(generator));
+    return static_cast<uint64_t>(state[2] - state[5] + (state[2] > state[5] ? 0.0 : M1));
+}
+
+void
+Outputs::Undo(RngStream& generator)
+{
+    constexpr uint64_t INVERSE = InverseOf(A23, M2);
+    double* state = StateOf(generator);
+    const auto word = [state](std::size_t index) { return static_cast<uint64_t>(state[index]); };
+    const uint64_t x = WordBefore(word(0), word(2));
+    const uint64_t y = (A21 * word(4) + M2 - word(5)) % M2 * INVERSE % M2;
+    std::copy_backward(state, state + 5, state + 6);
+    state[0] = static_cast<double>(x);
+    state[3] = static_cast<double>(y);
+}
+
 void
 Outputs::Set(RngStream& generator, std::size_t position) const
 {
-    constexpr uint64_t INVERSE = InverseOf(A13);
     RngStream ahead = generator;
     const std::size_t steps = position + count;
     for (std::size_t i = 0; i < steps; ++i)
@@ -96,7 +128,7 @@ Outputs::Set(RngStream& generator, std::size_t position) const
     }
     for (std::size_t i = 0; i < steps; ++i)
     {
-        x = {(A12 * x[0] + M1 - x[2]) % M1 * INVERSE % M1, x[0], x[1]};
+        x = {WordBefore(x[0], x[2]), x[0], x[1]};
     }
     std::transform(x.begin(), x.end(), StateOf(generator), [](uint64_t word) {
         return static_cast<double>(word);

@@ -21,6 +21,12 @@ struct Outputs
     /// @param generator is drawn from @return its output
     static uint64_t Next(RngStream& generator);
 
+    /// @param generator any @return the output that it gave last
+    static uint64_t Latest(const RngStream& generator);
+
+    /// @param generator goes back to before its latest output
+    static void Undo(RngStream& generator);
+
     /**
      * Make these the outputs of a generator. Its other outputs are then as random as before.
      * @param generator any

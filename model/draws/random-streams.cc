@@ -8,6 +8,7 @@
 #include "ns3/call-site.h"
 #include "ns3/default-simulator-impl.h"
 #include "ns3/ns3-internals.h"
+#include "ns3/process-memory.h"
 #include "ns3/program-exit.h"
 #include "ns3/rng-seed-manager.h"
 #include "ns3/rng-stream.h"
@@ -262,6 +263,19 @@ void
 ReseedGenerators(uint64_t seed)
 {
     Reseed(seed, false);
+}
+
+void
+GatherGenerators()
+{
+    // The old ones are freed last, or each new one would fill the hole of the one before.
+    std::vector<std::unique_ptr<RngStream>> old;
+    old.reserve(Registry::Get().streams.size());
+    const FilledHoles filled;
+    for (const Known& known : Registry::Get().streams)
+    {
+        old.emplace_back(RelocateGenerator(*known.stream));
+    }
 }
 
 void

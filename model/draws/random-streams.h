@@ -27,6 +27,9 @@ void ReseedGenerators(uint64_t seed);
  */
 void PinRun(uint64_t seed);
 
+/// Put the generators side by side in memory, so that a reseeding writes to few pages.
+void GatherGenerators();
+
 /// @return the streams that are in use, oldest first
 std::vector<Ptr<RandomVariableStream>> ListStreams();
 

@@ -2,16 +2,13 @@
 
 #include "cross-entropy-tuner.h"
 #include "tilt-fitness.h"
+#include "tilt-trust.h"
 #include "tilt-tuner.h"
 
 #include "ns3/log.h"
 #include "ns3/rare-causes.h"
 #include "ns3/rare-event-error.h"
 #include "ns3/study-method.h"
-#include "ns3/sums-estimate.h"
-#include "ns3/token-buckets.h"
-
-#include <iomanip>
 
 namespace ns3::rare
 {
@@ -21,32 +18,12 @@ NS_LOG_COMPONENT_DEFINE("RareEventImportance");
 namespace
 {
 
-constexpr double SHALLOW = 1e-4;  //!< Down to this tail, a split costs too little to risk a tilt
-constexpr double SHORT_RUNS = 20; //!< In a replication; a trial is then a whole run
-constexpr double VARIANCE_INDEX = 0.5;    //!< Weights have a variance if their tail index is less
-constexpr double JUDGED_TRIALS = 100000;  //!< After so many hits, such an index is no accident
-constexpr double MEANLESS_TRIALS = 20000; //!< The same for an index of 1, where no mean exists
-constexpr std::size_t LEAST_JUDGED = 24;  //!< Replications before a rival queue ends the study
-constexpr double TRIAL_VARIANCE = 4;      //!< The relative variance of a well tilted trial, roughly
+constexpr double SHORT_RUNS = 20;        //!< In a replication; a trial is then a whole run
+constexpr std::size_t LEAST_JUDGED = 24; //!< Replications before a rival queue ends the study
 constexpr double FORCING_EFFORT = 1;  //!< The events of forced copies, over those of other trials
 constexpr double PILOT_WEIGHT = 0.25; //!< A pilot's tilt ends too late, which adds variance
 
-const Round::Estimator TILT{
-    "tilt",
-    "Copies of the simulation run with sources that make the event common, and what they count is "
-    "weighted by how much less likely that is in truth (importance sampling). The interval comes "
-    "from independent repeats."};
-
 constexpr const char* LEARNED = "learned tilt"; //!< Names such replications in a resume file
-
-/// @return the doubt about a level whose weights cannot be judged yet
-Diagnostic
-NotReady()
-{
-    return {Diagnostic::NOT_READY,
-            "Too few tilted trials have reached the event to show that their weights have a "
-            "variance. Allow more time."};
-}
 
 /// Importance sampling, under theta* or under a change of measure that cross-entropy learns.
 class ImportanceMethod : public Method
@@ -68,12 +45,8 @@ class ImportanceMethod : public Method
         {
             return;
         }
-        objection = !m_settings.thresholds.empty() || m_settings.strategy != RareEvent::COMBINED ||
-                            m_settings.stoppingRule == RareEvent::LRE
-                        ? "settings for it are given"
-                    : brief.rows.Aim() > SHALLOW      ? "the levels are not deep"
-                    : brief.survey.chanceOfErrors > 0 ? "error models on the path have a part in it"
-                    : brief.model.slowPhases ? "the model has phases, and a tilt suits only one"
+        const std::string common = ObjectionToTilt(brief);
+        objection = !common.empty() ? common
                     : !ForcedStream().empty()
                         ? "unlikely draws of " + ForcedStream() + " have a part in it"
                     : CountsRunsOfFlow() ? "no tilt aims at a flow's misses in a row"
@@ -180,22 +153,18 @@ class ImportanceMethod : public Method
         const Round* round = Production();
         if (!round)
         {
-            return NotReady();
+            return TiltNotReady();
         }
         const std::optional<std::size_t> found = round->Find(level);
         if (!found)
         {
-            return NotReady();
+            return TiltNotReady();
         }
         const std::size_t index = *found;
         const std::string remedy = m_settings.Chooses() ? "" : " Use the method 'split'.";
-        if (HasTokenBucket(m_brief.measure.queues))
+        if (auto doubt = DoubtOfTokens(m_brief.measure, remedy))
         {
-            return {
-                {Diagnostic::SLOW_CAUSE,
-                 "The queue has a token bucket, whose tokens may run out while the backlog is "
-                 "low. A tilt does not make that more common, so the value may be far too low." +
-                     remedy}};
+            return doubt;
         }
         if (m_plan.tilt.HasRival(level) && round->Count() >= LEAST_JUDGED)
         {
@@ -205,33 +174,8 @@ class ImportanceMethod : public Method
                      "believed: the value is most likely too low." +
                          remedy}};
         }
-        if (round->SumsAt(index).numerator < 1e-140 * round->SumsAt(index).denominator &&
-            round->SumsAt(index).numerator > 0)
-        {
-            return {{Diagnostic::OUT_OF_RANGE,
-                     "The chance is under 1e-140, where its variance no longer fits a number. Ask "
-                     "for a lower level."}};
-        }
-        const LargestValues& largest = m_plan.tilt.IsLearned() && round->Total().points > index
-                                           ? round->Total().largestAt[index]
-                                           : round->Total().largest;
-        const double tail = largest.TailIndex();
-        if (tail < VARIANCE_INDEX && !m_plan.tilt.HasRival(level))
-        {
-            return std::nullopt;
-        }
-        if (std::isfinite(tail) && largest.count > (tail >= 1 ? MEANLESS_TRIALS : JUDGED_TRIALS))
-        {
-            return {{Diagnostic::WEIGHTS,
-                     Text("The weights of the tilted trials have a tail index of ",
-                          std::setprecision(2),
-                          tail,
-                          ", where a variance needs less than 0.5, so the true value may lie far "
-                          "outside the interval. Traffic that is not tilted, or a queue upstream, "
-                          "may have a part in the event.",
-                          remedy)}};
-        }
-        return NotReady();
+        const auto doubt = DoubtOfWeights(*round, index, m_plan.tilt.IsLearned(), remedy);
+        return doubt || !m_plan.tilt.HasRival(level) ? doubt : TiltNotReady();
     }
 
     /// @return the name of a stream whose unlikely draws matter and are not tilted; empty if none
@@ -279,22 +223,10 @@ class ImportanceMethod : public Method
         return LearnTilt(plan, m_settings, m_brief.runner);
     }
 
-    /**
-     * One tilted trial tells about as much as 1 / TRIAL_VARIANCE hits of ordinary runs.
-     * @param plan of a round
-     * @param share of that weight
-     * @return its weights. All tilted rounds are on one scale, which only ordinary runs set.
-     */
+    /// @param plan of a round @param share of a final round's weight @return its weights
     Weights WeightsOf(const ImportancePlan& plan, double share) const
     {
-        return [counts = RoundPool(m_brief.counts), share = share * plan.tilt.chance](double level,
-                                                                                      double) {
-            // What they have not seen often is taken to be far rarer than they could have seen.
-            const RareEventSums sums = counts.SumsAt(level);
-            return share / TRIAL_VARIANCE *
-                   (EffectiveParts(sums) >= LEAST_PARTS / 2 ? sums.denominator / sums.numerator
-                                                            : 1e12);
-        };
+        return TiltWeights(m_brief.counts, share * plan.tilt.chance);
     }
 
     /// Find the change of measure, and open the final round; or else give up.
@@ -412,7 +344,7 @@ class ImportanceMethod : public Method
     bool m_triedLearning{false};     //!< Whether cross-entropy was tried after theta* had failed
 };
 
-const MethodKind g_kind(TILT.name, 10, &MethodKind::Of<ImportanceMethod>);
+const MethodKind g_kind("tilt", 10, &MethodKind::Of<ImportanceMethod>);
 
 } // namespace
 

@@ -88,6 +88,10 @@ CausesOf(const ScreenPart::Model& model, const ScreenPart& part, const ModelSurv
                           "with unlikely draws, and one of those may cause the event. Make alike "
                           "variables in one loop or function."};
     }
+    for (std::size_t i = 0; i < model.classCount && !model.overflows; ++i)
+    {
+        causes.rarestUses[model.classes[i].key] = model.classes[i].fewestDraws / model.runs;
+    }
     std::vector<ScreenedBand> found(part.bands.begin(), part.bands.begin() + part.bandCount);
     AddMargins(found);
     std::map<std::size_t, std::size_t> indices;

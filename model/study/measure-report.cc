@@ -364,6 +364,7 @@ class MeasureReporter
         if (m_method)
         {
             m_method->Describe(add);
+            Say(m_method->Caveat());
         }
     }
 

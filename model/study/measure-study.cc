@@ -77,7 +77,8 @@ MeasureStudy::MeasureStudy(const Measure& measure,
     {
         if (!verdict && !nothingRare && (settings.Chooses() || settings.method == kind->name))
         {
-            Candidate& candidate = m_candidates.emplace_back(Candidate{kind->make(m_brief)});
+            Candidate& candidate =
+                m_candidates.emplace_back(Candidate{kind->make(m_brief), kind->name});
             candidate.hasStored = candidate.method->HasStored();
             m_current = candidate.hasStored ? m_candidates.size() - 1 : m_current;
             NS_LOG_INFO(kind->name
@@ -312,7 +313,7 @@ MeasureStudy::WantOf(const Answer& counted, const Answer& best, const Method* se
     // slow. Nor can it be trusted before it has met the draws that the method forces.
     const auto& causes = m_brief.survey.causes;
     const bool forces = !seen && causes && !causes->FirstFor(Causes::ALL).empty();
-    if (!server->KnowsAllCauses() && !forces && EffectiveParts(best.sums) < LEAST_PARTS / 2)
+    if (!server->IsQuick() && !forces && EffectiveParts(best.sums) < LEAST_PARTS / 2)
     {
         return SHARED;
     }
@@ -435,7 +436,11 @@ std::string
 MeasureStudy::ReasonFor(const Method& method) const
 {
     std::string reason = method.Merit();
-    for (auto other = m_candidates.begin(); other->method.get() != &method; ++other)
+    const auto own = std::find_if(m_candidates.begin(), m_candidates.end(), [&](const auto& other) {
+        return other.method.get() == &method;
+    });
+    // One that goes by the same name is no other method to the user.
+    for (auto other = m_candidates.begin(); other->name != own->name; ++other)
     {
         reason = !other->method->objection.empty() ? other->method->objection
                  : other->method->events == 0      ? reason

@@ -93,6 +93,7 @@ class MeasureStudy
     struct Candidate
     {
         std::unique_ptr<Method> method; //!< The method
+        std::string name;               //!< Its value of the attribute Method
         bool hasWork{false};            //!< Whether a row that it can estimate is short
         double growth{1};               //!< The factor by which its replications must grow for that
         bool hasStored{false};          //!< See Method::HasStored()

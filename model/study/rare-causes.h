@@ -94,8 +94,11 @@ struct Causes
                   RareEventReport& report,
                   const std::string& subject) const;
 
-    ForcingPlan frame;                 //!< All of a plan but its bands
-    std::vector<Band> bands;           //!< That matter
+    ForcingPlan frame;       //!< All of a plan but its bands
+    std::vector<Band> bands; //!< That matter
+    /// By the key of each class that was drawn from: how often a run drew from it in the kind of
+    /// event that did so least. Empty if that is not known.
+    std::map<uint64_t, double> rarestUses;
     int64_t warmUp{0};                 //!< Ticks in which the causes that are common settle
     std::optional<Diagnostic> failure; //!< Why the screening says too little, if it does
     double events{0};                  //!< That the screening took

@@ -36,6 +36,7 @@ struct Use
 
     uint64_t kind;             //!< See EventStepper::Kind()
     std::size_t position;      //!< See DrawWatch::Banded
+    double draws;              //!< In the scouted runs
     bool screened;             //!< Whether one of its sites has been
     std::array<Site, 6> sites; //!< Each of another stream, if the class has so many
 };
@@ -159,7 +160,13 @@ class Screener
         for (std::size_t i = 0; i < m_model.classCount; ++i)
         {
             ScreenedClass& streams = m_model.classes[i];
-
+            const auto& [count, all] = m_scouted->uses[i];
+            // Uses that found no room may be the rarest.
+            streams.fewestDraws = count < all.size() ? streams.draws : 0;
+            for (std::size_t use = 0; use < count; ++use)
+            {
+                streams.fewestDraws = std::min(streams.fewestDraws, all[use].draws);
+            }
             for (std::size_t kind = 0; kind < streams.kindCount; ++kind)
             {
                 streams.kindEvents += kinds[streams.kinds[kind]];
@@ -240,6 +247,7 @@ class Screener
         count += use == all.begin() + count ? 1 : 0;
         use->kind = m_stepper.Kind();
         use->position = position;
+        ++use->draws;
         SplitMix& random = m_parts->random;
         Site& kept = use->sites[m_model.classes[index].streams < LEAST_SITES
                                     ? random.Next() % LEAST_SITES

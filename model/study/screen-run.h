@@ -21,6 +21,7 @@ struct ScreenedClass
     double events;                 //!< That drew from it
     double visits;                 //!< The streams that they drew from, summed
     double draws;                  //!< The uniforms
+    double fewestDraws;            //!< The uniforms of its rarest use; see Causes::rarestUses
     std::size_t streams;           //!< In the class
 };
 

@@ -53,6 +53,12 @@ Method::KnowsAllCauses() const
     return false;
 }
 
+bool
+Method::IsQuick() const
+{
+    return KnowsAllCauses();
+}
+
 double
 Method::EventsAhead() const
 {
@@ -74,6 +80,12 @@ Method::Guess(double /* chance */, double /* eventsPerPath */, double /* precisi
 void
 Method::Describe(const AddParameter& /* add */) const
 {
+}
+
+std::string
+Method::Caveat() const
+{
+    return "";
 }
 
 bool
@@ -144,10 +156,15 @@ Method::Produce(StudyTask& task, const GoOn& goOn)
     NS_ASSERT(m_production);
     StudyRunner& runner = m_brief.runner;
     runner.status = Text("running the replications of ", m_production->estimator.name);
-    runner.Gather(task, m_subject, m_production->Count(), [&](const Replication& replication) {
+    const std::size_t parts = task.Count();
+    runner.Gather(task, m_subject, m_production->Count() / parts, [&](const Replication& first) {
         // Nothing is known of the plan of such a replication, and so no weight is right beside it.
-        m_production->standsAlone |= replication.standsAlone;
-        m_production->Add(replication.counters, replication.counters.events);
+        m_production->standsAlone |= first.standsAlone;
+        for (std::size_t i = 0; i < parts; ++i)
+        {
+            m_production->Add(ReplicationAt(task, &first, i).counters,
+                              first.counters.events / parts);
+        }
         return goOn();
     });
 }

@@ -62,6 +62,9 @@ class Method
     /// @return whether, having no objection, it knows that it makes every cause of the event common
     virtual bool KnowsAllCauses() const;
 
+    /// @return whether it soon finds its way to the event or gives up, so that counting can wait
+    virtual bool IsQuick() const;
+
     /// @return about the events of its next turn, if that cannot be cut short; otherwise 0
     virtual double EventsAhead() const;
 
@@ -78,6 +81,9 @@ class Method
 
     /// @param add gets what it has tuned
     virtual void Describe(const AddParameter& add) const;
+
+    /// @return what a report must say of the limits of its rounds, in sentences; often nothing
+    virtual std::string Caveat() const;
 
     /// @return whether a resume file has replications of it that stand alone; see Round
     virtual bool HasStored() const;
@@ -120,7 +126,7 @@ class Method
 
     /**
      * Run further replications of the final plan.
-     * @param task that plan
+     * @param task that plan; each of its results is a replication
      * @param goOn as for Advance()
      */
     void Produce(StudyTask& task, const GoOn& goOn);

@@ -25,6 +25,12 @@ class Weigher
 
     /// @return the factor on what is added to the denominator now
     virtual double DenominatorWeight() const = 0;
+
+    /// @param seed gives a branch fresh random numbers, under the plain law @return whether it did
+    virtual bool BeginBranch(uint64_t /* seed */)
+    {
+        return false;
+    }
 };
 
 /// The present step of a trial, as its trajectory and the observers share it.

@@ -274,7 +274,11 @@ Trajectory::RunBranches()
     {
         m_checkpoints->Try([&] {
             LikelihoodRatio::Sources().inForce = LikelihoodRatio::Servers().inForce = false;
-            Reseed(m_first.random.Next());
+            if (const uint64_t seed = m_first.random.Next();
+                !m_step.weigher || !m_step.weigher->BeginBranch(seed))
+            {
+                Reseed(seed);
+            }
             m_first.openAt[point] +=
                 weight *
                 observer.probe->RunBranch(point, m_stepper, m_plan.branchStride, m_first.random);

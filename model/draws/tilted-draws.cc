@@ -1,0 +1,34 @@
+// SPDX-License-Identifier: GPL-2.0-only
+
+#include "tilted-draws.h"
+
+namespace ns3::rare
+{
+
+void
+TiltedDraws::Prepare(const Tilts& tilts, SplitMix& random, bool all)
+{
+    for (std::size_t i = 0; i < m_classes.size(); ++i)
+    {
+        for (StreamRoster::Member& member : m_classes[i]->members)
+        {
+            if (!all && member.next != 0)
+            {
+                continue;
+            }
+            if (all || !tilts[i].IsPlain())
+            {
+                member.next = tilts[i].Sample(random);
+                Outputs{1, {member.next}}.Set(member.Generator(), 0);
+            }
+            else
+            {
+                RngStream ahead = member.Generator();
+                member.next = Outputs::Next(ahead);
+            }
+            member.Note();
+        }
+    }
+}
+
+} // namespace ns3::rare

@@ -1,0 +1,321 @@
+// SPDX-License-Identifier: GPL-2.0-only
+
+#include "stream-tuner.h"
+#include "tilt-trust.h"
+
+#include "ns3/log.h"
+#include "ns3/number-text.h"
+#include "ns3/rare-causes.h"
+#include "ns3/rare-event-error.h"
+#include "ns3/token-buckets.h"
+
+namespace ns3::rare
+{
+
+NS_LOG_COMPONENT_DEFINE("RareEventStreamTilt");
+
+namespace
+{
+
+constexpr double CLIMBS = 30;   //!< In a replication at least; the fewest then give about 10%
+constexpr double COPY_WORK = 6; //!< The events of copies, over those of the root's window
+constexpr double HIGHEST_CHANCE = 0.2; //!< Of a start; at more, the climbs would share their states
+constexpr double WHOLE_RUN_WORK = 0.15;  //!< The copies' least share, where the root must be long
+constexpr double WORK_BOUND = 300;       //!< Mean trials, that the copies of one copy may take
+constexpr double JOB_EVENTS = 100000;    //!< So many dwarf the start of a worker
+constexpr double MOST_PARTS = 6;         //!< Replications in a job, so that several cores have work
+constexpr std::size_t LEAST_JUDGED = 24; //!< Replications that show what a trial costs
+
+constexpr std::size_t SEGMENTS = 16;     //!< Of a run over a long horizon
+constexpr double SEGMENT_EVENTS = 15000; //!< At least, and 50 climbs: its ends then matter little
+constexpr double SEGMENT_CLIMBS = 50;    //!< See SEGMENT_EVENTS
+constexpr double SEGMENT_DRAWS = 50; //!< Of each use of a stream, so that none decides a whole run
+
+/**
+ * Von Neumann's ratio, on what is left of each segment when the mean of its place is taken out.
+ * @param round whose batches are segments, run by run
+ * @param valueOf gives a number of a batch
+ * @return whether the segments of a run have more in common than chance explains once in 100 times
+ */
+template <typename ValueOf>
+bool
+AreDependent(const Round& round, const ValueOf& valueOf)
+{
+    const std::vector<Round::Batch>& batches = round.Batches();
+    const std::size_t runs = batches.size() / SEGMENTS;
+    std::array<double, SEGMENTS> means{};
+    for (std::size_t i = 0; i < batches.size(); ++i)
+    {
+        means[i % SEGMENTS] += valueOf(batches[i]) / static_cast<double>(runs);
+    }
+    double squares = 0;
+    double steps = 0;
+    for (std::size_t i = 0; i < batches.size(); ++i)
+    {
+        const double rest = valueOf(batches[i]) - means[i % SEGMENTS];
+        squares += rest * rest / SEGMENTS;
+        steps += i % SEGMENTS == 0
+                     ? 0
+                     : std::pow(rest - valueOf(batches[i - 1]) + means[i % SEGMENTS - 1], 2) / 2 /
+                           (SEGMENTS - 1);
+    }
+    return runs > 1 && steps < squares * (1 - 2.4 / std::sqrt((runs - 1) * SEGMENTS));
+}
+
+/// Importance sampling of the program's own streams, with splitting where that is not enough.
+class StreamMethod : public Method
+{
+  public:
+    explicit StreamMethod(const Brief& brief)
+        : Method(brief),
+          m_plan(m_runs.plan)
+    {
+        static_cast<TrialPlan&>(m_plan) = brief.model.PlanOf(brief.measure, brief.survey);
+        const std::vector<double> given = brief.rows.GivenGrid();
+        m_plan.grid = brief.rows.Aim() > 0 ? brief.rows.OpenGrid() : given;
+        m_plan.goal =
+            given.empty() ? m_plan.grid.size() : m_plan.IndexOf(given[brief.measure.Goal(given)]);
+        m_plan.adopts = brief.model.fresh;
+        const MeasureTraits traits = brief.measure.Traits();
+        const std::string forced =
+            brief.survey.causes ? brief.survey.causes->FirstFor(Causes::ALL) : "";
+        const std::string common = ObjectionToTilt(brief);
+        objection = !common.empty()   ? common
+                    : !forced.empty() ? "unlikely draws of " + forced + " have a part in it"
+                    : traits.lossesInARow && traits.endToEnd
+                        ? "no tilt aims at a flow's misses in a row"
+                    : HasTokenBucket(brief.measure.queues) ? "the queue has a token bucket"
+                    : brief.settings.tiltFrom == RareEvent::THEORY || traits.reweights ||
+                            traits.lossesInARow || brief.measure.fluid || brief.survey.identical ||
+                            m_plan.grid.empty()
+                        ? "no tilt of its streams suits the measure"
+                        : "";
+    }
+
+    void Advance(const GoOn& goOn) override
+    {
+        if (!Production())
+        {
+            Tune();
+            return;
+        }
+        Produce(m_runs, [&] { return goOn() && !SegmentsDepend(); });
+        if (SegmentsDepend())
+        {
+            NS_LOG_INFO("The segments of a run are not independent; whole runs follow");
+            rounds.clear();
+            Finish(false);
+        }
+    }
+
+    std::string Merit() const override
+    {
+        return "trials have found a tilt of the program's own random variables that leads to the "
+               "event";
+    }
+
+    std::optional<Diagnostic> Doubt(double level, double /* ordinaryHits */) const override
+    {
+        const Round* round = Production();
+        const auto index = round ? round->Find(level) : std::nullopt;
+        if (index && m_runs.segmentEvents > 0 &&
+            (round->Count() < 2 * SEGMENTS || SegmentsDepend()))
+        {
+            return {{Diagnostic::NOT_READY,
+                     "Too few runs were made to show that the parts of one are independent. Allow "
+                     "more time."}};
+        }
+        return index ? DoubtOfWeights(*round,
+                                      *index,
+                                      true,
+                                      m_brief.settings.Chooses() ? "" : " Use the method 'split'.")
+                     : TiltNotReady();
+    }
+
+    bool IsQuick() const override
+    {
+        return true;
+    }
+
+    double EventsPerPath() const override
+    {
+        return Production() && Production()->Count() >= LEAST_JUDGED ? m_tuned.trialEvents : 0;
+    }
+
+    void Describe(const AddParameter& add) const override
+    {
+        std::size_t tilted = 0;
+        for (const StreamMode& mode : m_plan.modes)
+        {
+            tilted = std::max(tilted, mode.Tilted());
+        }
+        const Counters& total = rounds.back()->Total();
+        add("tiltFrom", "streams");
+        add("tuningRounds", static_cast<double>(m_tuned.rounds));
+        add("tiltedParameters", static_cast<double>(tilted));
+        add("tiltModes", static_cast<double>(m_plan.modes.size()));
+        add("silencedStreams", static_cast<double>(m_survey.silenced));
+        add("segmentsPerRun", static_cast<double>(m_runs.segmentEvents > 0 ? SEGMENTS : 1));
+        add("tiltedTrials", total.climbs.count);
+        add("effectiveTrials", total.above[m_plan.goal].Effective());
+        add("tailIndex", std::min(total.largest.TailIndex(), 99.0));
+    }
+
+    std::string Caveat() const override
+    {
+        std::string text =
+            m_plan.laws.empty()
+                ? ""
+                : "Trials drew the program's exponential timers anew. Runs with the same random "
+                  "numbers showed that it uses those draws for nothing else; a use that none of "
+                  "them met would be missed.";
+        if (m_survey.silenced > 0)
+        {
+            text += Text(" The traffic of ",
+                         Amount(static_cast<double>(m_survey.silenced)),
+                         " random variables was left out, as a run without it did the very same "
+                         "at what is measured. A part that it has only in rare runs would be "
+                         "missed.");
+        }
+        if (m_runs.segmentEvents > 0)
+        {
+            text += Text(text.empty() ? "" : " ",
+                         "The interval is from ",
+                         SEGMENTS,
+                         " parts of each of ",
+                         rounds.back()->Count() / SEGMENTS,
+                         " runs, which were tested for independence.");
+        }
+        return text;
+    }
+
+  private:
+    /// Find the tilt, check it, and open the final round; or else give up.
+    void Tune()
+    {
+        StudyRunner& runner = m_brief.runner;
+        m_survey = StreamSurvey::Make(m_plan, runner);
+        const auto tuned = runner.Stop() || (m_plan.laws.empty() && m_plan.drawKeys.empty())
+                               ? std::nullopt
+                               : TuneStreams(m_plan, m_survey, m_brief);
+        const auto failure =
+            tuned ? m_survey.Confirm(m_plan, runner)
+                  : Diagnostic{Diagnostic::NOT_TILTABLE,
+                               "Trials found no tilt of the program's random variables that leads "
+                               "to the event. The model may not allow it; if it does, use the "
+                               "method 'split'."};
+        if (runner.Stop())
+        {
+            return;
+        }
+        if (failure || !tuned)
+        {
+            GiveUpFrom(-INFINITY, failure.value_or(Diagnostic()));
+            return;
+        }
+        m_tuned = *tuned;
+        if (m_brief.rows.Aim() > 0)
+        {
+            Span(m_plan, m_tuned.top, NAME, true);
+            m_plan.top = INFINITY;
+        }
+        m_plan.byLevel = m_plan.grid.size() <= Measure::MAX_POINTS;
+        m_plan.workBound = WORK_BOUND * m_tuned.trialEvents;
+        Finish(MayCutRuns());
+    }
+
+    /// @return the events of the root in one run over a horizon
+    double RunEvents() const
+    {
+        return m_brief.model.runEvents * m_survey.keptShare;
+    }
+
+    /// @return whether a run is so long, and its draws so frequent, that its parts are replications
+    bool MayCutRuns() const
+    {
+        const double least = std::max(SEGMENT_EVENTS, SEGMENT_CLIMBS * m_plan.climbEvents);
+        const auto& causes = m_brief.survey.causes;
+        if (!m_plan.horizon || RunEvents() < SEGMENTS * least || !causes ||
+            causes->rarestUses.empty() || (m_brief.model.fresh && !m_survey.setUpIsWaits) ||
+            m_brief.measure.Traits().needsHorizon)
+        {
+            return false;
+        }
+        const double longest = m_brief.model.seconds / SecondsOf(1) / SEGMENTS / SEGMENT_DRAWS;
+        return std::all_of(causes->rarestUses.begin(), causes->rarestUses.end(), [&](auto& use) {
+            // The first wait of a sender is a use of its own, and is soon over.
+            const auto isOwn = [&](const WaitLaw& law) { return law.key == use.first; };
+            const auto isLong = [&](const WaitLaw& law) {
+                return isOwn(law) && law.mean > longest;
+            };
+            return use.second >= SEGMENTS * SEGMENT_DRAWS ||
+                   (std::any_of(m_plan.laws.begin(), m_plan.laws.end(), isOwn) &&
+                    std::none_of(m_plan.laws.begin(), m_plan.laws.end(), isLong));
+        });
+    }
+
+    /// @return whether the runs so far show that their segments are no replications
+    bool SegmentsDepend() const
+    {
+        const Round& round = *Production();
+        const auto hits = [goal = m_plan.goal](const Round::Batch& batch) {
+            return goal < batch.numerators.size() ? batch.numerators[goal] : 0;
+        };
+        const auto offered = [](const Round::Batch& batch) { return batch.denominators[0]; };
+        // Beyond that, a batch is several segments.
+        return m_runs.segmentEvents > 0 && round.Batches().size() == round.Count() &&
+               (AreDependent(round, hits) || AreDependent(round, offered));
+    }
+
+    /// Size the replications, and open the final round. @param cutsRuns whether they are segments
+    void Finish(bool cutsRuns)
+    {
+        const double trial = std::max(m_tuned.trialEvents, 1.0);
+        const double wanted = std::max(CLIMBS * trial / COPY_WORK, CLIMBS / HIGHEST_CHANCE);
+        double root = RunEvents() / SEGMENTS;
+        double warmUp = 0;
+        if (!m_plan.horizon)
+        {
+            warmUp = static_cast<double>(m_plan.warmUp) * m_tuned.eventsPerTick;
+            m_plan.length = std::max(std::max(wanted, warmUp / 2) / m_tuned.eventsPerTick,
+                                     static_cast<double>(m_plan.stagger));
+            root = m_plan.length * m_tuned.eventsPerTick;
+        }
+        else
+        {
+            m_plan.length = cutsRuns ? 1 : std::ceil(wanted / RunEvents());
+            root = cutsRuns ? root : m_plan.length * RunEvents();
+        }
+        const double climbs =
+            std::max(CLIMBS, (cutsRuns ? WHOLE_RUN_WORK : 0.5) * (root + warmUp) / trial);
+        m_plan.chance = std::min(climbs / root, HIGHEST_CHANCE);
+        const double events = root + warmUp + climbs * trial;
+        m_runs.segmentEvents = cutsRuns ? root : 0;
+        // A network with many nodes has too much state to go back to its start cheaply.
+        m_runs.parts =
+            cutsRuns ? SEGMENTS
+            : m_brief.model.fresh || m_survey.silenced > 0
+                ? 1
+                : static_cast<std::size_t>(std::clamp(JOB_EVENTS / events, 1.0, MOST_PARTS));
+        m_runs.plan.branches = false;
+        PlanBranches(m_runs, m_plan);
+        NS_LOG_INFO(climbs << " climbs of " << trial << " events from a root of " << root
+                           << ", in each of " << m_runs.parts << " parts");
+        OpenProduction(TILT,
+                       m_plan,
+                       TiltWeights(m_brief.counts, m_plan.chance),
+                       {Text(NAME, " in ", m_runs.parts, cutsRuns ? " segments" : "")});
+    }
+
+    static constexpr const char* NAME = "tilted streams"; //!< Of its replications in a resume file
+
+    StreamRuns m_runs;     //!< The final task
+    StreamPlan& m_plan;    //!< Its plan, as tuned so far
+    StreamSurvey m_survey; //!< Of the streams
+    StreamTuned m_tuned;   //!< What the tuning has found
+};
+
+const MethodKind g_kind("tilt", 15, &MethodKind::Of<StreamMethod>);
+
+} // namespace
+} // namespace ns3::rare

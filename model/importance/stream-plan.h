@@ -1,0 +1,153 @@
+// SPDX-License-Identifier: GPL-2.0-only
+
+#ifndef STREAM_PLAN_H
+#define STREAM_PLAN_H
+
+#include "ns3/stock-waits.h"
+#include "ns3/study-task.h"
+#include "ns3/tilted-draws.h"
+
+namespace ns3::rare
+{
+
+/// One way to the event: a tilt of each group of waits, and of each class of other draws.
+struct StreamMode
+{
+    StreamMode()
+    {
+        waits.fill(1);
+    }
+
+    /// @param archive writes or reads the fields
+    void Transfer(PlanArchive& archive)
+    {
+        std::for_each(waits.begin(), waits.end(), std::ref(archive));
+        std::for_each(draws.begin(), draws.end(), std::ref(archive));
+    }
+
+    /// @return how many groups and classes it tilts
+    std::size_t Tilted() const
+    {
+        return static_cast<std::size_t>(
+            std::count_if(waits.begin(), waits.end(), [](double factor) { return factor != 1; }) +
+            std::count_if(draws.begin(),
+                          draws.end(),
+                          std::not_fn(std::mem_fn(&DrawTilt::IsPlain))));
+    }
+
+    WaitFactors waits;        //!< On the rates
+    TiltedDraws::Tilts draws; //!< As StreamPlan::drawKeys
+};
+
+/// All that a worker needs to tilt the program's own streams. StreamTrial explains the terms.
+struct StreamPlan : TrialPlan
+{
+    static constexpr std::size_t MAX_MODES = 10; //!< One for each queue of a path
+    static constexpr std::size_t MAX_STEPS = 48; //!< See `steps`
+
+    /// @param archive writes or reads the fields
+    void Transfer(PlanArchive& archive)
+    {
+        TrialPlan::Transfer(archive);
+        archive(laws, drawKeys, modes, adopts, queue, low, steps, rarities, top, lag);
+        archive(chance, climbEvents, lowEnd, earlyFrom, earlyTo, workBound);
+    }
+
+    std::vector<WaitLaw> laws;        //!< Of the waits
+    std::vector<uint64_t> drawKeys;   //!< Of the other classes that are tilted
+    std::vector<StreamMode> modes{1}; //!< In the order in which a climb passes them
+    bool adopts{false};               //!< See StockWaits::Adopt()
+    std::string queue; //!< The name of the one whose packets are the level; empty for the progress
+    double low{0};     //!< The level at which the simulation is as it usually is
+    std::vector<double> steps; //!< Levels above that, ascending
+    /// Of the first steps: ln(1 / the excursions of an ordinary run that pass it, for each event)
+    std::vector<double> rarities;
+    double top{INFINITY};       //!< The level beyond which a climb ends, if it has had no hit
+    int64_t lag{0};             //!< Ticks from a source's timer to its effect on the measure
+    double chance{0.1};         //!< That a climb starts after an event of the root
+    double climbEvents{20};     //!< In a climb to the event, on average
+    double lowEnd{0.2};         //!< The chance that a climb ends in an event at a low level
+    double earlyFrom{INFINITY}; //!< The log likelihood ratio from which climbs leave plain copies
+    double earlyTo{INFINITY};   //!< That at which they end, with no hit
+    double workBound{1e6};      //!< Events in the copies of one copy, before they are thinned
+};
+
+/// What a climb has drawn since its start, or a weighted sum of that over many.
+struct ClimbSums
+{
+    /// @param other further ones @param weight the factor on them
+    void Add(const ClimbSums& other, double weight);
+
+    double events;                                    //!< Simulated
+    WaitFactors ends;                                 //!< The waits that ended
+    WaitFactors exposures;                            //!< How many would have at their plain rates
+    std::array<DrawSums, TiltedDraws::CLASSES> draws; //!< The other draws
+};
+
+/// The trials that passed a step for the first time since the level was low.
+struct Passages
+{
+    /// @param other further ones
+    void Add(const Passages& other);
+
+    Contributions all;    //!< Their weights
+    Contributions climbs; //!< Those of the ones that were climbing
+    ClimbSums sums;       //!< Of those, with their weights
+};
+
+/// A replication with the sums that cross-entropy needs.
+struct StreamPilot : Replication
+{
+    static constexpr std::size_t HIT = StreamPlan::MAX_STEPS; //!< The index of the event itself
+
+    double rootTicks;                       //!< That the root simulated
+    std::array<Passages, HIT + 1> passages; //!< By step
+};
+
+/// A round of the tuning. Its root runs for some events, and its counts serve no estimate.
+struct StreamTuning : TaskOf<StreamTuning, StreamPilot>
+{
+    void Transfer(PlanArchive& archive) override
+    {
+        archive(plan, rootEvents, mostEvents);
+    }
+
+    /**
+     * @param job one replication
+     * @param pilot takes its counts
+     */
+    void Work(const Job& job, StreamPilot* pilot);
+
+    StreamPlan plan;      //!< So far
+    double rootEvents{0}; //!< After which it ends
+    double mostEvents{0}; //!< Of all trials, after which it ends sooner
+};
+
+/// The replications that count. One worker makes several, since it is costly to start.
+struct StreamRuns : TaskOf<StreamRuns, Replication>
+{
+    void Transfer(PlanArchive& archive) override
+    {
+        archive(plan, parts, segmentEvents);
+    }
+
+    std::size_t Count() const override
+    {
+        return parts;
+    }
+
+    /**
+     * @param job some replications
+     * @param replications take their counts; the first has the events of all
+     */
+    void Work(const Job& job, Replication* replications);
+
+    StreamPlan plan;      //!< The final one
+    std::size_t parts{1}; //!< The replications of a job
+    /// If not 0, they are segments of one run over a long horizon, with so many events each
+    double segmentEvents{0};
+};
+
+} // namespace ns3::rare
+
+#endif // STREAM_PLAN_H

@@ -1,0 +1,439 @@
+// SPDX-License-Identifier: GPL-2.0-only
+
+#include "stream-trial.h"
+
+#include "ns3/random-streams.h"
+
+#include <numeric>
+
+namespace ns3::rare
+{
+namespace
+{
+
+/// Plain copies are kept at this share of the climbs' density, or more. A climb then leaves one for
+/// about each third factor e by which its likelihood ratio grows.
+constexpr double EARLY_SHARE = 0.2;
+
+/// A path may have this many times less density than an ideal tilt gives, before it is split.
+constexpr double WINDOW = 4;
+constexpr double MOST_SPLIT = 12; //!< The factor in one event, which an Offspring must hold
+
+/// A coasting copy that has fallen by this much in rarity is thinned, by e for each further unit.
+constexpr double FREE_FALL = 1.5;
+
+/// Any copy ends after so many mean climbs on average, so that none that is stuck goes on for ever.
+constexpr double LONGEST_LIFE = 20;
+
+constexpr double HIGHEST_DENSITY = 1e135; //!< A double still holds the square of such a weight
+constexpr double LEAST_DENSITY = 1e-200;  //!< Under it, arithmetic would soon be slow
+
+constexpr double FIRST_MODE = 0.5; //!< The share of climbs that start in it, beside an even one
+constexpr double NEXT_MODE = 0.7;  //!< The chance that a climb that drifts on stops in each mode
+
+} // namespace
+
+void
+ClimbSums::Add(const ClimbSums& other, double weight)
+{
+    events += weight * other.events;
+    for (std::size_t i = 0; i < ends.size(); ++i)
+    {
+        ends[i] += weight * other.ends[i];
+        exposures[i] += weight * other.exposures[i];
+    }
+    for (std::size_t i = 0; i < draws.size(); ++i)
+    {
+        draws[i].Add(other.draws[i], weight);
+    }
+}
+
+void
+Passages::Add(const Passages& other)
+{
+    all.Add(other.all);
+    climbs.Add(other.climbs);
+    sums.Add(other.sums, 1);
+}
+
+StreamTrial::StreamTrial(const StreamPlan& plan,
+                         Replication& replication,
+                         StreamPilot* pilot,
+                         uint64_t seed)
+    : m_plan(plan),
+      m_replication(replication),
+      m_pilot(pilot),
+      m_traits(plan.measure->Traits()),
+      m_wait(CLIMB + plan.modes.size()),
+      m_roles(m_wait + (m_traits.isAge && plan.queue.empty() ? plan.modes.size() : 0)),
+      m_earlyFrom(std::exp(plan.earlyFrom)),
+      m_earlyTo(std::exp(plan.earlyTo)),
+      m_waits(plan.laws, m_roster, EventStepper::Install()),
+      m_draws(plan.drawKeys, m_roster),
+      m_trajectory({&plan}, {&replication}, std::nullopt),
+      m_laws(m_roles)
+{
+    NS_ASSERT(m_roles <= ROLES);
+    if (plan.adopts)
+    {
+        m_waits.Adopt();
+    }
+    replication.random.state = seed;
+    for (Role role = CLIMB; role < m_roles; ++role)
+    {
+        const StreamMode& mode = plan.modes[(role - CLIMB) % plan.modes.size()];
+        m_laws[role] = Climbs(role) ? mode : StreamMode();
+        for (std::size_t group = 0; group < mode.waits.size(); ++group)
+        {
+            m_laws[role].waits[group] = std::min(m_laws[role].waits[group], mode.waits[group]);
+            m_groups = mode.waits[group] != 1 || pilot ? std::max(m_groups, group + 1) : m_groups;
+        }
+    }
+    for (const double rarity : plan.rarities)
+    {
+        m_windows.push_back(plan.chance * std::exp(rarity) / WINDOW);
+    }
+    QueueList queues = plan.measure->queues;
+    if (!plan.queue.empty() && m_traits.endToEnd)
+    {
+        queues = QueueAdapter::All();
+    }
+    for (const QueuePtr& queue : queues)
+    {
+        m_queue = queue->name == plan.queue && !m_queue ? queue : m_queue;
+    }
+    m_trajectory.SetWeigher(*this);
+}
+
+void
+StreamTrial::BeginRun()
+{
+    SplitMix& random = m_replication.random;
+    m_trajectory.Reseed(random.Next());
+    m_roster.NoteAll();
+    m_waits.Tilt(m_laws[ROOT].waits, random, true);
+    m_draws.Prepare(m_laws[ROOT].draws, random, true);
+    m_owed = random.Uniform();
+    if (m_plan.horizon)
+    {
+        m_trajectory.BeginRun(1);
+    }
+}
+
+void
+StreamTrial::Become(Role role, bool isCopy)
+{
+    SplitMix& random = m_replication.random;
+    if (isCopy)
+    {
+        ReseedGenerators(random.Next());
+        m_roster.NoteAll();
+    }
+    if (m_pilot && m_role == ROOT)
+    {
+        m_sums = {};
+    }
+    m_role = role;
+    m_waits.Tilt(m_laws[role].waits, random, isCopy);
+    m_draws.Prepare(m_laws[role].draws, random, true);
+}
+
+bool
+StreamTrial::BeginBranch(uint64_t /* seed */)
+{
+    Become(COAST, true);
+    return true;
+}
+
+double
+StreamTrial::Sum(const Numbers& numbers, Role from, Role to)
+{
+    return std::accumulate(&numbers[0] + from, &numbers[0] + to, 0.0);
+}
+
+template <typename Rule>
+void
+StreamTrial::Apply(const Rule& rule)
+{
+    rule(m_density);
+    rule(m_offspring);
+}
+
+void
+StreamTrial::FollowWaits()
+{
+    const EventStepper& stepper = m_trajectory.Stepper();
+    const double ticks =
+        stepper.IsEmpty() ? 0 : static_cast<double>(stepper.NextTime() - stepper.Now());
+    WaitFactors exposures;
+    std::transform(m_waits.Rates().begin(),
+                   m_waits.Rates().begin() + static_cast<std::ptrdiff_t>(m_groups),
+                   exposures.begin(),
+                   [ticks](double rate) { return rate * ticks; });
+    const std::optional<std::size_t> ended = m_waits.BeforeEvent();
+    for (Role role = CLIMB; role < m_roles; ++role)
+    {
+        if (double& density = m_density[role]; density > 0)
+        {
+            const WaitFactors& factors = m_laws[role].waits;
+            double excess = 0;
+            for (std::size_t group = 0; group < m_groups; ++group)
+            {
+                excess += (factors[group] - 1) * exposures[group];
+            }
+            density *= (excess == 0 ? 1 : std::exp(-excess)) * (ended ? factors[*ended] : 1);
+            density = density < LEAST_DENSITY ? 0 : density;
+        }
+    }
+    if (m_pilot && Climbs(m_role))
+    {
+        m_sums.events += 1;
+        m_sums.ends[ended.value_or(0)] += ended ? 1 : 0;
+        for (std::size_t group = 0; group < m_groups; ++group)
+        {
+            m_sums.exposures[group] += exposures[group];
+        }
+    }
+}
+
+void
+StreamTrial::FollowDraws() const
+{
+    m_draws.Look([this](std::size_t index, uint64_t output) {
+        for (Role role = CLIMB; role < m_wait; ++role)
+        {
+            const DrawTilt& tilt = m_laws[role].draws[index];
+            m_density[role] *= tilt.IsPlain() ? 1 : tilt.Ratio(output);
+        }
+        if (m_pilot && Climbs(m_role))
+        {
+            m_sums.draws[index].Add(output);
+        }
+    });
+}
+
+void
+StreamTrial::AfterEvent()
+{
+    FollowDraws();
+}
+
+double
+StreamTrial::Weight() const
+{
+    // What is counted within an event may rest on a draw of that event.
+    FollowDraws();
+    return m_boost / Sum(m_density, ROOT, m_roles);
+}
+
+double
+StreamTrial::DenominatorWeight() const
+{
+    return m_role == ROOT ? 1 : 0;
+}
+
+double
+StreamTrial::Level()
+{
+    return m_plan.queue.empty() ? m_trajectory.Probe().Progress()
+           : m_queue            ? m_queue->Packets()
+                                : 0;
+}
+
+bool
+StreamTrial::Step(bool counts)
+{
+    FollowWaits();
+    const bool goesOn = m_trajectory.Step(counts ? 1 : 0);
+    m_draws.Prepare(m_laws[m_role].draws, m_replication.random, false);
+    const double level = Level();
+    // A delay or a time is counted only when it is over.
+    const bool hit = m_plan.queue.empty() &&
+                     (m_trajectory.Latest().hit || (m_traits.decidedLate && m_plan.HasGoal() &&
+                                                    level > m_plan.grid[m_plan.goal]));
+    if (m_pilot && counts)
+    {
+        NotePassages(level, hit);
+    }
+    std::fill_n(m_offspring.begin(), m_roles, 0);
+    m_offspring[m_role] = 1;
+    EndClimbs(hit || level > m_plan.top);
+    KeepWindow(level);
+    StartClimbs();
+    return goesOn;
+}
+
+void
+StreamTrial::NotePassages(double level, bool hit)
+{
+    const auto note = [this](Passages& passages) {
+        const double weight = Weight();
+        passages.all.Add({weight, weight * weight, weight, 1});
+        if (Climbs(m_role))
+        {
+            passages.climbs.Add({weight, weight * weight, weight, 1});
+            passages.sums.Add(m_sums, weight);
+        }
+    };
+    for (; m_passed < m_plan.steps.size() && level > m_plan.steps[m_passed]; ++m_passed)
+    {
+        note(m_pilot->passages[m_passed]);
+    }
+    if (hit && !std::exchange(m_hasHit, true))
+    {
+        note(m_pilot->passages[StreamPilot::HIT]);
+    }
+    if (level <= m_plan.low)
+    {
+        m_passed = 0;
+        m_hasHit = false;
+    }
+}
+
+void
+StreamTrial::EndClimbs(bool over)
+{
+    const int64_t now = m_trajectory.Stepper().Now();
+    const bool waits = m_roles > m_wait;
+    const auto leave = [&](double share) {
+        Apply([&](Numbers& numbers) {
+            for (Role role = CLIMB; role < m_wait; ++role)
+            {
+                numbers[waits ? m_wait + role - CLIMB : COAST] += share * numbers[role];
+            }
+        });
+    };
+    const auto end = [&](Role from, Role to, bool coasts) {
+        Apply([&](Numbers& numbers) {
+            numbers[COAST] += coasts ? Sum(numbers, from, to) : 0;
+            std::fill(&numbers[0] + from, &numbers[0] + to, 0);
+        });
+    };
+    const double climbs = Sum(m_density, CLIMB, m_wait);
+    const double left = waits ? Sum(m_density, m_wait, m_roles) : m_density[COAST];
+    // The likelihood ratio of a path that is about as rare as an ordinary excursion is 1.
+    const double ratio = climbs / m_plan.chance;
+    const auto mark = [&](double density) {
+        if (density >= left / 2)
+        {
+            m_felt = now + m_plan.lag;
+            m_peak = 0;
+        }
+    };
+    if (over || climbs + left > HIGHEST_DENSITY)
+    {
+        mark(climbs);
+        // A round that aims at one queue needs nothing of what follows.
+        end(CLIMB, m_roles, m_plan.queue.empty());
+        return;
+    }
+    if (ratio > m_earlyTo)
+    {
+        mark(climbs);
+        leave(1);
+        end(CLIMB, m_wait, false);
+    }
+    else if (ratio > m_earlyFrom && left < EARLY_SHARE * climbs)
+    {
+        mark(climbs);
+        leave(M_E * EARLY_SHARE - left / climbs);
+    }
+    // The level of a delay is the age of the oldest packet.
+    if (waits && left > 0 && now > m_felt && Level() < SecondsOf(now - m_felt))
+    {
+        end(m_wait, m_roles, true);
+    }
+}
+
+void
+StreamTrial::KeepWindow(double level)
+{
+    const auto known = m_plan.steps.begin() + static_cast<std::ptrdiff_t>(m_windows.size());
+    const auto passed = static_cast<std::size_t>(
+        std::lower_bound(m_plan.steps.begin(), known, level) - m_plan.steps.begin());
+    const double rarity = passed > 0 ? m_plan.rarities[passed - 1] : 0;
+    const bool isLow = level <= m_plan.low;
+    const double lives = 1 - 1 / (LONGEST_LIFE * m_plan.climbEvents);
+    double coasts = lives;
+    m_peak = std::max(m_peak, rarity);
+    if (m_trajectory.Stepper().Now() >= m_felt && (isLow || m_peak > rarity + FREE_FALL))
+    {
+        coasts *= isLow ? 0 : std::exp(rarity + FREE_FALL - m_peak);
+        m_peak = isLow ? 0 : rarity + FREE_FALL;
+    }
+    const double climbs = isLow ? 1 - m_plan.lowEnd : lives;
+    Apply([&](Numbers& numbers) {
+        numbers[COAST] *= coasts;
+        for (Role role = CLIMB; role < m_roles; ++role)
+        {
+            numbers[role] *= role < m_wait ? climbs : lives;
+        }
+    });
+    const double density = Sum(m_density, ROOT, m_roles);
+    if (passed == 0 || density >= m_windows[passed - 1])
+    {
+        return;
+    }
+    // Half of the new trials are plain, as the tilt may be what fails here.
+    const double more = (std::min(2 * m_windows[passed - 1] / density, MOST_SPLIT) - 1) / 2;
+    Apply([&](Numbers& numbers) {
+        numbers[COAST] += more * (Sum(numbers, ROOT, m_roles) + Sum(numbers, ROOT, CLIMB));
+        for (Role role = CLIMB; role < m_roles; ++role)
+        {
+            numbers[role] *= 1 + more;
+        }
+    });
+}
+
+void
+StreamTrial::StartClimbs()
+{
+    const auto modes = static_cast<double>(m_plan.modes.size());
+    const double drift = std::min((modes - 1) / m_plan.climbEvents, 0.5);
+    Apply([&](Numbers& numbers) {
+        for (Role first = CLIMB; modes > 1 && first < m_roles; first += m_plan.modes.size())
+        {
+            const Role last = first + m_plan.modes.size() - 1;
+            double drifting = 0;
+            for (Role role = first; role < last; ++role)
+            {
+                const double leaving = drift * numbers[role];
+                numbers[role] += NEXT_MODE * drifting - leaving;
+                drifting += leaving - NEXT_MODE * drifting;
+            }
+            numbers[last] += drifting;
+        }
+        const double starts = m_plan.chance * numbers[ROOT];
+        numbers[CLIMB] += FIRST_MODE * starts;
+        for (Role role = CLIMB; role < m_wait; ++role)
+        {
+            numbers[role] += (1 - FIRST_MODE) / modes * starts;
+        }
+    });
+}
+
+bool
+StreamTrial::Branch(double leastBoost, Offspring& offspring)
+{
+    const double thinning = leastBoost > 2 * m_boost ? m_boost / leastBoost : 1;
+    m_boost /= thinning;
+    // Systematic sampling: one uniform rounds all the numbers, and leaves their sum within 1.
+    double uniform = m_role == ROOT ? m_owed : m_replication.random.Uniform();
+    bool changes = false;
+    offspring[ROOT] = 0;
+    for (Role role = COAST; role < m_roles; ++role)
+    {
+        uniform += thinning * m_offspring[role];
+        offspring[role] = static_cast<uint8_t>(uniform);
+        uniform -= offspring[role];
+        changes = changes || offspring[role] != (role == m_role ? 1 : 0);
+    }
+    m_owed = uniform;
+    if (changes)
+    {
+        std::fill(&offspring[0] + m_roles, &offspring[0] + ROLES, 0);
+    }
+    return changes;
+}
+
+} // namespace ns3::rare

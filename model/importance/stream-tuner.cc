@@ -1,0 +1,483 @@
+// SPDX-License-Identifier: GPL-2.0-only
+
+#include "stream-tuner.h"
+
+#include "ns3/log.h"
+#include "ns3/number-text.h"
+#include "ns3/rare-event-error.h"
+
+namespace ns3::rare
+{
+
+NS_LOG_COMPONENT_DEFINE("RareEventStreamTuner");
+
+namespace
+{
+
+constexpr double FIRST_CLIMBS = 2000;    //!< In a job with no tilt, where most end at once
+constexpr double CLIMBS = 100;           //!< In any other
+constexpr uint64_t MOST_JOBS = 6;        //!< In a round
+constexpr double ENOUGH_CLIMBS = 20;     //!< Effective ones at a step, for a fit
+constexpr double ENOUGH_PASSAGES = 6;    //!< Effective ones of any role, for a rarity
+constexpr double SIGNIFICANCE = 3.3;     //!< Standard errors by which a tilt must differ from none
+constexpr double STRONGEST = 100;        //!< The factor on a rate, and its inverse
+constexpr int MOST_ROUNDS = 14;          //!< For one aim
+constexpr int MOST_STALLS = 2;           //!< Rounds that get no higher, or that tilt nothing
+constexpr double REACH = 3;              //!< A round aims so many times as high as the last has got
+constexpr double QUEUE_RARITY = 16;      //!< A queue's tilt hardly changes beyond this
+constexpr double LEAST_QUEUE_RARITY = 7; //!< A queue that gets no further than this gives no mode
+constexpr double COPY_WORK = 6;          //!< The events of copies, over those of the root
+constexpr double HIGHEST_CHANCE = 0.2; //!< Of a start; at more, the climbs would share their states
+constexpr double COVERED_EVENTS = 40000; //!< Of a run over a horizon, in each job
+constexpr double EARLY_LEAD = 3; //!< The rarity below a level, from which climbs leave copies
+constexpr double EARLY_SHARE_OF_DELAY = 0.5; //!< Of its rarity, which the arrivals bring at least
+
+/// What the jobs of one round have counted together.
+struct PilotRound
+{
+    /// @param pilot a further one
+    void Add(const StreamPilot& pilot)
+    {
+        sum->counters.Add(pilot.counters);
+        sum->rootTicks += pilot.rootTicks;
+        for (std::size_t i = 0; i < pilot.passages.size(); ++i)
+        {
+            sum->passages[i].Add(pilot.passages[i]);
+        }
+    }
+
+    /// @return the index of the highest step, or HIT, that enough trials of some kind have passed
+    std::optional<std::size_t> Highest(Contributions Passages::*kind, double enough) const
+    {
+        for (std::size_t i = sum->passages.size(); i-- > 0;)
+        {
+            if ((sum->passages[i].*kind).Effective() >= enough)
+            {
+                return i;
+            }
+        }
+        return std::nullopt;
+    }
+
+    /// @param index of a step, or HIT @return see StreamPlan::rarities
+    double RarityAt(std::size_t index) const
+    {
+        return std::log(sum->counters.climbs.starts / sum->passages[index].all.sum);
+    }
+
+    std::unique_ptr<StreamPilot> sum{std::make_unique<StreamPilot>()}; //!< Of all
+};
+
+/// @return the mode that is nearest in cross-entropy to the climbs that passed a step
+StreamMode
+Fit(const Passages& passages)
+{
+    ClimbSums mean{};
+    mean.Add(passages.sums, 1 / passages.climbs.sum);
+    // By Wilks' theorem, twice the gain of all climbs is about a squared normal variate.
+    const double least = SIGNIFICANCE * SIGNIFICANCE / 2 / passages.climbs.Effective();
+    StreamMode mode;
+    for (std::size_t i = 0; i < mode.waits.size(); ++i)
+    {
+        const double factor =
+            std::clamp(mean.ends[i] / mean.exposures[i], 1 / STRONGEST, STRONGEST);
+        const double gain = mean.ends[i] * std::log(factor) - (factor - 1) * mean.exposures[i];
+        mode.waits[i] = mean.exposures[i] > 0 && gain > least ? factor : 1;
+    }
+    for (std::size_t i = 0; i < mode.draws.size(); ++i)
+    {
+        mode.draws[i] = DrawTilt::Fit(mean.draws[i], least);
+    }
+    return mode;
+}
+
+/// @return the tilts of a mode, for the log
+std::string
+Shown(const StreamMode& mode)
+{
+    std::string text;
+    for (std::size_t i = 0; i < mode.waits.size(); ++i)
+    {
+        text += mode.waits[i] == 1 ? "" : Text(" wait ", i, " * ", mode.waits[i]);
+    }
+    for (std::size_t i = 0; i < mode.draws.size(); ++i)
+    {
+        const DrawTilt& tilt = mode.draws[i];
+        text += tilt.IsPlain() ? "" : Text(" draw ", i, " ", tilt.a, "/", tilt.edge);
+    }
+    return text;
+}
+
+/// Climbs to one aim, round by round: the event, or the backlog of one queue.
+class Ascent
+{
+  public:
+    /**
+     * @param plan is tuned; it has its queue and its low level
+     * @param limit the highest level that it is worth aiming at
+     * @param fits whether its mode is learned
+     */
+    Ascent(StreamPlan& plan,
+           double limit,
+           bool fits,
+           double runEvents,
+           const Method::Brief& brief,
+           StreamTuned& tuned)
+        : m_plan(plan),
+          m_limit(limit),
+          m_fits(fits),
+          m_whole(!plan.queue.empty() || brief.measure.HasWholeValues()),
+          m_runEvents(runEvents),
+          m_brief(brief),
+          m_tuned(tuned)
+    {
+    }
+
+    /// @param reach the level at which the first round ends its climbs @return whether it got there
+    bool Run(double reach)
+    {
+        int stalls = 0;
+        bool wasThere = false;
+        double highest = m_plan.low;
+        PlaceSteps(reach, {});
+        for (int number = 0; number < MOST_ROUNDS && stalls <= MOST_STALLS; ++number)
+        {
+            const PilotRound round = RunRound(stalls);
+            const auto known = round.Highest(&Passages::all, ENOUGH_PASSAGES);
+            if (m_brief.runner.Stop() || (!known && ++stalls > MOST_STALLS))
+            {
+                return false;
+            }
+            if (!known)
+            {
+                PlaceSteps(m_plan.low + (m_plan.steps.back() - m_plan.low) / REACH / REACH, {});
+                continue;
+            }
+            const auto fitted = round.Highest(&Passages::climbs, ENOUGH_CLIMBS);
+            const bool isThere = IsThere(round, *known);
+            const double level = LevelOf(round);
+            Learn(round, fitted);
+            NS_LOG_INFO("A round of " << round.sum->counters.events << " events for '"
+                                      << m_plan.queue << "' reached " << level << " at a rarity of "
+                                      << round.RarityAt(*known) << (isThere ? ", the aim" : "")
+                                      << "; " << round.sum->passages[*known].all.Effective()
+                                      << " effective of " << round.sum->counters.climbs.count
+                                      << " climbs; fitted at " << fitted.value_or(0) << " of "
+                                      << m_plan.steps.size() << ", climbs of " << m_plan.climbEvents
+                                      << ", trials of " << m_tuned.trialEvents << ":"
+                                      << Shown(m_plan.modes[0]));
+            const bool higher = level > highest + (highest - m_plan.low) / 20;
+            stalls = (higher || isThere) && m_plan.modes[0].Tilted() > 0 ? 0 : stalls + 1;
+            highest = std::max(highest, level);
+            m_rarity = round.RarityAt(*known);
+            const double next =
+                isThere ? level : m_plan.low + (Extrapolated(round, highest) - m_plan.low);
+            PlaceSteps(next, RaritiesOf(round));
+            if (isThere)
+            {
+                Aim(round, *known);
+                const bool sure = !m_fits || (fitted && IsThere(round, *fitted));
+                if (m_plan.modes[0].Tilted() > 0 && (wasThere || (sure && IsEven(round, *known))))
+                {
+                    return true;
+                }
+            }
+            wasThere = wasThere || isThere;
+        }
+        return !m_plan.queue.empty() && m_rarity >= LEAST_QUEUE_RARITY &&
+               m_plan.modes[0].Tilted() > 0;
+    }
+
+  private:
+    using Rarities = std::vector<std::pair<double, double>>; //!< Levels with their rarities
+
+    /// @return a round under the plan. @param stalls rounds in a row that got no further
+    PilotRound RunRound(int stalls)
+    {
+        StreamTuning task;
+        const double climbs = m_plan.modes[0].Tilted() == 0 ? FIRST_CLIMBS : CLIMBS;
+        task.rootEvents = std::max({climbs * m_trialEvents / COPY_WORK,
+                                    climbs / HIGHEST_CHANCE,
+                                    std::min(m_runEvents, COVERED_EVENTS)});
+        task.mostEvents = task.rootEvents + 30 * climbs * m_trialEvents;
+        m_plan.chance = climbs / task.rootEvents;
+        m_plan.workBound = task.mostEvents / 10;
+        task.plan = m_plan;
+        task.plan.length = m_plan.horizon ? std::ceil(task.rootEvents / m_runEvents) : 1;
+        m_brief.runner.status =
+            Text("learning the tilt, at the level ", Amount(m_plan.steps.back()));
+        PilotRound round;
+        const auto take = [&](const StreamPilot& pilot) {
+            round.Add(pilot);
+            // More jobs are worth their cost while the highest steps are passed, but too seldom.
+            const auto fitted = round.Highest(&Passages::climbs, ENOUGH_CLIMBS);
+            const auto seen = round.Highest(&Passages::all, ENOUGH_PASSAGES / 3);
+            return m_fits ? !fitted || (seen > fitted && LevelAt(*fitted) - m_plan.low <
+                                                             0.7 * (LevelOf(round) - m_plan.low))
+                          : !seen || round.sum->passages[*seen].all.Effective() < ENOUGH_PASSAGES;
+        };
+        m_brief.runner.Run(task, MOST_JOBS, take, std::exp2(stalls));
+        ++m_tuned.rounds;
+        return round;
+    }
+
+    /// @return the level of a step, or of the event
+    double LevelAt(std::size_t index) const
+    {
+        return m_plan.steps[std::min(index, m_plan.steps.size() - 1)];
+    }
+
+    /// @return the highest step whose rarity a round knows
+    double LevelOf(const PilotRound& round) const
+    {
+        const Rarities rarities = RaritiesOf(round);
+        return rarities.empty() ? m_plan.steps[0] : rarities.back().first;
+    }
+
+    /// @return the rarities of the steps, as far as a round knows them
+    Rarities RaritiesOf(const PilotRound& round) const
+    {
+        Rarities rarities;
+        for (std::size_t i = 0; i < m_plan.steps.size(); ++i)
+        {
+            if (round.sum->passages[i].all.Effective() >= ENOUGH_PASSAGES)
+            {
+                rarities.emplace_back(m_plan.steps[i], round.RarityAt(i));
+            }
+        }
+        return rarities;
+    }
+
+    /// @return the first level of the grid at which a distribution may end, if a round has seen it
+    std::optional<double> EndOfDistribution(const PilotRound& round) const
+    {
+        const Counters& counters = round.sum->counters;
+        for (std::size_t i = 0; i < m_plan.grid.size() && m_plan.grid[i] <= LevelOf(round); ++i)
+        {
+            if (counters.above[i].sum <= m_brief.rows.Aim() * counters.denominator &&
+                counters.above[i].count > 0)
+            {
+                return m_plan.grid[i];
+            }
+        }
+        return std::nullopt;
+    }
+
+    /// @return whether a step, or the event, is as far as the ascent need go
+    bool IsThere(const PilotRound& round, std::size_t index) const
+    {
+        if (!m_plan.queue.empty())
+        {
+            return LevelAt(index) + 1 > m_limit || round.RarityAt(index) >= QUEUE_RARITY;
+        }
+        if (m_brief.rows.Aim() > 0)
+        {
+            const auto end = EndOfDistribution(round);
+            return (end && LevelAt(index) >= *end &&
+                    (!m_plan.HasGoal() || index == StreamPilot::HIT)) ||
+                   LevelAt(index) >= m_limit;
+        }
+        return index == StreamPilot::HIT;
+    }
+
+    /// @return whether the weights at a step leave a further round little to gain
+    static bool IsEven(const PilotRound& round, std::size_t index)
+    {
+        return round.sum->passages[index].all.Effective() >= round.sum->counters.climbs.count / 4;
+    }
+
+    /// @return the level at which the next round is to end, given the highest so far
+    double Extrapolated(const PilotRound& round, double highest) const
+    {
+        const Rarities rarities = RaritiesOf(round);
+        const double wanted = !m_plan.queue.empty() ? QUEUE_RARITY + 1
+                              : m_brief.rows.Aim() > 0 && !m_plan.HasGoal()
+                                  ? 3 - std::log(m_brief.rows.Aim()) + rarities.front().second
+                                  : INFINITY;
+        double factor = REACH;
+        if (rarities.size() > 1 && rarities.back().second > rarities.front().second)
+        {
+            factor = std::clamp((wanted - rarities.front().second) /
+                                    (rarities.back().second - rarities.front().second),
+                                1.25,
+                                REACH);
+        }
+        return m_plan.low + factor * std::max(highest - m_plan.low, m_whole ? 2.0 : 0.0);
+    }
+
+    /// Take the mode and the lengths from a round. @param fitted the step that they are fitted to
+    void Learn(const PilotRound& round, std::optional<std::size_t> fitted)
+    {
+        const Counters::Climbs& climbs = round.sum->counters.climbs;
+        m_tuned.trialEvents = climbs.events / std::max(climbs.count, 1.0);
+        m_tuned.eventsPerTick = climbs.starts / std::max(round.sum->rootTicks, 1.0);
+        if (fitted)
+        {
+            const Passages& passages = round.sum->passages[*fitted];
+            m_plan.modes[0] = m_fits ? Fit(passages) : m_plan.modes[0];
+            m_plan.climbEvents = std::max(passages.sums.events / passages.climbs.sum,
+                                          m_fits ? 10 : m_plan.climbEvents);
+            m_plan.lowEnd = std::min(1 / m_plan.climbEvents, m_plan.lowEnd);
+        }
+        m_trialEvents = std::max(m_tuned.trialEvents, m_plan.climbEvents);
+    }
+
+    /// Spread the steps up to some level, with the rarities that are known.
+    void PlaceSteps(double reach, const Rarities& known)
+    {
+        reach = std::min(reach, m_limit);
+        m_plan.top =
+            reach < m_limit || !m_plan.queue.empty() || !m_plan.HasGoal() ? reach : INFINITY;
+        m_plan.steps.clear();
+        m_plan.rarities.clear();
+        for (std::size_t i = 1; i <= StreamPlan::MAX_STEPS; ++i)
+        {
+            const double even =
+                m_plan.low + (reach - m_plan.low) * static_cast<double>(i) / StreamPlan::MAX_STEPS;
+            const double step = m_whole ? std::floor(even + 1e-9) : even;
+            if (!m_plan.steps.empty() && step <= m_plan.steps.back())
+            {
+                continue;
+            }
+            m_plan.steps.push_back(step);
+            if (!known.empty() && step <= known.back().first * (1 + 1e-9))
+            {
+                m_plan.rarities.push_back(
+                    std::max(Interpolated(known, step),
+                             m_plan.rarities.empty() ? 0 : m_plan.rarities.back()));
+            }
+        }
+        if (m_plan.queue.empty())
+        {
+            m_plan.earlyFrom = EarlyFrom(known);
+        }
+    }
+
+    /// @return the rarity of a level, from those of some others; the nearest outside their range
+    static double Interpolated(const Rarities& known, double level)
+    {
+        const auto above = std::lower_bound(known.begin(), known.end(), std::pair(level, 0.0));
+        if (above == known.begin() || above == known.end())
+        {
+            return (above == known.end() ? known.back() : known.front()).second;
+        }
+        const auto& [below, rarity] = *std::prev(above);
+        return rarity + (above->second - rarity) * (level - below) / (above->first - below);
+    }
+
+    /// @return the log likelihood ratio from which paths to the lowest row may have left the tilt
+    double EarlyFrom(const Rarities& known) const
+    {
+        const MeasureTraits traits = m_brief.measure.Traits();
+        const double lowest = m_brief.rows.Aim() > 0             ? m_plan.low
+                              : traits.isTail || traits.perCycle ? m_plan.grid[0]
+                                                                 : INFINITY;
+        const double rarity = known.empty() ? 0 : Interpolated(known, lowest);
+        const double first = known.empty() ? 0 : known.front().second;
+        // What is sent while the event is on its way only adds noise to the weight.
+        const double onItsWay =
+            static_cast<double>(m_plan.lag) * m_tuned.eventsPerTick / m_plan.climbEvents * rarity;
+        return std::max((traits.isAge ? EARLY_SHARE_OF_DELAY : 1) * rarity - EARLY_LEAD -
+                            std::min(onItsWay, rarity / 2),
+                        std::max(first, 2.0) + 1);
+    }
+
+    /// A round has got to the aim: note how high that is. @param known its highest step
+    void Aim(const PilotRound& round, std::size_t known)
+    {
+        if (!m_plan.queue.empty())
+        {
+            return;
+        }
+        const auto end = m_brief.rows.Aim() > 0 ? EndOfDistribution(round) : std::nullopt;
+        m_tuned.top = {end.value_or(LevelOf(round)), !end};
+        m_plan.top = m_brief.rows.Aim() > 0 ? m_plan.top : INFINITY;
+        // A climb to a delay would go on long after the packet has come that is to be late.
+        m_plan.earlyTo = m_brief.measure.Traits().isAge ? round.RarityAt(known) + 2 : INFINITY;
+    }
+
+    StreamPlan& m_plan;                       //!< As tuned so far
+    const double m_limit;                     //!< See the constructor
+    const bool m_fits;                        //!< Likewise
+    const bool m_whole;                       //!< Whether its levels are whole numbers
+    const double m_runEvents;                 //!< Of the root over a horizon; 0 in the steady state
+    const Method::Brief& m_brief;             //!< The measure, and the runner
+    StreamTuned& m_tuned;                     //!< So far
+    double m_trialEvents{m_plan.climbEvents}; //!< To be expected of each climb
+    double m_rarity{0};                       //!< The highest of the latest round
+};
+
+/// @return whether two modes tilt the same things in the same directions
+bool
+AreAlike(const StreamMode& one, const StreamMode& other)
+{
+    constexpr double CLOSE = 0.15; // Of the logarithm of the strongest factor
+    double strongest = 0;
+    double gap = 0;
+    const auto compare = [&](double factor, double otherFactor) {
+        strongest = std::max(strongest, std::abs(std::log(factor)));
+        gap = std::max(gap, std::abs(std::log(factor / otherFactor)));
+    };
+    for (std::size_t i = 0; i < one.waits.size(); ++i)
+    {
+        compare(one.waits[i], other.waits[i]);
+    }
+    for (std::size_t i = 0; i < one.draws.size(); ++i)
+    {
+        compare(one.draws[i].a, other.draws[i].a);
+    }
+    return gap <= CLOSE * strongest;
+}
+
+} // namespace
+
+std::optional<StreamTuned>
+TuneStreams(StreamPlan& plan, const StreamSurvey& survey, const Method::Brief& brief)
+{
+    constexpr double FIRST_SPREADS = 10; // The first round aims at so many above the mean.
+    StreamTuned tuned;
+    const MeasureTraits traits = brief.measure.Traits();
+    const double runEvents = plan.horizon ? brief.model.runEvents * survey.keptShare : 0;
+    std::vector<StreamMode> modes;
+    double climbEvents = 0;
+    for (const StreamSurvey::Queue& queue : traits.isAge ? survey.path : decltype(survey.path)())
+    {
+        StreamPlan own = plan;
+        own.queue = queue.name;
+        own.low = queue.usual;
+        const auto isAlike = [&](const StreamMode& other) { return AreAlike(own.modes[0], other); };
+        if (Ascent(own, queue.capacity.value_or(INFINITY) - 1, true, runEvents, brief, tuned)
+                .Run(FIRST_SPREADS * (queue.usual + 1)) &&
+            std::none_of(modes.begin(), modes.end(), isAlike))
+        {
+            modes.push_back(own.modes[0]);
+            climbEvents = std::max(climbEvents, own.climbEvents);
+        }
+    }
+    if (!modes.empty())
+    {
+        plan.modes = modes;
+        plan.climbEvents = climbEvents;
+        plan.lowEnd = 1 / climbEvents;
+    }
+    else if (traits.isAge && !survey.path.empty())
+    {
+        return std::nullopt;
+    }
+    const bool whole = brief.measure.HasWholeValues();
+    double limit = brief.survey.capacity.value_or(INFINITY) - (traits.isTail ? 2 : 1);
+    limit = brief.measure.unit == Measure::PERCENT || traits.lossesInARow ? INFINITY : limit;
+    if ((traits.isTail || traits.perCycle) && brief.rows.Aim() == 0)
+    {
+        limit = plan.grid[plan.goal];
+    }
+    plan.low = plan.typical;
+    const double first =
+        plan.low + FIRST_SPREADS * std::max(brief.survey.traffic.spread, whole ? 1.0 : 0.0);
+    return limit > plan.low && first > plan.low &&
+                   Ascent(plan, limit, modes.empty(), runEvents, brief, tuned).Run(first)
+               ? std::optional(tuned)
+               : std::nullopt;
+}
+
+} // namespace ns3::rare

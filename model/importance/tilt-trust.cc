@@ -1,0 +1,108 @@
+// SPDX-License-Identifier: GPL-2.0-only
+
+#include "tilt-trust.h"
+
+#include "ns3/rare-event-error.h"
+#include "ns3/sums-estimate.h"
+#include "ns3/token-buckets.h"
+
+#include <iomanip>
+
+namespace ns3::rare
+{
+namespace
+{
+
+constexpr double SHALLOW = 1e-4; //!< Down to this tail, a split costs too little to risk a tilt
+constexpr double VARIANCE_INDEX = 0.5;    //!< Weights have a variance if their tail index is less
+constexpr double JUDGED_TRIALS = 100000;  //!< After so many hits, such an index is no accident
+constexpr double MEANLESS_TRIALS = 20000; //!< The same for an index of 1, where no mean exists
+constexpr double TRIAL_VARIANCE = 4;      //!< The relative variance of a well tilted trial, roughly
+
+} // namespace
+
+const Round::Estimator TILT{
+    "tilt",
+    "Copies of the simulation run with sources that make the event common, and what they count is "
+    "weighted by how much less likely that is in truth (importance sampling). The interval comes "
+    "from independent repeats."};
+
+std::string
+ObjectionToTilt(const Method::Brief& brief)
+{
+    const StudySettings& settings = brief.settings;
+    return !settings.thresholds.empty() || settings.strategy != RareEvent::COMBINED ||
+                   settings.stoppingRule == RareEvent::LRE
+               ? "settings for it are given"
+           : brief.rows.Aim() > SHALLOW      ? "the levels are not deep"
+           : brief.survey.chanceOfErrors > 0 ? "error models on the path have a part in it"
+           : brief.model.slowPhases          ? "the model has phases, and a tilt suits only one"
+                                             : "";
+}
+
+std::function<double(double, double)>
+TiltWeights(const RoundList& counts, double trials)
+{
+    // One tilted trial tells about as much as 1 / TRIAL_VARIANCE hits of ordinary runs.
+    return [pool = RoundPool(counts), trials](double level, double) {
+        // What they have not seen often is taken to be far rarer than they could have seen.
+        const RareEventSums sums = pool.SumsAt(level);
+        return trials / TRIAL_VARIANCE *
+               (EffectiveParts(sums) >= LEAST_PARTS / 2 ? sums.denominator / sums.numerator : 1e12);
+    };
+}
+
+Diagnostic
+TiltNotReady()
+{
+    return {Diagnostic::NOT_READY,
+            "Too few tilted trials have reached the event to show that their weights have a "
+            "variance. Allow more time."};
+}
+
+std::optional<Diagnostic>
+DoubtOfTokens(const Measure& measure, const std::string& remedy)
+{
+    if (!HasTokenBucket(measure.queues))
+    {
+        return std::nullopt;
+    }
+    return {{Diagnostic::SLOW_CAUSE,
+             "The queue has a token bucket, whose tokens may run out while the backlog is "
+             "low. A tilt does not make that more common, so the value may be far too low." +
+                 remedy}};
+}
+
+std::optional<Diagnostic>
+DoubtOfWeights(const Round& round, std::size_t index, bool byLevel, const std::string& remedy)
+{
+    if (const RareEventSums& sums = round.SumsAt(index);
+        sums.numerator < 1e-140 * sums.denominator && sums.numerator > 0)
+    {
+        return {{Diagnostic::OUT_OF_RANGE,
+                 "The chance is under 1e-140, where its variance no longer fits a number. Ask "
+                 "for a lower level."}};
+    }
+    const Counters& total = round.Total();
+    const LargestValues& largest =
+        byLevel && total.points > index ? total.largestAt[index] : total.largest;
+    const double tail = largest.TailIndex();
+    if (tail < VARIANCE_INDEX)
+    {
+        return std::nullopt;
+    }
+    if (std::isfinite(tail) && largest.count > (tail >= 1 ? MEANLESS_TRIALS : JUDGED_TRIALS))
+    {
+        return {{Diagnostic::WEIGHTS,
+                 Text("The weights of the tilted trials have a tail index of ",
+                      std::setprecision(2),
+                      tail,
+                      ", where a variance needs less than 0.5, so the true value may lie far "
+                      "outside the interval. Traffic that is not tilted, or a queue upstream, "
+                      "may have a part in the event.",
+                      remedy)}};
+    }
+    return TiltNotReady();
+}
+
+} // namespace ns3::rare

@@ -1,0 +1,301 @@
+// SPDX-License-Identifier: GPL-2.0-only
+
+#include "wait-search.h"
+
+#include "ns3/simulator.h"
+
+namespace ns3::rare
+{
+namespace
+{
+
+constexpr uint64_t LEAST_EVENTS = 10000;    //!< Of a short run, or of several over a short horizon
+constexpr uint64_t LEAST_CHANGES = 1500;    //!< Of the measure, which some hundreds of packets make
+constexpr uint64_t MOST_EVENTS = 300000;    //!< However few changes they bring
+constexpr std::size_t CLASS_SAMPLES = 2048; //!< Draws that are kept of a class
+constexpr std::size_t LEAST_SAMPLES = 6;    //!< Of each of its streams, if it has very many
+constexpr std::size_t MOST_STREAMS = 256;   //!< Of a class that is looked at after every event
+constexpr uint32_t WAITING_PACKETS = 3;     //!< A queue that never holds so many delays nothing
+
+constexpr double LEAST_MEAN = 500;        //!< Ticks; rounding would distort a shorter wait
+constexpr double LEAST_VARIATE = 0.3;     //!< A smaller one tells its mean too roughly
+constexpr std::size_t LEAST_AGREEING = 4; //!< Samples with one mean, that make a law
+constexpr double NEIGHBOURHOOD = 50;      //!< Times the tolerance, in which they must be the most
+constexpr std::size_t MOST_LAWS = 1024;   //!< An event's origin has room for no more
+
+/// Notes the timers of each event, and matches them with its draws.
+class TimerSampler : private EventStepper::Claimant
+{
+  public:
+    TimerSampler(WaitSamples& found, Trajectory& trajectory, StreamRoster& roster)
+        : m_found(found),
+          m_trajectory(trajectory),
+          m_roster(roster)
+    {
+        trajectory.Stepper().SetClaimant(*this);
+    }
+
+    /// Make a run, or a part of one. @param horizon whether the simulation has an end
+    void Run(bool horizon)
+    {
+        m_trajectory.Reseed(m_found.random.Next());
+        m_roster.NoteAll();
+        if (horizon)
+        {
+            m_trajectory.BeginRun(0);
+        }
+        MeasureSignature signature;
+        for (bool goesOn = true; goesOn && !signature.IsEnough(m_found.counters.events);)
+        {
+            m_timers.clear();
+            goesOn = m_trajectory.Step(0);
+            NoteDraws();
+            if (signature.Changes(m_trajectory.Probe()))
+            {
+                NoteQueues();
+            }
+        }
+        Conclude();
+    }
+
+  private:
+    /// What a queue of the path has held.
+    struct Held
+    {
+        QueuePtr queue; //!< The queue
+        double sum;     //!< Of its packets, over the looks
+        double looks;   //!< How many
+        uint32_t most;  //!< Packets
+    };
+
+    void OnSchedule(Scheduler::EventKey& key, EventStepper::Pending& pending) override
+    {
+        const EventImpl& event = *pending.impl;
+        const EventStepper& stepper = m_trajectory.Stepper();
+        m_timers.emplace_back(stepper.KindOf(typeid(event)),
+                              static_cast<int64_t>(key.m_ts) - stepper.Now());
+    }
+
+    Scheduler::EventKey OnRemove(uint32_t /* claim */) override
+    {
+        NS_ABORT_MSG("No timer was claimed");
+        return {};
+    }
+
+    /// Keep the draws of the latest event, each with the first and the last of its timers.
+    void NoteDraws()
+    {
+        constexpr std::size_t TIMERS_AT_EACH_END = 2;
+        for (auto& [key, streams] : m_roster.classes)
+        {
+            for (StreamRoster::Member& member : streams.members)
+            {
+                if (!member.HasMoved())
+                {
+                    continue;
+                }
+                member.Note();
+                m_events[key] += 1;
+                const bool wanted = ++m_kept[{key, member.ordinal}] <=
+                                    std::max(CLASS_SAMPLES / streams.members.size(), LEAST_SAMPLES);
+                for (std::size_t i = 0; wanted && i < m_timers.size(); ++i)
+                {
+                    if (std::min(i, m_timers.size() - 1 - i) < TIMERS_AT_EACH_END &&
+                        m_found.count < m_found.samples.size())
+                    {
+                        m_found.samples[m_found.count++] = {key,
+                                                            m_timers[i].first,
+                                                            Outputs::Latest(member.Generator()),
+                                                            m_timers[i].second};
+                    }
+                }
+            }
+        }
+    }
+
+    /// Look at the queues of the measured path.
+    void NoteQueues()
+    {
+        for (const QueuePtr& queue : m_trajectory.Probe().Path())
+        {
+            const auto known = std::find_if(m_path.begin(), m_path.end(), [&](const Held& other) {
+                return other.queue == queue;
+            });
+            Held& held = known == m_path.end() ? m_path.emplace_back(Held{queue, 0, 0, 0}) : *known;
+            held.sum += queue->Packets();
+            held.looks += 1;
+            held.most = std::max(held.most, queue->Packets());
+        }
+    }
+
+    /// Enter the classes and the queues, unless an earlier run has found more.
+    void Conclude()
+    {
+        for (const auto& [key, streams] : m_roster.classes)
+        {
+            const auto end = m_found.classes.begin() + m_found.classCount;
+            const auto own = std::find_if(m_found.classes.begin(), end, [key = key](auto& other) {
+                return other.key == key;
+            });
+            if (!streams.polar && streams.members.size() <= MOST_STREAMS &&
+                own != m_found.classes.end())
+            {
+                m_found.classCount += own == end ? 1 : 0;
+                *own = {key, own->events + m_events[key]};
+            }
+        }
+        std::stable_sort(
+            m_found.classes.begin(),
+            m_found.classes.begin() + m_found.classCount,
+            [](const auto& one, const auto& other) { return one.events > other.events; });
+        const auto isIdle = [this](const Held& held) {
+            return held.most < WAITING_PACKETS && m_path.size() > 1;
+        };
+        m_path.erase(std::remove_if(m_path.begin(), m_path.end(), isIdle), m_path.end());
+        for (std::size_t i = 0; m_path.size() >= m_found.queueCount &&
+                                i < std::min(m_path.size(), m_found.path.size());
+             ++i)
+        {
+            const auto& [queue, sum, looks, most] = m_path[i];
+            m_found.path[i] = {{}, sum / looks, static_cast<double>(queue->Capacity().value_or(0))};
+            queue->name.copy(m_found.path[i].name.data(), m_found.path[i].name.size() - 1);
+            m_found.queueCount = std::max(m_found.queueCount, i + 1);
+        }
+    }
+
+    WaitSamples& m_found;                               //!< Takes the findings
+    Trajectory& m_trajectory;                           //!< The simulation
+    StreamRoster& m_roster;                             //!< Its streams
+    std::vector<std::pair<uint64_t, int64_t>> m_timers; //!< Of this event: kinds and delays
+    std::map<uint64_t, double> m_events;                //!< That drew from each class
+    std::map<std::pair<uint64_t, uint32_t>, std::size_t> m_kept; //!< The same of each stream
+    std::vector<Held> m_path;                                    //!< In the packets' order
+};
+
+/// A sample, as an exponential wait would have made it.
+struct Ratio
+{
+    double mean;    //!< That it implies
+    double variate; //!< See ExponentialOf()
+};
+
+/// @param ratios of one class and kind @param law gets each mean that they agree on, and is added
+void
+AddLaws(std::vector<Ratio> ratios, WaitLaw law, std::vector<WaitLaw>& laws)
+{
+    const auto byMean = [](const Ratio& one, const Ratio& other) { return one.mean < other.mean; };
+    std::sort(ratios.begin(), ratios.end(), byMean);
+    const auto from = [&](double mean) {
+        return std::lower_bound(ratios.begin(), ratios.end(), Ratio{mean, 0}, byMean);
+    };
+    const double tolerance = 2 / LEAST_VARIATE; // Delays are rounded by up to a tick either way.
+    for (auto first = from(LEAST_MEAN); first != ratios.end() && laws.size() < MOST_LAWS;)
+    {
+        const auto last = from(first->mean * (1 + 1e-12) + tolerance);
+        const auto near = from(first->mean + NEIGHBOURHOOD * tolerance) -
+                          from(first->mean - NEIGHBOURHOOD * tolerance);
+        if (last - first < static_cast<std::ptrdiff_t>(LEAST_AGREEING) || 2 * (last - first) < near)
+        {
+            ++first;
+            continue;
+        }
+        double ticks = 0;
+        double variates = 0;
+        for (const double end = first->mean + 2 * tolerance;
+             first != ratios.end() && first->mean < end;
+             ++first)
+        {
+            ticks += first->mean * first->variate * first->variate;
+            variates += first->variate * first->variate;
+        }
+        law.mean = ticks / variates;
+        laws.push_back(law);
+    }
+}
+
+} // namespace
+
+bool
+MeasureSignature::Changes(const MeasureProbe& probe)
+{
+    double state = probe.Queues().empty() ? probe.Progress() : probe.Backlog();
+    for (const QueueWatch& watch : probe.Queues())
+    {
+        state += M_PI * static_cast<double>(watch.offered) + M_E * static_cast<double>(watch.sent);
+    }
+    if (std::exchange(m_state, state) == state)
+    {
+        return false;
+    }
+    hash = (Digest{hash} << Simulator::Now().GetTimeStep() << state << probe.Progress()).value;
+    ++changes;
+    return true;
+}
+
+bool
+MeasureSignature::IsEnough(uint64_t events) const
+{
+    return events >= (changes >= LEAST_CHANGES ? LEAST_EVENTS : MOST_EVENTS);
+}
+
+std::vector<WaitLaw>
+WaitSamples::Laws() const
+{
+    std::map<std::tuple<uint64_t, uint64_t, bool>, std::vector<Ratio>> ratios;
+    for (std::size_t i = 0; i < count; ++i)
+    {
+        const auto [key, kind, output, ticks] = samples[i];
+        for (const bool mirrored : {false, true})
+        {
+            if (const double variate = ExponentialOf(output, mirrored); variate >= LEAST_VARIATE)
+            {
+                ratios[{key, kind, mirrored}].push_back(
+                    {static_cast<double>(ticks) / variate, variate});
+            }
+        }
+    }
+    std::vector<WaitLaw> laws;
+    for (const auto& [use, own] : ratios)
+    {
+        AddLaws(own, {std::get<0>(use), std::get<1>(use), 0, std::get<2>(use), {}, 0}, laws);
+    }
+    return laws;
+}
+
+std::size_t
+WaitSearch::Used(const void* results) const
+{
+    const auto& found = *static_cast<const WaitSamples*>(results);
+    return static_cast<std::size_t>(
+        reinterpret_cast<const char*>(found.samples.data() + found.count) -
+        static_cast<const char*>(results));
+}
+
+void
+WaitSearch::Work(const Job& job, WaitSamples* found)
+{
+    if (!plan.measure)
+    {
+        return;
+    }
+    job.Adapt(plan);
+    StreamRoster& roster = *new StreamRoster;
+    Trajectory& trajectory = *new Trajectory(plan, *found, job.seed);
+    TimerSampler& sampler = *new TimerSampler(*found, trajectory, roster);
+    if (!plan.horizon || plan.length <= 1)
+    {
+        sampler.Run(plan.horizon);
+        return;
+    }
+    trajectory.WithCheckpoints([&](Checkpoints& checkpoints) {
+        checkpoints.Push();
+        for (uint64_t run = 0;
+             static_cast<double>(run) < plan.length && found->counters.events < LEAST_EVENTS;
+             ++run)
+        {
+            checkpoints.Try([&] { sampler.Run(true); });
+        }
+    });
+}
+
+} // namespace ns3::rare
