@@ -190,6 +190,12 @@ class ImportanceMethod : public Method
         return m_traits.endToEnd && m_traits.lossesInARow;
     }
 
+    /// @return whether the tilted packets pass a random server, which may help to cause the event
+    bool IsBehindRandomServer() const
+    {
+        return m_plan.tilt.transit > 0 && HasRandomServerElsewhere(m_plan);
+    }
+
     /// @return whether cross-entropy can serve the measure
     bool MayLearn() const
     {
@@ -270,15 +276,16 @@ class ImportanceMethod : public Method
         {
             objection = !MayLearn() && m_plan.tilt.HasRival(aim > 0 ? 0 : top)
                             ? "two queues of the path are about as likely to cause the event"
+                        : IsBehindRandomServer() && m_brief.measure.queues.size() == 1 &&
+                                m_settings.tiltFrom != RareEvent::THEORY
+                            ? "its packets first pass a server with random times"
                             : TrafficBeyondTilt(m_plan);
         }
         if (runner.Stop() || !objection.empty())
         {
             return failure;
         }
-        // A random server that the tilted packets pass may help to cause the event.
-        if (MayLearn() && ((!failure && m_plan.tilt.HasRival(top)) ||
-                           (m_plan.tilt.transit > 0 && HasRandomServerElsewhere(m_plan))))
+        if (MayLearn() && ((!failure && m_plan.tilt.HasRival(top)) || IsBehindRandomServer()))
         {
             return Learn(m_plan);
         }

@@ -194,7 +194,7 @@ class StreamMethod : public Method
     void Tune()
     {
         StudyRunner& runner = m_brief.runner;
-        m_survey = StreamSurvey::Make(m_plan, runner);
+        m_survey = StreamSurvey::Make(m_plan, m_brief.model.varied, runner);
         const auto tuned = runner.Stop() || (m_plan.laws.empty() && m_plan.drawKeys.empty())
                                ? std::nullopt
                                : TuneStreams(m_plan, m_survey, m_brief);

@@ -23,6 +23,7 @@ struct StreamMode
     {
         std::for_each(waits.begin(), waits.end(), std::ref(archive));
         std::for_each(draws.begin(), draws.end(), std::ref(archive));
+        archive(start, drift, stop);
     }
 
     /// @return how many groups and classes it tilts
@@ -37,6 +38,9 @@ struct StreamMode
 
     WaitFactors waits;        //!< On the rates
     TiltedDraws::Tilts draws; //!< As StreamPlan::drawKeys
+    double start{1};          //!< The share of the climbs that start in it
+    double drift{0};          //!< The chance that one leaves it for a later mode, in an event
+    double stop{1};           //!< The chance that one that drifts on to it stops there
 };
 
 /// All that a worker needs to tilt the program's own streams. StreamTrial explains the terms.
@@ -72,15 +76,26 @@ struct StreamPlan : TrialPlan
     double workBound{1e6};      //!< Events in the copies of one copy, before they are thinned
 };
 
-/// What a climb has drawn since its start, or a weighted sum of that over many.
+/// What a trial has drawn under a tilt, or a weighted sum of that over many.
 struct ClimbSums
 {
+    /// The part of one mode.
+    struct InMode
+    {
+        double events;         //!< Simulated
+        double starts;         //!< Of a climb
+        double drifts;         //!< On to a later mode
+        double stops;          //!< Of a drift from an earlier one
+        double passes;         //!< Of such a drift, to a later one
+        WaitFactors ends;      //!< The waits that ended
+        WaitFactors exposures; //!< How many would have at their plain rates
+    };
+
     /// @param other further ones @param weight the factor on them
     void Add(const ClimbSums& other, double weight);
 
-    double events;                                    //!< Simulated
-    WaitFactors ends;                                 //!< The waits that ended
-    WaitFactors exposures;                            //!< How many would have at their plain rates
+    double events;                                    //!< Simulated under any tilt
+    std::array<InMode, StreamPlan::MAX_MODES> modes;  //!< As the plan's
     std::array<DrawSums, TiltedDraws::CLASSES> draws; //!< The other draws
 };
 
@@ -91,7 +106,7 @@ struct Passages
     void Add(const Passages& other);
 
     Contributions all;    //!< Their weights
-    Contributions climbs; //!< Those of the ones that were climbing
+    Contributions climbs; //!< Those of the ones that had climbed
     ClimbSums sums;       //!< Of those, with their weights
 };
 

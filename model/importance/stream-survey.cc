@@ -152,11 +152,12 @@ Silence(StreamPlan& plan,
 } // namespace
 
 StreamSurvey
-StreamSurvey::Make(StreamPlan& plan, StudyRunner& runner)
+StreamSurvey::Make(StreamPlan& plan, const std::vector<std::size_t>& varied, StudyRunner& runner)
 {
     StreamSurvey survey;
     WaitSearch search;
     search.plan = plan;
+    search.varied = varied;
     std::vector<uint64_t> keys;
     runner.status = "looking for the program's random timers";
     runner.Run(search, 1, [&](const WaitSamples& found) {

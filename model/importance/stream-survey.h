@@ -24,10 +24,13 @@ struct StreamSurvey
     /**
      * Find the waits that can be taken over, the other streams, and those that can be left out.
      * @param[in,out] plan gets its laws, its classes and its lag
+     * @param varied see ModelSurvey
      * @param runner runs the jobs
      * @return the survey; of no use if the runner was stopped
      */
-    static StreamSurvey Make(StreamPlan& plan, StudyRunner& runner);
+    static StreamSurvey Make(StreamPlan& plan,
+                             const std::vector<std::size_t>& varied,
+                             StudyRunner& runner);
 
     /**
      * Check by experiment that a final plan leaves the program as it is, under its tilt too.

@@ -28,19 +28,26 @@ constexpr double LONGEST_LIFE = 20;
 constexpr double HIGHEST_DENSITY = 1e135; //!< A double still holds the square of such a weight
 constexpr double LEAST_DENSITY = 1e-200;  //!< Under it, arithmetic would soon be slow
 
-constexpr double FIRST_MODE = 0.5; //!< The share of climbs that start in it, beside an even one
-constexpr double NEXT_MODE = 0.7;  //!< The chance that a climb that drifts on stops in each mode
-
 } // namespace
 
 void
 ClimbSums::Add(const ClimbSums& other, double weight)
 {
     events += weight * other.events;
-    for (std::size_t i = 0; i < ends.size(); ++i)
+    for (std::size_t mode = 0; mode < modes.size(); ++mode)
     {
-        ends[i] += weight * other.ends[i];
-        exposures[i] += weight * other.exposures[i];
+        InMode& own = modes[mode];
+        const InMode& more = other.modes[mode];
+        for (const auto field :
+             {&InMode::events, &InMode::starts, &InMode::drifts, &InMode::stops, &InMode::passes})
+        {
+            own.*field += weight * more.*field;
+        }
+        for (std::size_t i = 0; more.events > 0 && i < own.ends.size(); ++i)
+        {
+            own.ends[i] += weight * more.ends[i];
+            own.exposures[i] += weight * more.exposures[i];
+        }
     }
     for (std::size_t i = 0; i < draws.size(); ++i)
     {
@@ -81,7 +88,7 @@ StreamTrial::StreamTrial(const StreamPlan& plan,
     replication.random.state = seed;
     for (Role role = CLIMB; role < m_roles; ++role)
     {
-        const StreamMode& mode = plan.modes[(role - CLIMB) % plan.modes.size()];
+        const StreamMode& mode = plan.modes[ModeOf(role)];
         m_laws[role] = Climbs(role) ? mode : StreamMode();
         for (std::size_t group = 0; group < mode.waits.size(); ++group)
         {
@@ -94,10 +101,8 @@ StreamTrial::StreamTrial(const StreamPlan& plan,
         m_windows.push_back(plan.chance * std::exp(rarity) / WINDOW);
     }
     QueueList queues = plan.measure->queues;
-    if (!plan.queue.empty() && m_traits.endToEnd)
-    {
-        queues = QueueAdapter::All();
-    }
+    const QueueList all = plan.queue.empty() ? QueueList() : QueueAdapter::All();
+    queues.insert(queues.end(), all.begin(), all.end());
     for (const QueuePtr& queue : queues)
     {
         m_queue = queue->name == plan.queue && !m_queue ? queue : m_queue;
@@ -129,13 +134,31 @@ StreamTrial::Become(Role role, bool isCopy)
         ReseedGenerators(random.Next());
         m_roster.NoteAll();
     }
-    if (m_pilot && m_role == ROOT)
+    if (m_pilot && role >= CLIMB)
     {
-        m_sums = {};
+        NoteMode(ModeOf(role));
     }
     m_role = role;
     m_waits.Tilt(m_laws[role].waits, random, isCopy);
     m_draws.Prepare(m_laws[role].draws, random, true);
+}
+
+void
+StreamTrial::NoteMode(std::size_t mode)
+{
+    if (m_role < CLIMB)
+    {
+        m_sums.modes[mode].starts += 1;
+    }
+    else if (const std::size_t from = ModeOf(m_role); from < mode)
+    {
+        m_sums.modes[from].drifts += 1;
+        m_sums.modes[mode].stops += 1;
+        for (std::size_t passed = from + 1; passed < mode; ++passed)
+        {
+            m_sums.modes[passed].passes += 1;
+        }
+    }
 }
 
 bool
@@ -185,13 +208,16 @@ StreamTrial::FollowWaits()
             density = density < LEAST_DENSITY ? 0 : density;
         }
     }
-    if (m_pilot && Climbs(m_role))
+    if (m_pilot && m_role >= CLIMB)
     {
+        ClimbSums::InMode& sums = m_sums.modes[ModeOf(m_role)];
         m_sums.events += 1;
-        m_sums.ends[ended.value_or(0)] += ended ? 1 : 0;
+        sums.events += 1;
         for (std::size_t group = 0; group < m_groups; ++group)
         {
-            m_sums.exposures[group] += exposures[group];
+            const bool isTilted = Climbs(m_role) || m_laws[m_role].waits[group] != 1;
+            sums.ends[group] += isTilted && ended == group ? 1 : 0;
+            sums.exposures[group] += isTilted ? exposures[group] : 0;
         }
     }
 }
@@ -269,7 +295,7 @@ StreamTrial::NotePassages(double level, bool hit)
     const auto note = [this](Passages& passages) {
         const double weight = Weight();
         passages.all.Add({weight, weight * weight, weight, 1});
-        if (Climbs(m_role))
+        if (m_sums.events > 0)
         {
             passages.climbs.Add({weight, weight * weight, weight, 1});
             passages.sums.Add(m_sums, weight);
@@ -313,29 +339,25 @@ StreamTrial::EndClimbs(bool over)
     const double left = waits ? Sum(m_density, m_wait, m_roles) : m_density[COAST];
     // The likelihood ratio of a path that is about as rare as an ordinary excursion is 1.
     const double ratio = climbs / m_plan.chance;
-    const auto mark = [&](double density) {
-        if (density >= left / 2)
-        {
-            m_felt = now + m_plan.lag;
-            m_peak = 0;
-        }
-    };
+    // While the path looks as much like a climb as like a plain copy, the tilt may still be on.
+    if (climbs >= left / 2 && (over || ratio > m_earlyFrom))
+    {
+        m_felt = now + m_plan.lag;
+        m_peak = 0;
+    }
     if (over || climbs + left > HIGHEST_DENSITY)
     {
-        mark(climbs);
         // A round that aims at one queue needs nothing of what follows.
         end(CLIMB, m_roles, m_plan.queue.empty());
         return;
     }
     if (ratio > m_earlyTo)
     {
-        mark(climbs);
         leave(1);
         end(CLIMB, m_wait, false);
     }
     else if (ratio > m_earlyFrom && left < EARLY_SHARE * climbs)
     {
-        mark(climbs);
         leave(M_E * EARLY_SHARE - left / climbs);
     }
     // The level of a delay is the age of the oldest packet.
@@ -388,26 +410,22 @@ StreamTrial::KeepWindow(double level)
 void
 StreamTrial::StartClimbs()
 {
-    const auto modes = static_cast<double>(m_plan.modes.size());
-    const double drift = std::min((modes - 1) / m_plan.climbEvents, 0.5);
+    const std::vector<StreamMode>& modes = m_plan.modes;
     Apply([&](Numbers& numbers) {
-        for (Role first = CLIMB; modes > 1 && first < m_roles; first += m_plan.modes.size())
+        for (Role first = CLIMB; modes.size() > 1 && first < m_roles; first += modes.size())
         {
-            const Role last = first + m_plan.modes.size() - 1;
             double drifting = 0;
-            for (Role role = first; role < last; ++role)
+            for (std::size_t i = 0; i < modes.size(); ++i)
             {
-                const double leaving = drift * numbers[role];
-                numbers[role] += NEXT_MODE * drifting - leaving;
-                drifting += leaving - NEXT_MODE * drifting;
+                const double change =
+                    modes[i].stop * drifting - modes[i].drift * numbers[first + i];
+                numbers[first + i] += change;
+                drifting -= change;
             }
-            numbers[last] += drifting;
         }
-        const double starts = m_plan.chance * numbers[ROOT];
-        numbers[CLIMB] += FIRST_MODE * starts;
-        for (Role role = CLIMB; role < m_wait; ++role)
+        for (std::size_t i = 0; i < modes.size(); ++i)
         {
-            numbers[role] += (1 - FIRST_MODE) / modes * starts;
+            numbers[CLIMB + i] += m_plan.chance * modes[i].start * numbers[ROOT];
         }
     });
 }

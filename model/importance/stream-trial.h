@@ -110,6 +110,15 @@ class StreamTrial : private Weigher
     /// @param numbers any @param from a role @param to a later one @return their sum between those
     static double Sum(const Numbers& numbers, Role from, Role to);
 
+    /// @param role a climb or a wait @return the index of its mode
+    std::size_t ModeOf(Role role) const
+    {
+        return role - (role < m_wait ? CLIMB : m_wait);
+    }
+
+    /// @param mode the index of the one that this trial is about to be in; for the pilot's sums
+    void NoteMode(std::size_t mode);
+
     /// Enter the time until the next event, and the wait that it ends, in the densities.
     void FollowWaits();
 

@@ -14,14 +14,21 @@ NS_LOG_COMPONENT_DEFINE("RareEventStreamTuner");
 namespace
 {
 
-constexpr double FIRST_CLIMBS = 2000;    //!< In a job with no tilt, where most end at once
-constexpr double CLIMBS = 100;           //!< In any other
-constexpr uint64_t MOST_JOBS = 6;        //!< In a round
-constexpr double ENOUGH_CLIMBS = 20;     //!< Effective ones at a step, for a fit
-constexpr double ENOUGH_PASSAGES = 6;    //!< Effective ones of any role, for a rarity
-constexpr double SIGNIFICANCE = 3.3;     //!< Standard errors by which a tilt must differ from none
-constexpr double STRONGEST = 100;        //!< The factor on a rate, and its inverse
+constexpr double FIRST_CLIMBS = 2000; //!< In a job with no tilt, where most end at once
+constexpr double CLIMBS = 100;        //!< In any other
+constexpr uint64_t MOST_JOBS = 6;     //!< In a round
+constexpr double ENOUGH_CLIMBS = 20;  //!< Effective ones at a step, for a fit
+constexpr double ENOUGH_PASSAGES = 6; //!< Effective ones of any role, for a rarity
+constexpr double SIGNIFICANCE = 3.3;  //!< Standard errors by which a tilt must differ from none
+constexpr double STRONGEST = 100;     //!< The factor on a rate, and its inverse
+constexpr double SPARE_SHARE =
+    0.1; //!< Of the starts and drifts, which is spread evenly over the modes
+constexpr double LEAST_VISIT =
+    0.3; //!< Of an even share of the events, for a mode to be fitted again
+constexpr double KEPT_LESSONS = 0.8;     //!< The weight of earlier rounds that got as high
+constexpr double CLIMBS_PER_MODE = 30;   //!< Effective ones that the final fit is to rest on
 constexpr int MOST_ROUNDS = 14;          //!< For one aim
+constexpr int MOST_ARRIVALS = 3;         //!< Further rounds at the aim, while the fit is rough
 constexpr int MOST_STALLS = 2;           //!< Rounds that get no higher, or that tilt nothing
 constexpr double REACH = 3;              //!< A round aims so many times as high as the last has got
 constexpr double QUEUE_RARITY = 16;      //!< A queue's tilt hardly changes beyond this
@@ -68,42 +75,105 @@ struct PilotRound
     std::unique_ptr<StreamPilot> sum{std::make_unique<StreamPilot>()}; //!< Of all
 };
 
-/// @return the mode that is nearest in cross-entropy to the climbs that passed a step
-StreamMode
-Fit(const Passages& passages)
+/// What the climbs to the highest steps have drawn, over some rounds.
+struct Lessons
 {
-    ClimbSums mean{};
-    mean.Add(passages.sums, 1 / passages.climbs.sum);
-    // By Wilks' theorem, twice the gain of all climbs is about a squared normal variate.
-    const double least = SIGNIFICANCE * SIGNIFICANCE / 2 / passages.climbs.Effective();
-    StreamMode mode;
-    for (std::size_t i = 0; i < mode.waits.size(); ++i)
+    /// @param passages of a further round @param kept the factor on the weight of the earlier ones
+    void Add(const Passages& passages, double kept)
     {
-        const double factor =
-            std::clamp(mean.ends[i] / mean.exposures[i], 1 / STRONGEST, STRONGEST);
-        const double gain = mean.ends[i] * std::log(factor) - (factor - 1) * mean.exposures[i];
-        mode.waits[i] = mean.exposures[i] > 0 && gain > least ? factor : 1;
+        const ClimbSums earlier = mean;
+        const double before = kept * climbs;
+        climbs = before + passages.climbs.Effective();
+        mean = {};
+        mean.Add(earlier, before / climbs);
+        mean.Add(passages.sums, (1 - before / climbs) / passages.climbs.sum);
     }
-    for (std::size_t i = 0; i < mode.draws.size(); ++i)
-    {
-        mode.draws[i] = DrawTilt::Fit(mean.draws[i], least);
-    }
-    return mode;
+
+    ClimbSums mean{}; //!< Of a climb, by their weights
+    double climbs{0}; //!< How many equal ones would be as good
+};
+
+/**
+ * @param ends the waits of a group that ended in a climb
+ * @param exposure how many would have at their plain rates
+ * @param usual a factor on their rates
+ * @param least the gain in log-likelihood under which that stands
+ * @return the likeliest factor
+ */
+double
+FactorOf(double ends, double exposure, double usual, double least)
+{
+    const double factor = std::clamp(ends / exposure, 1 / STRONGEST, STRONGEST);
+    return exposure > 0 && ends * std::log(factor / usual) - (factor - usual) * exposure > least
+               ? factor
+               : usual;
 }
 
-/// @return the tilts of a mode, for the log
+/// @param lessons of the rounds @param[in,out] modes become those nearest to them in cross-entropy
+void
+Fit(const Lessons& lessons, std::vector<StreamMode>& modes)
+{
+    const ClimbSums& mean = lessons.mean;
+    const auto count = static_cast<double>(modes.size());
+    // By Wilks' theorem, twice the gain of all climbs is about a squared normal variate. With more
+    // modes there are more ways to be lucky.
+    const double least = (SIGNIFICANCE * SIGNIFICANCE / 2 + 2 * std::log(count)) / lessons.climbs;
+    // A source is hastened alike in all modes, unless the climbs show otherwise.
+    WaitFactors usual;
+    for (std::size_t i = 0; i < usual.size(); ++i)
+    {
+        double ends = 0;
+        double exposure = 0;
+        for (const ClimbSums::InMode& sums : mean.modes)
+        {
+            ends += sums.ends[i];
+            exposure += sums.exposures[i];
+        }
+        usual[i] = std::max(FactorOf(ends, exposure, 1, least), 1.0);
+    }
+    for (std::size_t index = 0; index < modes.size(); ++index)
+    {
+        StreamMode& mode = modes[index];
+        const ClimbSums::InMode& sums = mean.modes[index];
+        // A mode that few climbs have passed keeps what its own queue has taught.
+        for (std::size_t i = 0;
+             sums.events >= LEAST_VISIT * mean.events / count && i < usual.size();
+             ++i)
+        {
+            mode.waits[i] = FactorOf(sums.ends[i], sums.exposures[i], usual[i], least);
+        }
+        const bool isLast = index + 1 == modes.size();
+        mode.start = (sums.starts + SPARE_SHARE / count) / (1 + SPARE_SHARE);
+        mode.drift = isLast ? 0
+                            : std::min((sums.drifts + SPARE_SHARE) /
+                                           (sums.events + SPARE_SHARE * mean.events / count),
+                                       0.5);
+        mode.stop =
+            isLast ? 1 : (sums.stops + SPARE_SHARE / 2) / (sums.stops + sums.passes + SPARE_SHARE);
+    }
+    for (std::size_t i = 0; modes.size() == 1 && i < mean.draws.size(); ++i)
+    {
+        modes[0].draws[i] = DrawTilt::Fit(mean.draws[i], least);
+    }
+}
+
+/// @return the tilts of some modes, for the log
 std::string
-Shown(const StreamMode& mode)
+Shown(const std::vector<StreamMode>& modes)
 {
     std::string text;
-    for (std::size_t i = 0; i < mode.waits.size(); ++i)
+    for (const StreamMode& mode : modes)
     {
-        text += mode.waits[i] == 1 ? "" : Text(" wait ", i, " * ", mode.waits[i]);
-    }
-    for (std::size_t i = 0; i < mode.draws.size(); ++i)
-    {
-        const DrawTilt& tilt = mode.draws[i];
-        text += tilt.IsPlain() ? "" : Text(" draw ", i, " ", tilt.a, "/", tilt.edge);
+        text += Text("; start ", mode.start, ", drift ", mode.drift, ", stop ", mode.stop);
+        for (std::size_t i = 0; i < mode.waits.size(); ++i)
+        {
+            text += mode.waits[i] == 1 ? "" : Text(", wait ", i, " * ", mode.waits[i]);
+        }
+        for (std::size_t i = 0; i < mode.draws.size(); ++i)
+        {
+            const DrawTilt& tilt = mode.draws[i];
+            text += tilt.IsPlain() ? "" : Text(", draw ", i, " ", tilt.a, " / ", tilt.edge);
+        }
     }
     return text;
 }
@@ -115,17 +185,14 @@ class Ascent
     /**
      * @param plan is tuned; it has its queue and its low level
      * @param limit the highest level that it is worth aiming at
-     * @param fits whether its mode is learned
      */
     Ascent(StreamPlan& plan,
            double limit,
-           bool fits,
            double runEvents,
            const Method::Brief& brief,
            StreamTuned& tuned)
         : m_plan(plan),
           m_limit(limit),
-          m_fits(fits),
           m_whole(!plan.queue.empty() || brief.measure.HasWholeValues()),
           m_runEvents(runEvents),
           m_brief(brief),
@@ -137,7 +204,7 @@ class Ascent
     bool Run(double reach)
     {
         int stalls = 0;
-        bool wasThere = false;
+        int arrivals = 0;
         double highest = m_plan.low;
         PlaceSteps(reach, {});
         for (int number = 0; number < MOST_ROUNDS && stalls <= MOST_STALLS; ++number)
@@ -165,7 +232,7 @@ class Ascent
                                       << " climbs; fitted at " << fitted.value_or(0) << " of "
                                       << m_plan.steps.size() << ", climbs of " << m_plan.climbEvents
                                       << ", trials of " << m_tuned.trialEvents << ":"
-                                      << Shown(m_plan.modes[0]));
+                                      << Shown(m_plan.modes));
             const bool higher = level > highest + (highest - m_plan.low) / 20;
             stalls = (higher || isThere) && m_plan.modes[0].Tilted() > 0 ? 0 : stalls + 1;
             highest = std::max(highest, level);
@@ -176,13 +243,18 @@ class Ascent
             if (isThere)
             {
                 Aim(round, *known);
-                const bool sure = !m_fits || (fitted && IsThere(round, *fitted));
-                if (m_plan.modes[0].Tilted() > 0 && (wasThere || (sure && IsEven(round, *known))))
+                const bool sure = fitted && IsThere(round, *fitted);
+                if (m_plan.modes[0].Tilted() > 0 &&
+                    (arrivals >= MOST_ARRIVALS ||
+                     (sure &&
+                      m_lessons.climbs >=
+                          CLIMBS_PER_MODE * static_cast<double>(m_plan.modes.size()) &&
+                      (arrivals > 0 || IsEven(round, *known)))))
                 {
                     return true;
                 }
             }
-            wasThere = wasThere || isThere;
+            arrivals += isThere ? 1 : 0;
         }
         return !m_plan.queue.empty() && m_rarity >= LEAST_QUEUE_RARITY &&
                m_plan.modes[0].Tilted() > 0;
@@ -212,9 +284,8 @@ class Ascent
             // More jobs are worth their cost while the highest steps are passed, but too seldom.
             const auto fitted = round.Highest(&Passages::climbs, ENOUGH_CLIMBS);
             const auto seen = round.Highest(&Passages::all, ENOUGH_PASSAGES / 3);
-            return m_fits ? !fitted || (seen > fitted && LevelAt(*fitted) - m_plan.low <
-                                                             0.7 * (LevelOf(round) - m_plan.low))
-                          : !seen || round.sum->passages[*seen].all.Effective() < ENOUGH_PASSAGES;
+            return !fitted || (seen > fitted &&
+                               LevelAt(*fitted) - m_plan.low < 0.7 * (LevelOf(round) - m_plan.low));
         };
         m_brief.runner.Run(task, MOST_JOBS, take, std::exp2(stalls));
         ++m_tuned.rounds;
@@ -314,9 +385,13 @@ class Ascent
         if (fitted)
         {
             const Passages& passages = round.sum->passages[*fitted];
-            m_plan.modes[0] = m_fits ? Fit(passages) : m_plan.modes[0];
-            m_plan.climbEvents = std::max(passages.sums.events / passages.climbs.sum,
-                                          m_fits ? 10 : m_plan.climbEvents);
+            // The climbs to a lower step, under another tilt, tell less of the right one.
+            const double height = LevelAt(*fitted) - m_plan.low;
+            m_lessons.Add(passages,
+                          KEPT_LESSONS * std::pow(std::min(m_fittedHeight / height, 1.0), 2));
+            m_fittedHeight = height;
+            Fit(m_lessons, m_plan.modes);
+            m_plan.climbEvents = std::max(passages.sums.events / passages.climbs.sum, 10.0);
             m_plan.lowEnd = std::min(1 / m_plan.climbEvents, m_plan.lowEnd);
         }
         m_trialEvents = std::max(m_tuned.trialEvents, m_plan.climbEvents);
@@ -398,12 +473,13 @@ class Ascent
 
     StreamPlan& m_plan;                       //!< As tuned so far
     const double m_limit;                     //!< See the constructor
-    const bool m_fits;                        //!< Likewise
     const bool m_whole;                       //!< Whether its levels are whole numbers
     const double m_runEvents;                 //!< Of the root over a horizon; 0 in the steady state
     const Method::Brief& m_brief;             //!< The measure, and the runner
     StreamTuned& m_tuned;                     //!< So far
     double m_trialEvents{m_plan.climbEvents}; //!< To be expected of each climb
+    Lessons m_lessons;                        //!< Of the rounds so far
+    double m_fittedHeight{0};                 //!< Of the step of the latest, above the low level
     double m_rarity{0};                       //!< The highest of the latest round
 };
 
@@ -440,13 +516,14 @@ TuneStreams(StreamPlan& plan, const StreamSurvey& survey, const Method::Brief& b
     const double runEvents = plan.horizon ? brief.model.runEvents * survey.keptShare : 0;
     std::vector<StreamMode> modes;
     double climbEvents = 0;
-    for (const StreamSurvey::Queue& queue : traits.isAge ? survey.path : decltype(survey.path)())
+    const bool byQueue = traits.isAge || survey.path.size() > 1;
+    for (const StreamSurvey::Queue& queue : byQueue ? survey.path : decltype(survey.path)())
     {
         StreamPlan own = plan;
         own.queue = queue.name;
         own.low = queue.usual;
         const auto isAlike = [&](const StreamMode& other) { return AreAlike(own.modes[0], other); };
-        if (Ascent(own, queue.capacity.value_or(INFINITY) - 1, true, runEvents, brief, tuned)
+        if (Ascent(own, queue.capacity.value_or(INFINITY) - 1, runEvents, brief, tuned)
                 .Run(FIRST_SPREADS * (queue.usual + 1)) &&
             std::none_of(modes.begin(), modes.end(), isAlike))
         {
@@ -456,6 +533,14 @@ TuneStreams(StreamPlan& plan, const StreamSurvey& survey, const Method::Brief& b
     }
     if (!modes.empty())
     {
+        const auto count = static_cast<double>(modes.size());
+        for (std::size_t i = 0; i < modes.size(); ++i)
+        {
+            modes[i].start = (1 / count + (i == 0 ? 1 : 0)) / 2;
+            modes[i].drift =
+                i + 1 < modes.size() ? std::min((count - 1) / climbEvents / 2, 0.5) : 0;
+            modes[i].stop = i + 1 < modes.size() ? 0.8 : 1;
+        }
         plan.modes = modes;
         plan.climbEvents = climbEvents;
         plan.lowEnd = 1 / climbEvents;
@@ -475,7 +560,7 @@ TuneStreams(StreamPlan& plan, const StreamSurvey& survey, const Method::Brief& b
     const double first =
         plan.low + FIRST_SPREADS * std::max(brief.survey.traffic.spread, whole ? 1.0 : 0.0);
     return limit > plan.low && first > plan.low &&
-                   Ascent(plan, limit, modes.empty(), runEvents, brief, tuned).Run(first)
+                   Ascent(plan, limit, runEvents, brief, tuned).Run(first)
                ? std::optional(tuned)
                : std::nullopt;
 }

@@ -27,7 +27,8 @@ struct StreamTuned
  * group whose gain in likelihood could be chance is left plain. The round also gives the rarity of
  * each step, by which the next one splits.
  *
- * For a delay, that is first done for the backlog of each queue on the path. Each gives one mode.
+ * For a delay, or where the packets wait in several queues, that is first done for the backlog of
+ * each queue. Each gives one mode.
  *
  * @param[in,out] plan with its laws and classes
  * @param survey of the streams

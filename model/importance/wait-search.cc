@@ -23,14 +23,78 @@ constexpr std::size_t LEAST_AGREEING = 4; //!< Samples with one mean, that make 
 constexpr double NEIGHBOURHOOD = 50;      //!< Times the tolerance, in which they must be the most
 constexpr std::size_t MOST_LAWS = 1024;   //!< An event's origin has room for no more
 
+/// Finds the queues that the packets have passed before they reach a measured one.
+class Upstream : private QueueListener
+{
+  public:
+    /// @param plan has the measure @param varied the indices of the queues that may be such
+    Upstream(const TrialPlan& plan, const std::vector<std::size_t>& varied)
+    {
+        const QueueList& measured = plan.measure->queues;
+        const QueueList all =
+            measured.empty() || varied.empty() ? QueueList() : QueueAdapter::All();
+        for (const std::size_t index : varied)
+        {
+            const auto isSame = [&](const QueuePtr& queue) {
+                return queue->name == all[index]->name;
+            };
+            if (index < all.size() && all[index]->holdsPackets &&
+                std::none_of(measured.begin(), measured.end(), isSame))
+            {
+                m_watches.emplace_back(all[index],
+                                       m_watches.size(),
+                                       static_cast<QueueListener&>(*this));
+            }
+        }
+        if (!m_watches.empty())
+        {
+            m_watches.emplace_back(measured[0],
+                                   m_watches.size(),
+                                   static_cast<QueueListener&>(*this));
+        }
+    }
+
+    /// To be called after each event.
+    void Settle()
+    {
+        std::for_each(m_watches.begin(), m_watches.end(), std::mem_fn(&QueueWatch::Settle));
+    }
+
+    QueueList queues; //!< Those so far, in the packets' order
+
+  private:
+    void OnArrival(std::size_t hop, const QueuePacket& packet, bool /* accepted */) override
+    {
+        QueueList& passed = m_passed[packet.packet.GetUid()];
+        if (hop + 1 < m_watches.size())
+        {
+            passed.push_back(m_watches[hop].queue);
+            return;
+        }
+        auto place = queues.begin();
+        for (const QueuePtr& queue : passed)
+        {
+            const auto known = std::find(queues.begin(), queues.end(), queue);
+            place = (known == queues.end() ? queues.insert(place, queue) : known) + 1;
+        }
+    }
+
+    std::deque<QueueWatch> m_watches;       //!< The last is of the measured queue
+    std::map<uint64_t, QueueList> m_passed; //!< By the uid of a packet
+};
+
 /// Notes the timers of each event, and matches them with its draws.
 class TimerSampler : private EventStepper::Claimant
 {
   public:
-    TimerSampler(WaitSamples& found, Trajectory& trajectory, StreamRoster& roster)
+    TimerSampler(WaitSamples& found,
+                 Trajectory& trajectory,
+                 StreamRoster& roster,
+                 Upstream& upstream)
         : m_found(found),
           m_trajectory(trajectory),
-          m_roster(roster)
+          m_roster(roster),
+          m_upstream(upstream)
     {
         trajectory.Stepper().SetClaimant(*this);
     }
@@ -49,6 +113,7 @@ class TimerSampler : private EventStepper::Claimant
         {
             m_timers.clear();
             goesOn = m_trajectory.Step(0);
+            m_upstream.Settle();
             NoteDraws();
             if (signature.Changes(m_trajectory.Probe()))
             {
@@ -62,10 +127,9 @@ class TimerSampler : private EventStepper::Claimant
     /// What a queue of the path has held.
     struct Held
     {
-        QueuePtr queue; //!< The queue
-        double sum;     //!< Of its packets, over the looks
-        double looks;   //!< How many
-        uint32_t most;  //!< Packets
+        double sum;    //!< Of its packets, over the looks
+        double looks;  //!< How many
+        uint32_t most; //!< Packets
     };
 
     void OnSchedule(Scheduler::EventKey& key, EventStepper::Pending& pending) override
@@ -116,16 +180,22 @@ class TimerSampler : private EventStepper::Claimant
     /// Look at the queues of the measured path.
     void NoteQueues()
     {
-        for (const QueuePtr& queue : m_trajectory.Probe().Path())
+        for (const QueuePtr& queue : Path())
         {
-            const auto known = std::find_if(m_path.begin(), m_path.end(), [&](const Held& other) {
-                return other.queue == queue;
-            });
-            Held& held = known == m_path.end() ? m_path.emplace_back(Held{queue, 0, 0, 0}) : *known;
+            Held& held = m_held[queue];
             held.sum += queue->Packets();
             held.looks += 1;
             held.most = std::max(held.most, queue->Packets());
         }
+    }
+
+    /// @return the queues that the measured packets have passed so far
+    QueueList Path() const
+    {
+        QueueList path = m_upstream.queues;
+        const QueueList own = m_trajectory.Probe().Path();
+        path.insert(path.end(), own.begin(), own.end());
+        return path;
     }
 
     /// Enter the classes and the queues, unless an earlier run has found more.
@@ -148,28 +218,40 @@ class TimerSampler : private EventStepper::Claimant
             m_found.classes.begin(),
             m_found.classes.begin() + m_found.classCount,
             [](const auto& one, const auto& other) { return one.events > other.events; });
-        const auto isIdle = [this](const Held& held) {
-            return held.most < WAITING_PACKETS && m_path.size() > 1;
-        };
-        m_path.erase(std::remove_if(m_path.begin(), m_path.end(), isIdle), m_path.end());
-        for (std::size_t i = 0; m_path.size() >= m_found.queueCount &&
-                                i < std::min(m_path.size(), m_found.path.size());
-             ++i)
+        QueueList path = Path();
+        uint32_t most = 0;
+        for (const QueuePtr& queue : path)
         {
-            const auto& [queue, sum, looks, most] = m_path[i];
-            m_found.path[i] = {{}, sum / looks, static_cast<double>(queue->Capacity().value_or(0))};
-            queue->name.copy(m_found.path[i].name.data(), m_found.path[i].name.size() - 1);
-            m_found.queueCount = std::max(m_found.queueCount, i + 1);
+            most = std::max(most, m_held[queue].most);
         }
+        const auto isIdle = [&](const QueuePtr& queue) {
+            return m_held[queue].most < most &&
+                   m_held[queue].most < std::max(most / 3, WAITING_PACKETS);
+        };
+        path.erase(std::remove_if(path.begin(), path.end(), isIdle), path.end());
+        // The last is the one that is measured.
+        path.erase(path.begin(),
+                   path.end() -
+                       static_cast<std::ptrdiff_t>(std::min(path.size(), m_found.path.size())));
+        for (std::size_t i = 0; path.size() >= m_found.queueCount && i < path.size(); ++i)
+        {
+            const Held& held = m_held[path[i]];
+            m_found.path[i] = {{},
+                               held.sum / std::max(held.looks, 1.0),
+                               static_cast<double>(path[i]->Capacity().value_or(0))};
+            path[i]->name.copy(m_found.path[i].name.data(), m_found.path[i].name.size() - 1);
+        }
+        m_found.queueCount = std::max(m_found.queueCount, path.size());
     }
 
     WaitSamples& m_found;                               //!< Takes the findings
     Trajectory& m_trajectory;                           //!< The simulation
     StreamRoster& m_roster;                             //!< Its streams
+    Upstream& m_upstream;                               //!< Of the measured queues
     std::vector<std::pair<uint64_t, int64_t>> m_timers; //!< Of this event: kinds and delays
     std::map<uint64_t, double> m_events;                //!< That drew from each class
     std::map<std::pair<uint64_t, uint32_t>, std::size_t> m_kept; //!< The same of each stream
-    std::vector<Held> m_path;                                    //!< In the packets' order
+    std::map<QueuePtr, Held> m_held;                             //!< Of each queue of the path
 };
 
 /// A sample, as an exponential wait would have made it.
@@ -281,7 +363,8 @@ WaitSearch::Work(const Job& job, WaitSamples* found)
     job.Adapt(plan);
     StreamRoster& roster = *new StreamRoster;
     Trajectory& trajectory = *new Trajectory(plan, *found, job.seed);
-    TimerSampler& sampler = *new TimerSampler(*found, trajectory, roster);
+    TimerSampler& sampler =
+        *new TimerSampler(*found, trajectory, roster, *new Upstream(plan, varied));
     if (!plan.horizon || plan.length <= 1)
     {
         sampler.Run(plan.horizon);

@@ -70,7 +70,7 @@ struct WaitSearch : TaskOf<WaitSearch, WaitSamples>
 {
     void Transfer(PlanArchive& archive) override
     {
-        archive(plan);
+        archive(plan, varied);
     }
 
     std::size_t Used(const void* results) const override;
@@ -81,7 +81,8 @@ struct WaitSearch : TaskOf<WaitSearch, WaitSamples>
      */
     void Work(const Job& job, WaitSamples* found);
 
-    TrialPlan plan; //!< The measure
+    TrialPlan plan;                  //!< The measure
+    std::vector<std::size_t> varied; //!< See ModelSurvey; those that feed the measure join its path
 };
 
 } // namespace ns3::rare

@@ -213,6 +213,7 @@ Causes::Find(ModelSurvey& model,
     task.block = static_cast<int64_t>(
         std::clamp(memory, BLOCK_GAPS * traffic.gap, MOST_BLOCK_GAPS * traffic.gap) / SecondsOf(1));
     task.studied = STUDIED_REPLICATIONS * model.events;
+    task.runEvents = model.runEvents;
     if (model.fresh)
     {
         const auto found =

@@ -29,6 +29,7 @@ constexpr double SET_UP_HITS = 3;
 /// Ordinary runs are made if they can be trusted within this multiple of the methods' events.
 /// Those cost about twice an ordinary one, so waiting longer could double the time.
 constexpr double WITHIN_REACH = 4;
+constexpr double NEAR_REACH = 0.5; //!< The same, once a tilt lacks little more than its check
 
 /// Events for each second of MaxSeconds, for which an event that was never seen is looked for when
 /// no method can: a fifth of the time or so, in which one that counting could answer would show.
@@ -212,6 +213,11 @@ MeasureStudy::Evaluate()
         }
     }
     Choose();
+    // Counting would catch up with a long tuning before the method had shown what it can do.
+    if (next && next->IsQuick() && next->Production() && !IsMature(*next))
+    {
+        wants = std::min(wants, WHEN_IDLE);
+    }
 }
 
 bool
@@ -255,9 +261,13 @@ MeasureStudy::Assign(const Target& target, const Answer& best)
     }
     if (!IsSettled(counted) || GrowthOf(counted) > 1)
     {
+        // A tilt that goes on for a deeper row makes this one more precise on its way.
+        const bool comes = best.estimate.trusted && best.method && best.method == next &&
+                           next->IsQuick() && !server;
         wants = std::max(wants,
                          m_candidates.empty() ? SHARED
                          : !chooses || stored ? NONE
+                         : comes              ? WHEN_IDLE
                                               : WantOf(counted, best, server));
     }
 }
@@ -319,7 +329,11 @@ MeasureStudy::WantOf(const Answer& counted, const Answer& best, const Method* se
     }
     if (!best.estimate.trusted || !best.method)
     {
-        return (seen && !best.method) || toTrust < WITHIN_REACH * MethodEvents() ? SHARED : NONE;
+        const double reach =
+            best.method && best.method->IsQuick() && EffectiveParts(best.sums) >= LEAST_PARTS / 2
+                ? NEAR_REACH
+                : WITHIN_REACH;
+        return (seen && !best.method) || toTrust < reach * MethodEvents() ? SHARED : NONE;
     }
     return seen &&
                    spent * (GrowthOf(counted) - 1) <

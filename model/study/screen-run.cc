@@ -17,7 +17,9 @@ constexpr uint64_t MOST_RUNS = 50;       //!< But no more often
 constexpr int64_t SCOUTED_BLOCKS = 30;   //!< Of a steady state
 constexpr double SHARE_OF_STUDY = 0.1;   //!< After so much work, each use gets only one site
 constexpr double MET_BY_CHANCE = 30;     //!< Draws in a band that a study has without forcing any
-constexpr std::size_t LAST_START = 2;    //!< The depth at which screening begins at the latest
+constexpr double LONG_RUN = 200000; //!< Events; such a run is not made twice, but saved on its way
+constexpr double SAVED_STATES = 32; //!< Of such a run
+constexpr std::size_t LAST_START = 2; //!< The depth at which screening begins at the latest
 
 /// An event of the scouted runs, and one of its draws.
 struct Site
@@ -90,29 +92,40 @@ class Screener
     void Run(Checkpoints& checkpoints) const
     {
         checkpoints.Push();
+        if (m_horizon && m_task.runEvents >= LONG_RUN)
+        {
+            checkpoints.Try([&] { ScoutAndReturn(BeginScouting(0), checkpoints); });
+            m_model.complete = true;
+            return;
+        }
         uint64_t runs = 0;
         for (; runs < (m_horizon ? MOST_RUNS : 1) && m_model.events < SCOUTED_EVENTS; ++runs)
         {
-            checkpoints.Try([&] { Scout(runs); });
+            checkpoints.Try([&] { Scout(BeginScouting(runs), UINT64_MAX); });
         }
-        m_model.runs = static_cast<double>(runs);
-        for (std::size_t i = 0; i < m_task.plans.size(); ++i)
-        {
-            const Counters& counters = m_parts[i].counters;
-            m_parts[i].denominator = std::max(counters.denominator, counters.denominators[0]);
-            m_parts[i].ordinary = m_blocks[i].Test();
-            m_parts[i].quiet = m_blocks[i].Quiet(m_task.block);
-            m_blocks[i].hit =
-                m_task.plans[i].HasGoal() && counters.above[m_task.plans[i].goal].sum > 0;
-        }
+        Summarize(runs);
         for (uint64_t run = 0; run < runs && !m_parts->ended; ++run)
         {
-            checkpoints.Try([&] { Revisit(run, checkpoints); });
+            checkpoints.Try([&] {
+                Begin(run);
+                Revisit(run, 0, UINT64_MAX, checkpoints);
+            });
         }
         m_model.complete = true;
     }
 
   private:
+    /// A scouted run that is under way.
+    struct Scouting
+    {
+        uint64_t run;                     //!< Its number
+        uint64_t event;                   //!< The events so far
+        int64_t began;                    //!< Its first tick
+        double end;                       //!< The tick at which it ends, if the simulation does not
+        std::map<uint64_t, double> kinds; //!< Its events of each kind
+        BlockWatch blocks;                //!< Its blocks
+    };
+
     /// Begin one of the scouted runs.
     void Begin(uint64_t run) const
     {
@@ -124,32 +137,78 @@ class Screener
         }
     }
 
-    /// Make an ordinary run, and note its draws and its blocks.
-    void Scout(uint64_t run) const
+    /// Begin one for the first time. @return its state, which like the simulation's is on the heap
+    Scouting& BeginScouting(uint64_t run) const
     {
         Begin(run);
-        const int64_t began = m_stepper.Now();
         const int64_t length = std::max(m_task.plans[0].warmUp / 2, SCOUTED_BLOCKS * m_task.block);
-        const double end = m_horizon ? INFINITY : static_cast<double>(m_stepper.Now() + length);
-        std::map<uint64_t, double> kinds;
-        BlockWatch blocks(m_trajectory, m_task.plans, m_task.block);
+        return *new Scouting{run,
+                             0,
+                             m_stepper.Now(),
+                             m_horizon ? INFINITY : static_cast<double>(m_stepper.Now() + length),
+                             {},
+                             BlockWatch(m_trajectory, m_task.plans, m_task.block)};
+    }
+
+    /**
+     * Go on with an ordinary run, and note its draws and its blocks.
+     * @param scouting the run
+     * @param until the number of the event before which it pauses
+     * @return whether it has paused, and not ended
+     */
+    bool Scout(Scouting& scouting, uint64_t until) const
+    {
         const BlockWatch::Take take = [this](std::size_t i, const BlockWatch::Summary& block) {
             m_blocks[i].Add(block);
         };
-        for (uint64_t event = 0, goesOn = 1; goesOn != 0; ++event)
+        for (bool goesOn = true; goesOn; ++scouting.event)
         {
-            goesOn = m_trajectory.Step(1) && m_trajectory.IsBefore(end) ? 1 : 0;
+            if (scouting.event == until)
+            {
+                return true;
+            }
+            goesOn = m_trajectory.Step(1) && m_trajectory.IsBefore(scouting.end);
             ++m_model.events;
-            ++kinds[m_stepper.Kind()];
-            blocks.AfterEvent(goesOn == 0, take);
+            ++scouting.kinds[m_stepper.Kind()];
+            scouting.blocks.AfterEvent(!goesOn, take);
             // A draw shows its effect best while there is traffic.
-            const auto last = blocks.LastPacket();
-            NoteDraws({last && m_stepper.Now() <= *last + m_task.block ? 1 : 1e-3, run, event, 0});
+            const auto last = scouting.blocks.LastPacket();
+            const double weight = last && m_stepper.Now() <= *last + m_task.block ? 1 : 1e-3;
+            NoteDraws({weight, scouting.run, scouting.event, 0});
             m_trajectory.CloseExcursions();
         }
         m_trajectory.CloseAll();
-        m_scouted->ticks += static_cast<double>(m_stepper.Now() - began);
-        Conclude(kinds);
+        m_scouted->ticks += static_cast<double>(m_stepper.Now() - scouting.began);
+        Conclude(scouting.kinds);
+        return false;
+    }
+
+    /// Scout the rest of a long run, and then screen its draws from the states saved on the way.
+    void ScoutAndReturn(Scouting& scouting, Checkpoints& checkpoints) const
+    {
+        const uint64_t from = scouting.event;
+        const uint64_t until =
+            from + std::max(static_cast<uint64_t>(m_task.runEvents / SAVED_STATES), from / 8);
+        checkpoints.Push();
+        checkpoints.Try(
+            [&] { Scout(scouting, until) ? ScoutAndReturn(scouting, checkpoints) : Summarize(1); });
+        checkpoints.Try([&] { Revisit(0, from, until, checkpoints); });
+        checkpoints.Pop();
+    }
+
+    /// Enter what so many scouted runs have shown of each measure.
+    void Summarize(uint64_t runs) const
+    {
+        m_model.runs = static_cast<double>(runs);
+        for (std::size_t i = 0; i < m_task.plans.size(); ++i)
+        {
+            const Counters& counters = m_parts[i].counters;
+            m_parts[i].denominator = std::max(counters.denominator, counters.denominators[0]);
+            m_parts[i].ordinary = m_blocks[i].Test();
+            m_parts[i].quiet = m_blocks[i].Quiet(m_task.block);
+            m_blocks[i].hit =
+                m_task.plans[i].HasGoal() && counters.above[m_task.plans[i].goal].sum > 0;
+        }
     }
 
     /// At the end of a scouted run. @param kinds its events of each kind
@@ -257,8 +316,8 @@ class Screener
         kept.weight = weight;
     }
 
-    /// Make a scouted run again, and screen the draws of it that were kept.
-    void Revisit(uint64_t run, Checkpoints& checkpoints) const
+    /// Make a scouted run again from its present event on, and screen the draws that were kept.
+    void Revisit(uint64_t run, uint64_t event, uint64_t until, Checkpoints& checkpoints) const
     {
         std::multimap<uint64_t, std::tuple<std::size_t, Use*, std::size_t>> due; // By event
         for (std::size_t i = 0; i < m_model.classCount; ++i)
@@ -267,15 +326,14 @@ class Screener
             {
                 for (const Site& site : use.sites)
                 {
-                    if (site.weight > 0 && site.run == run)
+                    if (site.weight > 0 && site.run == run && site.event >= event &&
+                        site.event < until)
                     {
                         due.emplace(site.event, std::tuple(i, &use, site.ordinal));
                     }
                 }
             }
         }
-        Begin(run);
-        uint64_t event = 0;
         for (const auto& [at, site] : due)
         {
             const auto [index, use, ordinal] = site;

@@ -92,7 +92,7 @@ struct ScreenRun : TaskOf<ScreenRun, ScreenPart>
 {
     void Transfer(PlanArchive& archive) override
     {
-        archive(plans, block, studied, longWaits, guarded);
+        archive(plans, block, studied, runEvents, longWaits, guarded);
     }
 
     std::size_t Count() const override
@@ -109,6 +109,7 @@ struct ScreenRun : TaskOf<ScreenRun, ScreenPart>
     std::vector<TrialPlan> plans; //!< Of the measures
     int64_t block{1};             //!< The least ticks for which a forced draw is watched
     double studied{0};            //!< The least events of the main trials of a study
+    double runEvents{0};          //!< In the longest run of the survey
     bool longWaits{false};        //!< Whether long exponential waits count, which a split redraws
     bool guarded{false};          //!< Whether each forced draw has a process that may crash
 };
