@@ -32,6 +32,7 @@ set(source_files
     model/checkpoint/call-site.cc
     model/checkpoint/event-stepper.cc
     model/checkpoint/fork-checkpoints.cc
+    model/checkpoint/hot-pages.cc
     model/checkpoint/lasting-calls.cc
     model/checkpoint/ns3-internals.cc
     model/checkpoint/open-descriptor.cc
@@ -40,6 +41,7 @@ set(source_files
     model/checkpoint/process-memory.cc
     model/checkpoint/program-exit.cc
     model/checkpoint/rewind-checkpoints.cc
+    model/checkpoint/rewound-jobs.cc
     model/checkpoint/shared-mappings.cc
     model/checkpoint/standard-engines.cc
     model/checkpoint/trapped-call.cc
@@ -247,6 +249,7 @@ set(source_files
     model/trial/trial-counters.cc
     model/workers/cpu-quota.cc
     model/workers/descriptor-passing.cc
+    model/workers/lasting-workers.cc
     model/workers/packed-bytes.cc
     model/workers/processor-count.cc
     model/workers/program-invocation.cc
@@ -317,6 +320,7 @@ set(private_header_files
     model/checkpoint/call-site.h
     model/checkpoint/checkpoints.h
     model/checkpoint/event-stepper.h
+    model/checkpoint/hot-pages.h
     model/checkpoint/lasting-calls.h
     model/checkpoint/lr-wpan-internals.h
     model/checkpoint/lte-internals.h
@@ -327,6 +331,7 @@ set(private_header_files
     model/checkpoint/private-member.h
     model/checkpoint/process-memory.h
     model/checkpoint/program-exit.h
+    model/checkpoint/rewound-jobs.h
     model/checkpoint/shared-mappings.h
     model/checkpoint/shared-memory.h
     model/checkpoint/standard-engines.h
@@ -515,6 +520,7 @@ set(private_header_files
     model/workers/cpu-quota.h
     model/workers/descriptor-passing.h
     model/workers/job-series.h
+    model/workers/lasting-workers.h
     model/workers/packed-bytes.h
     model/workers/processor-affinity.h
     model/workers/processor-count.h

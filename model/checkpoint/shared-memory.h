@@ -5,6 +5,7 @@
 
 #include "ns3/rare-event-error.h"
 
+#include <cstring>
 #include <set>
 #include <string_view>
 #include <sys/mman.h>
@@ -29,12 +30,7 @@ class SharedBytes
     explicit SharedBytes(std::size_t size, int file = -1)
         : m_size(size),
           m_file(file),
-          m_data(mmap(nullptr,
-                      size,
-                      PROT_READ | PROT_WRITE,
-                      MAP_SHARED | MAP_NORESERVE | (file < 0 ? MAP_ANONYMOUS : 0),
-                      file,
-                      0))
+          m_data(Map(size, file))
     {
         if (m_data == MAP_FAILED)
         {
@@ -76,6 +72,13 @@ class SharedBytes
         return file;
     }
 
+    /// Have later ones made out of these, in a process that may map and unmap nothing.
+    void Lend() const
+    {
+        g_spare = static_cast<char*>(m_data);
+        g_spareSize = m_size;
+    }
+
     /// @return the descriptor that they were made with
     int File() const
     {
@@ -89,12 +92,27 @@ class SharedBytes
     }
 
   private:
+    /// @param size in bytes @param file see the constructor @return as mmap()
+    static void* Map(std::size_t size, int file)
+    {
+        if (const std::size_t room = (size + 4095) / 4096 * 4096; file < 0 && room < g_spareSize)
+        {
+            g_spareSize -= room;
+            return std::memset(g_spare + g_spareSize, 0, size);
+        }
+        const int flags = MAP_SHARED | MAP_NORESERVE | (file < 0 ? MAP_ANONYMOUS : 0);
+        return mmap(nullptr, size, PROT_READ | PROT_WRITE, flags, file, 0);
+    }
+
     /// @return where all such bytes begin
     static std::set<void*>& Addresses()
     {
         static auto& addresses = *new std::set<void*>;
         return addresses;
     }
+
+    static inline char* g_spare = nullptr;     //!< See Lend()
+    static inline std::size_t g_spareSize = 0; //!< What is left of it
 
     std::size_t m_size; //!< How many
     int m_file;         //!< See File()

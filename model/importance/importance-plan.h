@@ -20,7 +20,7 @@ struct TiltedReplication : Replication
  * All that a worker needs to run a replication of importance sampling: an ordinary run counts the
  * denominator, and tilted copies of it, from the starts of its busy cycles, the numerator.
  */
-struct ImportancePlan : TaskOf<ImportancePlan, TiltedReplication>, TrialPlan
+struct ImportancePlan : ReplicationsOf<ImportancePlan, TiltedReplication>, TrialPlan
 {
     void Transfer(PlanArchive& archive) override
     {

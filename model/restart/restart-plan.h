@@ -124,7 +124,7 @@ struct RestartReplication : Replication
 };
 
 /// All that a worker needs to run a replication of RESTART.
-struct RestartPlan : TaskOf<RestartPlan, RestartReplication>, TrialPlan
+struct RestartPlan : ReplicationsOf<RestartPlan, RestartReplication>, TrialPlan
 {
     void Transfer(PlanArchive& archive) override;
     std::size_t Used(const void* results) const override;

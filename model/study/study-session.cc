@@ -131,6 +131,7 @@ std::optional<StudySession::Result>
 StudySession::Attempt(const MeasureList& measures, const StudySettings& settings)
 {
     Workforce& workforce = m_common.workforce;
+    const auto retained = workforce.Retain(measures);
     StudyRunner runner(workforce, Mixed(SeedOf(measures[0]->number), 3));
     std::vector<TrialPlan> plans(measures.size());
     for (std::size_t i = 0; i < plans.size(); ++i)

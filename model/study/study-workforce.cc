@@ -71,6 +71,7 @@ Workforce::SeriesOf(StudyTask& task,
         series.work = [&task, jobOf](uint64_t number, void* results) {
             task.Run(jobOf(number), results);
         };
+        series.kind = task.SharesWorkers() ? task.Kind() : "";
         series.epilogue = [this, &task, jobOf](uint64_t number, void* results) {
             if (bool* flag = task.LaterRunFlag(jobOf(number), results); flag && m_program.carryOn)
             {
@@ -92,11 +93,11 @@ Workforce::SeriesOf(StudyTask& task,
     else
     {
         series.restarter = m_restarter ? &*m_restarter : &m_restarter.emplace(pool.cpuSeconds);
-        series.request = [&task, jobOf, drawsOf, network](uint64_t number) {
-            return std::pair(network == FRESH ? std::optional(drawsOf(number)) : std::nullopt,
-                             RequestOf(task, jobOf(number)));
-        };
     }
+    series.request = [&task, jobOf, drawsOf, network](uint64_t number) {
+        return std::pair(network == FRESH ? std::optional(drawsOf(number)) : std::nullopt,
+                         RequestOf(task, jobOf(number)));
+    };
     return series;
 }
 
@@ -123,6 +124,8 @@ Workforce::Run(JobSeries& series)
     for (;;)
     {
         series.rights = rights;
+        const bool rewinds = !fork && !ordinaryOnly;
+        series.lasting = rewinds && !series.kind.empty() ? m_lasting.lock().get() : nullptr;
         const JobSeries::End end = pool.Run(series);
         if (end == JobSeries::WANTS_INPUT && !FetchInput(series))
         {
@@ -158,6 +161,10 @@ Workforce::FetchInput(JobSeries& series)
     {
         return false;
     }
+    if (const auto lasting = m_lasting.lock())
+    {
+        lasting->Dismiss();
+    }
     if (m_restarter)
     {
         m_restarter.emplace(pool.cpuSeconds); // The one that waits may have no spool of that pipe.
@@ -188,6 +195,17 @@ Workforce::Agree(const std::function<double()>& find)
     };
     pool.Run(series);
     return agreed;
+}
+
+std::shared_ptr<LastingWorkers>
+Workforce::Retain(const MeasureList& measures)
+{
+    const auto work = [&measures](std::string_view request, void* results) {
+        RunRequest(request, measures, results);
+    };
+    auto lasting = std::make_shared<LastingWorkers>(work, pool.cpuSeconds);
+    m_lasting = lasting;
+    return lasting;
 }
 
 void

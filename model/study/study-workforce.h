@@ -5,6 +5,7 @@
 
 #include "study-settings.h"
 
+#include "ns3/lasting-workers.h"
 #include "ns3/program-restarter.h"
 #include "ns3/study-diagnostic.h"
 #include "ns3/study-task.h"
@@ -75,6 +76,12 @@ class Workforce
                                    const MeasureList& measures,
                                    const ProgramControl& program);
 
+    /**
+     * @param measures those that the caller's network now has, which must outlive the result
+     * @return workers that do the replications on that network, for as long as they exist
+     */
+    std::shared_ptr<LastingWorkers> Retain(const MeasureList& measures);
+
     /// End the process that waits to start the program again, so that its CPU time is counted.
     void Dismiss();
 
@@ -95,6 +102,7 @@ class Workforce
     bool FetchInput(JobSeries& series);
 
     const ProgramControl& m_program;             //!< How the network can be built again
+    std::weak_ptr<LastingWorkers> m_lasting;     //!< See Retain()
     std::optional<ProgramRestarter> m_restarter; //!< Once the program had to be started again
 };
 

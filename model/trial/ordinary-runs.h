@@ -9,7 +9,7 @@ namespace ns3::rare
 {
 
 /// Replications of the simulation as it is, each of which counts several measures at once.
-struct OrdinaryRuns : TaskOf<OrdinaryRuns, Replication>
+struct OrdinaryRuns : ReplicationsOf<OrdinaryRuns, Replication>
 {
     void Transfer(PlanArchive& archive) override
     {

@@ -20,9 +20,10 @@ PlanArchive::Field(const Measure*& measure)
     }
     // A set-up that draws its topology may have other queues, and so other numbers.
     const auto same = [&](const auto& own) { return own->Subject() == subject; };
-    const auto found = number < m_own->size() && same((*m_own)[number])
-                           ? m_own->begin() + static_cast<std::ptrdiff_t>(number)
-                           : std::find_if(m_own->begin(), m_own->end(), same);
+    auto found = std::find_if(m_own->begin(), m_own->end(), [&](const auto& own) {
+        return own->number == number && same(own);
+    });
+    found = found == m_own->end() ? std::find_if(m_own->begin(), m_own->end(), same) : found;
     measure = found == m_own->end() ? nullptr : found->get();
     if (measure && size > 0)
     {

@@ -38,7 +38,7 @@ struct Job
 };
 
 /**
- * Work for a series of jobs, each in a process of its own, which has a copy of the task. A subclass
+ * Work for a series of jobs, each in a worker that has a copy of the task. A subclass
  * derives from TaskOf. Its results are trivially copyable, and begin as zeros.
  */
 class StudyTask
@@ -71,6 +71,12 @@ class StudyTask
     virtual std::size_t Used(const void* /* results */) const
     {
         return Count() * Stride();
+    }
+
+    /// @return whether its jobs are many and only simulate, so that lasting workers may do them
+    virtual bool SharesWorkers() const
+    {
+        return false;
     }
 
     /// @param seed of a fresh set-up @return the random numbers that build it
@@ -145,6 +151,17 @@ class TaskOf : public StudyTask
     }
 
     static inline const std::string* const g_kind = Register(); //!< See Kind()
+};
+
+/// The base of a task whose jobs are replications, of which a study has many.
+template <typename Self, typename ResultType>
+class ReplicationsOf : public TaskOf<Self, ResultType>
+{
+  public:
+    bool SharesWorkers() const override
+    {
+        return true;
+    }
 };
 
 } // namespace ns3::rare

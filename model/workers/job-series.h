@@ -16,6 +16,7 @@
 namespace ns3::rare
 {
 
+class LastingWorkers;
 class ProgramRestarter;
 
 /// Numbered jobs with results of one trivial type, which is hidden here.
@@ -82,7 +83,10 @@ struct JobSeries
     std::function<void(uint64_t, void*)> epilogue;
     /// If set, each job runs in a new start of the program, which this gives it in place of `work`
     ProgramRestarter* restarter{nullptr};
-    /// For such a job: the draws of its set-up, if that is to be a fresh one, and what it is to do
+    /// If set, a job is first offered to these workers, in place of `work`
+    LastingWorkers* lasting{nullptr};
+    std::string kind; //!< Of the work, if such workers may do it
+    /// For either way: the draws of a job's set-up, if that is a fresh one, and what it is to do
     std::function<std::pair<std::optional<SetUpDraws>, std::string>(uint64_t)> request;
 
     /// @return a descriptor with which to make the SharedBytes of a result

@@ -30,6 +30,18 @@ ComesFromOutside(int signal)
     return std::count(SIGNALS.begin(), SIGNALS.end(), signal) > 0;
 }
 
+/// @return the ends of a pipe
+std::array<int, 2>
+NewPipe()
+{
+    std::array<int, 2> ends{};
+    if (pipe2(ends.data(), O_CLOEXEC) != 0)
+    {
+        Refuse("cannot open a pipe: ", ErrorText(errno), "; lower Jobs or raise ulimit -n");
+    }
+    return ends;
+}
+
 } // namespace
 
 JobSeries::End
@@ -45,58 +57,88 @@ WorkerProcess::WorkerProcess(const JobSeries& series,
                              uint64_t number,
                              const SharedBytes& result,
                              double& cpuSeconds)
-    : m_cpuSeconds(cpuSeconds)
+    : m_series(series),
+      m_number(number),
+      m_result(result),
+      m_cpuSeconds(cpuSeconds),
+      m_lasting(series.lasting ? series.lasting->Begin(series, number) : nullptr)
 {
-    if (number == 0 && !series.restarter)
+    if (!m_lasting)
+    {
+        StartOwn();
+    }
+}
+
+void
+WorkerProcess::StartOwn()
+{
+    if (m_series.restarter)
+    {
+        const std::array<int, 2> ends = NewPipe();
+        const auto [draws, request] = m_series.request(m_number);
+        m_errors = ends[0];
+        m_restarted.emplace(*m_series.restarter, draws, request, m_series, m_result, ends[1]);
+        close(ends[1]);
+        if (m_process = m_restarted->Process(); m_process < 0)
+        {
+            close(std::exchange(m_errors, -1));
+            m_end = {JobEnd::KILLED, 0, "no new start of the program"};
+        }
+        return;
+    }
+    if (m_number == 0)
     {
         m_bindings.emplace();
     }
-    std::array<int, 2> ends{};
-    if (pipe2(ends.data(), O_CLOEXEC) != 0)
-    {
-        Refuse("cannot open a pipe: ", ErrorText(errno), "; lower Jobs or raise ulimit -n");
-    }
-    m_errors = ends[0];
-    if (series.restarter)
-    {
-        const auto [draws, request] = series.request(number);
-        m_restarted.emplace(*series.restarter, draws, request, series, result, ends[1]);
-        m_process = m_restarted->Process();
-    }
-    else if (m_process = ForkChild(); m_process == 0)
-    {
-        DoJob([&] {
-            PrivateFiles::KeepOutput(series.rights.keepsOutput);
-            CutOffFromCaller(ends[1]);
-            AnswerWorkersCalls(series.rights);
-            series.work(number, result.Data());
-            RequireInputWasThere();
-            if (m_bindings)
-            {
-                m_bindings->Offer();
-            }
-            *m_finished = true;
-            if (series.epilogue)
-            {
-                series.epilogue(number, result.Data());
-            }
-        });
-    }
-    close(ends[1]);
-    if (m_process < 0)
-    {
-        close(std::exchange(m_errors, -1));
-        m_end = {JobEnd::KILLED, 0, "no new start of the program"};
-    }
+    bool& finished = *m_finished.emplace();
+    m_process = ForkWorker(m_series.rights, m_errors, [&] {
+        m_series.work(m_number, m_result.Data());
+        RequireInputWasThere();
+        if (m_bindings)
+        {
+            m_bindings->Offer();
+        }
+        finished = true;
+        if (m_series.epilogue)
+        {
+            m_series.epilogue(m_number, m_result.Data());
+        }
+    });
 }
 
 WorkerProcess::~WorkerProcess()
 {
-    if (!m_end)
+    if (m_lasting)
+    {
+        if (m_lasting->Abandon())
+        {
+            m_series.lasting->Return(std::move(m_lasting));
+        }
+    }
+    else if (!m_end)
     {
         kill(m_process, SIGKILL);
         Reap();
     }
+}
+
+pid_t
+ForkWorker(const WorkerRights& rights, int& errors, const std::function<void()>& job)
+{
+    const std::array<int, 2> ends = NewPipe();
+    errors = ends[0];
+    const pid_t process = ForkChild();
+    if (process == 0)
+    {
+        DoJob([&] {
+            PrivateFiles::KeepOutput(rights.keepsOutput);
+            CutOffFromCaller(ends[1]);
+            AnswerWorkersCalls(rights);
+            job();
+        });
+    }
+    close(ends[1]);
+    return process;
 }
 
 void
@@ -131,7 +173,8 @@ WorkerProcess::Wait(const std::vector<WorkerProcess*>& processes, int millisecon
     pipes.reserve(processes.size());
     for (const WorkerProcess* process : processes)
     {
-        pipes.push_back({process->m_errors, POLLIN, 0});
+        const auto& lasting = process->m_lasting;
+        pipes.push_back({lasting ? lasting->Descriptor() : process->m_errors, POLLIN, 0});
         milliseconds = process->m_end ? 0 : milliseconds;
     }
     poll(pipes.data(), pipes.size(), milliseconds);
@@ -139,7 +182,7 @@ WorkerProcess::Wait(const std::vector<WorkerProcess*>& processes, int millisecon
     {
         if (pipes[i].revents != 0)
         {
-            processes[i]->Listen();
+            processes[i]->m_lasting ? processes[i]->ListenToLasting() : processes[i]->Listen();
         }
         else if (processes[i]->HasExited())
         {
@@ -159,9 +202,30 @@ WorkerProcess::HasExited() const
 {
     siginfo_t state{};
     pollfd words{m_errors, POLLIN, 0};
-    return !m_end &&
+    return !m_end && !m_lasting &&
            waitid(P_PID, static_cast<id_t>(m_process), &state, WEXITED | WNOHANG | WNOWAIT) == 0 &&
            state.si_pid != 0 && poll(&words, 1, 0) == 0;
+}
+
+void
+WorkerProcess::ListenToLasting()
+{
+    const bool lives = m_lasting->Listen();
+    if (m_lasting->IsIdle())
+    {
+        m_end = {JobEnd::FINISHED, m_lasting->Collect(m_series, m_result.Data()), ""};
+        if (lives)
+        {
+            m_series.lasting->Return(std::move(m_lasting));
+        }
+        m_lasting.reset();
+    }
+    else if (!lives)
+    {
+        m_lasting.reset();
+        m_series.lasting->Spare(m_series);
+        StartOwn();
+    }
 }
 
 void
@@ -197,7 +261,7 @@ WorkerProcess::Reap()
     end.cpuSeconds = WaitForChild(m_process, status);
     close(std::exchange(m_errors, -1));
     m_cpuSeconds += end.cpuSeconds;
-    if (m_restarted ? m_restarted->IsFinished() : *m_finished)
+    if (m_restarted ? m_restarted->IsFinished() : m_finished && **m_finished)
     {
         if (m_bindings)
         {

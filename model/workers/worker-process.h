@@ -3,7 +3,7 @@
 #ifndef WORKER_PROCESS_H
 #define WORKER_PROCESS_H
 
-#include "job-series.h"
+#include "lasting-workers.h"
 #include "program-restarter.h"
 #include "shared-bindings.h"
 
@@ -44,7 +44,16 @@ struct JobEnd
  */
 [[noreturn]] void DoJob(const std::function<void()>& job);
 
-/// The process of one job. It is cut off from the caller's files, and dies with this object.
+/**
+ * Start a worker, which is cut off from the caller's files.
+ * @param rights what it may do
+ * @param[out] errors reads its standard error
+ * @param job see DoJob()
+ * @return the process
+ */
+pid_t ForkWorker(const WorkerRights& rights, int& errors, const std::function<void()>& job);
+
+/// The process of one job: a lasting worker, or one that dies with this object.
 class WorkerProcess
 {
   public:
@@ -73,6 +82,12 @@ class WorkerProcess
     const std::optional<JobEnd>& End() const;
 
   private:
+    /// Start a process for this job alone.
+    void StartOwn();
+
+    /// Note what the lasting worker has written, the end of its job, or its own.
+    void ListenToLasting();
+
     /// @return whether the process has ended, though a child of its holds its standard error open
     bool HasExited() const;
 
@@ -82,8 +97,12 @@ class WorkerProcess
     /// Wait for the process, and find how it ended.
     void Reap();
 
+    const JobSeries& m_series;                //!< Of the job
+    uint64_t m_number;                        //!< Its number
+    const SharedBytes& m_result;              //!< Its result
     double& m_cpuSeconds;                     //!< The caller's sum
-    Shared<bool> m_finished;                  //!< Whether the result is complete
+    std::unique_ptr<LastingWorker> m_lasting; //!< While such a worker has the job
+    std::optional<Shared<bool>> m_finished;   //!< Whether the result is complete
     std::optional<SharedBindings> m_bindings; //!< From the first job of a series, for the others
     std::optional<RestartedJob> m_restarted;  //!< If the job runs in a new start of the program
     pid_t m_process{0};                       //!< The process
