@@ -14,6 +14,7 @@ constexpr auto OUTPUTS = static_cast<double>(Outputs::MODULUS); //!< How many th
 
 constexpr double STRONGEST_POWER = 20; //!< And its inverse: beyond them, ranks get too coarse
 constexpr double LEAST_DENSITY = 0.05; //!< Of a step, on either side, so that weights are bounded
+constexpr double LEAST_WITHIN = 1;     //!< The draws that a step must hold, over the least gain
 constexpr double STEP_MARGIN = 1.5;    //!< A step is the best of many edges, so it must gain more
 
 /// @return the rank of an output from one end, the outermost being the first; and the other way
@@ -68,6 +69,8 @@ DrawSums::Add(const DrawSums& other, double weight)
 DrawTilt
 DrawTilt::Fit(const DrawSums& sums, double least)
 {
+    // A few draws far out gain much, and may be there by chance.
+    const double leastWithin = LEAST_WITHIN * least;
     DrawTilt best;
     const auto offer = [&](const DrawTilt& tilt, double gain) {
         best = gain > least ? tilt : best;
@@ -87,6 +90,10 @@ DrawTilt::Fit(const DrawSums& sums, double least)
             const double share = std::clamp(within / sums.count,
                                             LEAST_DENSITY * plain,
                                             1 - LEAST_DENSITY * (1 - plain));
+            if (share > plain && within < leastWithin)
+            {
+                continue;
+            }
             offer({share / plain, edge, end == 1},
                   (within * std::log(share / plain) +
                    (sums.count - within) * std::log((1 - share) / (1 - plain))) /

@@ -105,6 +105,11 @@ struct Passages
     /// @param other further ones
     void Add(const Passages& other);
 
+    /// Enter the trials since the latest call as one contribution, since they share a start.
+    void Close();
+
+    double openAll;       //!< The weight of those trials
+    double openClimbs;    //!< That of the ones that had climbed
     Contributions all;    //!< Their weights
     Contributions climbs; //!< Those of the ones that had climbed
     ClimbSums sums;       //!< Of those, with their weights
@@ -120,7 +125,7 @@ struct StreamPilot : Replication
 };
 
 /// A round of the tuning. Its root runs for some events, and its counts serve no estimate.
-struct StreamTuning : TaskOf<StreamTuning, StreamPilot>
+struct StreamTuning : ReplicationsOf<StreamTuning, StreamPilot>
 {
     void Transfer(PlanArchive& archive) override
     {
@@ -139,7 +144,7 @@ struct StreamTuning : TaskOf<StreamTuning, StreamPilot>
 };
 
 /// The replications that count. One worker makes several, since it is costly to start.
-struct StreamRuns : TaskOf<StreamRuns, Replication>
+struct StreamRuns : ReplicationsOf<StreamRuns, Replication>
 {
     void Transfer(PlanArchive& archive) override
     {

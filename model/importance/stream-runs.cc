@@ -56,9 +56,9 @@ class StreamTree
             }
             RunCopies(offspring, began);
             m_counters.climbs.events += static_cast<double>(m_counters.events - began);
-            m_replication.CloseExcursion(m_plan.goal);
+            m_trial.CloseExcursion();
         }
-        m_replication.CloseExcursion(m_plan.goal);
+        m_trial.CloseExcursion();
     }
 
   private:

@@ -12,8 +12,8 @@ namespace
 {
 
 /// Plain copies are kept at this share of the climbs' density, or more. A climb then leaves one for
-/// about each third factor e by which its likelihood ratio grows.
-constexpr double EARLY_SHARE = 0.2;
+/// about each fourth factor e by which its likelihood ratio grows.
+constexpr double EARLY_SHARE = 0.13;
 
 /// A path may have this many times less density than an ideal tilt gives, before it is split.
 constexpr double WINDOW = 4;
@@ -61,6 +61,18 @@ Passages::Add(const Passages& other)
     all.Add(other.all);
     climbs.Add(other.climbs);
     sums.Add(other.sums, 1);
+}
+
+void
+Passages::Close()
+{
+    for (const auto& [sums, open] : {std::pair(&all, &openAll), std::pair(&climbs, &openClimbs)})
+    {
+        if (const double weight = std::exchange(*open, 0); weight > 0)
+        {
+            sums->Add({weight, weight * weight, weight, 1});
+        }
+    }
 }
 
 StreamTrial::StreamTrial(const StreamPlan& plan,
@@ -122,6 +134,18 @@ StreamTrial::BeginRun()
     if (m_plan.horizon)
     {
         m_trajectory.BeginRun(1);
+    }
+}
+
+void
+StreamTrial::CloseExcursion() const
+{
+    m_replication.CloseExcursion(m_plan.goal);
+    if (m_pilot)
+    {
+        std::for_each(m_pilot->passages.begin(),
+                      m_pilot->passages.end(),
+                      std::mem_fn(&Passages::Close));
     }
 }
 
@@ -294,10 +318,10 @@ StreamTrial::NotePassages(double level, bool hit)
 {
     const auto note = [this](Passages& passages) {
         const double weight = Weight();
-        passages.all.Add({weight, weight * weight, weight, 1});
+        passages.openAll += weight;
         if (m_sums.events > 0)
         {
-            passages.climbs.Add({weight, weight * weight, weight, 1});
+            passages.openClimbs += weight;
             passages.sums.Add(m_sums, weight);
         }
     };

@@ -77,6 +77,9 @@ class StreamTrial : private Weigher
      */
     void Become(Role role, bool isCopy);
 
+    /// Enter what the root and its latest copies have counted as one contribution.
+    void CloseExcursion() const;
+
     /// @return its role
     Role Own() const
     {

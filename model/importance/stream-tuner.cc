@@ -17,8 +17,8 @@ namespace
 constexpr double FIRST_CLIMBS = 2000; //!< In a job with no tilt, where most end at once
 constexpr double CLIMBS = 100;        //!< In any other
 constexpr uint64_t MOST_JOBS = 6;     //!< In a round
-constexpr double ENOUGH_CLIMBS = 20;  //!< Effective ones at a step, for a fit
-constexpr double ENOUGH_PASSAGES = 6; //!< Effective ones of any role, for a rarity
+constexpr double ENOUGH_CLIMBS = 12;  //!< Effective ones at a step, for a fit
+constexpr double ENOUGH_PASSAGES = 5; //!< Effective ones of any role, for a rarity
 constexpr double SIGNIFICANCE = 3.3;  //!< Standard errors by which a tilt must differ from none
 constexpr double STRONGEST = 100;     //!< The factor on a rate, and its inverse
 constexpr double SPARE_SHARE =
@@ -26,7 +26,7 @@ constexpr double SPARE_SHARE =
 constexpr double LEAST_VISIT =
     0.3; //!< Of an even share of the events, for a mode to be fitted again
 constexpr double KEPT_LESSONS = 0.8;     //!< The weight of earlier rounds that got as high
-constexpr double CLIMBS_PER_MODE = 30;   //!< Effective ones that the final fit is to rest on
+constexpr double CLIMBS_PER_MODE = 15;   //!< Effective ones that the final fit is to rest on
 constexpr int MOST_ROUNDS = 14;          //!< For one aim
 constexpr int MOST_ARRIVALS = 3;         //!< Further rounds at the aim, while the fit is rough
 constexpr int MOST_STALLS = 2;           //!< Rounds that get no higher, or that tilt nothing
@@ -281,11 +281,21 @@ class Ascent
         PilotRound round;
         const auto take = [&](const StreamPilot& pilot) {
             round.Add(pilot);
-            // More jobs are worth their cost while the highest steps are passed, but too seldom.
             const auto fitted = round.Highest(&Passages::climbs, ENOUGH_CLIMBS);
-            const auto seen = round.Highest(&Passages::all, ENOUGH_PASSAGES / 3);
-            return !fitted || (seen > fitted &&
-                               LevelAt(*fitted) - m_plan.low < 0.7 * (LevelOf(round) - m_plan.low));
+            if (!fitted)
+            {
+                return true;
+            }
+            if (m_plan.modes[0].Tilted() > 0)
+            {
+                // More jobs are worth their cost while the highest steps are passed too seldom.
+                return 2 * (LevelAt(*fitted) - m_plan.low) < LevelOf(round) - m_plan.low;
+            }
+            Lessons lessons;
+            lessons.Add(round.sum->passages[*fitted], 0);
+            std::vector<StreamMode> modes = m_plan.modes;
+            Fit(lessons, modes);
+            return modes[0].Tilted() == 0;
         };
         m_brief.runner.Run(task, MOST_JOBS, take, std::exp2(stalls));
         ++m_tuned.rounds;
@@ -354,7 +364,7 @@ class Ascent
     /// @return whether the weights at a step leave a further round little to gain
     static bool IsEven(const PilotRound& round, std::size_t index)
     {
-        return round.sum->passages[index].all.Effective() >= round.sum->counters.climbs.count / 4;
+        return round.sum->passages[index].all.Effective() >= round.sum->counters.climbs.count / 5;
     }
 
     /// @return the level at which the next round is to end, given the highest so far
@@ -444,9 +454,9 @@ class Ascent
     double EarlyFrom(const Rarities& known) const
     {
         const MeasureTraits traits = m_brief.measure.Traits();
-        const double lowest = m_brief.rows.Aim() > 0             ? m_plan.low
-                              : traits.isTail || traits.perCycle ? m_plan.grid[0]
-                                                                 : INFINITY;
+        const double lowest = m_brief.rows.Aim() > 0                                ? m_plan.low
+                              : traits.isTail || traits.perCycle || traits.branches ? m_plan.grid[0]
+                                                                                    : INFINITY;
         const double rarity = known.empty() ? 0 : Interpolated(known, lowest);
         const double first = known.empty() ? 0 : known.front().second;
         // What is sent while the event is on its way only adds noise to the weight.
