@@ -3,6 +3,7 @@
 // What each method costs to 10%, beside plain ns-3 on the same network in the same run.
 
 #include "example-benchmark.h"
+#include "example-program-cost.h"
 
 #include "ns3/ipv4-static-routing-helper.h"
 #include "ns3/rare-event-module.h"
@@ -11,6 +12,7 @@
 #include <iomanip>
 
 using namespace ns3;
+using rare::ProgramCost;
 using rare::Text;
 
 namespace
@@ -180,18 +182,137 @@ CompareJobs()
     Simulator::Destroy();
 }
 
+/// A study by another program.
+struct ProgramCase
+{
+    std::string name;               //!< For --case
+    std::string example;            //!< That makes it; empty to attach to rare-event-bench-script
+    std::vector<std::string> flags; //!< Of that example, or of the script
+};
+
+/// @return the cases of the part `programs`
+std::vector<ProgramCase>
+ProgramCases()
+{
+    const auto sojourn = [](const char* rates) {
+        return std::vector<std::string>{"--lambda=0.5",
+                                        rates,
+                                        "--event=sojourn",
+                                        "--level=40,60,100"};
+    };
+    return {{"sender", "", {}},
+            {"load", "", {"--load=0.92", "--places=110"}},
+            {"horizon", "", {"--horizon=1000s"}},
+            {"links", "", {"--links=319"}},
+            {"senders", "", {"--senders=639"}},
+            {"own-load", "bottleneck", {"--load=0.92", "--capacity=110"}},
+            {"three-hops", "tandem", sojourn("--mu=1,1,1")},
+            {"five-hops", "tandem", sojourn("--mu=1,1,1,1,1")},
+            {"occupancy", "atm-connection", {"--measure=occupancy"}},
+            {"cross", "atm-connection", {"--measure=cross"}},
+            {"tcp", "dumbbell", {"--measure=loss", "--capacity=28"}}};
+}
+
+/**
+ * @param study a case
+ * @param flags for its study
+ * @param[out] megabytes see ProgramCost
+ * @return its report, with one job
+ */
+RareEventReport
+StudyCase(const ProgramCase& study, const std::vector<std::string>& flags, long& megabytes)
+{
+    std::string file = std::filesystem::temp_directory_path() / "rare-event-bench-XXXXXX";
+    close(mkstemp(file.data()));
+    std::vector<std::string> words{
+        ProgramCost::FileOf(study.example.empty() ? "attach" : study.example),
+        "--jobs=1",
+        "--json=" + file};
+    words.insert(words.end(), flags.begin(), flags.end());
+    if (study.example.empty())
+    {
+        words.insert(words.end(),
+                     {"--queue=/NodeList/0/DeviceList/1",
+                      "--measure=loss",
+                      "--",
+                      ProgramCost::FileOf("bench-script")});
+    }
+    words.insert(words.end(), study.flags.begin(), study.flags.end());
+    const ProgramCost cost(words);
+    RareEventReport report = RareEventReport::ReadJson(file);
+    std::filesystem::remove(file);
+    report.cpuSeconds = cost.seconds;
+    megabytes = cost.megabytes;
+    return report;
+}
+
+/// @return the CPU-seconds of an ordinary run of the script, and its packets at the measured queue
+std::pair<double, double>
+RunScript(std::vector<std::string> flags, const std::string& more)
+{
+    flags.insert(flags.begin(), ProgramCost::FileOf("bench-script"));
+    flags.insert(flags.end(), more.empty() ? 0 : 1, more);
+    const ProgramCost cost(flags);
+    return {cost.seconds, std::stod(cost.output)};
+}
+
+/// Print the cost of a case, beside that of plain ns-3.
+void
+CompareProgram(const ProgramCase& study)
+{
+    long megabytes = 0;
+    std::string runs;
+    double packet = 0;
+    if (!study.example.empty())
+    {
+        const auto plain = StudyCase(study, {"--method=plain", "--maxSeconds=8"}, megabytes);
+        packet = plain.cpuSeconds / static_cast<double>(plain.packets);
+    }
+    const RareEventReport report = StudyCase(study, {"--maxSeconds=600"}, megabytes);
+    if (study.example.empty())
+    {
+        const auto [run, packets] = RunScript(study.flags, "");
+        runs = Text(std::setprecision(3), ", or ", report.cpuSeconds / run, " ordinary runs");
+        // A packet is timed without the set-up, and over two seconds or more.
+        const double setUp = RunScript(study.flags, "--horizon=0s").first;
+        const auto [seconds, more] =
+            run - setUp > 2
+                ? std::pair(run, packets)
+                : RunScript(study.flags, Text("--horizon=", run > 0.3 ? 100 : 500, "s"));
+        packet = (seconds - setUp) / more;
+    }
+    const RareEventEstimate& rarest = report.estimates.back();
+    const auto trusted = std::count_if(report.estimates.begin(),
+                                       report.estimates.end(),
+                                       std::mem_fn(&RareEventEstimate::trusted));
+    std::cout << std::setw(10) << study.name << ": " << rarest.value.value_or(NAN) << " by "
+              << report.method << ", " << trusted << " of " << report.estimates.size()
+              << " rows trusted, " << report.cpuSeconds << " s, " << megabytes << " MB, "
+              << report.cpuSeconds / packet << " plain packets of " << packet * 1e6 << " us" << runs
+              << std::endl;
+}
+
 /// The program.
 void
 Run(int argc, char* argv[])
 {
     rare::Flags flags("rare-event-bench", "Measures the CPU time of each method to 10%.");
-    flags.Add("part", "rarity, nodes, sources, curve, jobs or all", "all");
+    flags.Add("part", "rarity, programs, nodes, sources, curve, jobs or all", "all");
     flags.Add("capacities", "Of the M/D/1/k queue whose rarity grows", "5,9,19,38,152");
     flags.Add("nodes", "The sizes of the network", "2,10,80,640");
     flags.Add("sources", "The counts of fluid sources", "20,60,200");
+    std::vector<std::string> cases{"all"};
+    std::string listed;
+    for (const ProgramCase& study : ProgramCases())
+    {
+        cases.push_back(study.name);
+        listed += study.name + ", ";
+    }
+    flags.Add("case", "Of the part programs: " + listed + "or all", "all");
     flags.Parse(argc, argv);
+    const std::string chosen = flags.Choice("case", cases);
     const std::string part =
-        flags.Choice("part", {"rarity", "nodes", "sources", "curve", "jobs", "all"});
+        flags.Choice("part", {"rarity", "programs", "nodes", "sources", "curve", "jobs", "all"});
     const auto wanted = [&](const char* name, const std::vector<uint32_t>& sizes) {
         return part == name || part == "all" ? sizes : std::vector<uint32_t>();
     };
@@ -201,6 +322,13 @@ Run(int argc, char* argv[])
         std::vector<std::string> methods{"tilt", "auto", "split", "plain"};
         methods.resize(capacity <= 7 ? 4 : capacity <= 50 ? 3 : 2);
         CompareMethods(Text("capacity ", capacity), rare::MakeBottleneck(0.5, capacity), methods);
+    }
+    for (const ProgramCase& study : ProgramCases())
+    {
+        if ((part == "programs" || part == "all") && (chosen == study.name || chosen == "all"))
+        {
+            CompareProgram(study);
+        }
     }
     for (const uint32_t nodes : wanted("nodes", flags.Wholes("nodes", 2, 10000)))
     {

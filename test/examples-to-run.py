@@ -19,6 +19,7 @@ cpp_examples = [
     ("rare-event-optimizer --problem=tour", "True", "True"),
     ("rare-event-bench-checkpoints --part=memory --seconds=0.1", "True", "False"),
     ("rare-event-bench --part=sources --sources=5", "True", "False"),
+    ("rare-event-bench-script --horizon=1s", "True", "True"),
     ("rare-event-attach --PrintHelp", "True", "False"),
     ("rare-event-merge --PrintHelp", "True", "False"),
 ]
