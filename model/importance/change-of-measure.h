@@ -91,7 +91,7 @@ struct ChangeOfMeasure : TiltChoice
     {
         std::vector<double> learned = table ? table->tilts : std::vector<double>();
         archive(queue, decay, burstDecay, bursts, transit, atCycles, rareCycles, sources, full);
-        archive(chance, cap, earlyFrom, earlyTo, fraction, minCycle, common, learned);
+        archive(chance, cap, earlyFrom, earlyTo, fraction, minCycle, common, learned, slope);
     }
 
     /// @param level of the measure @return whether another measured queue may well cause it
@@ -107,6 +107,7 @@ struct ChangeOfMeasure : TiltChoice
     double earlyFrom{0};   //!< From this log likelihood ratio on, some trials end the tilt early
     double earlyTo{0};     //!< The log likelihood ratio up to which they do
     double fraction{1};    //!< The part of theta* that is used
+    double slope{0};       //!< Log likelihood ratio for a unit of progress; 0 to thin no copies
     int64_t minCycle{-1};  //!< Ticks after which an empty queue ends a trial; negative for never
     bool common{false};    //!< Whether a trial goes on with its root's random numbers
     std::optional<TiltTable> table; //!< What cross-entropy has learned, in place of theta*

@@ -167,8 +167,8 @@ class StreamTrial : private Weigher
     std::size_t m_passed{0};        //!< The steps that it has passed since the level was low
     bool m_hasHit{false};           //!< Whether it has had the event since then
     double m_peak{0};               //!< The rarity from which a fall is reckoned
-    int64_t m_felt{0};          //!< The tick by which the latest tilt that ended has had its effect
-    mutable ClimbSums m_sums{}; //!< Of this climb, in a pilot
+    int64_t m_felt{0};              //!< The tick by which the latest tilt has had its effect
+    mutable ClimbSums m_sums{};     //!< Of this climb, in a pilot
 };
 
 } // namespace ns3::rare

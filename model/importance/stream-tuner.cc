@@ -14,17 +14,15 @@ NS_LOG_COMPONENT_DEFINE("RareEventStreamTuner");
 namespace
 {
 
-constexpr double FIRST_CLIMBS = 2000; //!< In a job with no tilt, where most end at once
-constexpr double CLIMBS = 100;        //!< In any other
-constexpr uint64_t MOST_JOBS = 6;     //!< In a round
-constexpr double ENOUGH_CLIMBS = 12;  //!< Effective ones at a step, for a fit
-constexpr double ENOUGH_PASSAGES = 5; //!< Effective ones of any role, for a rarity
-constexpr double SIGNIFICANCE = 3.3;  //!< Standard errors by which a tilt must differ from none
-constexpr double STRONGEST = 100;     //!< The factor on a rate, and its inverse
-constexpr double SPARE_SHARE =
-    0.1; //!< Of the starts and drifts, which is spread evenly over the modes
-constexpr double LEAST_VISIT =
-    0.3; //!< Of an even share of the events, for a mode to be fitted again
+constexpr double FIRST_CLIMBS = 2000;    //!< In a job with no tilt, where most end at once
+constexpr double CLIMBS = 100;           //!< In any other
+constexpr uint64_t MOST_JOBS = 6;        //!< In a round
+constexpr double ENOUGH_CLIMBS = 12;     //!< Effective ones at a step, for a fit
+constexpr double ENOUGH_PASSAGES = 5;    //!< Effective ones of any role, for a rarity
+constexpr double SIGNIFICANCE = 3.3;     //!< Standard errors by which a tilt must differ from none
+constexpr double STRONGEST = 100;        //!< The factor on a rate, and its inverse
+constexpr double SPARE_SHARE = 0.1;      //!< Of the starts and drifts, spread evenly over the modes
+constexpr double LEAST_VISIT = 0.3;      //!< Of an even share of the events, for a mode's new fit
 constexpr double KEPT_LESSONS = 0.8;     //!< The weight of earlier rounds that got as high
 constexpr double CLIMBS_PER_MODE = 15;   //!< Effective ones that the final fit is to rest on
 constexpr int MOST_ROUNDS = 14;          //!< For one aim
@@ -224,15 +222,9 @@ class Ascent
             const bool isThere = IsThere(round, *known);
             const double level = LevelOf(round);
             Learn(round, fitted);
-            NS_LOG_INFO("A round of " << round.sum->counters.events << " events for '"
-                                      << m_plan.queue << "' reached " << level << " at a rarity of "
-                                      << round.RarityAt(*known) << (isThere ? ", the aim" : "")
-                                      << "; " << round.sum->passages[*known].all.Effective()
-                                      << " effective of " << round.sum->counters.climbs.count
-                                      << " climbs; fitted at " << fitted.value_or(0) << " of "
-                                      << m_plan.steps.size() << ", climbs of " << m_plan.climbEvents
-                                      << ", trials of " << m_tuned.trialEvents << ":"
-                                      << Shown(m_plan.modes));
+            NS_LOG_INFO("A round for '" << m_plan.queue << "' reached " << level
+                                        << " at a rarity of " << round.RarityAt(*known)
+                                        << Shown(m_plan.modes));
             const bool higher = level > highest + (highest - m_plan.low) / 20;
             stalls = (higher || isThere) && m_plan.modes[0].Tilted() > 0 ? 0 : stalls + 1;
             highest = std::max(highest, level);

@@ -17,6 +17,8 @@ constexpr double LEAST_TRIALS = 14; //!< In a replication; the fewest of those t
 
 constexpr double MOST_TRIALS = 100; //!< In one of the first replications of a steady state
 
+constexpr double LONG_TRIAL = 1000; //!< Events, from which the way down from a hit is thinned
+
 /// Of the usual trials for each of the root's events, where the phases make its window long
 constexpr double PHASED_SHARE = 0.25;
 
@@ -322,6 +324,12 @@ TuneTilt(ImportancePlan& plan,
                 TryFraction(plan, settings, pilots);
             }
         }
+    }
+    const MeasureTraits traits = plan.measure->Traits();
+    if (climbs.hits > 0 && climbs.events > LONG_TRIAL * climbs.count && !traits.isAge &&
+        !traits.lossesInARow && !plan.tilt.bursts)
+    {
+        plan.tilt.slope = climbs.logRatios / climbs.hits / (climbs.peaks / climbs.count);
     }
     plan.tilt.minCycle = settings.minCycleLength.GetTimeStep();
     plan.tilt.common = settings.commonNumbers;

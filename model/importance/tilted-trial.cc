@@ -8,6 +8,12 @@ namespace ns3::rare
 namespace
 {
 
+/// A copy that has fallen from a hit by this much in log likelihood ratio is thinned.
+constexpr double FREE_FALL = 3;
+
+/// Of each further fall, so much goes into its weight, whose first three moments then stay finite.
+constexpr double THINNED_SHARE = 1.0 / 3;
+
 /// @return log(exp(a) + exp(b))
 double
 LogSum(double a, double b)
@@ -164,6 +170,7 @@ TiltedTrial::Step(bool counts)
     if (hit || full || std::max(m_density[CLIMB], m_density[WAIT]) > m_tilt.cap)
     {
         EndClimb(hit || full);
+        m_floor = m_tilt.slope > 0 ? progress - FREE_FALL / m_tilt.slope : NONE;
     }
     else if (m_density[CLIMB] > m_record)
     {
@@ -173,13 +180,23 @@ TiltedTrial::Step(bool counts)
     if ((low && stepper.Now() - m_tiltEnded >= 2 * m_tilt.transit) ||
         (hit && m_traits.oncePerCycle))
     {
-        m_density[WAIT] = m_density[COAST] = NONE;
+        m_density[WAIT] = m_density[COAST] = m_floor = NONE;
         goesOn = goesOn && m_phase != WAIT && m_phase != COAST;
     }
+    goesOn = (progress >= m_floor || ThinFalling(progress)) && goesOn;
     goesOn = (!m_tilt.bursts || FollowFullBuffer(full, hit)) && goesOn;
 
     NoteStart(!full && (m_tilt.atCycles ? !wasBusy && m_busy : m_busy || !m_ofQueues));
     return goesOn;
+}
+
+bool
+TiltedTrial::ThinFalling(double progress)
+{
+    const double logKept =
+        THINNED_SHARE * m_tilt.slope * (progress - std::exchange(m_floor, progress));
+    m_density[COAST] += logKept;
+    return m_phase != COAST || m_replication.random.Uniform() < std::exp(logKept);
 }
 
 bool

@@ -71,6 +71,9 @@ class TiltedTrial : private Weigher
     /// Let some of the climbing trials end the tilt of the sources, where the plan says so.
     void EndEarly();
 
+    /// Thin the plain copies that fall away from a hit. @return whether this trial goes on
+    bool ThinFalling(double progress);
+
     /// @return whether the simulation is as it usually is, so that a cycle is over
     bool IsLow() const;
 
@@ -112,6 +115,7 @@ class TiltedTrial : private Weigher
     Phase m_phase{ROOT}; //!< Of this trial
     std::array<double, BURST + 1> m_density{0, NONE, NONE, NONE, NONE}; //!< Logarithms, by phase
     double m_record{NONE};  //!< The log likelihood ratio that the climb has reached
+    double m_floor{NONE};   //!< The progress under which plain copies are thinned further
     int64_t m_tiltEnded{0}; //!< When some trials last ended it
     int64_t m_began{0};     //!< When this copy was made
     const bool m_ofQueues;  //!< Whether a cycle ends when the queues of a table are as usual
