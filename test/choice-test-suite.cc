@@ -65,14 +65,13 @@ TiltsWhatItKnows(Check& check)
 }
 
 void
-SplitsWhereATiltMayMissACause(Check& check)
+LearnsATiltOfWhatItDoesNotKnow(Check& check)
 {
+    const std::string why = "the program's own random variables";
     // A service that is all but constant, but from a stock variable.
     auto server = Server("ns3::UniformRandomVariable[Min=0.999|Max=1.001]", 7);
     Feed(server, 0.3);
-    check.Agrees(ExpectOfLoss(check, server, "split", "UniformRandomVariable"),
-                 Md1Loss(0.3, 7),
-                 0.3);
+    check.Agrees(ExpectOfLoss(check, server, "tilt", why), Md1Loss(0.3, 7), 0.3);
 
     // Half of the packets come from the script itself.
     server = Server(Exponential(1), 10);
@@ -84,30 +83,39 @@ SplitsWhereATiltMayMissACause(Check& check)
         Simulator::Schedule(Seconds(gap->GetValue()), [&] { inject(); });
     };
     Simulator::ScheduleNow([&] { inject(); });
-    check.Agrees(ExpectOfLoss(check, server, "split", "no tiltable source"), Mm1Loss(0.3, 10), 0.3);
+    check.Agrees(ExpectOfLoss(check, server, "tilt", why), Mm1Loss(0.3, 10), 0.3);
 
     const ExampleLink link(DataRate("10Mbps"), "ns3::CoDelQueueDisc", Packets(5), Packets(1));
     link.AddPoisson({{1000, 375000}});
-    check.Agrees(ExpectOfLoss(check, link.disc, "split", "no drop-tail", 0.5),
-                 Md1Loss(0.3, 7),
-                 0.5);
+    check.Agrees(ExpectOfLoss(check, link.disc, "tilt", why, 0.5), Md1Loss(0.3, 7), 0.5);
 }
 
 void
-SplitsWhereQueuesAreRivals(Check& check)
+LearnsATiltWhereQueuesAreRivals(Check& check)
 {
     const auto first = Mm1(0.2);
     const auto second = Server(Exponential(1));
     first->SetAttribute("Next", PointerValue(second));
     Study study("auto", 0.3);
     study.MeasureDelay({first, second}).AtLevels({Seconds(15)});
-    check.Agrees(Expect(check, study, "split", "two queues"), 13 * std::exp(-12), 0.3);
+    check.Agrees(Expect(check, study, "tilt", "own random variables"), 13 * std::exp(-12), 0.3);
+}
+
+void
+SplitsWhereTheoryHasNoTilt(Check& check)
+{
+    const auto server = Server("ns3::UniformRandomVariable[Min=0.999|Max=1.001]", 7);
+    Feed(server, 0.3);
+    Study study("auto", 0.3, {{"TiltFrom", "theory"}});
+    study.MeasureLoss(server);
+    check.Agrees(Expect(check, study, "split", "UniformRandomVariable"), Md1Loss(0.3, 7), 0.3);
 }
 
 const Suite g_suite("rare-event-choice",
                     {{"Plain where the event is common", CountsWhatIsCommon},
                      {"Tilt where all traffic can be tilted", TiltsWhatItKnows},
-                     {"Split where a tilt may miss a cause", SplitsWhereATiltMayMissACause},
-                     {"Split where two queues are rivals", SplitsWhereQueuesAreRivals}});
+                     {"A learned tilt for other traffic", LearnsATiltOfWhatItDoesNotKnow},
+                     {"A learned tilt for rival queues", LearnsATiltWhereQueuesAreRivals},
+                     {"Split where theory is asked for in vain", SplitsWhereTheoryHasNoTilt}});
 
 } // namespace

@@ -281,7 +281,7 @@ LeavesTcpUntilted(Check& check)
 void
 DistrustsWeightsThatOtherTrafficSpoils(Check& check)
 {
-    // Most of the traffic has stock variables in a user's own sender, which no tilt reaches.
+    // Most of the traffic is from a user's own sender, of which theory knows nothing.
     const auto server = Server(Constant(1), 25);
     Feed(server, 0.02);
     const std::function<void(uint32_t)> send = [=](uint32_t size) {
@@ -290,7 +290,8 @@ DistrustsWeightsThatOtherTrafficSpoils(Check& check)
     const auto gap =
         CreateObjectWithAttributes<ExponentialRandomVariable>("Mean", DoubleValue(2000));
     Simulator::ScheduleNow(&SendOwn, send, gap, Ptr<RandomVariableStream>());
-    check.Distrusts(Study("tilt", 0.1).Loss(server), "weights");
+    check.Distrusts(Study("tilt", 0.1, {{"TiltFrom", "theory"}}).Loss(server), "weights");
+    check.Agrees(Study("tilt", 0.15).Loss(server), Md1Loss(0.52, 25), 0.15);
 }
 
 void
@@ -303,7 +304,7 @@ ExplainsAQueueThatNothingTiltableFeeds(Check& check)
     };
     const auto gap = CreateObjectWithAttributes<UniformRandomVariable>("Max", DoubleValue(4000));
     Simulator::ScheduleNow(&SendOwn, send, gap, Ptr<RandomVariableStream>());
-    const RareEventEstimate loss = Study("tilt").Loss(server);
+    const RareEventEstimate loss = Study("tilt", 0.1, {{"TiltFrom", "theory"}}).Loss(server);
     check.Distrusts(loss, "not-tiltable");
     check.That(!loss.value);
 }

@@ -28,6 +28,12 @@ struct ImportancePlan : ReplicationsOf<ImportancePlan, TiltedReplication>, Trial
         archive(tilt);
     }
 
+    /// A table points into the caller's memory, so only a new fork of that can have it.
+    bool SharesWorkers() const override
+    {
+        return !tilt.table;
+    }
+
     /**
      * @param job one replication
      * @param replication takes its counts

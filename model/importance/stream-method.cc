@@ -88,7 +88,7 @@ class StreamMethod : public Method
                     : brief.settings.tiltFrom == RareEvent::THEORY || traits.reweights ||
                             traits.lossesInARow || brief.measure.fluid || brief.survey.identical ||
                             m_plan.grid.empty()
-                        ? "no tilt of its streams suits the measure"
+                        ? UNSUITED
                         : "";
     }
 

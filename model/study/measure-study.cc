@@ -456,6 +456,10 @@ MeasureStudy::ReasonFor(const Method& method) const
     // One that goes by the same name is no other method to the user.
     for (auto other = m_candidates.begin(); other->name != own->name; ++other)
     {
+        if (other->method->objection == Method::UNSUITED)
+        {
+            continue;
+        }
         reason = !other->method->objection.empty() ? other->method->objection
                  : other->method->events == 0      ? reason
                  : other->method->Production()

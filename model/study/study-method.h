@@ -38,6 +38,9 @@ class Method
     /// Adds a learned value to the report, by its name.
     using AddParameter = std::function<void(const std::string&, std::variant<double, std::string>)>;
 
+    /// An objection that would tell a user nothing, and that no report gives
+    static constexpr const char* UNSUITED = "it does not suit the measure or the settings";
+
     /// @param brief what it works from
     explicit Method(const Brief& brief);
 

@@ -131,7 +131,6 @@ std::optional<StudySession::Result>
 StudySession::Attempt(const MeasureList& measures, const StudySettings& settings)
 {
     Workforce& workforce = m_common.workforce;
-    const auto retained = workforce.Retain(measures);
     StudyRunner runner(workforce, Mixed(SeedOf(measures[0]->number), 3));
     std::vector<TrialPlan> plans(measures.size());
     for (std::size_t i = 0; i < plans.size(); ++i)
@@ -195,6 +194,8 @@ StudySession::Attempt(const MeasureList& measures, const StudySettings& settings
     {
         m_common.onSurvey(result.measures);
     }
+    // From here on, nothing changes the network or the measures.
+    const auto retained = workforce.Retain(measures);
     std::deque<MeasureStudy> studies;
     std::vector<MeasureStudy*> each;
     for (std::size_t i = 0; i < surveys.size(); ++i)

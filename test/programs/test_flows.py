@@ -108,7 +108,7 @@ class Measures(Flows):
     def test_loss_beside_an_overloaded_flow(self):
         places, precision = (15, 0.1) if THOROUGH else (9, 0.3)
         row = self.row("--flow=port=9", f"--rates=10000,8 --other=branch --places={places} --seconds=2", precision)
-        self.assertEqual((row["measure"], row["estimator"]), ("flow-loss-ratio", "split"))
+        self.assertEqual((row["measure"], row["estimator"]), ("flow-loss-ratio", "tilt"))
         self.assert_agrees(row, md1_loss(0.5, places), precision, 0.01)
 
     def test_delay_over_three_hops(self):
