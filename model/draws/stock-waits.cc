@@ -87,7 +87,7 @@ StockWaits::Adopt()
                 pending.origin = OriginOf(index, member.ordinal);
                 if (const uint8_t group = law.GroupOf(member.ordinal); group != WaitLaw::SILENCED)
                 {
-                    pending.claim = Claim({key, law.mean, group});
+                    pending.claim = Claim({key, pending.impl, law.mean, group});
                 }
                 timers.erase(timer);
             }
@@ -163,7 +163,7 @@ StockWaits::OnSchedule(Scheduler::EventKey& key, Pending& pending)
     {
         key.m_ts = m_stepper.TickAfter(static_cast<double>(ticks) / m_factors[group]);
     }
-    pending.claim = Claim({key, m_laws[law].mean, group});
+    pending.claim = Claim({key, pending.impl, m_laws[law].mean, group});
 }
 
 uint32_t
@@ -188,6 +188,22 @@ StockWaits::OnRemove(uint32_t claim)
     m_rates[wait.group] -= 1 / std::exchange(wait.mean, 0);
     m_free.push_back(claim);
     return wait.key;
+}
+
+void
+StockWaits::EndCancelled()
+{
+    constexpr std::size_t LOOKS = 4;
+    for (std::size_t i = 0; i < std::min(LOOKS, m_running.size()); ++i)
+    {
+        m_looked = m_looked + 1 < m_running.size() ? m_looked + 1 : 0;
+        if (Running& wait = m_running[m_looked]; wait.mean > 0 && wait.event->IsCancelled())
+        {
+            // Its event must come at the same time under every tilt.
+            m_stepper.Move(wait.key, 0);
+            OnRemove(std::exchange(m_stepper.Events().at(wait.key).claim, Pending::NONE));
+        }
+    }
 }
 
 std::optional<std::size_t>

@@ -83,6 +83,9 @@ class StockWaits : private EventStepper::Claimant
      */
     static uint32_t OriginOf(std::size_t law, uint32_t ordinal);
 
+    /// Look at the next few waits, and end those that were cancelled, whose tilt would be noise.
+    void EndCancelled();
+
     /// Call this before each event. @return its group, if it ends a wait
     std::optional<std::size_t> BeforeEvent();
 
@@ -106,6 +109,7 @@ class StockWaits : private EventStepper::Claimant
     struct Running
     {
         Scheduler::EventKey key; //!< Of its event
+        EventImpl* event;        //!< That
         double mean;             //!< Its plain one, in ticks; 0 in a free place
         uint8_t group;           //!< See WaitLaw
     };
@@ -134,6 +138,7 @@ class StockWaits : private EventStepper::Claimant
     const LawsByClass m_noLaws;               //!< Those of any other kind
     std::vector<Running> m_running;           //!< By claim
     std::vector<uint32_t> m_free;             //!< The free places
+    std::size_t m_looked{0};                  //!< The place that EndCancelled() saw last
     WaitFactors m_factors;                    //!< In force
     WaitFactors m_rates{};                    //!< See Rates()
 };

@@ -209,6 +209,7 @@ StreamTrial::Apply(const Rule& rule)
 void
 StreamTrial::FollowWaits()
 {
+    m_waits.EndCancelled();
     const EventStepper& stepper = m_trajectory.Stepper();
     const double ticks =
         stepper.IsEmpty() ? 0 : static_cast<double>(stepper.NextTime() - stepper.Now());

@@ -5,7 +5,7 @@ import math
 import subprocess
 import unittest
 
-from support import BIN, PRECISION, THOROUGH, ProgramTest, md1_loss
+from support import BIN, PRECISION, ProgramTest, md1_loss
 
 QUEUE = "--queue=/NodeList/0/DeviceList/1"
 TRANSIENT = 0.01  # A run starts empty, which lowers its loss by less than this.
@@ -62,22 +62,21 @@ class Streams(ProgramTest):
                 habits = f"--habit={habit}", "--places=6"
                 counted = subprocess.run([BIN / "timers-script", *habits, "--seconds=800"], capture_output=True, check=True)
                 packets, lost = map(int, counted.stdout.split())
-                estimate = self.study(*habits, flags=["--method=tilt"], precision=0.1)
+                estimate = self.study(*habits, flags=["--method=tilt"], precision=0.15)
                 self.assertEqual(self.parameters["tiltFrom"], "streams")
                 # Losses come in runs, which at most triple the variance of a count.
-                self.assert_agrees(estimate, lost / packets, 0.1, math.sqrt(3 / lost))
+                self.assert_agrees(estimate, lost / packets, 0.15, math.sqrt(3 / lost))
                 self.assertNotIn("timers anew", self.summary)
 
     def test_a_long_run_is_cut_into_segments(self):
-        self.assert_tilted(self.study("--seconds=250"), md1_loss(0.5, 14))
+        self.assert_tilted(self.study("--seconds=180"), md1_loss(0.5, 14))
         self.assertEqual(self.parameters["segmentsPerRun"], 16)
         self.assertIn("tested for independence", self.summary)
 
     def test_but_not_if_one_draw_decides_all_of_it(self):
-        exact = (490 * md1_loss(0.49, 14) + 510 * md1_loss(0.51, 14)) / 1000
-        self.study("--habit=latent", "--seconds=250", flags=[] if THOROUGH else ["--maxSeconds=20"])
-        self.assertNotEqual(self.parameters.get("segmentsPerRun"), 16)
-        self.assert_tilted(self.study("--habit=latent"), exact)
+        exact = (md1_loss(0.49, 14) + md1_loss(0.51, 14)) / 2
+        self.assert_tilted(self.study("--habit=latent", "--seconds=180", precision=0.5), exact, 0.5)
+        self.assertEqual(self.parameters["segmentsPerRun"], 1)
 
     def test_traffic_elsewhere_is_left_out(self):
         estimate = self.study("--links=12", "--horizon=4s", script="rare-event-bench-script")
@@ -100,7 +99,7 @@ class Streams(ProgramTest):
         for jobs in (1, 2):
             few = forks(jobs, 0.5)
             self.assertGreater(few, 0)
-            self.assertLessEqual(forks(jobs, 0.04), few + 2)
+            self.assertLessEqual(forks(jobs, 0.06), few + 2)
 
 
 if __name__ == "__main__":

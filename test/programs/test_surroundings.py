@@ -225,10 +225,12 @@ class Endings(Surrounded):
                 self.assert_loses(report, exact)
                 self.assertEqual(report["parameters"]["regime"], "horizon")
 
-    def test_trials_that_exit_can_be_split(self):
-        report = self.attach("--seconds=0 --rise=500 --end=exit --load=0.3 --risesTo=0.5 --places=10")
-        self.assert_loses(report, loss_of([0.3, 0.5], 10, per_second=False))
-        self.assertEqual(report["estimates"][0]["estimator"], "split")
+    def test_trials_that_exit_can_be_split_or_tilted(self):
+        for method in ("split", "tilt"):
+            arguments = "--seconds=0 --rise=500 --end=exit --load=0.3 --risesTo=0.5 --places=10"
+            report = self.attach(arguments, f"--precision=0.3 --method={method}")
+            self.assert_loses(report, loss_of([0.3, 0.5], 10, per_second=False))
+            self.assertEqual(report["estimates"][0]["estimator"], method)
 
     def test_an_end_far_beyond_the_survey(self):
         report = self.helper("--seconds=0 --rise=25000 --end=exit")

@@ -31,6 +31,7 @@ struct Sender
     void Send()
     {
         socket->Send(Create<Packet>(size()));
+        ++sent;
         Wait();
     }
 
@@ -38,6 +39,7 @@ struct Sender
     std::function<double()> gap;                         //!< In seconds
     std::function<uint32_t()> size = [] { return 970; }; //!< With its headers, 30 bytes more
     double latest{0};                                    //!< The gap that was drawn last
+    uint32_t sent{0};                                    //!< Packets
     EventId timer;                                       //!< Of the next packet
 };
 
@@ -123,7 +125,8 @@ main(int argc, char* argv[])
     }
     else if (habit == "latent")
     {
-        Simulator::ScheduleNow([&] { mean = uniform->GetValue() < 0.5 ? 1 / 490.0 : 1 / 510.0; });
+        Simulator::ScheduleNow(
+            [&] { one.size = [bytes = uniform->GetValue() < 0.5 ? 950 : 990] { return bytes; }; });
     }
     else if (habit == "forks")
     {
@@ -140,7 +143,7 @@ main(int argc, char* argv[])
     Simulator::Stop(Seconds(seconds));
     Simulator::Run();
     const auto queue = DynamicCast<PointToPointNetDevice>(devices.Get(0))->GetQueue();
-    std::cout << queue->GetTotalReceivedPackets() + queue->GetTotalDroppedPackets() << " "
-              << queue->GetTotalDroppedPackets() << "\n";
+    const uint32_t sent = one.sent + other.sent;
+    std::cout << sent << " " << sent - queue->GetTotalReceivedPackets() << "\n";
     Simulator::Destroy();
 }
