@@ -434,6 +434,7 @@ std::optional<Diagnostic>
 MeasureStudy::ObstacleAt(double level) const
 {
     std::optional<Diagnostic> last;
+    std::string name;
     for (const Candidate& candidate : m_candidates)
     {
         const auto obstacle = candidate.method->ObstacleAt(level);
@@ -441,7 +442,14 @@ MeasureStudy::ObstacleAt(double level) const
         {
             return std::nullopt;
         }
-        last = obstacle ? obstacle : last;
+        if (obstacle && std::exchange(name, candidate.name) == candidate.name && last)
+        {
+            last->message += " " + obstacle->message; // To the user the two are one method.
+        }
+        else if (obstacle)
+        {
+            last = obstacle;
+        }
     }
     return last;
 }
