@@ -21,6 +21,7 @@ namespace
 /// In each run. A sender with a twentieth of the packets gets the hundred that show its kind.
 constexpr double LEAST_EVENTS = 10000;
 constexpr double SHARE_OF_RUN = 0.5;     //!< Of the survey's longest run, so that both cost one
+constexpr uint64_t LONG_EVENTS = 100000; //!< From which the second run waits for the first
 constexpr std::size_t MOST_ENGINES = 16; //!< Whose seeds are compared
 constexpr std::size_t BLOCKS = 256; //!< By which the draws from an engine may differ in two runs
 
@@ -35,7 +36,8 @@ struct Evidence
     std::size_t heldEngines;     //!< Standard engines that were not drawn from
     std::size_t usedEngines;     //!< Those that were
     std::array<std::array<uint64_t, BLOCKS>, MOST_ENGINES> futures; //!< Of the latter
-    Sendings sendings;                                              //!< See SenderLog
+    uint64_t lastNote; //!< The event in which `sendings` last grew
+    Sendings sendings; //!< See SenderLog
 };
 
 /// One of the C library's generators. It is reseeded from itself, so its next number is known.
@@ -104,6 +106,7 @@ struct WatchedRun : TaskOf<WatchedRun, Evidence>
         const LibraryGenerator drand48(&lrand48, &srand48);
         for (uint64_t event = 0; event < events && log.Step(stepper); ++event)
         {
+            evidence->lastNote = log.HasNoted() ? event : evidence->lastNote;
         }
         evidence->rand = rand.SeedIfUsed();
         evidence->drand48 = drand48.SeedIfUsed();
@@ -260,12 +263,24 @@ ForeignRandomness::Find(Workforce& workforce,
     std::deque<Evidence> runs;
     // With fresh set-ups, a generator that the program seeds from RngRun differs, and does no harm.
     JobSeries series = workforce.SeriesOf(task, seed, {}, workforce.setUp);
-    series.end = 2;
+    series.end = task.events > LONG_EVENTS ? 1 : 2;
     series.take = [&](const void* evidence) {
         runs.push_back(*static_cast<const Evidence*>(evidence));
         return true;
     };
-    const JobSeries::End end = workforce.Run(series);
+    JobSeries::End end = workforce.Run(series);
+    if (runs.size() == 1 && end == JobSeries::DONE)
+    {
+        // Unless a generator was drawn from, the second is needed only for its senders.
+        const Evidence& first = runs[0];
+        const auto forSenders = std::max(2 * first.lastNote, static_cast<uint64_t>(LEAST_EVENTS));
+        task.events = first.rand || first.drand48 || first.usedEngines > 0
+                          ? task.events
+                          : std::min(task.events, forSenders);
+        series.next = 1;
+        series.end = 2;
+        end = workforce.Run(series);
+    }
     workforce.NoteCutOff(end, series);
     if (runs.size() == 2)
     {

@@ -48,7 +48,13 @@ class SurveyMaker
     ModelSurvey Make()
     {
         m_runner.status = "making the first ordinary runs";
+        m_task.shortensSecond = !m_survey.fresh;
         RunJobs(2, 1);
+        m_task.shortensSecond = false;
+        if (m_needsSecond && !m_runner.Stop())
+        {
+            RunJobs(1, 1);
+        }
         const bool alike = !m_survey.draws && !m_survey.fresh;
         const double runs = std::min(std::ceil(REPLICATION_EVENTS / m_survey.runEvents), MOST_RUNS);
         if (m_survey.horizon && runs > 1 && !alike && !m_runner.Stop())
@@ -80,6 +86,7 @@ class SurveyMaker
     struct Seen
     {
         uint64_t hash{0};        //!< Of the first job
+        uint64_t earlyHash{0};   //!< Of the latest
         uint64_t mostPackets{0}; //!< In one job
         bool filled{true};       //!< Whether its queue was full in each job that overloaded it
         double load{0};          //!< The highest overload
@@ -104,6 +111,16 @@ class SurveyMaker
     bool Take(const SurveyPart* parts)
     {
         const Course& course = parts->course;
+        if (course.outcome == Course::BEGUN)
+        {
+            // A whole one would add only whether runs are all the same, or all overloaded.
+            for (std::size_t i = 0; i < m_seen.size(); ++i)
+            {
+                m_needsSecond |= m_seen[i].earlyHash == parts[i].earlyHash ||
+                                 m_seen[i].earlyHash == 0 || m_seen[i].load > 0;
+            }
+            return true;
+        }
         const bool ends = course.outcome == Course::FINITE || course.stop > 0;
         // Counts of the steady state and counts over a horizon must not mix.
         const bool needsHorizon =
@@ -166,6 +183,7 @@ class SurveyMaker
         remark = remark ? remark : part.remark.Kept();
         own.capacity = own.capacity == part.capacity ? own.capacity : std::nullopt;
         own.identical = m_jobs == 1 ? seen.hash == part.hash : own.identical;
+        seen.earlyHash = part.earlyHash;
         seen.hash = m_jobs == 0 ? part.hash : seen.hash;
         seen.filled = seen.filled && (part.filled || part.traffic.load == 0);
         // Over a horizon, one run may lose much by chance, though loss is rare.
@@ -284,13 +302,14 @@ class SurveyMaker
         own.remark = own.remark ? own.remark : seen.remark;
     }
 
-    StudyRunner& m_runner;    //!< Runs the jobs
-    SurveyRun m_task;         //!< Their work
-    ModelSurvey m_survey;     //!< So far
-    std::vector<Seen> m_seen; //!< Of each measure
-    const bool m_attached;    //!< Whether a run is followed by a look for the next
-    Course m_worst{};         //!< Of the job that found the least
-    uint64_t m_jobs{0};       //!< That were taken
+    StudyRunner& m_runner;     //!< Runs the jobs
+    SurveyRun m_task;          //!< Their work
+    ModelSurvey m_survey;      //!< So far
+    std::vector<Seen> m_seen;  //!< Of each measure
+    const bool m_attached;     //!< Whether a run is followed by a look for the next
+    Course m_worst{};          //!< Of the job that found the least
+    bool m_needsSecond{false}; //!< Whether a second run that was only begun is not enough
+    uint64_t m_jobs{0};        //!< That were taken
 };
 
 } // namespace

@@ -87,7 +87,7 @@ SenderLog::Step(EventStepper& stepper)
     }
     const EventImpl& event = *stepper.PeekNext().impl;
     m_event = &typeid(event);
-    m_answers = false;
+    m_answers = m_grew = false;
     m_noted.clear();
     const bool goesOn = stepper.Step();
     const bool answers = m_answers;
@@ -109,6 +109,7 @@ SenderLog::Step(EventStepper& stepper)
         {
             sender->ticks[sender->count] = stepper.Now();
             sender->bytes[sender->count++] = bytes;
+            m_grew = true;
         }
     }
     return goesOn;

@@ -52,6 +52,12 @@ class SenderLog : private QueueListener
     /// @param stepper runs one more event @return whether the simulation goes on
     bool Step(EventStepper& stepper);
 
+    /// @return whether the latest event has added to the notes
+    bool HasNoted() const
+    {
+        return m_grew;
+    }
+
   private:
     /// @param node any @param ip its Ipv4L3Protocol or Ipv6L3Protocol, or null
     template <typename Header>
@@ -79,6 +85,7 @@ class SenderLog : private QueueListener
     std::vector<std::pair<Sendings::Sender*, uint32_t>>
         m_noted;                            //!< In the present event, with their bytes
     const std::type_info* m_event{nullptr}; //!< The type of the present event
+    bool m_grew{false};                     //!< See HasNoted()
     bool m_answers{false}; //!< Whether a packet has been received or served in that event
 };
 

@@ -20,6 +20,7 @@ constexpr uint64_t ENOUGH_PACKETS = 4000;   //!< For a first look at a queue
 constexpr uint64_t ENOUGH_EVENTS = 20000;   //!< The same, where there is no queue
 constexpr uint64_t PATIENT_EVENTS = 300000; //!< Before giving up on traffic, or on a doubtful load
 constexpr uint64_t MOST_EVENTS = 4000000;   //!< Before giving up on a steady state
+constexpr uint64_t EARLY_ARRIVALS = 2000;   //!< In SurveyPart::earlyHash
 constexpr double MOST_WAITED_EVENTS = 2e8;  //!< For a timer, which may be the end of the traffic
 constexpr double WARM_UP_GAPS = 1000;       //!< The least warm-up, for time scales that hide
 constexpr double FULL_LOAD = 0.995;         //!< No run can tell a higher load from 1
@@ -83,6 +84,7 @@ struct MeasureState
     double progress{0};      //!< After the latest event
     int64_t lastArrival{-1}; //!< Its tick, if there was one
     double lastSize{0};      //!< Its bytes
+    uint64_t hashed{0};      //!< The arrivals in SurveyPart::hash
 };
 
 /// Watches ordinary runs.
@@ -119,15 +121,22 @@ class Surveyor
         }
     }
 
-    /// Run the simulation to its end.
-    void RunHorizon()
+    /// @param shortens see SurveyRun::shortensSecond @return whether the run came to its end
+    bool RunHorizon(bool shortens)
     {
         MarkStreams();
         m_trajectory.BeginRun(1);
+        const auto isEarly = [](const MeasureState& own) { return own.hashed < EARLY_ARRIVALS; };
         while (Step())
         {
+            if (shortens && m_events > PATIENT_EVENTS && m_course.elapsed < m_course.stop / 2 &&
+                std::none_of(m_states.begin(), m_states.end(), isEarly))
+            {
+                return false;
+            }
         }
         Conclude(1);
+        return true;
     }
 
     /// Run until the steady state is found, and count a window of it; or find that there is none.
@@ -234,6 +243,10 @@ class Surveyor
         if (atArrivals ? arrivals > 0 : progress != state.progress)
         {
             m_parts[index].hash = (Digest{m_parts[index].hash} << now << progress).value;
+            if (++state.hashed == EARLY_ARRIVALS)
+            {
+                m_parts[index].earlyHash = m_parts[index].hash;
+            }
         }
         if (state.hops.empty() || arrivals > 0)
         {
@@ -582,21 +595,20 @@ SurveyRun::Work(const Job& job, SurveyPart* parts)
     }
     if (plans[0].length <= 1)
     {
-        surveyor.RunHorizon();
+        const bool ended = surveyor.RunHorizon(shortensSecond && job.number == 1);
+        parts->course.outcome = ended ? Course::FINITE : Course::BEGUN;
+        return;
     }
-    else
-    {
-        trajectory.WithCheckpoints([&](Checkpoints& checkpoints) {
-            checkpoints.Push();
-            for (uint64_t run = 0; static_cast<double>(run) < plans[0].length; ++run)
-            {
-                checkpoints.Try([&] {
-                    trajectory.Reseed(parts->random.Next());
-                    surveyor.RunHorizon();
-                });
-            }
-        });
-    }
+    trajectory.WithCheckpoints([&](Checkpoints& checkpoints) {
+        checkpoints.Push();
+        for (uint64_t run = 0; static_cast<double>(run) < plans[0].length; ++run)
+        {
+            checkpoints.Try([&] {
+                trajectory.Reseed(parts->random.Next());
+                surveyor.RunHorizon(false);
+            });
+        }
+    });
     parts->course.outcome = Course::FINITE;
 }
 

@@ -18,6 +18,7 @@ struct SurveyPart : Replication
         enum Outcome
         {
             CUT_SHORT, //!< It did not
+            BEGUN,     //!< After the beginning of a long run; see SurveyRun::shortensSecond
             FINITE,    //!< At the simulation's end
             STEADY,    //!< With a window of the steady state
             DRIFTING,  //!< The backlogs did not settle
@@ -58,6 +59,7 @@ struct SurveyPart : Replication
     MeasureSurvey::Elsewhere elsewhere; //!< Of the flows through its queue
     double chanceOfErrors;              //!< See MeasureProbe::ChanceOfErrors()
     uint64_t hash;                      //!< Of the times and backlogs of its arrivals
+    uint64_t earlyHash;                 //!< The same, of the first ones
     double capacity;                    //!< In this set-up; 0 if unknown
     bool filled;                        //!< Whether an overloaded queue has reached its limit
 };
@@ -69,7 +71,7 @@ struct SurveyRun : TaskOf<SurveyRun, SurveyPart>
 
     void Transfer(PlanArchive& archive) override
     {
-        archive(plans, givenWarmUp);
+        archive(plans, givenWarmUp, shortensSecond);
     }
 
     std::size_t Count() const override
@@ -87,6 +89,8 @@ struct SurveyRun : TaskOf<SurveyRun, SurveyPart>
 
     std::vector<TrialPlan> plans; //!< Of the measures
     int64_t givenWarmUp{-1};      //!< The user's, in ticks; negative if there is none
+    /// Whether the second job, if its horizon is long, ends once it has every `earlyHash`
+    bool shortensSecond{false};
 };
 
 } // namespace ns3::rare
