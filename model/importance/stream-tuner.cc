@@ -28,6 +28,7 @@ constexpr double CLIMBS_PER_MODE = 15;   //!< Effective ones that the final fit 
 constexpr int MOST_ROUNDS = 14;          //!< For one aim
 constexpr int MOST_ARRIVALS = 3;         //!< Further rounds at the aim, while the fit is rough
 constexpr int MOST_STALLS = 2;           //!< Rounds that get no higher, or that tilt nothing
+constexpr double BLIND_EVENTS = 500000;  //!< In all rounds that find no tilt
 constexpr double REACH = 3;              //!< A round aims so many times as high as the last has got
 constexpr double QUEUE_RARITY = 16;      //!< A queue's tilt hardly changes beyond this
 constexpr double LEAST_QUEUE_RARITY = 7; //!< A queue that gets no further than this gives no mode
@@ -205,9 +206,10 @@ class Ascent
         int arrivals = 0;
         double highest = m_plan.low;
         PlaceSteps(reach, {});
-        for (int number = 0; number < MOST_ROUNDS && stalls <= MOST_STALLS; ++number)
+        for (int number = 0; number < MOST_ROUNDS && stalls <= MOST_STALLS && MayGoOn(0); ++number)
         {
             const PilotRound round = RunRound(stalls);
+            const auto events = static_cast<double>(round.sum->counters.events);
             const auto known = round.Highest(&Passages::all, ENOUGH_PASSAGES);
             if (m_brief.runner.Stop() || (!known && ++stalls > MOST_STALLS))
             {
@@ -215,6 +217,7 @@ class Ascent
             }
             if (!known)
             {
+                m_tuned.blindEvents += IsBlind() ? events : 0;
                 PlaceSteps(m_plan.low + (m_plan.steps.back() - m_plan.low) / REACH / REACH, {});
                 continue;
             }
@@ -222,11 +225,12 @@ class Ascent
             const bool isThere = IsThere(round, *known);
             const double level = LevelOf(round);
             Learn(round, fitted);
-            NS_LOG_INFO("A round for '" << m_plan.queue << "' reached " << level
-                                        << " at a rarity of " << round.RarityAt(*known)
-                                        << Shown(m_plan.modes));
+            m_tuned.blindEvents += IsBlind() ? events : 0;
+            NS_LOG_INFO(events << " events for '" << m_plan.queue << "' reached " << level
+                               << " at a rarity of " << round.RarityAt(*known)
+                               << Shown(m_plan.modes));
             const bool higher = level > highest + (highest - m_plan.low) / 20;
-            stalls = (higher || isThere) && m_plan.modes[0].Tilted() > 0 ? 0 : stalls + 1;
+            stalls = (higher || isThere) && !IsBlind() ? 0 : stalls + 1;
             highest = std::max(highest, level);
             m_rarity = round.RarityAt(*known);
             const double next =
@@ -236,7 +240,7 @@ class Ascent
             {
                 Aim(round, *known);
                 const bool sure = fitted && IsThere(round, *fitted);
-                if (m_plan.modes[0].Tilted() > 0 &&
+                if (!IsBlind() &&
                     (arrivals >= MOST_ARRIVALS ||
                      (sure &&
                       m_lessons.climbs >=
@@ -248,22 +252,37 @@ class Ascent
             }
             arrivals += isThere ? 1 : 0;
         }
-        return !m_plan.queue.empty() && m_rarity >= LEAST_QUEUE_RARITY &&
-               m_plan.modes[0].Tilted() > 0;
+        return !m_plan.queue.empty() && m_rarity >= LEAST_QUEUE_RARITY && !IsBlind();
     }
 
   private:
     using Rarities = std::vector<std::pair<double, double>>; //!< Levels with their rarities
 
+    /// @return whether no tilt has been found yet
+    bool IsBlind() const
+    {
+        return m_plan.modes[0].Tilted() == 0;
+    }
+
+    /// @param events of a round so far @return whether the search for a first tilt is not over
+    bool MayGoOn(uint64_t events) const
+    {
+        return !IsBlind() || m_tuned.blindEvents + static_cast<double>(events) < BLIND_EVENTS;
+    }
+
     /// @return a round under the plan. @param stalls rounds in a row that got no further
     PilotRound RunRound(int stalls)
     {
         StreamTuning task;
-        const double climbs = m_plan.modes[0].Tilted() == 0 ? FIRST_CLIMBS : CLIMBS;
+        const double climbs = IsBlind() ? FIRST_CLIMBS : CLIMBS;
         task.rootEvents = std::max({climbs * m_trialEvents / COPY_WORK,
                                     climbs / HIGHEST_CHANCE,
                                     std::min(m_runEvents, COVERED_EVENTS)});
         task.mostEvents = task.rootEvents + 30 * climbs * m_trialEvents;
+        if (IsBlind())
+        {
+            task.mostEvents = std::min(task.mostEvents, BLIND_EVENTS / 2 / std::exp2(stalls));
+        }
         m_plan.chance = climbs / task.rootEvents;
         m_plan.workBound = task.mostEvents / 10;
         task.plan = m_plan;
@@ -274,11 +293,11 @@ class Ascent
         const auto take = [&](const StreamPilot& pilot) {
             round.Add(pilot);
             const auto fitted = round.Highest(&Passages::climbs, ENOUGH_CLIMBS);
-            if (!fitted)
+            if (!fitted || !MayGoOn(round.sum->counters.events))
             {
-                return true;
+                return MayGoOn(round.sum->counters.events);
             }
-            if (m_plan.modes[0].Tilted() > 0)
+            if (!IsBlind())
             {
                 // More jobs are worth their cost while the highest steps are passed too seldom.
                 return 2 * (LevelAt(*fitted) - m_plan.low) < LevelOf(round) - m_plan.low;
@@ -519,8 +538,10 @@ TuneStreams(StreamPlan& plan, const StreamSurvey& survey, const Method::Brief& b
     std::vector<StreamMode> modes;
     double climbEvents = 0;
     const bool byQueue = traits.isAge || survey.path.size() > 1;
-    for (const StreamSurvey::Queue& queue : byQueue ? survey.path : decltype(survey.path)())
+    // The measured queue is the last, and is the first to be tried.
+    for (std::size_t i = byQueue ? survey.path.size() : 0; i-- > 0;)
     {
+        const StreamSurvey::Queue& queue = survey.path[i];
         StreamPlan own = plan;
         own.queue = queue.name;
         own.low = queue.usual;
@@ -529,7 +550,7 @@ TuneStreams(StreamPlan& plan, const StreamSurvey& survey, const Method::Brief& b
                 .Run(FIRST_SPREADS * (queue.usual + 1)) &&
             std::none_of(modes.begin(), modes.end(), isAlike))
         {
-            modes.push_back(own.modes[0]);
+            modes.insert(modes.begin(), own.modes[0]);
             climbEvents = std::max(climbEvents, own.climbEvents);
         }
     }

@@ -16,6 +16,7 @@ struct StreamTuned
     int rounds{0};           //!< Of cross-entropy
     double trialEvents{0};   //!< For each climb that the root starts, with all its copies
     double eventsPerTick{0}; //!< Of the root
+    double blindEvents{0};   //!< In the rounds that found no tilt
     StudyRows::Top top;      //!< How far a distribution reaches, if one is wanted
 };
 
