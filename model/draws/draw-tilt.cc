@@ -15,7 +15,7 @@ constexpr auto OUTPUTS = static_cast<double>(Outputs::MODULUS); //!< How many th
 constexpr double STRONGEST_POWER = 20; //!< And its inverse: beyond them, ranks get too coarse
 constexpr double LEAST_DENSITY = 0.05; //!< Of a step, on either side, so that weights are bounded
 constexpr double LEAST_WITHIN = 1;     //!< The draws that a step must hold, over the least gain
-constexpr double STEP_MARGIN = 1.5;    //!< A step is the best of many edges, so it must gain more
+constexpr double STEP_MARGIN = 0.5; //!< Of the least gain, which the best of many edges has by luck
 
 /// @return the rank of an output from one end, the outermost being the first; and the other way
 uint64_t
@@ -71,6 +71,7 @@ DrawTilt::Fit(const DrawSums& sums, double least)
 {
     // A few draws far out gain much, and may be there by chance.
     const double leastWithin = LEAST_WITHIN * least;
+    const double luck = STEP_MARGIN * least;
     DrawTilt best;
     const auto offer = [&](const DrawTilt& tilt, double gain) {
         best = gain > least ? tilt : best;
@@ -95,9 +96,8 @@ DrawTilt::Fit(const DrawSums& sums, double least)
                 continue;
             }
             offer({share / plain, edge, end == 1},
-                  (within * std::log(share / plain) +
-                   (sums.count - within) * std::log((1 - share) / (1 - plain))) /
-                      STEP_MARGIN);
+                  within * std::log(share / plain) +
+                      (sums.count - within) * std::log((1 - share) / (1 - plain)) - luck);
         }
     }
     return best;

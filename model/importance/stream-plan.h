@@ -54,13 +54,14 @@ struct StreamPlan : TrialPlan
     {
         TrialPlan::Transfer(archive);
         archive(laws, drawKeys, modes, adopts, queue, low, steps, rarities, top, lag);
-        archive(chance, climbEvents, lowEnd, earlyFrom, earlyTo, workBound);
+        archive(chance, climbEvents, lowEnd, earlyFrom, earlyTo, workBound, opening);
     }
 
     std::vector<WaitLaw> laws;        //!< Of the waits
     std::vector<uint64_t> drawKeys;   //!< Of the other classes that are tilted
     std::vector<StreamMode> modes{1}; //!< In the order in which a climb passes them
     bool adopts{false};               //!< See StockWaits::Adopt()
+    uint64_t opening{0}; //!< The events of a run until its latest stream is well under way
     std::string queue; //!< The name of the one whose packets are the level; empty for the progress
     double low{0};     //!< The level at which the simulation is as it usually is
     std::vector<double> steps; //!< Levels above that, ascending

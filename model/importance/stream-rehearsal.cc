@@ -142,7 +142,7 @@ class Rehearser
     /// @return whether a short run may end
     bool IsEnough() const
     {
-        return m_signature.IsEnough(m_events) &&
+        return m_signature.IsEnough(m_events) && m_events >= m_plan.opening &&
                (!m_task.isFinal ||
                 static_cast<double>(m_events) >= FINAL_CLIMBS * m_plan.climbEvents);
     }

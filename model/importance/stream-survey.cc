@@ -162,6 +162,7 @@ StreamSurvey::Make(StreamPlan& plan, const std::vector<std::size_t>& varied, Stu
     runner.status = "looking for the program's random timers";
     runner.Run(search, 1, [&](const WaitSamples& found) {
         plan.laws = found.Laws();
+        plan.opening = found.opening;
         for (std::size_t i = 0; i < found.classCount; ++i)
         {
             keys.push_back(found.classes[i].key);

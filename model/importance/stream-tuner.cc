@@ -275,9 +275,10 @@ class Ascent
     {
         StreamTuning task;
         const double climbs = IsBlind() ? FIRST_CLIMBS : CLIMBS;
+        const double covered = std::max(COVERED_EVENTS, 1.5 * static_cast<double>(m_plan.opening));
         task.rootEvents = std::max({climbs * m_trialEvents / COPY_WORK,
                                     climbs / HIGHEST_CHANCE,
-                                    std::min(m_runEvents, COVERED_EVENTS)});
+                                    std::min(m_runEvents, covered)});
         task.mostEvents = task.rootEvents + 30 * climbs * m_trialEvents;
         if (IsBlind())
         {

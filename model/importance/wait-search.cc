@@ -15,6 +15,7 @@ constexpr uint64_t MOST_EVENTS = 300000;    //!< However few changes they bring
 constexpr std::size_t CLASS_SAMPLES = 2048; //!< Draws that are kept of a class
 constexpr std::size_t LEAST_SAMPLES = 6;    //!< Of each of its streams, if it has very many
 constexpr std::size_t MOST_STREAMS = 256;   //!< Of a class that is looked at after every event
+constexpr std::size_t OPENING_DRAWS = 30;   //!< Of a stream; see StreamPlan::opening
 constexpr uint32_t WAITING_PACKETS = 3;     //!< A queue that never holds so many delays nothing
 
 constexpr double LEAST_MEAN = 500;        //!< Ticks; rounding would distort a shorter wait
@@ -109,7 +110,11 @@ class TimerSampler : private EventStepper::Claimant
             m_trajectory.BeginRun(0);
         }
         MeasureSignature signature;
-        for (bool goesOn = true; goesOn && !signature.IsEnough(m_found.counters.events);)
+        const uint64_t& events = m_found.counters.events;
+        m_began = events;
+        // A sender may start late in a run with an end.
+        for (bool goesOn = true;
+             goesOn && (horizon ? events < MOST_EVENTS : !signature.IsEnough(events));)
         {
             m_timers.clear();
             goesOn = m_trajectory.Step(0);
@@ -160,8 +165,13 @@ class TimerSampler : private EventStepper::Claimant
                 }
                 member.Note();
                 m_events[key] += 1;
-                const bool wanted = ++m_kept[{key, member.ordinal}] <=
-                                    std::max(CLASS_SAMPLES / streams.members.size(), LEAST_SAMPLES);
+                const std::size_t draws = ++m_kept[{key, member.ordinal}];
+                const bool wanted =
+                    draws <= std::max(CLASS_SAMPLES / streams.members.size(), LEAST_SAMPLES);
+                if (draws == OPENING_DRAWS)
+                {
+                    m_found.opening = std::max(m_found.opening, m_found.counters.events - m_began);
+                }
                 for (std::size_t i = 0; wanted && i < m_timers.size(); ++i)
                 {
                     if (std::min(i, m_timers.size() - 1 - i) < TIMERS_AT_EACH_END &&
@@ -248,6 +258,7 @@ class TimerSampler : private EventStepper::Claimant
     Trajectory& m_trajectory;                           //!< The simulation
     StreamRoster& m_roster;                             //!< Its streams
     Upstream& m_upstream;                               //!< Of the measured queues
+    uint64_t m_began{0};                                //!< The events before this run
     std::vector<std::pair<uint64_t, int64_t>> m_timers; //!< Of this event: kinds and delays
     std::map<uint64_t, double> m_events;                //!< That drew from each class
     std::map<std::pair<uint64_t, uint32_t>, std::size_t> m_kept; //!< The same of each stream

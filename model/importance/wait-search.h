@@ -57,6 +57,7 @@ struct WaitSamples : Replication
     /// @return the laws that explain some of the samples
     std::vector<WaitLaw> Laws() const;
 
+    uint64_t opening;                              //!< See StreamPlan
     std::size_t classCount;                        //!< The entries of the array below
     std::array<Class, 64> classes;                 //!< Those that were drawn from come first
     std::size_t queueCount;                        //!< The entries of the array below

@@ -52,6 +52,12 @@ class Streams(ProgramTest):
         self.assert_tilted(self.study("--habit=sizes", "--places=24", precision=0.1), exact, 0.1)
         self.assertEqual(self.parameters["tiltedParameters"], 2)
 
+    def test_a_sender_that_starts_late(self):
+        load = 0.25 + 0.25 / 0.9
+        estimate = self.study("--habit=late", "--seconds=20")
+        self.assert_tilted(estimate, md1_loss(load, 14) * 0.2 * load / (0.8 * 0.25 + 0.2 * load))
+        self.assertEqual(self.parameters["tiltedParameters"], 2)
+
     def test_a_timer_that_is_read_is_not_taken_over(self):
         self.assert_agrees(self.study("--habit=pauses", "--places=10"), md1_loss(0.5, 10), PRECISION, TRANSIENT)
         self.assertNotIn("timers anew", self.summary)

@@ -96,6 +96,14 @@ main(int argc, char* argv[])
         mean *= 2;
         Simulator::ScheduleNow(&Sender::Wait, &other);
     }
+    else if (habit == "late")
+    {
+        mean *= 2;
+        other.gap = [&, own = CreateObject<ExponentialRandomVariable>()] {
+            return own->GetValue(0.9 * mean, 0);
+        };
+        Simulator::Schedule(Seconds(0.8 * seconds), &Sender::Wait, &other);
+    }
     else if (habit == "sizes")
     {
         one.size = [&] { return uniform->GetValue() < 0.2 ? 1470 : 845; };
