@@ -14,14 +14,16 @@ NS_LOG_COMPONENT_DEFINE("RareEventStreamTuner");
 namespace
 {
 
-constexpr double FIRST_CLIMBS = 2000;    //!< In a job with no tilt, where most end at once
-constexpr double CLIMBS = 100;           //!< In any other
-constexpr uint64_t MOST_JOBS = 6;        //!< In a round
-constexpr double ENOUGH_CLIMBS = 12;     //!< Effective ones at a step, for a fit
-constexpr double ENOUGH_PASSAGES = 5;    //!< Effective ones of any role, for a rarity
-constexpr double SIGNIFICANCE = 3.3;     //!< Standard errors by which a tilt must differ from none
-constexpr double STRONGEST = 100;        //!< The factor on a rate, and its inverse
-constexpr double SPARE_SHARE = 0.1;      //!< Of the starts and drifts, spread evenly over the modes
+constexpr double FIRST_CLIMBS = 2000; //!< In a job with no tilt, where most end at once
+constexpr double CLIMBS = 100;        //!< In any other
+constexpr uint64_t MOST_JOBS = 6;     //!< In a round
+constexpr double ENOUGH_CLIMBS = 12;  //!< Effective ones at a step, for a fit
+constexpr double ENOUGH_PASSAGES = 5; //!< Effective ones of any role, for a rarity
+constexpr double SIGNIFICANCE = 3.3;  //!< Standard errors by which a tilt must differ from none
+constexpr double STRONGEST = 100;     //!< The factor on a rate, and its inverse
+constexpr double SPARE_SHARE = 0.1;   //!< Of the starts and drifts, spread evenly over the modes
+/// The same of the starts towards a backlog. Few climbs show what a queue upstream adds to it.
+constexpr double SPARE_STARTS = 0.7;
 constexpr double LEAST_VISIT = 0.3;      //!< Of an even share of the events, for a mode's new fit
 constexpr double KEPT_LESSONS = 0.8;     //!< The weight of earlier rounds that got as high
 constexpr double CLIMBS_PER_MODE = 15;   //!< Effective ones that the final fit is to rest on
@@ -108,10 +110,15 @@ FactorOf(double ends, double exposure, double usual, double least)
                : usual;
 }
 
-/// @param lessons of the rounds @param[in,out] modes become those nearest to them in cross-entropy
+/**
+ * @param lessons of the rounds
+ * @param isAge whether the measure is a delay
+ * @param[in,out] modes become those nearest to them in cross-entropy
+ */
 void
-Fit(const Lessons& lessons, std::vector<StreamMode>& modes)
+Fit(const Lessons& lessons, bool isAge, std::vector<StreamMode>& modes)
 {
+    const double spareStarts = isAge ? SPARE_SHARE : SPARE_STARTS;
     const ClimbSums& mean = lessons.mean;
     const auto count = static_cast<double>(modes.size());
     // By Wilks' theorem, twice the gain of all climbs is about a squared normal variate. With more
@@ -142,7 +149,7 @@ Fit(const Lessons& lessons, std::vector<StreamMode>& modes)
             mode.waits[i] = FactorOf(sums.ends[i], sums.exposures[i], usual[i], least);
         }
         const bool isLast = index + 1 == modes.size();
-        mode.start = (sums.starts + SPARE_SHARE / count) / (1 + SPARE_SHARE);
+        mode.start = (sums.starts + spareStarts / count) / (1 + spareStarts);
         mode.drift = isLast ? 0
                             : std::min((sums.drifts + SPARE_SHARE) /
                                            (sums.events + SPARE_SHARE * mean.events / count),
@@ -306,7 +313,7 @@ class Ascent
             Lessons lessons;
             lessons.Add(round.sum->passages[*fitted], 0);
             std::vector<StreamMode> modes = m_plan.modes;
-            Fit(lessons, modes);
+            Fit(lessons, m_brief.measure.Traits().isAge, modes);
             return modes[0].Tilted() == 0;
         };
         m_brief.runner.Run(task, MOST_JOBS, take, std::exp2(stalls));
@@ -412,7 +419,7 @@ class Ascent
             m_lessons.Add(passages,
                           KEPT_LESSONS * std::pow(std::min(m_fittedHeight / height, 1.0), 2));
             m_fittedHeight = height;
-            Fit(m_lessons, m_plan.modes);
+            Fit(m_lessons, m_brief.measure.Traits().isAge, m_plan.modes);
             m_plan.climbEvents = std::max(passages.sums.events / passages.climbs.sum, 10.0);
             m_plan.lowEnd = std::min(1 / m_plan.climbEvents, m_plan.lowEnd);
         }
