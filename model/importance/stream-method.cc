@@ -163,12 +163,14 @@ class StreamMethod : public Method
 
     std::string Caveat() const override
     {
-        std::string text =
-            m_plan.laws.empty()
-                ? ""
-                : "Trials drew the program's exponential timers anew. Runs with the same random "
-                  "numbers showed that it uses those draws for nothing else; a use that none of "
-                  "them met would be missed.";
+        std::string text = "The tilt was learned from trials; a way to the event that none of them "
+                           "met would be missed.";
+        if (!m_plan.laws.empty())
+        {
+            text +=
+                " Trials drew the program's exponential timers anew. Runs with the same random "
+                "numbers showed that it uses those draws for nothing else, as far as they went.";
+        }
         if (m_survey.silenced > 0)
         {
             text += Text(" The traffic of ",
@@ -179,8 +181,7 @@ class StreamMethod : public Method
         }
         if (m_runs.segmentEvents > 0)
         {
-            text += Text(text.empty() ? "" : " ",
-                         "The interval is from ",
+            text += Text(" The interval is from ",
                          SEGMENTS,
                          " parts of each of ",
                          rounds.back()->Count() / SEGMENTS,
