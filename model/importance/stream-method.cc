@@ -20,7 +20,7 @@ namespace
 constexpr double CLIMBS = 30;    //!< In a replication at least; the fewest then give about 10%
 constexpr double COPY_WORK = 12; //!< The events of copies, over those of the root's window
 constexpr double HIGHEST_CHANCE = 0.2; //!< Of a start; at more, the climbs would share their states
-constexpr double WHOLE_RUN_WORK = 0.15;  //!< The copies' least share, where the root must be long
+constexpr double WHOLE_RUN_WORK = 0.07;  //!< The copies' least share, where the root must be long
 constexpr double WORK_BOUND = 300;       //!< Mean trials, that the copies of one copy may take
 constexpr double JOB_EVENTS = 100000;    //!< So many dwarf the start of a worker
 constexpr double MOST_PARTS = 6;         //!< Replications in a job, so that several cores have work
