@@ -26,7 +26,7 @@ class Weigher
     /// @return the factor on what is added to the denominator now
     virtual double DenominatorWeight() const = 0;
 
-    /// @param seed gives a branch fresh random numbers, under the plain law @return whether it did
+    /// Give a branch fresh random numbers from a seed, under the plain law. @return whether it did
     virtual bool BeginBranch(uint64_t /* seed */)
     {
         return false;
