@@ -202,10 +202,14 @@ RowEstimator::BoundAt(double level) const
     // and one that has the event may have it throughout. This is Clopper and Pearson's bound on the
     // share of such runs.
     const ModelSurvey& model = m_brief.model;
-    double runs = m_pool.Exposure() / (model.horizon ? 1 : model.length);
+    // Ordinary runs bound it even where they do not count towards a value, beside forced draws.
+    const RoundPool counts(m_brief.counts);
+    const RareEventSums counted = counts.SumsAt(level);
+    double runs = std::max(m_pool.Exposure(), counted.numerator > 0 ? 0 : counts.Exposure()) /
+                  (model.horizon ? 1 : model.length);
     if (model.fresh)
     {
-        runs = std::min(runs, RoundPool(m_brief.counts).SumsAt(level).replications);
+        runs = std::min(runs, counted.replications);
     }
     double bound = runs > 0 ? -std::expm1(std::log1p(-m_brief.settings.confidence) / runs) : 1;
     // A tail never rises, so the nearest level below that is trusted bounds it too.
