@@ -26,6 +26,7 @@ set(source_files
     helper/rare-event-helper.cc
     helper/rare-event-simulator-impl.cc
     helper/slotted-switch-helper.cc
+    helper/study-replay.cc
     helper/trace-replay-helper.cc
     helper/whole-study.cc
     model/checkpoint/call-filter.cc
@@ -45,11 +46,13 @@ set(source_files
     model/checkpoint/shared-mappings.cc
     model/checkpoint/standard-engines.cc
     model/checkpoint/trapped-call.cc
+    model/checkpoint/watched-scheduler.cc
     model/checkpoint/worker-isolation.cc
     model/curves/buffer-curve.cc
     model/curves/buffer-search.cc
     model/curves/feedback-check.cc
     model/draws/draw-band.cc
+    model/draws/draw-journal.cc
     model/draws/draw-tilt.cc
     model/draws/draw-watch.cc
     model/draws/global-override.cc
@@ -131,6 +134,17 @@ set(source_files
     model/online/traffic-record.cc
     model/online/traffic-watch.cc
     model/optimizer/cross-entropy-optimizer.cc
+    model/paths/path-account.cc
+    model/paths/path-charts.cc
+    model/paths/path-check.cc
+    model/paths/path-folder.cc
+    model/paths/path-replay.cc
+    model/paths/path-run.cc
+    model/paths/path-sample.cc
+    model/paths/path-saving.cc
+    model/paths/path-timeline.cc
+    model/paths/saved-path.cc
+    model/paths/stream-script.cc
     model/queues/device-adapters.cc
     model/queues/disc-adapter.cc
     model/queues/disc-contents.cc
@@ -152,12 +166,16 @@ set(source_files
     model/report/plot-script.cc
     model/report/rare-event-report.cc
     model/report/report-csv.cc
+    model/report/report-figure.cc
     model/report/report-files.cc
+    model/report/report-html.cc
     model/report/report-json.cc
+    model/report/report-layout.cc
     model/report/report-merge.cc
     model/report/report-plot.cc
     model/report/report-table.cc
     model/report/resume-file.cc
+    model/report/shell-command.cc
     model/report/study-diagnostic.cc
     model/report/study-interruption.cc
     model/report/sums-estimate.cc
@@ -200,6 +218,7 @@ set(source_files
     model/study/model-phases.cc
     model/study/model-survey.cc
     model/study/other-losses.cc
+    model/study/path-pool.cc
     model/study/plain-method.cc
     model/study/rare-causes.cc
     model/study/repeat-run.cc
@@ -244,6 +263,7 @@ set(source_files
     model/trial/forced-draws.cc
     model/trial/measure-observer.cc
     model/trial/ordinary-runs.cc
+    model/trial/path-haul.cc
     model/trial/plan-archive.cc
     model/trial/trajectory.cc
     model/trial/trial-counters.cc
@@ -315,6 +335,7 @@ set(private_header_files
     helper/program-supervisor.h
     helper/queue-listing.h
     helper/rare-event-simulator-impl.h
+    helper/study-replay.h
     helper/whole-study.h
     model/checkpoint/call-filter.h
     model/checkpoint/call-site.h
@@ -336,12 +357,14 @@ set(private_header_files
     model/checkpoint/shared-memory.h
     model/checkpoint/standard-engines.h
     model/checkpoint/trapped-call.h
+    model/checkpoint/watched-scheduler.h
     model/checkpoint/wifi-internals.h
     model/checkpoint/worker-isolation.h
     model/curves/buffer-curve.h
     model/curves/buffer-search.h
     model/curves/feedback-check.h
     model/draws/draw-band.h
+    model/draws/draw-journal.h
     model/draws/draw-tilt.h
     model/draws/draw-watch.h
     model/draws/forcing-plan.h
@@ -408,6 +431,17 @@ set(private_header_files
     model/online/traffic-diagnosis.h
     model/online/traffic-record.h
     model/online/traffic-watch.h
+    model/paths/path-account.h
+    model/paths/path-check.h
+    model/paths/path-folder.h
+    model/paths/path-replay.h
+    model/paths/path-run.h
+    model/paths/path-sample.h
+    model/paths/path-saving.h
+    model/paths/path-story.h
+    model/paths/path-timeline.h
+    model/paths/saved-path.h
+    model/paths/stream-script.h
     model/queues/device-adapter.h
     model/queues/disc-adapter.h
     model/queues/disc-contents.h
@@ -430,8 +464,12 @@ set(private_header_files
     model/report/output-file.h
     model/report/output-target.h
     model/report/plot-script.h
+    model/report/report-figure.h
     model/report/report-files.h
+    model/report/report-json.h
+    model/report/report-layout.h
     model/report/resume-file.h
+    model/report/shell-command.h
     model/report/study-diagnostic.h
     model/report/study-interruption.h
     model/report/sums-estimate.h
@@ -470,6 +508,7 @@ set(private_header_files
     model/study/model-phases.h
     model/study/model-survey.h
     model/study/other-losses.h
+    model/study/path-pool.h
     model/study/plain-method.h
     model/study/rare-causes.h
     model/study/repeat-run.h
@@ -512,6 +551,7 @@ set(private_header_files
     model/trial/forced-draws.h
     model/trial/measure-observer.h
     model/trial/ordinary-runs.h
+    model/trial/path-haul.h
     model/trial/plan-archive.h
     model/trial/study-task.h
     model/trial/trajectory.h

@@ -42,18 +42,27 @@ class Flags
         m_values[name].text = initial;
         // A callback gets the whole text, where CommandLine would cut a string at its first blank.
         const auto store = [value = &m_values[name]](const std::string& text) {
-            *value = {text, true};
+            value->text = text;
+            value->given = true;
             return true;
         };
         m_line.AddValue(name, help, store, initial);
     }
 
-    /// Add the flags --json, --csv and --plot, which Print() obeys.
+    /// @param name a flag that is on or off, and needs no value @param help what it means
+    void AddSwitch(const std::string& name, const std::string& help)
+    {
+        Add(name, help);
+        m_values[name].isSwitch = true;
+    }
+
+    /// Add the flags --json, --csv, --plot and --html, which Print() obeys.
     void AddOutputs()
     {
         Add("json", "Also write the report to this file");
         Add("csv", "Also write the estimates to this file");
         Add("plot", "Also plot them to this .png, .svg or .pdf, with a .plt for gnuplot beside it");
+        Add("html", "Also write the report to this file, as one page with its plots");
     }
 
     /**
@@ -62,7 +71,15 @@ class Flags
      */
     void Parse(int argc, char* argv[])
     {
-        m_line.Parse(argc, argv);
+        std::vector<std::string> words(argv, argv + argc);
+        for (const auto& [name, value] : m_values)
+        {
+            if (value.isSwitch)
+            {
+                std::replace(words.begin(), words.end(), "--" + name, "--" + name + "=true");
+            }
+        }
+        m_line.Parse(words);
         if (m_line.GetNExtraNonOptions() > 0)
         {
             Refuse("'",
@@ -77,7 +94,7 @@ class Flags
             }
         }
         std::vector<std::string> inputs;
-        for (const char* name : {"resume", "trace"})
+        for (const char* name : {"resume", "trace", "replay"})
         {
             if (m_values.count(name) > 0 && Given(name))
             {
@@ -218,7 +235,7 @@ class Flags
     /// @return the files of AddOutputs()
     ReportFiles Files() const
     {
-        return {Get("json"), Get("csv"), Get("plot")};
+        return {Get("json"), Get("csv"), Get("plot"), Get("html")};
     }
 
     /// @param report goes to standard output, and to those files
@@ -231,8 +248,9 @@ class Flags
     /// The value of a flag.
     struct Value
     {
-        std::string text;  //!< As given, or the default
-        bool given{false}; //!< Whether it was given
+        std::string text;     //!< As given, or the default
+        bool given{false};    //!< Whether it was given
+        bool isSwitch{false}; //!< Whether it needs no value
     };
 
     /// @return whether all of the flag's text could be read as a quantity with a unit

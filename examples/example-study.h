@@ -40,6 +40,10 @@ class StudyFlags : public Flags
             "auto");
         Add("resume",
             "Save the replications to this file as they finish; go on from it if it exists");
+        Add("paths",
+            "Save a few paths to each measure's event in this folder, with an account of them");
+        Add("replay", "In place of the study, run the program once along this saved path");
+        AddSwitch("break", "In a replay, stop the debugger just before the event");
         AddOutputs();
     }
 
@@ -60,7 +64,10 @@ class StudyFlags : public Flags
             {"maxSeconds", "MaxSeconds", exact(Number("maxSeconds", 1e-3, 1e9))},
             {"jobs", "Jobs", Text(Whole("jobs", 0, 4096))},
             {"setUp", "SetUp", Choice("setUp", {"auto", "fresh", "fixed"})},
-            {"resume", "ResumeFile", Get("resume")}};
+            {"resume", "ResumeFile", Get("resume")},
+            {"paths", "Paths", Get("paths")},
+            {"replay", "Replay", Get("replay")},
+            {"break", "Break", Given("break") ? Choice("break", {"true", "false"}) : ""}};
         std::vector<std::pair<std::string, std::string>> given;
         for (const auto& [flag, attribute, value] : all)
         {

@@ -7,9 +7,12 @@
 #include "ns3/attached-study.h"
 #include "ns3/classic-locale.h"
 #include "ns3/launcher-link.h"
+#include "ns3/number-text.h"
 #include "ns3/program-supervisor.h"
 #include "ns3/rare-event-simulator-impl.h"
 #include "ns3/rng-seed-manager.h"
+#include "ns3/saved-path.h"
+#include "ns3/shell-command.h"
 #include "ns3/worker-isolation.h"
 
 #include <algorithm>
@@ -22,6 +25,7 @@
 #include <fstream>
 #include <link.h>
 #include <regex>
+#include <set>
 #include <sys/wait.h>
 #include <unistd.h>
 
@@ -131,14 +135,14 @@ LibrariesOf(const std::string& program, char* words[], double& cpuSeconds)
     return written;
 }
 
-/// Refuse a program that the module cannot be loaded into.
-void
+/// Refuse a program that the module cannot be loaded into. @return whether it is linked to ns-3
+bool
 RequireSameNs3(const std::string& program, char* words[], double& cpuSeconds)
 {
     const auto loader = LoaderOf(program);
     if (!loader)
     {
-        return; // What a script starts shows only when it runs.
+        return false; // What a script starts shows only when it runs.
     }
     const std::string libraries = loader->empty() ? "" : LibrariesOf(program, words, cpuSeconds);
     const std::string own = LibraryOf(&Object::GetTypeId).filename();
@@ -149,7 +153,7 @@ RequireSameNs3(const std::string& program, char* words[], double& cpuSeconds)
         {
             Refuse(rare::LauncherLink::OtherNs3(words[0], core.str(), own));
         }
-        return;
+        return true;
     }
     // Any other program, such as env or Python, may start the simulation. One that has ns-3 inside
     // it would run as ever, and write its files.
@@ -165,6 +169,7 @@ RequireSameNs3(const std::string& program, char* words[], double& cpuSeconds)
                    "ns-3's shared libraries");
         }
     }
+    return false;
 }
 
 /// Add to a list in the environment.
@@ -175,18 +180,29 @@ Extend(const char* variable, const std::string& item, char separator)
     setenv(variable, (old && *old ? Text(old, separator, item) : item).c_str(), 1);
 }
 
-/// @return what RareEventSimulatorImpl is to be told; the values go into the environment
+/// Hand an attribute over: its name goes into a list, "own" or "study", and its value into the
+/// environment.
+void
+HandOver(rare::Json& handover, const char* whose, const std::string& name, const std::string& value)
+{
+    // The program may change its folder.
+    const std::set<std::string>
+        files{"Json", "Csv", "Plot", "Html", "ResumeFile", "Paths", "Replay"};
+    setenv(Text(rare::LauncherLink::HANDOVER, "_", name).c_str(),
+           files.count(name) != 0 ? fs::absolute(value).c_str() : value.c_str(),
+           1);
+    handover[whose].push_back(name);
+}
+
+/// @return what RareEventSimulatorImpl is to be told
 rare::Json
 HandoverOf(const rare::StudyFlags& flags)
 {
-    rare::Json handover{{"own", rare::Json::array()}, {"study", rare::Json::array()}};
+    rare::Json handover{{"own", rare::Json::array()},
+                        {"study", rare::Json::array()},
+                        {"core", LibraryOf(&Object::GetTypeId).filename()}};
     const auto add = [&](const char* whose, const std::string& name, const std::string& value) {
-        // The program may change its folder.
-        const bool file = name == "Json" || name == "Csv" || name == "Plot" || name == "ResumeFile";
-        setenv(Text(rare::LauncherLink::HANDOVER, "_", name).c_str(),
-               file ? fs::absolute(value).c_str() : value.c_str(),
-               1);
-        handover[whose].push_back(name);
+        HandOver(handover, whose, name, value);
     };
     for (const rare::Question::Part& part : rare::Question::Parts())
     {
@@ -195,7 +211,7 @@ HandoverOf(const rare::StudyFlags& flags)
             add("own", part.Attribute(), flags.Get(part.flag));
         }
     }
-    for (const char* name : {"Call", "Json", "Csv", "Plot"})
+    for (const char* name : {"Call", "Json", "Csv", "Plot", "Html"})
     {
         if (const std::string flag = Text(static_cast<char>(std::tolower(*name)), name + 1);
             flags.Given(flag))
@@ -224,8 +240,6 @@ HandoverOf(const rare::StudyFlags& flags)
 void
 Preload(const rare::Json& handover)
 {
-    // What the program prints must not mix with the report.
-    dup2(STDERR_FILENO, STDOUT_FILENO);
     setenv(rare::LauncherLink::HANDOVER, rare::JsonText(handover).c_str(), 1);
     Extend("NS_GLOBAL_VALUE",
            Text("RngSeed=", RngSeedManager::GetSeed(), ";RngRun=", RngSeedManager::GetRun()),
@@ -240,22 +254,6 @@ Preload(const rare::Json& handover)
     Extend("LD_PRELOAD", blank ? library.filename() : library, ':');
 }
 
-/// Read the flags from the words before the dashes. A switch needs no value.
-void
-ParseFlags(rare::StudyFlags& flags, std::vector<std::string> words)
-{
-    std::vector<char*> pointers;
-    for (std::string& word : words)
-    {
-        for (const rare::Question::Part& part : rare::Question::Parts())
-        {
-            word += part.isSwitch && word == Text("--", part.flag) ? "=true" : "";
-        }
-        pointers.push_back(word.data());
-    }
-    flags.Parse(static_cast<int>(pointers.size()), pointers.data());
-}
-
 /// Refuse flags that make sense for no program.
 void
 CheckQuestion(const rare::StudyFlags& flags)
@@ -266,7 +264,7 @@ CheckQuestion(const rare::StudyFlags& flags)
         question.*part.text = flags.Given(part.flag) ? flags.Get(part.flag) : "";
     }
     const rare::AttachedStudy checked(question);
-    for (const char* flag : {"csv", "plot", "resume"})
+    for (const char* flag : {"csv", "plot", "html", "resume", "paths"})
     {
         if (flags.Given(flag) && !question.HasSubject())
         {
@@ -276,6 +274,65 @@ CheckQuestion(const rare::StudyFlags& flags)
                    "--queue=all, --flow=all or --trace=PATH");
         }
     }
+}
+
+/**
+ * Have a program run along a saved path, with its output and files as usual.
+ * @param flags name the path
+ * @param given the words that they were read from
+ * @param words the program and its arguments
+ */
+[[noreturn]] void
+Replay(const rare::StudyFlags& flags, const std::vector<std::string>& given, char* words[])
+{
+    if (!flags.Given("replay"))
+    {
+        Refuse("--break stops a replay; name a path with --replay=FILE");
+    }
+    for (const std::string& word : given)
+    {
+        if (word.rfind("--replay=", 0) != 0 && word.rfind("--break", 0) != 0)
+        {
+            Refuse(rare::Printable(word),
+                   " does not go with --replay, since the path holds its question and its random "
+                   "numbers; leave it out");
+        }
+    }
+    const rare::SavedPath path = rare::SavedPath::Read(flags.Get("replay"));
+    rare::Json handover = HandoverOf(flags);
+    handover["replays"] = true;
+    HandOver(handover, "own", "Call", Text(path.call));
+    for (const rare::Question::Part& part : rare::Question::Parts())
+    {
+        if (const auto asked = path.question.find(part.flag); asked != path.question.end())
+        {
+            HandOver(handover, "own", part.Attribute(), asked->second);
+        }
+    }
+    RngSeedManager::SetSeed(path.seed);
+    RngSeedManager::SetRun(path.run);
+    const std::string program = Locate(words[0]);
+    // The program takes this process over, so that a debugger which has started it follows.
+    if (double cpuSeconds = 0; RequireSameNs3(program, words, cpuSeconds))
+    {
+        Preload(handover);
+        execv(program.c_str(), words);
+        Refuse("cannot run '", words[0], "': ", rare::ErrorText(errno), "; build it again");
+    }
+    rare::ProgramSupervisor supervisor;
+    handover["socket"] = supervisor.Name();
+    const auto outcome = supervisor.Watch(Start(program, words, [&] { Preload(handover); }),
+                                          std::chrono::steady_clock::time_point::max());
+    if (!outcome.done && !outcome.failed)
+    {
+        Refuse("'",
+               words[0],
+               "' has ended, and no simulation that it started came to the end of the path; name "
+               "the program '",
+               rare::Printable(path.program),
+               "'");
+    }
+    std::exit(outcome.failed || !WIFEXITED(outcome.status) ? 1 : WEXITSTATUS(outcome.status));
 }
 
 /// The program.
@@ -289,7 +346,9 @@ Run(int argc, char* argv[])
                            "an ns-3 program, or studies its queues, flows or trace sources.");
     for (const rare::Question::Part& part : rare::Question::Parts())
     {
-        flags.Add(part.flag, part.help, part.text == &rare::Question::measure ? "loss" : "");
+        part.isSwitch
+            ? flags.AddSwitch(part.flag, part.help)
+            : flags.Add(part.flag, part.help, part.text == &rare::Question::measure ? "loss" : "");
     }
     flags.Add("call", "Which call of Simulator::Run() to study", "1");
     const bool named = dashes + 1 < argv + argc;
@@ -297,12 +356,17 @@ Run(int argc, char* argv[])
     {
         Refuse("the program must follow two dashes; write rare-event-attach [FLAGS] -- PROGRAM");
     }
-    ParseFlags(flags, {argv, dashes});
+    flags.Parse(static_cast<int>(dashes - argv), argv);
     if (!named)
     {
         Refuse("no program is named; write rare-event-attach [FLAGS] -- PROGRAM");
     }
+    if (flags.Given("replay") || flags.Given("break"))
+    {
+        Replay(flags, {argv + 1, dashes}, dashes + 1);
+    }
     CheckQuestion(flags);
+    setenv(Text(rare::LauncherLink::HANDOVER, "_Command").c_str(), rare::OwnCommand().c_str(), 1);
     const uint32_t call = flags.Whole("call", 1, 1000000000);
     rare::Json handover = HandoverOf(flags);
     // Given here, it overrides the program's own.
@@ -318,11 +382,14 @@ Run(int argc, char* argv[])
     double cpuSeconds = 0;
     RequireSameNs3(program, words, cpuSeconds);
     rare::ProgramSupervisor supervisor;
-    handover["core"] = LibraryOf(&Object::GetTypeId).filename();
     handover["socket"] = supervisor.Name();
     handover["began"] = std::chrono::nanoseconds(launch.began.time_since_epoch()).count();
     handover["cpuSeconds"] = cpuSeconds + static_cast<double>(std::clock()) / CLOCKS_PER_SEC;
-    const pid_t child = Start(program, words, [&] { Preload(handover); });
+    const pid_t child = Start(program, words, [&] {
+        // What the program prints must not mix with the report.
+        dup2(STDERR_FILENO, STDOUT_FILENO);
+        Preload(handover);
+    });
     // A study that begins just at its time limit still gets to say so.
     const double maxSeconds =
         flags.Given("maxSeconds") ? flags.Number("maxSeconds", 1e-3, 1e9) : INFINITY;

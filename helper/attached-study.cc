@@ -550,8 +550,15 @@ AttachedStudy::Run(const std::string& path, ProgramControl program) const
     }
     program.dropsIdleQueues = path == "all";
     program.preview = program.dropsIdleQueues ? &ShowRanking : nullptr;
+    for (const Question::Part& part : Question::Parts())
+    {
+        if (!(m_question.*part.text).empty())
+        {
+            program.question[part.flag] = m_question.*part.text;
+        }
+    }
     RareEventReport report = study.Study(program);
-    if (report.estimates.empty())
+    if (report.estimates.empty() && study.m_replay.empty())
     {
         Refuse("no queue got a packet in the first ordinary runs; check the program's flags, or "
                "leave out --queue to list the queues");

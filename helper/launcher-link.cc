@@ -3,6 +3,7 @@
 #include "launcher-link.h"
 
 #include "file-guard.h"
+#include "study-replay.h"
 
 #include "ns3/descriptor-passing.h"
 #include "ns3/global-override.h"
@@ -59,7 +60,7 @@ IsNs3Program()
 Parcel
 Ask(const Parcel& parcel, bool lasts = false)
 {
-    if (LauncherLink::Handover().is_null() || RestartedJob::Own())
+    if (!LauncherLink::Handover().contains("socket") || RestartedJob::Own())
     {
         return {};
     }
@@ -113,6 +114,12 @@ LauncherLink::ValueOf(const std::string& name)
     return value ? value : "";
 }
 
+bool
+LauncherLink::Replays()
+{
+    return Handover().contains("replays");
+}
+
 void
 LauncherLink::TakeOver()
 {
@@ -136,7 +143,12 @@ LauncherLink::TakeOver()
         Tell(FAILED);
         _exit(1);
     }
-    ProgramRestarter::ServeIfRestarted(attached && IsNs3Program());
+    ProgramRestarter::ServeIfRestarted(attached && !Replays() && IsNs3Program());
+    if (Replays() && !RestartedJob::Own())
+    {
+        PrepareLaunchedReplay(IsNs3Program());
+        return;
+    }
     // A script that builds the program, or writes its input, must be free to do so. And without a
     // launcher to answer them, all guarded calls would fail.
     if (!attached || !IsNs3Program() || Ask({GUARD}).kind != GUARD)
@@ -179,10 +191,11 @@ LauncherLink::Begin(ProgramControl& program)
     getrusage(RUSAGE_CHILDREN, &children);
     program.cpuSeconds = static_cast<double>(std::clock()) / CLOCKS_PER_SEC +
                          static_cast<double>(children.ru_utime.tv_sec + children.ru_stime.tv_sec);
-    if (Handover().is_null())
+    if (Handover().is_null() || Replays())
     {
         return;
     }
+    program.command = ValueOf("Command");
     const Parcel answer = Ask({BEGIN}, true);
     if (answer.kind == FAILED)
     {

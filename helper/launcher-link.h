@@ -40,6 +40,9 @@ struct LauncherLink
     /// @param name of an attribute in the hand-over @return its value
     static std::string ValueOf(const std::string& name);
 
+    /// @return whether the launcher has asked for a replay, in which the program runs as usual
+    static bool Replays();
+
     /// When the module is loaded: choose its simulator, and keep an ns-3 program from changing
     /// files.
     static void TakeOver();

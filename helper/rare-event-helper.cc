@@ -5,6 +5,7 @@
 #include "checked-attribute.h"
 #include "launcher-link.h"
 #include "rare-event-simulator-impl.h"
+#include "study-replay.h"
 #include "whole-study.h"
 
 #include "ns3/attribute-construction-list.h"
@@ -17,6 +18,7 @@
 #include "ns3/log.h"
 #include "ns3/names.h"
 #include "ns3/number-list.h"
+#include "ns3/program-restarter.h"
 #include "ns3/random-streams.h"
 #include "ns3/rare-event-compat.h"
 #include "ns3/rare-event-error.h"
@@ -59,6 +61,9 @@ ChangedAttributes(const RareEventHelper& helper)
                                      "Jobs",
                                      "Mpi",
                                      "ResumeFile",
+                                     "Paths",
+                                     "Replay",
+                                     "Break",
                                      "Checkpoints",
                                      "SetUp",
                                      "StoppingRule"};
@@ -194,6 +199,23 @@ RareEventHelper::GetTypeId()
                 StringValue(""),
                 MakeStringAccessor(&Self::m_resumeFile),
                 MakeStringChecker())
+            .AddAttribute("Paths",
+                          "A folder in which a few paths to each measure's event are saved, with "
+                          "an account of them.",
+                          StringValue(""),
+                          MakeStringAccessor(&Self::m_paths),
+                          MakeStringChecker())
+            .AddAttribute(
+                "Replay",
+                "A saved path, along which the simulation is run once in place of the study.",
+                StringValue(""),
+                MakeStringAccessor(&Self::m_replay),
+                MakeStringChecker())
+            .AddAttribute("Break",
+                          "Whether a replay stops the debugger just before the event.",
+                          BooleanValue(false),
+                          MakeBooleanAccessor(&Self::m_break),
+                          MakeBooleanChecker())
             .AddAttribute("MinProbability",
                           "How far down a whole distribution is followed.",
                           DoubleValue(1e-9),
@@ -435,8 +457,9 @@ RareEventHelper::Run(const std::function<void(RareEventHelper&)>& build)
     NS_LOG_FUNCTION(this);
     rare::ProgramControl program;
     // A new start of the program would come to its first study, and to no other.
-    static bool first = true;
-    program.restartable = std::exchange(first, false);
+    static uint32_t studies = 0;
+    program.study = ++studies;
+    program.restartable = program.study == 1;
     if (build)
     {
         if (!m_measures.empty() || !m_guides.empty())
@@ -484,6 +507,20 @@ RareEventHelper::Study(const rare::ProgramControl& program) const
                simulator->GetInstanceTypeId().GetName(),
                "; a study needs ns3::DefaultSimulatorImpl");
     }
+    const auto specs = [this] { return rare::Resolved(m_measures, GuidesOf(m_guides)); };
+    if (m_break && m_replay.empty())
+    {
+        Refuse("--break (the attribute Break) stops a replay; name a path with --replay (Replay)");
+    }
+    if (!m_replay.empty() && !rare::RestartedJob::Own())
+    {
+        if (const auto report = rare::ReplayStudy(m_replay, m_break, program, [&] {
+                return rare::MeasuresOf(specs());
+            }))
+        {
+            return *report;
+        }
+    }
     StringValue method;
     GetAttribute("Method", method);
     rare::StudySettings settings{method.Get(),
@@ -506,10 +543,11 @@ RareEventHelper::Study(const rare::ProgramControl& program) const
                                  m_commonNumbers,
                                  m_resumeFile,
                                  m_mpi,
+                                 m_replay.empty() ? m_paths : "",
                                  ChangedAttributes(*this),
                                  program};
     ReadThresholds(m_thresholds, m_factors, settings);
-    return rare::RunStudy(rare::Resolved(m_measures, GuidesOf(m_guides)), settings);
+    return rare::RunStudy(specs(), settings);
 }
 
 } // namespace ns3

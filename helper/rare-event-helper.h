@@ -162,6 +162,8 @@ class RareEventHelper : public ObjectBase
 
     /**
      * Study the simulation in other processes. It stays as it is, and can be studied again or run.
+     * With the attribute Replay, it is instead run once, here, along that path; the report is then
+     * the one that the path was saved with, and prints and writes nothing.
      * @return the report; after a signal or at the time limit, the report so far
      */
     RareEventReport Run();
@@ -208,6 +210,9 @@ class RareEventHelper : public ObjectBase
     RareEvent::Refinement m_earlyStop{};                        //!< Attribute EarlyStop
     bool m_commonNumbers{false};                                //!< Attribute CommonRandomNumbers
     std::string m_resumeFile;                                   //!< Attribute ResumeFile
+    std::string m_paths;                                        //!< Attribute Paths
+    std::string m_replay;                                       //!< Attribute Replay
+    bool m_break{false};                                        //!< Attribute Break
     bool m_mpi{false};                                          //!< Attribute Mpi
     std::string m_thresholds;                                   //!< Attribute Thresholds
     std::string m_factors;                                      //!< Attribute SplittingFactors

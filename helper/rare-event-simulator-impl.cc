@@ -114,6 +114,11 @@ RareEventSimulatorImpl::GetTypeId()
                           "A file for their plot, if any.",
                           StringValue(""),
                           MakeStringAccessor(&Self::m_plot),
+                          MakeStringChecker())
+            .AddAttribute("Html",
+                          "A file for the report as a page, if any.",
+                          StringValue(""),
+                          MakeStringAccessor(&Self::m_html),
                           MakeStringChecker());
     return tid;
 }
@@ -136,7 +141,8 @@ RareEventSimulatorImpl::Run()
             LauncherLink::Tell(LauncherLink::RUNS);
         }
     }
-    if (g_attached || g_calls < m_call)
+    // The path of a program's own study leaves all its other runs as they are.
+    if (g_attached || g_calls < m_call || (LauncherLink::Replays() && !HasSubject()))
     {
         DefaultSimulatorImpl::Run();
         return;
@@ -153,10 +159,23 @@ RareEventSimulatorImpl::Run()
         program.restartable = program.restartsByDefault = true;
         program.carryOn = &CarryOn;
         program.call = m_call;
-        LauncherLink::Begin(program);
         ForEachFlag("study", [](const std::string& name, const StringValue& value) {
             Config::SetDefault("ns3::RareEventHelper::" + name, value);
         });
+        StringValue path;
+        RareEventHelper().GetAttribute("Replay", path);
+        if (!path.Get().empty())
+        {
+            if (!HasSubject())
+            {
+                rare::Refuse(
+                    "Replay needs the question that the path was saved for; set the same "
+                    "attributes of RareEventSimulatorImpl, or use rare-event-attach --replay");
+            }
+            rare::AttachedStudy(Asked()).Run(queue, program);
+            return;
+        }
+        LauncherLink::Begin(program);
         Attach(program);
     }
     catch (const rare::EchoedError&)
@@ -165,6 +184,8 @@ RareEventSimulatorImpl::Run()
     }
     catch (const RareEventError& error)
     {
+        std::cout << std::flush;
+        std::fflush(nullptr);
         std::cerr << "error: " << error.what() << std::endl;
         LauncherLink::Tell(LauncherLink::FAILED);
         _exit(1);
@@ -194,11 +215,12 @@ RareEventSimulatorImpl::StepAside(RareEventHelper& study, rare::ProgramControl& 
     LauncherLink::Begin(program);
     return {{LauncherLink::ValueOf("Json"),
              LauncherLink::ValueOf("Csv"),
-             LauncherLink::ValueOf("Plot")}};
+             LauncherLink::ValueOf("Plot"),
+             LauncherLink::ValueOf("Html")}};
 }
 
-void
-RareEventSimulatorImpl::Attach(const rare::ProgramControl& program) const
+rare::Question
+RareEventSimulatorImpl::Asked() const
 {
     Question question = *this;
     // The attribute's default says nothing, and so goes with a trace source and with the list.
@@ -208,8 +230,14 @@ RareEventSimulatorImpl::Attach(const rare::ProgramControl& program) const
         // A script may keep these two attributes set while it lists its queues.
         question.measure = question.levels = "";
     }
-    const rare::AttachedStudy study(question);
-    const rare::ReportFiles files{m_json, m_csv, m_plot};
+    return question;
+}
+
+void
+RareEventSimulatorImpl::Attach(const rare::ProgramControl& program) const
+{
+    const rare::AttachedStudy study(Asked());
+    const rare::ReportFiles files{m_json, m_csv, m_plot, m_html};
     if (!rare::RestartedJob::Own())
     {
         rare::CheckOnFirstRank([&] { files.Check(); });
@@ -246,7 +274,7 @@ RareEventSimulatorImpl::Attach(const rare::ProgramControl& program) const
         files.Publish(report);
         return;
     }
-    rare::ReportFiles{m_json, "", ""}.Write(report);
+    rare::ReportFiles{m_json, "", "", ""}.Write(report);
     RareEventReport warnings;
     warnings.warnings = report.warnings;
     std::cout << table << warnings << std::flush;

@@ -38,12 +38,16 @@ class RareEventSimulatorImpl : public DefaultSimulatorImpl, private rare::Questi
                                                       rare::ProgramControl& program);
 
   private:
+    /// @return the question that its attributes ask
+    Question Asked() const;
+
     /// List the queues, or study. @param program what is known of the program
     void Attach(const rare::ProgramControl& program) const;
 
     std::string m_json; //!< Attribute Json
     std::string m_csv;  //!< Attribute Csv
     std::string m_plot; //!< Attribute Plot
+    std::string m_html; //!< Attribute Html
     uint32_t m_call{1}; //!< Attribute Call
 };
 

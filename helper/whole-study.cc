@@ -12,6 +12,7 @@
 #include "ns3/model-identity.h"
 #include "ns3/ns3-internals.h"
 #include "ns3/number-text.h"
+#include "ns3/path-saving.h"
 #include "ns3/private-files.h"
 #include "ns3/process-memory.h"
 #include "ns3/processor-count.h"
@@ -58,8 +59,12 @@ class WholeStudy
         m_workforce.fork = settings.checkpoints == RareEvent::FORK;
     }
 
-    /// Fill in the report. @param team the other ranks, if there are any
-    void Run(RankTeam* team)
+    /**
+     * Fill in the report.
+     * @param team the other ranks, if there are any
+     * @return the accounts of the paths, which are to end its summary
+     */
+    std::vector<std::string> Run(RankTeam* team)
     {
         for (const MeasureSpec& spec : m_specs)
         {
@@ -73,6 +78,11 @@ class WholeStudy
         GatherGenerators();
         const FilledHoles filled;
         Identify(team);
+        std::optional<PathFolder> folder;
+        if (!m_settings.paths.empty() && !m_report.silent)
+        {
+            folder.emplace(m_settings.paths);
+        }
         if (m_settings.program.dropsIdleQueues)
         {
             m_common.onSurvey = [this](const MeasureList& used) { KeepOnly(used); };
@@ -95,9 +105,28 @@ class WholeStudy
             Append(part.second, Text("measure", ++number, "."), m_report);
         }
         Conclude();
+        return m_settings.paths.empty() ? std::vector<std::string>()
+                                        : SavePaths(folder ? &*folder : nullptr);
     }
 
   private:
+    /// @param folder as for rare::SavePaths() @return likewise
+    std::vector<std::string> SavePaths(const PathFolder* folder)
+    {
+        // The paths have time of their own, so that asking for them takes none from the estimates.
+        ProgramControl late;
+        late.began = std::max(late.began, m_deadline);
+        m_workforce.pool.deadline = DeadlineOf(late, std::max(m_settings.maxSeconds / 10, 2.0));
+        m_workforce.pool.onWait = [this] {
+            m_progress.Show("checking the paths to the event", {});
+        };
+        auto accounts =
+            rare::SavePaths(m_common, m_used.value_or(MeasuresOf(m_specs)), folder, m_report);
+        m_workforce.pool.onWait = nullptr;
+        m_workforce.Dismiss();
+        return accounts;
+    }
+
     /// Choose what becomes of the set-up's draws, tell the model from others, and meet the ranks.
     void Identify(RankTeam* team)
     {
@@ -143,7 +172,8 @@ class WholeStudy
                                             m_settings.confidence,
                                             m_settings.maxSeconds,
                                             m_settings.stoppingRule,
-                                            m_settings.checkpoints}));
+                                            m_settings.checkpoints,
+                                            m_settings.paths.empty()}));
         }
     }
 
@@ -215,7 +245,7 @@ class WholeStudy
     /// Leave out the measures whose queues the survey has found idle.
     void KeepOnly(const MeasureList& used)
     {
-        m_idle = m_specs.size() - used.size();
+        m_used = used;
         std::vector<MeasureSpec> kept;
         for (const auto& measure : used)
         {
@@ -316,11 +346,11 @@ class WholeStudy
              {"setUp", fresh ? "fresh" : "fixed"},
              {"setUpDraws", static_cast<double>(m_draws)},
              {"repeatedEvents", static_cast<double>(m_surroundings.Events())}});
-        if (m_idle > 0)
+        if (m_used && m_used->size() < m_specs.size())
         {
             m_report.summary.push_back(
                 Text("Queues that got no packet in the first ordinary runs are left out: ",
-                     m_idle,
+                     m_specs.size() - m_used->size(),
                      "."));
         }
         if ((fresh && !m_workforce.ordinaryOnly) || m_draws > 0)
@@ -404,7 +434,7 @@ class WholeStudy
     uint64_t m_draws{0};                    //!< That made the caller's own set-up
     ModelIdentity m_stored;                 //!< That set-up, as a resume file knows it
     std::optional<ResumeFile> m_saved;      //!< If one is wanted
-    std::size_t m_idle{0};                  //!< The measures that were left out
+    std::optional<MeasureList> m_used; //!< The measures that are left, if idle ones are dropped
 };
 
 } // namespace
@@ -468,10 +498,12 @@ RunStudy(const std::vector<MeasureSpec>& specs, const StudySettings& settings)
     report.seed = RngSeedManager::GetSeed();
     report.run = RngSeedManager::GetRun();
     report.silent = team && !team->Leads();
+    report.command = settings.program.command;
+    std::vector<std::string> accounts;
     try
     {
         RequireCheckPassed();
-        WholeStudy(specs, settings, pool, surroundings, report).Run(team.get());
+        accounts = WholeStudy(specs, settings, pool, surroundings, report).Run(team.get());
     }
     catch (const std::exception& error)
     {
@@ -489,6 +521,7 @@ RunStudy(const std::vector<MeasureSpec>& specs, const StudySettings& settings)
                                   " CPU-seconds and ",
                                   Amount(static_cast<double>(report.packets)),
                                   " packets.");
+    report.summary.insert(report.summary.end(), accounts.begin(), accounts.end());
     return report;
 }
 

@@ -113,20 +113,21 @@ EventStepper::TickAfter(double ticks) const
            static_cast<uint64_t>(std::clamp(std::round(ticks), 1.0, 0x1p62));
 }
 
-void
+int64_t
 EventStepper::Move(EventKey& key, double ticks)
 {
     auto node = m_events.extract(key);
     node.key().m_ts = key.m_ts = TickAfter(ticks);
-    m_events.insert(std::move(node));
+    return m_events.insert(std::move(node)).position->second.since;
 }
 
-void
+int64_t
 EventStepper::Move(EventId& event, double ticks)
 {
     EventKey key{event.GetTs(), event.GetUid(), event.GetContext()};
-    Move(key, ticks);
+    const int64_t since = Move(key, ticks);
     event = EventId(event.PeekEventImpl(), key.m_ts, key.m_context, key.m_uid);
+    return since;
 }
 
 uint64_t

@@ -107,14 +107,16 @@ class EventStepper : public Scheduler
     /**
      * @param event a pending event, which is moved
      * @param ticks its new delay
+     * @return the tick at which it was scheduled
      */
-    void Move(EventId& event, double ticks);
+    int64_t Move(EventId& event, double ticks);
 
     /**
      * @param key of a claimed event, which is moved
      * @param ticks its new delay
+     * @return as above
      */
-    void Move(EventKey& key, double ticks);
+    int64_t Move(EventKey& key, double ticks);
 
     /// @param ticks a delay @return the tick at which a timer that is moved so far fires
     uint64_t TickAfter(double ticks) const;

@@ -2,6 +2,8 @@
 
 #include "draw-watch.h"
 
+#include "draw-journal.h"
+
 #include "ns3/ns3-internals.h"
 
 namespace ns3::rare
@@ -139,6 +141,7 @@ DrawWatch::Apply(Member& member) const
         return;
     }
     RngStream& generator = GeneratorOf(*member.stream);
+    const RngStream before = generator;
     const auto& [key, ordinal, position, outputs, keepsOthers] = *m_order;
     if (Outputs first{3, {}}; keepsOthers && position + outputs.count <= first.count)
     {
@@ -152,6 +155,10 @@ DrawWatch::Apply(Member& member) const
         outputs.Set(generator, position);
     }
     member.shadow = generator;
+    if (DrawJournal* journal = DrawJournal::Current())
+    {
+        journal->NoteSet(*member.stream, before);
+    }
 }
 
 } // namespace ns3::rare

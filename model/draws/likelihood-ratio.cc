@@ -2,6 +2,8 @@
 
 #include "likelihood-ratio.h"
 
+#include "draw-journal.h"
+
 namespace ns3::rare
 {
 
@@ -17,6 +19,12 @@ LikelihoodRatio::Servers()
 {
     static LikelihoodRatio likelihood;
     return likelihood;
+}
+
+void
+Hazard::NoteDraw(RandomVariableStream& stream) const
+{
+    DrawJournal::NoteScaled(stream, m_rate / Rate());
 }
 
 } // namespace ns3::rare

@@ -3,6 +3,8 @@
 #ifndef LIKELIHOOD_RATIO_H
 #define LIKELIHOOD_RATIO_H
 
+#include "pending-draw.h"
+
 #include <cmath>
 #include <cstdint>
 
@@ -82,6 +84,20 @@ class Hazard
     double Rate() const
     {
         return m_ratio.inForce ? m_tiltedRate : m_rate;
+    }
+
+    /// @param stream its latest output has become the length of the wait, at Rate()
+    void NoteDraw(RandomVariableStream& stream) const;
+
+    /**
+     * @param event ends the wait
+     * @param stream gave its length
+     * @return the wait; an empty one if there is none
+     */
+    PendingDraw::Wait AsWait(EventId& event, RandomVariableStream& stream) const
+    {
+        return Rate() > 0 ? PendingDraw::Wait{&event, Rate(), &stream, m_rate}
+                          : PendingDraw::Wait{};
     }
 
   private:

@@ -5,6 +5,11 @@
 
 #include "ns3/event-id.h"
 
+namespace ns3
+{
+class RandomVariableStream;
+} // namespace ns3
+
 namespace ns3::rare
 {
 
@@ -20,6 +25,9 @@ class PendingDraw
     {
         EventId* event{nullptr}; //!< Ends it, and may be moved; null if there is no wait
         double rate{0};          //!< At which it ends, per second
+        /// Gave the wait by inversion of one output. Without it, no path of a study can be saved.
+        RandomVariableStream* stream{nullptr};
+        double plainRate{0}; //!< The rate without a tilt
     };
 
     virtual ~PendingDraw() = default;

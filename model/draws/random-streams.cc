@@ -2,6 +2,7 @@
 
 #include "random-streams.h"
 
+#include "draw-journal.h"
 #include "global-override.h"
 
 #include "ns3/boolean.h"
@@ -31,8 +32,9 @@ std::optional<uint64_t> g_pinnedRun; //!< See PinRun()
 /// A stream that ns-3 has made.
 struct Known
 {
-    Known(RandomVariableStream* made, uint64_t site)
+    Known(RandomVariableStream* made, uint64_t site, uint32_t ordinal)
         : stream(made),
+          number(ordinal),
           key((Digest{site} << std::string(typeid(*made).name())).value),
           caches(IsPolar(*made)),
           start(GeneratorOf(*made))
@@ -72,7 +74,7 @@ struct Known
         return draws;
     }
 
-    /// Start it at a random point of the generator's period of 2^191.
+    /// Start it at a random point of the generator's period of 2^191. Saved paths rest on how.
     void Seed(SplitMix& random) const
     {
         double* state = StateOf(GeneratorOf(*stream));
@@ -86,6 +88,7 @@ struct Known
     }
 
     Ptr<RandomVariableStream> stream; //!< The stream
+    uint32_t number;                  //!< See NumberedStreams()
     uint64_t key;                     //!< Of its class
     bool caches;                      //!< Whether it keeps the second of a pair of normal variates
     RngStream start;                  //!< Its generator when it was made, or at MarkStreams()
@@ -109,11 +112,15 @@ struct Registry
             DropAbandoned();
         }
         // A trial that follows no stream is spared the walk up the stack.
-        streams.emplace_back(stream, !late || g_pinnedRun || follower ? CallSite() : 0);
+        streams.emplace_back(stream, !late || g_pinnedRun || follower ? CallSite() : 0, made++);
         if (late)
         {
             streams.back().Seed(*late);
             streams.back().start = GeneratorOf(*stream);
+        }
+        if (DrawJournal* journal = DrawJournal::Current())
+        {
+            journal->NoteMade(*stream, streams.back().number);
         }
         if (follower)
         {
@@ -124,22 +131,26 @@ struct Registry
     /// Forget the streams that nobody holds, but not what was drawn from them.
     void DropAbandoned()
     {
-        for (const Known& known : streams)
-        {
-            if (known.Abandoned())
-            {
-                draws += late ? 0 : known.Draws(MOST_COUNTED_DRAWS - draws);
-                drew = drew || known.HasMoved();
-            }
-        }
         // Destroying a stream may release others, but adds none.
-        streams.erase(
-            std::remove_if(streams.begin(), streams.end(), std::mem_fn(&Known::Abandoned)),
-            streams.end());
+        const auto drops = [this](const Known& known) {
+            if (!known.Abandoned())
+            {
+                return false;
+            }
+            draws += late ? 0 : known.Draws(MOST_COUNTED_DRAWS - draws);
+            drew = drew || known.HasMoved();
+            if (DrawJournal* journal = DrawJournal::Current())
+            {
+                journal->NoteDropped(*known.stream);
+            }
+            return true;
+        };
+        streams.erase(std::remove_if(streams.begin(), streams.end(), drops), streams.end());
         nextPurge = 2 * streams.size() + 16;
     }
 
     std::vector<Known> streams;   //!< Oldest first
+    uint32_t made{0};             //!< With those that are gone
     std::size_t nextPurge{0};     //!< The length at which abandoned ones are dropped
     std::optional<SplitMix> late; //!< Seeds those made in a trial
     uint64_t draws{0};            //!< Of the dropped streams, before any reseeding
@@ -219,13 +230,19 @@ const TypeId g_simulators =
 void
 Reseed(uint64_t seed, bool dropsVariates)
 {
-    g_pinnedRun.reset();
     SplitMix random{seed};
     // For streams that are given a fixed number later on. A stream has 2^51 runs.
     static GlobalValue& run = GlobalNamed("RngRun");
-    run.SetValue(UintegerValue(random.Next() >> 13));
+    const uint64_t newRun = random.Next() >> 13;
+    run.SetValue(UintegerValue(newRun));
     Registry& registry = Registry::Get();
-    registry.late = SplitMix{random.Next()};
+    const uint64_t newSeed = random.Next();
+    SeedNewStreams(newSeed);
+    DrawJournal* journal = DrawJournal::Current();
+    if (journal)
+    {
+        journal->NoteNewStreams(registry.made, newSeed, newRun);
+    }
     // Newest first, so that streams left over from an earlier simulation change nothing.
     for (auto known = registry.streams.rbegin(); known != registry.streams.rend(); ++known)
     {
@@ -233,8 +250,14 @@ Reseed(uint64_t seed, bool dropsVariates)
         {
             continue;
         }
+        const RngStream before = GeneratorOf(*known->stream);
+        const bool discards = known->caches && dropsVariates;
         known->Seed(random);
-        if (known->caches && dropsVariates)
+        if (journal)
+        {
+            journal->NoteSet(*known->stream, before, discards);
+        }
+        if (discards)
         {
             known->stream->GetValue(); // uses up the old variate
         }
@@ -242,6 +265,13 @@ Reseed(uint64_t seed, bool dropsVariates)
 }
 
 } // namespace
+
+void
+SeedNewStreams(uint64_t seed)
+{
+    g_pinnedRun.reset();
+    Registry::Get().late = SplitMix{seed};
+}
 
 void
 PinRun(uint64_t seed)
@@ -312,6 +342,24 @@ ListStreams()
         }
     }
     return streams;
+}
+
+std::vector<std::pair<uint32_t, RandomVariableStream*>>
+NumberedStreams()
+{
+    std::vector<std::pair<uint32_t, RandomVariableStream*>> streams;
+    streams.reserve(Registry::Get().streams.size());
+    for (const Known& known : Registry::Get().streams)
+    {
+        streams.emplace_back(known.number, PeekPointer(known.stream));
+    }
+    return streams;
+}
+
+uint32_t
+StreamsMade()
+{
+    return Registry::Get().made;
 }
 
 uint64_t

@@ -20,6 +20,9 @@ void ReseedStreams(uint64_t seed);
 /// @param seed as for ReseedStreams(), but a normal variate that a stream has cached is kept
 void ReseedGenerators(uint64_t seed);
 
+/// @param seed gives their states to the streams that are made from now on, and ends any PinRun()
+void SeedNewStreams(uint64_t seed);
+
 /**
  * Reseed the streams for a network that is about to be built. Until the next ReseedStreams(),
  * RngRun has a value that follows from the seed, whatever the program sets it to.
@@ -32,6 +35,12 @@ void GatherGenerators();
 
 /// @return the streams that are in use, oldest first
 std::vector<Ptr<RandomVariableStream>> ListStreams();
+
+/// @return the streams that still exist, each after the number of those that were made before it
+std::vector<std::pair<uint32_t, RandomVariableStream*>> NumberedStreams();
+
+/// @return how many streams the process has made
+uint32_t StreamsMade();
 
 /**
  * Hear of each stream that is in use, and of each that is made from now on; in a worker.

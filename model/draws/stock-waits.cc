@@ -163,7 +163,26 @@ StockWaits::OnSchedule(Scheduler::EventKey& key, Pending& pending)
     {
         key.m_ts = m_stepper.TickAfter(static_cast<double>(ticks) / m_factors[group]);
     }
-    pending.claim = Claim({key, pending.impl, m_laws[law].mean, group});
+    Running wait{key, pending.impl, m_laws[law].mean, group, m_stepper.Now()};
+    if (const DrawJournal* journal = DrawJournal::Current())
+    {
+        wait.source = journal->Latest(*member->stream, m_laws[law].mirrored);
+    }
+    if (m_factors[group] != 1)
+    {
+        NoteMoved(wait);
+    }
+    pending.claim = Claim(wait);
+}
+
+void
+StockWaits::NoteMoved(const Running& wait)
+{
+    if (DrawJournal* journal = DrawJournal::Current())
+    {
+        const int64_t ticks = static_cast<int64_t>(wait.key.m_ts) - wait.since;
+        journal->NoteWait(wait.key, wait.source, static_cast<double>(ticks) / wait.mean);
+    }
 }
 
 uint32_t
@@ -227,6 +246,7 @@ StockWaits::Tilt(const WaitFactors& factors, SplitMix& random, bool all)
         {
             m_stepper.Move(wait.key,
                            -std::log1p(-random.Uniform()) * wait.mean / factors[wait.group]);
+            NoteMoved(wait);
         }
     }
     m_factors = factors;

@@ -3,6 +3,7 @@
 #ifndef STOCK_WAITS_H
 #define STOCK_WAITS_H
 
+#include "draw-journal.h"
 #include "stream-roster.h"
 
 #include "ns3/event-stepper.h"
@@ -108,10 +109,12 @@ class StockWaits : private EventStepper::Claimant
     /// A wait that is running, or else a free place.
     struct Running
     {
-        Scheduler::EventKey key; //!< Of its event
-        EventImpl* event;        //!< That
-        double mean;             //!< Its plain one, in ticks; 0 in a free place
-        uint8_t group;           //!< See WaitLaw
+        Scheduler::EventKey key;      //!< Of its event
+        EventImpl* event;             //!< That
+        double mean;                  //!< Its plain one, in ticks; 0 in a free place
+        uint8_t group;                //!< See WaitLaw
+        int64_t since{0};             //!< The tick at which it began
+        DrawJournal::Source source{}; //!< Its draw, if a journal is kept
     };
 
     void OnSchedule(Scheduler::EventKey& key, EventStepper::Pending& pending) override;
@@ -125,6 +128,9 @@ class StockWaits : private EventStepper::Claimant
      */
     std::optional<std::pair<std::size_t, StreamRoster::Member*>> Recognize(uint64_t kind,
                                                                            int64_t ticks) const;
+
+    /// @param wait one whose end is not that of its draw; it is entered in any journal
+    static void NoteMoved(const Running& wait);
 
     /// @param wait one that begins @return its claim
     uint32_t Claim(const Running& wait);

@@ -93,6 +93,12 @@ ExponentialOf(uint64_t output, bool mirrored)
                      SCALE);
 }
 
+double
+UniformFor(double variate, bool mirrored)
+{
+    return mirrored ? -std::expm1(-variate) : std::exp(-variate);
+}
+
 Outputs
 OutputFor(double variate, bool mirrored)
 {

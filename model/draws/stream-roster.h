@@ -69,6 +69,9 @@ class StreamRoster
  */
 double ExponentialOf(uint64_t output, bool mirrored);
 
+/// @param variate any @param mirrored as for ExponentialOf() @return the uniform that gives it
+double UniformFor(double variate, bool mirrored);
+
 /// @param variate any @param mirrored as for ExponentialOf() @return the output that gives about it
 Outputs OutputFor(double variate, bool mirrored);
 

@@ -2,6 +2,8 @@
 
 #include "tiltable-random-variable.h"
 
+#include "draw-journal.h"
+
 #include "ns3/rng-stream.h"
 #include "ns3/string.h"
 
@@ -54,6 +56,12 @@ TiltableRandomVariable::GetValue()
     const rare::TiltableLaw& law = m_tilted && m_ratio->inForce ? *m_tilted : m_law;
     m_latest = law.Sample(IsAntithetic() ? 1 - uniform : uniform);
     ++m_draws;
+    if (&law != &m_law)
+    {
+        rare::DrawJournal::NoteTilted(*this, [&] {
+            return m_law.UniformLike(law, IsAntithetic() ? 1 - uniform : uniform);
+        });
+    }
     if (m_tilted)
     {
         m_ratio->logRatio += m_theta * m_latest - m_logMgf;

@@ -2,6 +2,8 @@
 
 #include "tilted-draws.h"
 
+#include "draw-journal.h"
+
 namespace ns3::rare
 {
 
@@ -19,7 +21,12 @@ TiltedDraws::Prepare(const Tilts& tilts, SplitMix& random, bool all)
             if (all || !tilts[i].IsPlain())
             {
                 member.next = tilts[i].Sample(random);
+                const RngStream before = member.Generator();
                 Outputs{1, {member.next}}.Set(member.Generator(), 0);
+                if (DrawJournal* journal = DrawJournal::Current())
+                {
+                    journal->NoteSet(*member.stream, before);
+                }
             }
             else
             {

@@ -214,6 +214,7 @@ BareServer::StartService()
     {
         m_wait.Begin(1 / mean, 1 / mean - m_tilt);
         seconds *= m_wait.PlainRate() / m_wait.Rate();
+        m_wait.NoteDraw(*m_serviceTime);
     }
     m_busy = true;
     m_departure =
@@ -243,7 +244,7 @@ BareServer::Depart()
 rare::PendingDraw::Wait
 BareServer::GetWait()
 {
-    return m_wait.Rate() > 0 ? Wait{&m_departure, m_wait.Rate()} : Wait{};
+    return m_serviceTime ? m_wait.AsWait(m_departure, *m_serviceTime) : Wait{};
 }
 
 Ptr<RandomVariableStream>

@@ -186,7 +186,7 @@ StreamTrial::NoteMode(std::size_t mode)
 }
 
 bool
-StreamTrial::BeginBranch(uint64_t /* seed */)
+StreamTrial::BeginBranch()
 {
     Become(COAST, true);
     return true;

@@ -104,7 +104,7 @@ class StreamTrial : private Weigher
     void AfterEvent() override;
     double Weight() const override;
     double DenominatorWeight() const override;
-    bool BeginBranch(uint64_t seed) override;
+    bool BeginBranch() override;
 
     /// @param rule a linear map, which is applied to the densities and to the offspring
     template <typename Rule>

@@ -133,6 +133,14 @@ class BranchedLossMeasure : public MeasureOf<BranchedLossMeasure, LossMeasure>
         return traits;
     }
 
+    std::shared_ptr<Measure> OfPathsAt(double level) const override
+    {
+        const auto loss = As<LossMeasure>();
+        loss->levels.clear();
+        loss->buffer = QueueSize(QueueSizeUnit::PACKETS, static_cast<uint32_t>(level));
+        return loss;
+    }
+
     Identity Identify() const override
     {
         Identity identity;

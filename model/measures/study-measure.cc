@@ -4,6 +4,7 @@
 
 #include "fluid-measure.h"
 
+#include "ns3/number-text.h"
 #include "ns3/rare-event-error.h"
 #include "ns3/uinteger.h"
 
@@ -79,6 +80,12 @@ MeasureList
 Measure::Variants() const
 {
     return {Clone()};
+}
+
+std::shared_ptr<Measure>
+Measure::OfPathsAt(double /* level */) const
+{
+    return Clone();
 }
 
 Measure::Identity
@@ -208,6 +215,23 @@ Measure::Subject() const
     return subject.empty()
                ? Text(place, place.empty() || flows.empty() ? "" : ", ", flows, Qualifier())
                : subject;
+}
+
+std::string
+Measure::EventName(double level) const
+{
+    RareEventEstimate row;
+    Label(row, level);
+    std::string text = row.measure;
+    if (row.level)
+    {
+        text += Text(" at ", Amount(*row.level), row.unit.empty() ? "" : " ", row.unit);
+    }
+    else if (buffer)
+    {
+        text += Text(" with a buffer of ", *buffer);
+    }
+    return Subject().empty() ? text : text + " (" + Subject() + ")";
 }
 
 std::string

@@ -112,6 +112,9 @@ class Measure
     /// @return the measures that stand for it in a report, itself among them
     virtual std::vector<std::shared_ptr<Measure>> Variants() const;
 
+    /// @param level one that was counted @return what sees the event there in a single ordinary run
+    virtual std::shared_ptr<Measure> OfPathsAt(double level) const;
+
     /// @return the fields that tell it from others of its name
     virtual Identity Identify() const;
 
@@ -158,6 +161,9 @@ class Measure
 
     /// @return what the report calls its place and packets
     std::string Subject() const;
+
+    /// @param level of a row @return that row in words: "backlog-tail at 20 p (node 0, device 1)"
+    std::string EventName(double level) const;
 
     /// @return the name of its unit in reports
     std::string UnitName() const;

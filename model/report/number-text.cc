@@ -43,6 +43,21 @@ Chance(double chance)
 }
 
 std::string
+Duration(double seconds)
+{
+    for (const auto& [unit, name] : {std::pair(1.0, " s"), {1e-3, " ms"}, {1e-6, " us"}})
+    {
+        if (seconds >= 0.9995 * unit)
+        {
+            return (seconds < 999 * unit ? Text(std::setprecision(3), seconds / unit)
+                                         : Amount(seconds / unit)) +
+                   name;
+        }
+    }
+    return Text(std::setprecision(3), seconds * 1e9, " ns");
+}
+
+std::string
 Utf8(const std::string& text)
 {
     namespace utf = boost::locale::utf;

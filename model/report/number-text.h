@@ -26,6 +26,9 @@ std::string Percent(double share);
  */
 std::string Chance(double chance);
 
+/// @param seconds any @return them to three digits, in the unit that suits: "38.2 ms"
+std::string Duration(double seconds);
+
 /**
  * @param text a user's, in UTF-8 or in Latin-1
  * @return it as UTF-8: each byte that is no part of a character there is taken for Latin-1

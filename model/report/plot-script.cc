@@ -2,8 +2,8 @@
 
 #include "plot-script.h"
 
-#include "measure-wording.h"
 #include "number-text.h"
+#include "report-layout.h"
 
 #include "ns3/classic-locale.h"
 #include "ns3/gnuplot.h"
@@ -18,9 +18,6 @@ namespace ns3::rare
 
 namespace
 {
-
-using Curve = std::vector<RareEventEstimate>; //!< Of one subject
-using Panel = std::vector<Curve>;             //!< Of one measure and unit
 
 /// @return text for double quotes, in which gnuplot would expand escapes and run back quotes
 std::string
@@ -39,32 +36,6 @@ Escaped(const std::string& text)
     return escaped;
 }
 
-/// @return the estimates that a logarithmic axis can show, in the report's order
-std::vector<Panel>
-PanelsOf(const RareEventReport& report)
-{
-    std::vector<Panel> panels;
-    for (const RareEventEstimate& point : report.estimates)
-    {
-        if (!(point.value > 0) || IsInverse(point.measure))
-        {
-            continue;
-        }
-        const auto found = std::find_if(panels.begin(), panels.end(), [&](const Panel& panel) {
-            const RareEventEstimate& other = panel[0][0];
-            return other.measure == point.measure && other.unit == point.unit &&
-                   !other.level == !point.level;
-        });
-        Panel& panel = found == panels.end() ? panels.emplace_back() : *found;
-        if (panel.empty() || panel.back()[0].subject != point.subject || !point.level)
-        {
-            panel.emplace_back();
-        }
-        panel.back().push_back(point);
-    }
-    return panels;
-}
-
 /**
  * Add a curve: a band and a line through its trusted points, and the others as open circles.
  * @param plot its panel
@@ -73,11 +44,8 @@ PanelsOf(const RareEventReport& report)
  * @param block a name for its data
  */
 void
-AddCurve(Gnuplot& plot, Curve curve, std::size_t number, const std::string& block)
+AddCurve(Gnuplot& plot, const Curve& curve, std::size_t number, const std::string& block)
 {
-    std::stable_sort(curve.begin(), curve.end(), [](const auto& a, const auto& b) {
-        return a.level < b.level;
-    });
     const std::string colour = Text("linecolor ", number);
     const std::string title = Escaped(curve[0].subject);
     Gnuplot2dDataset trusted(title);
@@ -126,24 +94,16 @@ AddCurve(Gnuplot& plot, Curve curve, std::size_t number, const std::string& bloc
 
 /// Write the commands of a panel.
 void
-WritePanel(const Panel& panel, double confidence, std::ostream& script)
+WritePanel(const Panel& panel, std::ostream& script)
 {
-    static const std::map<std::string, std::string> units{{"p", " (packets)"},
-                                                          {"B", " (bytes)"},
-                                                          {"s", " (seconds)"}};
-    const RareEventEstimate& first = panel[0][0];
-    const Wording wording = WordingOf(first.measure);
-    Gnuplot plot("", Escaped(wording.title));
-    const auto unit = units.find(first.unit);
-    plot.SetLegend(!first.level        ? " "
-                   : first.unit == "x" ? "factor"
-                                       : wording.level + (unit == units.end() ? "" : unit->second),
-                   Text(wording.value, ", with its ", Percent(confidence), " interval"));
-    plot.SetExtra(first.level ? "set xtics\nset autoscale x"
-                              : Text("unset xtics\nset xrange [0:", panel.size() + 1, "]"));
-    for (std::size_t i = 0; i < panel.size(); ++i)
+    Gnuplot plot("", Escaped(panel.title));
+    plot.SetLegend(panel.xLabel.empty() ? " " : panel.xLabel, panel.yLabel);
+    plot.SetExtra(panel.xLabel.empty()
+                      ? Text("unset xtics\nset xrange [0:", panel.curves.size() + 1, "]")
+                      : "set xtics\nset autoscale x");
+    for (std::size_t i = 0; i < panel.curves.size(); ++i)
     {
-        AddCurve(plot, panel[i], i + 1, Text("$band", i + 1));
+        AddCurve(plot, panel.curves[i], i + 1, Text("$band", i + 1));
     }
     plot.GenerateOutput(script);
 }
@@ -179,7 +139,7 @@ PlotScript(const RareEventReport& report, const std::string& format)
            << rows << ",1\n";
     for (const Panel& panel : panels)
     {
-        WritePanel(panel, report.confidence, script);
+        WritePanel(panel, script);
     }
     if (panels.empty())
     {

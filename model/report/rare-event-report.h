@@ -7,6 +7,7 @@
 #include <cstdint>
 #include <iosfwd>
 #include <map>
+#include <memory>
 #include <optional>
 #include <string>
 #include <variant>
@@ -19,6 +20,10 @@
 
 namespace ns3
 {
+namespace rare
+{
+struct Figure;
+} // namespace rare
 
 /**
  * @ingroup rare-event
@@ -118,7 +123,9 @@ struct RareEventReport
     std::string ns3Version;                      //!< Of ns-3; empty for this one
     std::map<std::string, std::string> model;    //!< In a study: hashes of the model's parts
     std::vector<std::array<uint64_t, 2>> merged; //!< After Merge(): each RngSeed and RngRun
-    bool silent{false}; //!< Whether it prints and writes nothing, as on MPI ranks but the first
+    bool silent{false};  //!< Whether it prints and writes nothing, as on MPI ranks but the first
+    std::string command; //!< That repeats it, for a shell; empty for this process's. Not in JSON.
+    std::vector<std::shared_ptr<const rare::Figure>> figures; //!< For WriteHtml(). Not in JSON.
 
     /**
      * @param file from WriteJson(), of this release or an earlier one
@@ -165,6 +172,13 @@ struct RareEventReport
      * @return false if there is only the script for a picture, because gnuplot is not installed
      */
     bool WritePlot(const std::string& file) const;
+
+    /**
+     * Write one page that needs no network: the tables, the curves, the warnings, how the estimates
+     * converged, how the event comes about if paths were saved, and the command.
+     * @param file receives it; fails as WriteJson() does
+     */
+    void WriteHtml(const std::string& file) const;
 };
 
 /**

@@ -36,7 +36,7 @@ ReportFiles::Check(const std::vector<std::string>& others) const
         taken.insert(canonical(file));
     }
     const std::string script = plot.empty() ? "" : ScriptOf(plot);
-    for (const std::string& file : {json, csv, script, plot == script ? "" : plot})
+    for (const std::string& file : {json, csv, html, script, plot == script ? "" : plot})
     {
         if (file.empty())
         {
@@ -88,6 +88,7 @@ ReportFiles::Write(const RareEventReport& report, bool prints) const
         };
         attempt(due(json), [&] { report.WriteJson(json); });
         attempt(due(csv), [&] { report.WriteCsv(csv); });
+        attempt(due(html), [&] { report.WriteHtml(html); });
         attempt(due(plot), [&] { drawn = report.WritePlot(plot); });
     };
     // Files come first, since the reader of a stream may be gone, or may never read.

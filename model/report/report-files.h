@@ -34,6 +34,7 @@ struct ReportFiles
     std::string json; //!< See RareEventReport::WriteJson()
     std::string csv;  //!< See RareEventReport::WriteCsv()
     std::string plot; //!< See RareEventReport::WritePlot()
+    std::string html; //!< See RareEventReport::WriteHtml()
 };
 
 } // namespace ns3::rare

@@ -2,10 +2,10 @@
 
 // JSON format 1, written and read.
 
-#include "json-text.h"
+#include "report-json.h"
+
 #include "number-text.h"
 #include "output-file.h"
-#include "rare-event-report.h"
 
 #include "ns3/rare-event-error.h"
 
@@ -141,9 +141,27 @@ EstimateOf(const Json& json)
     return estimate;
 }
 
-/// @return the report that WriteJson() wrote
+/// Turn all texts in a value into UTF-8.
+void
+MakeUtf8(Json& json)
+{
+    if (json.is_string())
+    {
+        json = rare::Utf8(json.get<std::string>());
+    }
+    else if (json.is_structured())
+    {
+        for (Json& part : json)
+        {
+            MakeUtf8(part);
+        }
+    }
+}
+
+} // namespace
+
 RareEventReport
-ReportOf(const Json& json)
+rare::ReportFrom(const Json& json)
 {
     RareEventReport report;
     Read(json, "method", report.method);
@@ -183,25 +201,6 @@ ReportOf(const Json& json)
     }
     return report;
 }
-
-/// Turn all texts in a value into UTF-8.
-void
-MakeUtf8(Json& json)
-{
-    if (json.is_string())
-    {
-        json = rare::Utf8(json.get<std::string>());
-    }
-    else if (json.is_structured())
-    {
-        for (Json& part : json)
-        {
-            MakeUtf8(part);
-        }
-    }
-}
-
-} // namespace
 
 void
 RareEventReport::WriteJson(std::ostream& out) const
@@ -274,7 +273,7 @@ RareEventReport::ReadJson(const std::string& file)
     }
     try
     {
-        return ReportOf(json);
+        return rare::ReportFrom(json);
     }
     catch (const std::exception& error)
     {

@@ -18,8 +18,8 @@ constexpr std::array CODES{
     "wrong-rates",     "worker-crashed",     "runs-disagree",  "not-saved",     "slow-checkpoints",
     "live-peer",       "not-repeated",       "threads",        "ordinary-runs", "unwatched",
     "files-written",   "miscounted",         "lost-elsewhere", "not-counted",   "rare-cause",
-    "resolution",      "foreign-randomness", "slow-cause"};
-static_assert(CODES.size() == Diagnostic::SLOW_CAUSE + 1);
+    "resolution",      "foreign-randomness", "slow-cause",     "no-paths"};
+static_assert(CODES.size() == Diagnostic::NO_PATHS + 1);
 
 } // namespace
 

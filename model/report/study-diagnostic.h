@@ -39,7 +39,7 @@ struct Diagnostic
         WRONG_RATES,        //!< A given load is not the one that was seen
         WORKER_CRASHED,     //!< A trial crashed
         RUNS_DISAGREE,      //!< Merged runs contradict each other
-        NOT_SAVED,          //!< The resume file could not be written
+        NOT_SAVED,          //!< The resume file or a path could not be written
         SLOW_CHECKPOINTS,   //!< Each trial had to be forked
         LIVE_PEER,          //!< The simulation needs what no trial can have
         NOT_REPEATED,       //!< An undisturbed trial did not repeat an ordinary run
@@ -54,6 +54,7 @@ struct Diagnostic
         RESOLUTION,         //!< The end of the generator's range shapes the value
         FOREIGN_RANDOMNESS, //!< The program has a generator that is not ns-3's
         SLOW_CAUSE,         //!< The model changes more slowly than the study could cover
+        NO_PATHS,           //!< Paths were asked for, and some are missing
     };
 
     /**

@@ -2,6 +2,7 @@
 
 #include "markov-chain-source.h"
 
+#include "ns3/draw-journal.h"
 #include "ns3/number-list.h"
 #include "ns3/uinteger.h"
 
@@ -42,6 +43,14 @@ Pick(const std::vector<double>& weights, UniformRandomVariable& uniform)
         }
     }
     return picked;
+}
+
+/// @return a variate in (0, 1) for which Pick() gives an index
+double
+MiddleOf(const std::vector<double>& weights, std::size_t index)
+{
+    const auto end = weights.begin() + static_cast<std::ptrdiff_t>(index);
+    return (Total({weights.begin(), end}) + weights[index] / 2) / Total(weights);
 }
 
 } // namespace
@@ -138,6 +147,10 @@ MarkovChainSource::Move()
     {
         likelihood.logRatio +=
             std::log(Row(true)[next] / Total(Row(true)) * Total(Row(false)) / Row(false)[next]);
+    }
+    if (m_chains.size() > 1 && likelihood.inForce)
+    {
+        rare::DrawJournal::NoteTilted(*m_uniform, [&] { return MiddleOf(Row(false), next); });
     }
     m_state = next;
 }

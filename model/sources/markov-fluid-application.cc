@@ -120,6 +120,7 @@ MarkovFluidApplication::EnterState()
         m_leave = Simulator::Schedule(ExponentialTime(*m_uniform, m_stay.Rate()),
                                       &MarkovFluidApplication::LeaveState,
                                       this);
+        m_stay.NoteDraw(*m_uniform);
     }
     SetRate(StateRate());
 }
@@ -174,7 +175,7 @@ MarkovFluidApplication::SendPacket()
 rare::PendingDraw::Wait
 MarkovFluidApplication::GetWait()
 {
-    return m_stay.Rate() > 0 ? Wait{&m_leave, m_stay.Rate()} : Wait{};
+    return m_stay.AsWait(m_leave, *m_uniform);
 }
 
 double

@@ -61,7 +61,8 @@ PendingDraw::Wait
 OnOffAdapter::GetWait()
 {
     const double rate = m_followed ? m_wait.Rate() : PlainRate();
-    return rate > 0 ? Wait{&m_switch, rate} : Wait{};
+    const bool on = m_followed ? m_wasOn : IsOn();
+    return rate > 0 ? Wait{&m_switch, rate, PeekPointer(m_times[on]), 1 / m_means[on]} : Wait{};
 }
 
 bool

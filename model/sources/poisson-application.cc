@@ -95,7 +95,7 @@ PoissonApplication::StopSending()
 rare::PendingDraw::Wait
 PoissonApplication::GetWait()
 {
-    return m_wait.Rate() > 0 ? Wait{&GetSendEvent(), m_wait.Rate()} : Wait{};
+    return m_wait.AsWait(GetSendEvent(), *m_gap);
 }
 
 double
@@ -165,6 +165,7 @@ PoissonApplication::ScheduleNext()
     m_wait.Begin(m_rate, m_rate * m_tiltFactor);
     // Both parameters are passed, so that a script's defaults for the variable change nothing.
     const double ticks = m_remainder + m_gap->GetValue(1 / m_wait.Rate(), 0) * m_ticksPerSecond;
+    m_wait.NoteDraw(*m_gap);
     // A packet beyond the end of ns-3's time is never due.
     if (ticks < (Time::Max() - Simulator::Now()).GetDouble())
     {

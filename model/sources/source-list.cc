@@ -4,6 +4,7 @@
 
 #include "on-off-adapter.h"
 
+#include "ns3/bare-server.h"
 #include "ns3/node-list.h"
 #include "ns3/node.h"
 #include "ns3/random-streams.h"
@@ -34,6 +35,22 @@ ListSources()
         }
     }
     return sources;
+}
+
+std::vector<PendingDraw*>
+ListWaits(const std::vector<ListedSource>& sources)
+{
+    std::vector<PendingDraw*> waits;
+    waits.reserve(sources.size());
+    for (const ListedSource& listed : sources)
+    {
+        waits.push_back(listed.source.get());
+    }
+    for (const auto& server : BareServer::GetAll())
+    {
+        waits.push_back(PeekPointer(server));
+    }
+    return waits;
 }
 
 const std::vector<Ptr<TiltableRandomVariable>>&

@@ -23,6 +23,9 @@ struct ListedSource
 /// @return the sources that a study can see into, in an order that depends only on the script
 std::vector<ListedSource> ListSources();
 
+/// @param sources from ListSources() @return those, and the servers: all that may have a wait
+std::vector<PendingDraw*> ListWaits(const std::vector<ListedSource>& sources);
+
 /// @return the tiltable variables that were in use at the first call, which a worker makes at once
 const std::vector<Ptr<TiltableRandomVariable>>& ListTiltableVariables();
 

@@ -3,6 +3,7 @@
 #include "tpbs-application.h"
 
 #include "ns3/double.h"
+#include "ns3/draw-journal.h"
 #include "ns3/log.h"
 #include "ns3/positive-root.h"
 #include "ns3/rare-event-error.h"
@@ -122,6 +123,11 @@ TpbsApplication::DrawSilence()
     const double total = silent + 1 - m_probability;
     const bool silence = uniform < (likelihood.inForce ? silent / total : m_probability);
     likelihood.logRatio += std::log((silence ? silent / m_probability : 1) / total);
+    if (silence != (uniform < m_probability))
+    {
+        rare::DrawJournal::NoteTilted(*m_uniform,
+                                      [&] { return (m_probability + (silence ? 0 : 1)) / 2; });
+    }
     return silence;
 }
 
@@ -131,12 +137,13 @@ TpbsApplication::BeginSilence()
     const double rate = 1 / m_meanSilence.GetSeconds();
     m_silence.Begin(rate, rate + m_growth);
     SendAfter(ExponentialTime(*m_uniform, m_silence.Rate()));
+    m_silence.NoteDraw(*m_uniform);
 }
 
 rare::PendingDraw::Wait
 TpbsApplication::GetWait()
 {
-    return m_silence.Rate() > 0 ? Wait{&GetSendEvent(), m_silence.Rate()} : Wait{};
+    return m_silence.AsWait(GetSendEvent(), *m_uniform);
 }
 
 double

@@ -9,6 +9,7 @@
 #include "ns3/estimate-making.h"
 #include "ns3/number-text.h"
 #include "ns3/rare-event-error.h"
+#include "ns3/report-figure.h"
 
 namespace ns3::rare
 {
@@ -60,6 +61,10 @@ class MeasureReporter
         NamePhase();
         AddParameters();
         NameCauses();
+        if (m_circumstances.isFinal)
+        {
+            ShowConvergence();
+        }
         return m_report;
     }
 
@@ -128,6 +133,28 @@ class MeasureReporter
                      last.unit,
                      ", as too few trials got further. Give levels for a bound beyond that."));
         }
+    }
+
+    /// Add a figure of how the deepest row came to its value.
+    void ShowConvergence()
+    {
+        if (m_study.history.empty() || m_study.history.rbegin()->second.size() < 2)
+        {
+            return;
+        }
+        const auto& [level, stages] = *m_study.history.rbegin();
+        Chart chart{m_measure.EventName(level),
+                    "simulator events",
+                    Text("estimate, with its ", Percent(m_brief.settings.confidence), " interval"),
+                    true};
+        chart.series = {{"trusted", Chart::LINE}, {"not yet trusted", Chart::OPEN_POINTS}};
+        for (const MeasureStudy::Stage& stage : stages)
+        {
+            chart.series[stage.trusted ? 0 : 1].points.push_back(
+                {stage.events, stage.value, stage.lower, stage.upper});
+        }
+        m_report.figures.push_back(
+            std::make_shared<Figure>(Figure{Figure::CONVERGENCE, {}, {std::move(chart)}}));
     }
 
     /// Say so if the flows through a queue lose far more in other places than it drops.

@@ -203,6 +203,7 @@ MeasureStudy::Evaluate()
     for (const Target& target : Targets())
     {
         const Answer best = Best(target);
+        Remember(target, best);
         // Of a whole distribution, levels that a pilot passed but no packet does are left out.
         const bool leftOut = m_rows.IsWhole() && !target.isQuantile && !best.estimate.value &&
                              !young && target.level > m_rows.Rows()[0].level;
@@ -218,6 +219,65 @@ MeasureStudy::Evaluate()
     {
         wants = std::min(wants, WHEN_IDLE);
     }
+}
+
+void
+MeasureStudy::Remember(const Target& target, const Answer& best)
+{
+    constexpr double LEAST_GROWTH = 1.05;
+    const RareEventEstimate& estimate = best.estimate;
+    if (target.isQuantile || !(estimate.value > 0.0) || !estimate.lower || !estimate.upper)
+    {
+        return;
+    }
+    const double events = plain->events + MethodEvents();
+    std::vector<Stage>& stages = history[target.level];
+    // The last stage is always the present one.
+    if (stages.size() > 1 && stages.back().events < LEAST_GROWTH * stages[stages.size() - 2].events)
+    {
+        stages.pop_back();
+    }
+    stages.push_back(
+        {events, estimate.value.value_or(0), *estimate.lower, *estimate.upper, estimate.trusted});
+}
+
+std::optional<PickedPaths>
+MeasureStudy::Paths() const
+{
+    const Method* source = plain.get();
+    const auto rank = [this](const Method* method) {
+        const double level = method->paths.level;
+        return std::pair(level, std::isfinite(level) && Best({level, false}).method == method);
+    };
+    for (const Candidate& candidate : m_candidates)
+    {
+        source = rank(candidate.method.get()) > rank(source) ? candidate.method.get() : source;
+    }
+    if (source->paths.causes.empty())
+    {
+        return std::nullopt;
+    }
+    const ModelSurvey& model = m_brief.model;
+    PickedPaths picked;
+    picked.pool = source->paths;
+    picked.measure = m_brief.measure.OfPathsAt(picked.pool.level);
+    picked.plan = model.PlanOf(*picked.measure, m_brief.survey);
+    picked.eventsPerTick =
+        model.horizon ? model.runEvents * SecondsOf(1) / std::max(model.seconds, SecondsOf(1))
+                      : model.eventsPerTick;
+    picked.trusted = Best({picked.pool.level, false}).estimate.trusted;
+    picked.precision = m_brief.settings.precision;
+    for (const auto& [number, cause] : picked.pool.causes)
+    {
+        if (number > 0 && !cause.paths.empty())
+        {
+            picked.causeNames[number] =
+                m_brief.survey.causes->bands[cause.paths[0].pick.band].name.data();
+        }
+    }
+    // A measure that branches has a size for its level, and any loss there is the event.
+    picked.pool.level = m_brief.measure.Traits().branches ? Measure::ONLY_LEVEL : picked.pool.level;
+    return picked;
 }
 
 bool

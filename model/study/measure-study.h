@@ -20,6 +20,16 @@ class MeasureStudy
   public:
     static constexpr double ENOUGH_REPLICATIONS = 24; //!< Before the precision may end a row
 
+    /// An estimate as it once stood.
+    struct Stage
+    {
+        double events; //!< That the measure had taken by then
+        double value;  //!< The estimate
+        double lower;  //!< Its interval's lower end
+        double upper;  //!< Its upper end
+        bool trusted;  //!< Whether it was
+    };
+
     /// How much the measure wants further ordinary runs.
     enum Want
     {
@@ -76,6 +86,9 @@ class MeasureStudy
     /// @param method one of its own @return why `auto` has taken it
     std::string ReasonFor(const Method& method) const;
 
+    /// @return the paths to the highest level, by the method that has most to say of it; if any
+    std::optional<PickedPaths> Paths() const;
+
     /// @return the measure, its rows and its ordinary runs
     const Method::Brief& Brief() const
     {
@@ -87,6 +100,7 @@ class MeasureStudy
     std::optional<Diagnostic> verdict;  //!< If set, no further round can help
     Want wants{NONE};                   //!< Further ordinary runs
     Method* next{nullptr};              //!< The method that is to go on; null if none has work
+    std::map<double, std::vector<Stage>> history; //!< Of the rows that are waited for, by level
 
   private:
     /// A method other than plain, with what it still has to do.
@@ -101,6 +115,9 @@ class MeasureStudy
 
     /// @return the rows that are waited for, and the quantiles
     std::vector<Target> Targets() const;
+
+    /// @param target any @param best its best answer, which joins the history now and then
+    void Remember(const Target& target, const Answer& best);
 
     /// @param target one that is not done @param best its best answer. Note who is to work on it.
     void Assign(const Target& target, const Answer& best);

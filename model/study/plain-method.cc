@@ -40,7 +40,7 @@ PlainMethod::TakeStored()
             round.Add(replication.counters, replication.counters.events);
             return true;
         };
-        m_brief.runner.Gather(task, subject, 0, take, stored);
+        m_brief.runner.Gather(task, subject, 0, take, {}, stored);
         events += static_cast<double>(round.Total().events);
     }
 }
@@ -76,14 +76,19 @@ PlainMethod::AdvanceTogether(const std::vector<PlainMethod*>& methods,
 {
     OrdinaryRuns task;
     Digest subject;
+    std::vector<PathPool::Order> orders;
     for (PlainMethod* method : methods)
     {
         method->Begin();
         task.plans.push_back(method->m_plan);
         subject << runner.SubjectOf(method->m_plan, "ordinary runs");
+        for (const PathPool::Order& order : method->PathOrders(method->m_plan.grid))
+        {
+            orders.push_back(order);
+        }
     }
     runner.status = "counting in ordinary runs";
-    runner.Gather(task, subject.value, methods[0]->m_taken, [&](const Replication& first) {
+    const auto take = [&](const Replication& first) {
         for (std::size_t i = 0; i < methods.size(); ++i)
         {
             methods[i]->m_round->Add(ReplicationAt(task, &first, i).counters,
@@ -92,7 +97,8 @@ PlainMethod::AdvanceTogether(const std::vector<PlainMethod*>& methods,
             ++methods[i]->m_taken;
         }
         return goOn();
-    });
+    };
+    runner.Gather(task, subject.value, methods[0]->m_taken, take, orders);
 }
 
 double

@@ -2,12 +2,12 @@
 
 #include "repeat-run.h"
 
-#include "ns3/map-scheduler.h"
 #include "ns3/private-files.h"
 #include "ns3/program-exit.h"
 #include "ns3/shared-memory.h"
 #include "ns3/simulator.h"
 #include "ns3/trajectory.h"
+#include "ns3/watched-scheduler.h"
 #include "ns3/worker-isolation.h"
 
 #include <csignal>
@@ -146,29 +146,15 @@ AwaitTrial(pid_t trial, const Record& record, Repetition& repetition)
     return status;
 }
 
-/// ns-3's default scheduler, which also shows each event to a function before it runs.
-class WatchedScheduler : public MapScheduler
+/// Shows each event to a function before it runs.
+struct EventWatcher : WatchedScheduler::Watcher
 {
-  public:
-    /// @return the object TypeId
-    static TypeId GetTypeId()
+    void BeforeEvent(const Scheduler::Event& next) override
     {
-        static TypeId tid = TypeId("ns3::rare::WatchedScheduler")
-                                .SetParent<MapScheduler>()
-                                .SetGroupName("RareEvent")
-                                .HideFromDocumentation()
-                                .AddConstructor<WatchedScheduler>();
-        return tid;
+        look(next);
     }
 
-    Scheduler::Event RemoveNext() override
-    {
-        const Scheduler::Event next = MapScheduler::RemoveNext();
-        (*watcher)(next);
-        return next;
-    }
-
-    static inline std::function<void(const Scheduler::Event&)>* watcher = nullptr; //!< That one
+    std::function<void(const Scheduler::Event&)> look; //!< That function
 };
 
 /// @return the class of which an event calls a member, from the name of its type; or nothing
@@ -198,7 +184,8 @@ RunOrdinarily(const Record& record, Repetition& repetition)
         (ordinary.tick < 0 ? "" : OwnerOf(course.latestType))
             .copy(repetition.owner.data(), repetition.owner.size() - 1);
     };
-    std::function<void(const Scheduler::Event&)> watcher = [&](const Scheduler::Event& next) {
+    EventWatcher watcher;
+    watcher.look = [&](const Scheduler::Event& next) {
         if (repetition.outcome != Repetition::UNKNOWN || !course.Add(next))
         {
             return;
@@ -220,10 +207,7 @@ RunOrdinarily(const Record& record, Repetition& repetition)
             Simulator::Stop();
         }
     };
-    WatchedScheduler::watcher = &watcher;
-    ObjectFactory factory;
-    factory.SetTypeId(WatchedScheduler::GetTypeId());
-    Simulator::SetScheduler(factory);
+    WatchedScheduler::Install(&watcher);
     ProgramExit::Catch([](void*) { Simulator::Run(); }, nullptr);
     if (repetition.outcome == Repetition::UNKNOWN && course.events < record.course.events)
     {

@@ -43,9 +43,9 @@ ListClasses(DrawWatch& watch, SetUpPart::Model& model)
 } // namespace
 
 SetUpDraws
-SetUpLook::SetUpOf(uint64_t seed) const
+SetUpLook::SetUpOf(const Job& job) const
 {
-    SetUpDraws draws{seed, true, std::nullopt, cpuSeconds};
+    SetUpDraws draws{job.SetUpSeed(), true, std::nullopt, cpuSeconds};
     if (chance > 0)
     {
         draws.order = {key, std::nullopt, position, DrawBand::At(end, chance, negative), true};

@@ -50,7 +50,7 @@ struct SetUpLook : TaskOf<SetUpLook, SetUpPart>
         return plans.size();
     }
 
-    SetUpDraws SetUpOf(uint64_t seed) const override;
+    SetUpDraws SetUpOf(const Job& job) const override;
 
     /**
      * @param job the only one

@@ -107,6 +107,26 @@ Method::Production() const
     return m_production;
 }
 
+std::vector<PathPool::Order>
+Method::PathOrders(const std::vector<double>& grid)
+{
+    if (m_brief.settings.paths.empty())
+    {
+        return {};
+    }
+    const std::vector<double> given = m_brief.rows.GivenGrid();
+    double level = given.empty() ? NAN : given[m_brief.measure.Goal(given)];
+    for (const StudyRows::Row& row : m_brief.rows.Rows())
+    {
+        level = m_brief.rows.IsWhole() && row.required ? row.level : level;
+    }
+    const auto index =
+        static_cast<std::size_t>(std::lower_bound(grid.begin(), grid.end(), level) - grid.begin());
+    // What a measure that is only counted adds up is no event.
+    const bool hasEvent = !std::isnan(level) && !m_brief.measure.Traits().countedOnly;
+    return {{&paths, &grid, hasEvent ? std::min(index + 1, grid.size()) : 0}};
+}
+
 void
 Method::GiveUpFrom(double level, const Diagnostic& why)
 {
@@ -157,7 +177,7 @@ Method::Produce(StudyTask& task, const GoOn& goOn)
     StudyRunner& runner = m_brief.runner;
     runner.status = Text("running the replications of ", m_production->estimator.name);
     const std::size_t parts = task.Count();
-    runner.Gather(task, m_subject, m_production->Count() / parts, [&](const Replication& first) {
+    const auto take = [&](const Replication& first) {
         // Nothing is known of the plan of such a replication, and so no weight is right beside it.
         m_production->standsAlone |= first.standsAlone;
         for (std::size_t i = 0; i < parts; ++i)
@@ -166,7 +186,12 @@ Method::Produce(StudyTask& task, const GoOn& goOn)
                               first.counters.events / parts);
         }
         return goOn();
-    });
+    };
+    runner.Gather(task,
+                  m_subject,
+                  m_production->Count() / parts,
+                  take,
+                  PathOrders(m_production->grid));
 }
 
 void

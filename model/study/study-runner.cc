@@ -9,7 +9,8 @@ namespace ns3::rare
 namespace
 {
 
-constexpr double SET_UP_EVENTS = 2000; //!< Starting and building a small network costs as many
+constexpr double SET_UP_EVENTS = 2000;   //!< Starting and building a small network costs as many
+constexpr std::size_t MOST_REPEATED = 2; //!< Jobs from a resume file that run again for their paths
 
 /// @return the factor on the length of a replication: they grow, so that any study has some dozens
 double
@@ -18,6 +19,24 @@ GrowingLength(uint64_t number)
     constexpr uint64_t OF_EACH_LENGTH = 16;
     constexpr uint64_t MOST_DOUBLINGS = 12;
     return std::exp2(std::clamp<uint64_t>(number / OF_EACH_LENGTH, 1, MOST_DOUBLINGS + 1) - 1);
+}
+
+/// @return whether a job had hits at a level for which an order's pool has no path
+bool
+HasMissingPaths(const StudyTask& task,
+                const void* results,
+                const std::vector<PathPool::Order>& orders)
+{
+    for (std::size_t i = 0; i < orders.size(); ++i)
+    {
+        const auto& [pool, grid, aim] = orders[i];
+        if (aim > 0 && pool->level < (*grid)[aim - 1] &&
+            ReplicationAt(task, results, i).counters.above[aim - 1].sum > 0)
+        {
+            return true;
+        }
+    }
+    return false;
 }
 
 } // namespace
@@ -89,25 +108,61 @@ StudyRunner::Gather(StudyTask& task,
                     uint64_t subject,
                     uint64_t first,
                     const Take& take,
+                    const std::vector<PathPool::Order>& orders,
                     uint64_t most)
 {
+    std::vector<std::size_t> aims(orders.size());
+    std::transform(orders.begin(), orders.end(), aims.begin(), std::mem_fn(&PathPool::Order::aim));
+    HaulingTask hauling(task, aims);
+    const auto haul = [&](const void* results) {
+        for (std::size_t i = 0; i < orders.size(); ++i)
+        {
+            orders[i].pool->Add(hauling.HaulOf(results), i, *orders[i].grid);
+        }
+    };
     // With fresh set-ups, many short replications are better: each has another set-up.
     JobSeries series =
-        workforce.SeriesOf(task,
+        workforce.SeriesOf(orders.empty() ? task : hauling,
                            subject,
                            workforce.setUp == Workforce::FRESH ? nullptr : &GrowingLength,
                            workforce.setUp);
+    series.kind += series.kind.empty() || orders.empty() ? "" : task.Kind();
+    JobSeries again = series;
+    std::vector<uint64_t> recalled;
     series.next = first;
     series.end = most;
-    series.take = [&](const void* results) {
+    series.take = [&, number = first](const void* results) mutable {
         const auto& replication = *static_cast<const Replication*>(results);
-        return Account(task, replication) && take(replication);
+        if (!Account(task, replication))
+        {
+            return false;
+        }
+        haul(results);
+        if (recalled.size() < MOST_REPEATED && !orders.empty() && !hauling.HaulOf(results).ran &&
+            HasMissingPaths(task, results, orders))
+        {
+            recalled.push_back(number);
+        }
+        ++number;
+        return take(replication);
     };
     if (workforce.saved)
     {
         SaveReplications(series, task, *workforce.saved, subject);
     }
-    return RunSeries(series);
+    const bool whole = RunSeries(series);
+    // A resume file keeps no paths, so a few of its jobs run again for them alone.
+    again.take = [&](const void* results) {
+        haul(results);
+        return true;
+    };
+    for (const uint64_t number : whole ? recalled : std::vector<uint64_t>())
+    {
+        again.next = number;
+        again.end = number + 1;
+        workforce.Run(again);
+    }
+    return whole;
 }
 
 bool

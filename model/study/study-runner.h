@@ -3,6 +3,7 @@
 #ifndef STUDY_RUNNER_H
 #define STUDY_RUNNER_H
 
+#include "path-pool.h"
 #include "study-workforce.h"
 
 namespace ns3::rare
@@ -71,6 +72,7 @@ class StudyRunner
      * @param subject from SubjectOf(); it alone gives their seeds
      * @param first how many were taken earlier
      * @param take gets each in order
+     * @param orders for the paths of each measure of a job; none if no paths are wanted
      * @param most how many there are at most, with the earlier ones
      * @return true unless Stop() tells why they ended
      */
@@ -78,6 +80,7 @@ class StudyRunner
                 uint64_t subject,
                 uint64_t first,
                 const Take& take,
+                const std::vector<PathPool::Order>& orders = {},
                 uint64_t most = UINT64_MAX);
 
     /**

@@ -224,15 +224,36 @@ StudySession::Attempt(const MeasureList& measures, const StudySettings& settings
     }
     result.overshoot = stopped ? stopped->surprise.overshoot : 0;
     packets += runner.packets;
+    m_common.events += runner.events;
     m_common.secondsCounted = std::max(m_common.secondsCounted, runner.until);
     for (const MeasureStudy& study : studies)
     {
         packets += study.runner.packets;
+        m_common.events += study.runner.events;
+        if (auto picked = result.overshoot > 0 ? std::nullopt : study.Paths())
+        {
+            KeepPaths(std::move(*picked));
+        }
         m_common.secondsCounted = std::max(m_common.secondsCounted, study.runner.until);
         result.reports.push_back(
             ReportOf(study, {stopped ? stopped->Stop() : std::nullopt, m_common.doubt}));
     }
     return result;
+}
+
+void
+StudySession::KeepPaths(PickedPaths picked)
+{
+    // The search for a buffer makes rough studies first, and then precise ones.
+    const auto rank = [](const PickedPaths& paths) {
+        const std::optional<QueueSize>& buffer = paths.measure->buffer;
+        return std::tuple(paths.plan.horizon, -paths.precision, buffer ? buffer->GetValue() : 0);
+    };
+    PickedPaths& kept = m_common.paths[picked.measure->number];
+    if (!kept.measure || rank(picked) >= rank(kept))
+    {
+        kept = std::move(picked);
+    }
 }
 
 void
@@ -250,6 +271,7 @@ Append(const RareEventReport& part, const std::string& prefix, RareEventReport& 
         whole.Warn(warning);
     }
     whole.estimates.insert(whole.estimates.end(), part.estimates.begin(), part.estimates.end());
+    whole.figures.insert(whole.figures.end(), part.figures.begin(), part.figures.end());
     for (const auto& [name, value] : part.parameters)
     {
         whole.parameters.push_back({prefix + name, value});

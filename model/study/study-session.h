@@ -5,6 +5,7 @@
 
 #include "foreign-randomness.h"
 #include "model-phases.h"
+#include "path-pool.h"
 #include "study-progress.h"
 #include "surroundings-check.h"
 
@@ -36,6 +37,8 @@ class StudySession
         double secondsSeen{0};                      //!< Simulated in the longest ordinary run
         std::optional<ModelPhases> phases{};        //!< Of the latest study of a steady state
         double secondsCounted{0};                   //!< Simulated in the longest trial of any study
+        double events{0};                           //!< That all studies have taken
+        std::map<std::size_t, PickedPaths> paths{}; //!< By the number of their measure
     };
 
     /// What a study gives.
@@ -94,6 +97,9 @@ class StudySession
      * @return false if the simulation turned out to have an end
      */
     bool Verify(const MeasureList& measures, ModelSurvey& model, StudyRunner& runner);
+
+    /// @param picked become the paths of their measure, unless it has some for a larger buffer
+    void KeepPaths(PickedPaths picked);
 
     Common& m_common;             //!< What the sessions share
     Clock::time_point m_deadline; //!< The time limit

@@ -28,6 +28,12 @@ struct ProgramControl
     std::optional<uint64_t> draws;
     /// Which call of Simulator::Run() is studied, from 1 on
     uint32_t call{1};
+    /// Which call of RareEventHelper::Run() this is, from 1 on; 0 if the study is attached
+    uint32_t study{0};
+    /// If the study is attached: the flags that ask its question, and their values
+    std::map<std::string, std::string> question;
+    /// That has started the launcher, if there is one; see RareEventReport
+    std::string command;
     /// When the time limit began to run
     std::chrono::steady_clock::time_point began{std::chrono::steady_clock::now()};
     /// The CPU time that was spent for the study before it was called
@@ -72,6 +78,7 @@ struct StudySettings
     bool commonNumbers;                   //!< Attribute CommonRandomNumbers
     std::string resumeFile;               //!< Attribute ResumeFile
     bool mpi;                             //!< Attribute Mpi
+    std::string paths;                    //!< Attribute Paths
     /// The attributes that shape the trials, where they are not at their defaults
     std::map<std::string, std::string> changed;
     ProgramControl program; //!< What is known of the program

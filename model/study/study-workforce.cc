@@ -59,9 +59,7 @@ Workforce::SeriesOf(StudyTask& task,
     const auto jobOf = [this, seed, lengthOf](uint64_t number) {
         return Job{number, Mixed(seed, number), lengthOf ? lengthOf(number) : 1, fork};
     };
-    const auto drawsOf = [&task, jobOf](uint64_t number) {
-        return task.SetUpOf(Mixed(jobOf(number).seed, 2));
-    };
+    const auto drawsOf = [&task, jobOf](uint64_t number) { return task.SetUpOf(jobOf(number)); };
     JobSeries series;
     series.key = (Digest() << seed << RequestOf(task, {}) << static_cast<int>(network)).value;
     series.size = task.Count() * task.Stride();

@@ -124,6 +124,7 @@ SlottedSwitchSource::BeginPeriod()
     {
         BeginWait();
         seconds = -std::log(m_uniform->GetValue(0, 1)) / m_wait.Rate();
+        m_wait.NoteDraw(*m_uniform);
     }
     m_end = Simulator::Schedule(Seconds(std::min(seconds, Time::Max().GetSeconds() / 4)),
                                 &SlottedSwitchSource::EndPeriod,
@@ -156,7 +157,7 @@ SlottedSwitchSource::MakeCell()
 rare::PendingDraw::Wait
 SlottedSwitchSource::GetWait()
 {
-    return m_wait.Rate() > 0 ? Wait{&m_end, m_wait.Rate()} : Wait{};
+    return m_wait.AsWait(m_end, *m_uniform);
 }
 
 double

@@ -176,11 +176,30 @@ TiltableLaw::Tilted(double theta) const
     return tilted;
 }
 
+std::size_t
+TiltableLaw::PartOf(double uniform) const
+{
+    return static_cast<std::size_t>(std::upper_bound(m_below.begin(), m_below.end() - 1, uniform) -
+                                    m_below.begin());
+}
+
+double
+TiltableLaw::UniformLike(const TiltableLaw& tilted, double uniform) const
+{
+    const std::size_t index = tilted.PartOf(uniform);
+    const Part& part = m_parts[index];
+    const double value = tilted.Sample(uniform);
+    const double below = part.scale == 0   ? 0.5
+                         : part.shape == 0 ? (value - part.least) / part.scale
+                         : part.shape == 1 ? -std::expm1(-value / part.scale)
+                                           : boost::math::gamma_p(part.shape, value / part.scale);
+    return m_below[index] - (1 - below) * part.weight;
+}
+
 double
 TiltableLaw::Sample(double uniform) const
 {
-    const auto index = static_cast<std::size_t>(
-        std::upper_bound(m_below.begin(), m_below.end() - 1, uniform) - m_below.begin());
+    const std::size_t index = PartOf(uniform);
     const Part& part = m_parts[index];
     // What is left of the variate is uniform within the part.
     const double u = std::clamp(1 - (m_below[index] - uniform) / part.weight, 1e-300, 1 - 1e-16);

@@ -6,6 +6,11 @@
 #include <string>
 #include <vector>
 
+namespace ns3
+{
+class TiltableRandomVariable;
+} // namespace ns3
+
 namespace ns3::rare
 {
 
@@ -53,6 +58,18 @@ class TiltableLaw
     double Sample(double uniform) const;
 
   private:
+    friend class ns3::TiltableRandomVariable;
+
+    /**
+     * @param tilted this law after Tilted()
+     * @param uniform a variate for that
+     * @return the variate of which this law makes the same
+     */
+    double UniformLike(const TiltableLaw& tilted, double uniform) const;
+
+    /// @param uniform a variate @return the index of the part that it chooses
+    std::size_t PartOf(double uniform) const;
+
     /// A part of the mixture: gamma if it has a shape, and otherwise uniform.
     struct Part
     {

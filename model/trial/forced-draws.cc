@@ -261,6 +261,7 @@ ForcedDraws::AfterEvent(const MeasureProbe& probe, std::size_t region, bool hit,
         ++m_replication.counters.causes[m_orderedBand].copies;
         Reseed(m_replication.random.Next());
     }
+    m_cause = m_episodes.empty() ? std::nullopt : std::optional(m_episodes.back().cause);
     if (m_episodes.empty())
     {
         return true;

@@ -88,6 +88,12 @@ class ForcedDraws
         return m_age;
     }
 
+    /// @return the index of the band that the latest event's hits are put down to, if there is one
+    std::optional<std::size_t> Cause() const
+    {
+        return m_cause;
+    }
+
     /// @return whether an episode is under way
     bool InEpisode() const
     {
@@ -190,6 +196,7 @@ class ForcedDraws
     double m_workBefore{0};                  //!< Before the present event, and after its copies
     double m_progress{0};                    //!< In an episode, after the latest event
     uint64_t m_age{0};                       //!< See Age()
+    std::optional<std::size_t> m_cause;      //!< See Cause()
 };
 
 } // namespace ns3::rare

@@ -3,6 +3,7 @@
 #include "measure-observer.h"
 
 #include "forced-draws.h"
+#include "path-haul.h"
 
 #include "ns3/simulator.h"
 
@@ -56,7 +57,16 @@ Observer::Weighted(double denominator) const
 }
 
 void
-Observer::Enter(std::size_t bin, double amount)
+Observer::NoteFind(std::size_t from, std::size_t to, double weighted)
+{
+    if (m_step.haul && weighted > 0 && m_step.haul->Wants(place, from, to))
+    {
+        m_step.finds.push_back({place, to, weighted});
+    }
+}
+
+void
+Observer::Enter(std::size_t bin, double amount, std::size_t from)
 {
     m_step.hit = m_step.hit || bin > plan.goal;
     if (bin == 0 || m_step.weight == 0)
@@ -64,6 +74,7 @@ Observer::Enter(std::size_t bin, double amount)
         return;
     }
     const double weighted = amount * m_step.Weight();
+    NoteFind(from, bin, weighted);
     replication.open[bin] += weighted;
     replication.openTop = std::max(replication.openTop, bin);
     m_step.hits += bin > plan.goal ? weighted : 0;
@@ -104,7 +115,7 @@ Observer::Add(double floor, double value, double amount, double denominator)
     const std::size_t high = plan.IndexOf(value);
     if (low < high && amount > 0)
     {
-        Enter(high, amount);
+        Enter(high, amount, low);
         Enter(low, -amount);
     }
 }
@@ -135,6 +146,7 @@ Observer::AddAt(std::size_t point, double amount, double denominator)
     const double weighted = amount > 0 ? amount * m_step.Weight() : 0;
     replication.openAt[point] += weighted;
     m_step.hits += hit ? weighted : 0;
+    NoteFind(point, point + 1, hit ? weighted : 0);
 }
 
 void

@@ -10,6 +10,7 @@ namespace ns3::rare
 
 class ForcedDraws;
 class Observer;
+class PathHaul;
 
 /// Weighs what is counted, where the weight changes with every draw.
 class Weigher
@@ -26,8 +27,8 @@ class Weigher
     /// @return the factor on what is added to the denominator now
     virtual double DenominatorWeight() const = 0;
 
-    /// Give a branch fresh random numbers from a seed, under the plain law. @return whether it did
-    virtual bool BeginBranch(uint64_t /* seed */)
+    /// Give a branch fresh random numbers under the plain law. @return whether it did
+    virtual bool BeginBranch()
     {
         return false;
     }
@@ -36,6 +37,14 @@ class Weigher
 /// The present step of a trial, as its trajectory and the observers share it.
 struct TrialStep
 {
+    /// A hit that may become a saved path.
+    struct Find
+    {
+        std::size_t measure; //!< Its place among those of the job
+        std::size_t bin;     //!< How many levels it exceeds
+        double weight;       //!< What it counts
+    };
+
     /// @return the factor that forced draws put on what is counted now
     double Share() const;
 
@@ -50,6 +59,8 @@ struct TrialStep
     double hits{0};                     //!< How much did, with its weight
     std::vector<std::size_t> branching; //!< The points whose branches are due
     std::vector<Observer*> awake;       //!< The observers that are updated after the event
+    PathHaul* haul{nullptr};            //!< Picks paths, if any are wanted
+    std::vector<Find> finds;            //!< Those of the event, for that
 };
 
 /// Enters what one measure's probe counts in a replication, with the weight of the trial.
@@ -74,6 +85,14 @@ class Observer final : private Recorder
         return offered - std::exchange(m_offered, offered);
     }
 
+    /**
+     * Note an amount as the end of a path, if paths are wanted.
+     * @param from the least index of a level at which it counts
+     * @param to the least at which it does not
+     * @param weighted the amount, with its weight
+     */
+    void NoteFind(std::size_t from, std::size_t to, double weighted);
+
     /// @return whether the latest event had a hit, and this measure's open excursion has one
     bool HasHit() const
     {
@@ -87,6 +106,7 @@ class Observer final : private Recorder
     bool decided{false};                 //!< Whether nothing more can count in this run
     const bool maySleep;                 //!< Whether it needs no update while its queues are empty
     uint64_t opened{0};                  //!< The events when an excursion was last closed
+    std::size_t place{0};                //!< Of its measure, among those of the job
 
   private:
     void Sample(double value, double denominator) override;
@@ -104,8 +124,9 @@ class Observer final : private Recorder
     /**
      * @param bin how many levels an amount exceeds
      * @param amount the amount, without its weight
+     * @param from the least index of a level at which it is not taken back
      */
-    void Enter(std::size_t bin, double amount);
+    void Enter(std::size_t bin, double amount, std::size_t from = 0);
 
     TrialStep& m_step;           //!< The trajectory's
     uint64_t m_offered{0};       //!< See TakeOffered()

@@ -31,6 +31,12 @@ struct Job
                                             static_cast<double>(plan.stagger));
     }
 
+    /// @return the seed of its set-up, if that is a fresh one
+    uint64_t SetUpSeed() const
+    {
+        return Mixed(seed, 2);
+    }
+
     uint64_t number{0};     //!< From 0 on
     uint64_t seed{0};       //!< Of all that it draws
     double lengthFactor{1}; //!< On the length that the plan gives
@@ -79,10 +85,10 @@ class StudyTask
         return false;
     }
 
-    /// @param seed of a fresh set-up @return the random numbers that build it
-    virtual SetUpDraws SetUpOf(uint64_t seed) const
+    /// @param job one with a fresh set-up @return the random numbers that build that
+    virtual SetUpDraws SetUpOf(const Job& job) const
     {
-        return {seed, false, std::nullopt, 0};
+        return {job.SetUpSeed(), false, std::nullopt, 0};
     }
 
     /**

@@ -2,6 +2,8 @@
 
 #include "trajectory.h"
 
+#include "path-haul.h"
+
 #include "ns3/random-streams.h"
 #include "ns3/simulator.h"
 #include "ns3/worker-isolation.h"
@@ -18,24 +20,18 @@ Trajectory::Trajectory(const std::vector<const TrialPlan*>& plans,
       m_first(*replications.at(0)),
       m_stepper(EventStepper::Install()),
       m_start(m_stepper.Now()),
-      m_sources(ListSources())
+      m_sources(ListSources()),
+      m_waits(ListWaits(m_sources))
 {
+    m_step.haul = PathHaul::Current();
     for (std::size_t i = 0; i < plans.size(); ++i)
     {
         if (plans[i]->measure)
         {
-            m_observers.emplace_back(*plans[i], *replications[i], m_step, m_sources);
+            m_observers.emplace_back(*plans[i], *replications[i], m_step, m_sources).place = i;
         }
     }
     m_undecided = m_observers.size();
-    for (const ListedSource& listed : m_sources)
-    {
-        m_waits.push_back(listed.source.get());
-    }
-    for (const auto& server : BareServer::GetAll())
-    {
-        m_waits.push_back(PeekPointer(server));
-    }
     ListTiltableVariables();
     if (!m_plan.forcing.bands.empty())
     {
@@ -146,9 +142,20 @@ Trajectory::RedrawWaits(uint64_t seed)
 void
 Trajectory::Redraw(PendingDraw& owner, SplitMix& random)
 {
-    if (const auto [event, rate] = owner.GetWait(); event)
+    if (const PendingDraw::Wait wait = owner.GetWait(); wait.event)
     {
-        m_stepper.Move(*event, -std::log(1 - random.Uniform()) / rate / SecondsOf(1));
+        Move(wait, -std::log(1 - random.Uniform()) / wait.rate / SecondsOf(1));
+    }
+}
+
+void
+Trajectory::Move(const PendingDraw::Wait& wait, double ticks)
+{
+    const auto due = static_cast<int64_t>(wait.event->GetTs());
+    const int64_t since = m_stepper.Move(*wait.event, ticks);
+    if (DrawJournal* journal = DrawJournal::Current())
+    {
+        journal->NoteWait(wait, since, due);
     }
 }
 
@@ -169,10 +176,10 @@ Trajectory::StretchWaits(const std::vector<double>& ratesBefore)
 {
     for (std::size_t i = 0; i < m_waits.size(); ++i)
     {
-        if (const auto [event, rate] = m_waits[i]->GetWait(); event && rate != ratesBefore[i])
+        if (const auto wait = m_waits[i]->GetWait(); wait.event && wait.rate != ratesBefore[i])
         {
-            const auto left = static_cast<int64_t>(event->GetTs()) - m_stepper.Now();
-            m_stepper.Move(*event, static_cast<double>(left) * ratesBefore[i] / rate);
+            const auto left = static_cast<int64_t>(wait.event->GetTs()) - m_stepper.Now();
+            Move(wait, static_cast<double>(left) * ratesBefore[i] / wait.rate);
         }
     }
 }
@@ -228,7 +235,33 @@ Trajectory::Step(double weight, std::size_t region)
     }
     const bool lives =
         !m_step.forced || m_step.forced->AfterEvent(Probe(), region, m_step.hit, m_step.hits);
+    if (!m_step.finds.empty())
+    {
+        OfferFinds();
+    }
     return goesOn && lives && m_undecided > 0;
+}
+
+void
+Trajectory::OfferFinds()
+{
+    PathHaul::Pick pick{};
+    pick.ticks = m_stepper.Now() - m_start;
+    if (const auto band = m_step.forced ? m_step.forced->Cause() : std::nullopt)
+    {
+        pick.cause = static_cast<uint32_t>(m_plan.forcing.bands[*band].streams + 1);
+        pick.band = static_cast<uint32_t>(*band);
+    }
+    for (const auto& [measure, bin, weight] : m_step.finds)
+    {
+        pick.measure = static_cast<uint32_t>(measure);
+        // An earlier find of this event may have raised the level.
+        if (m_step.haul->Wants(measure, 0, bin))
+        {
+            m_step.haul->Offer(pick, bin, weight);
+        }
+    }
+    m_step.finds.clear();
 }
 
 void
@@ -275,13 +308,16 @@ Trajectory::RunBranches()
         m_checkpoints->Try([&] {
             LikelihoodRatio::Sources().inForce = LikelihoodRatio::Servers().inForce = false;
             if (const uint64_t seed = m_first.random.Next();
-                !m_step.weigher || !m_step.weigher->BeginBranch(seed))
+                !m_step.weigher || !m_step.weigher->BeginBranch())
             {
                 Reseed(seed);
             }
-            m_first.openAt[point] +=
+            const double weighted =
                 weight *
                 observer.probe->RunBranch(point, m_stepper, m_plan.branchStride, m_first.random);
+            m_first.openAt[point] += weighted;
+            observer.NoteFind(point, point + 1, weighted);
+            OfferFinds();
             m_first.counters.packets += observer.TakeOffered();
         });
     }

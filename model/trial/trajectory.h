@@ -166,6 +166,12 @@ class Trajectory
     /// Run the branches that the latest event asked for.
     void RunBranches();
 
+    /// Hand the hits since the latest call to the haul of paths.
+    void OfferFinds();
+
+    /// @param wait an exponential one @param ticks from now until its new end
+    void Move(const PendingDraw::Wait& wait, double ticks);
+
     const TrialPlan& m_plan;             //!< That of the first measure
     Replication& m_first;                //!< The counts of the first measure
     EventStepper& m_stepper;             //!< The simulator's events

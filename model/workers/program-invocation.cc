@@ -3,9 +3,9 @@
 #include "program-invocation.h"
 
 #include "ns3/piped-input.h"
+#include "ns3/shell-command.h"
 
 #include <filesystem>
-#include <fstream>
 #include <poll.h>
 #include <sys/mman.h>
 #include <sys/stat.h>
@@ -19,19 +19,6 @@ namespace
 constexpr int BEGIN_MILLISECONDS = 150;   //!< For a pipe's first bytes; it may never have any
 constexpr int FINISH_MILLISECONDS = 1000; //!< From then to its end
 constexpr int PIPE_BYTES = 1 << 20;       //!< The most that a user may have a pipe hold
-
-/// @return the texts in a file of /proc, each of which ends with a zero byte
-std::vector<std::string>
-TextsIn(const char* file)
-{
-    std::vector<std::string> texts;
-    std::ifstream in(file);
-    for (std::string text; std::getline(in, text, '\0');)
-    {
-        texts.push_back(text);
-    }
-    return texts;
-}
 
 /// @return all that a pipe will give, if its writer has finished; the pipe keeps it too
 std::optional<std::string>

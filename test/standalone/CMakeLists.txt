@@ -61,6 +61,11 @@ endforeach()
 target_compile_definitions(surrounded-study PRIVATE WITH_STUDY)
 target_link_libraries(surrounded-study PRIVATE rare-event)
 
+add_executable(paths-script ../programs/paths-script.cc)
+target_link_libraries(paths-script PRIVATE $<TARGET_FILE:${libflow-monitor}> ${libapplications} ${libinternet})
+target_link_libraries(paths-script PRIVATE ${libmobility} ${libpoint-to-point} ${libtraffic-control} ${libwifi})
+target_compile_options(paths-script PRIVATE -O0)
+
 add_executable(rare-event-rewind-once ../programs/rewind-once.cc)
 target_link_libraries(rare-event-rewind-once PRIVATE rare-event)
 

@@ -1,0 +1,285 @@
+// SPDX-License-Identifier: GPL-2.0-only
+
+#include "path-account.h"
+
+#include "ns3/number-text.h"
+#include "ns3/rare-event-error.h"
+
+#include <iomanip>
+
+namespace ns3::rare
+{
+namespace
+{
+
+constexpr double LEAST_RISE = 2;       //!< Packets over its mean, for a queue to build up
+constexpr double LEAST_DEVIATIONS = 3; //!< As many standard deviations, if it is not the main one
+constexpr std::size_t MOST_QUEUES = 4; //!< In an account
+constexpr std::size_t MOST_FLOWS = 3;  //!< That are named in words
+constexpr double LEAST_EXCESS = 0.1;   //!< Of all bytes above the usual, for a flow to be named
+constexpr double LEAST_FACTOR = 1.15;  //!< On its usual rate, likewise
+
+/// @return a number to some digits, with no exponent
+std::string
+Rounded(double number, int digits)
+{
+    const double unit = number > 0 ? std::pow(10, std::floor(std::log10(number)) + 1 - digits) : 1;
+    return Amount(unit * std::round(number / unit));
+}
+
+/// @return a count over some ticks, as a rate
+std::string
+PerSecond(double count, double ticks)
+{
+    return Rounded(count / ticks / SecondsOf(1), 3) + "/s";
+}
+
+/// @return a mean number of packets
+std::string
+Packets(double packets)
+{
+    return Amount(packets < 10 ? std::round(10 * packets) / 10 : std::round(packets));
+}
+
+} // namespace
+
+void
+OrdinaryTraffic::Add(const PathStory& story)
+{
+    for (const PathStory::Queue& queue : story.queues)
+    {
+        queues[queue.name].Add(queue.ordinary);
+    }
+    for (const PathStory::Flow& flow : story.flows)
+    {
+        flows[flow.name].first += flow.ordinaryBytes;
+        flows[flow.name].second += flow.ordinaryTicks;
+    }
+}
+
+double
+OrdinaryTraffic::RateOf(const std::string& flow) const
+{
+    const auto found = flows.find(flow);
+    return found == flows.end() || found->second.second == 0
+               ? 0
+               : found->second.first / found->second.second;
+}
+
+QueueSums
+OrdinaryTraffic::SumsOf(const std::string& queue) const
+{
+    const auto found = queues.find(queue);
+    return found == queues.end() ? QueueSums() : found->second;
+}
+
+std::string
+OrdinaryTraffic::MainQueueOf(const PathStory& story) const
+{
+    std::string main;
+    double most = LEAST_RISE;
+    for (const PathStory::Queue& queue : story.queues)
+    {
+        if (const double rise = queue.peak - SumsOf(queue.name).Mean();
+            queue.onPath && rise >= most)
+        {
+            main = queue.name;
+            most = rise;
+        }
+    }
+    return main;
+}
+
+PathAccount::PathAccount(StoryList stories,
+                         const OrdinaryTraffic& ordinary,
+                         const std::string& mainQueue)
+    : m_stories(std::move(stories)),
+      m_ordinary(ordinary),
+      m_buildsUp(!mainQueue.empty())
+{
+    const double share = 1 / static_cast<double>(m_stories.size());
+    std::map<std::string, Queue> queues;
+    // With no build-up, the queue on the measure's way that did most is told of.
+    std::map<std::string, double> activity;
+    for (const PathStory* story : m_stories)
+    {
+        m_ticks += share * story->buildUp;
+        for (const PathStory::Queue& own : story->queues)
+        {
+            Queue& queue = queues[own.name];
+            queue.name = own.name;
+            queue.buildUp.Add(own.buildUp, share);
+            queue.first += share * own.first;
+            queue.peak += share * own.peak;
+            activity[own.name] += own.onPath ? 1 + own.peak + own.buildUp.retries : 0;
+        }
+    }
+    const auto busiest =
+        std::max_element(activity.begin(), activity.end(), [](const auto& a, const auto& b) {
+            return a.second < b.second;
+        });
+    const std::string main = m_buildsUp || busiest == activity.end() || busiest->second == 0
+                                 ? mainQueue
+                                 : busiest->first;
+    const auto riseOf = [&](const Queue& queue) {
+        return queue.name == main ? INFINITY : queue.peak - ordinary.SumsOf(queue.name).Mean();
+    };
+    for (const auto& [name, queue] : queues)
+    {
+        const QueueSums usual = ordinary.SumsOf(name);
+        const double variance =
+            usual.squares / std::max(usual.ticks, 1.0) - usual.Mean() * usual.Mean();
+        if (riseOf(queue) >=
+            std::max(LEAST_RISE, LEAST_DEVIATIONS * std::sqrt(std::max(variance, 0.0))))
+        {
+            m_queues.push_back(queue);
+        }
+    }
+    std::stable_sort(m_queues.begin(), m_queues.end(), [&](const Queue& a, const Queue& b) {
+        return riseOf(a) > riseOf(b);
+    });
+    m_queues.resize(std::min(m_queues.size(), MOST_QUEUES));
+
+    std::map<std::string, double> bytes;
+    for (const PathStory* story : m_stories)
+    {
+        for (const PathStory::Flow& flow : story->flows)
+        {
+            const auto isPassed = [&](const Queue& queue) {
+                return std::count(flow.queues.begin(), flow.queues.end(), queue.name) > 0;
+            };
+            if (std::any_of(m_queues.begin(), m_queues.end(), isPassed))
+            {
+                bytes[flow.name] += share * flow.bytes;
+            }
+        }
+    }
+    for (const auto& [name, sent] : bytes)
+    {
+        m_flows.push_back({name, sent, ordinary.RateOf(name) * m_ticks});
+    }
+    std::stable_sort(m_flows.begin(), m_flows.end(), [](const Flow& a, const Flow& b) {
+        return a.bytes - a.usual > b.bytes - b.usual;
+    });
+}
+
+std::string
+PathAccount::WordsOnFlows() const
+{
+    Flow all;
+    double excess = 0;
+    for (const Flow& flow : m_flows)
+    {
+        all.bytes += flow.bytes;
+        all.usual += flow.usual;
+        excess += std::max(flow.bytes - flow.usual, 0.0);
+    }
+    const auto times = [](const Flow& flow) {
+        return Rounded(flow.bytes / flow.usual, 2) + " times";
+    };
+    std::vector<std::string> clauses;
+    for (const Flow& flow : m_flows)
+    {
+        if (clauses.size() < MOST_FLOWS && flow.bytes > LEAST_FACTOR * flow.usual &&
+            flow.bytes - flow.usual >= LEAST_EXCESS * excess)
+        {
+            clauses.push_back(Text("flow ",
+                                   flow.name,
+                                   flow.usual > 0 ? " sends at " + times(flow) + " its mean"
+                                                  : " begins to send"));
+        }
+    }
+    if (clauses.size() < m_flows.size() && all.usual > 0)
+    {
+        clauses.push_back(
+            m_flows.size() == 1
+                ? Text("flow ", m_flows[0].name, " sends at ", times(all), " its mean")
+                : Text("the ",
+                       m_flows.size(),
+                       " flows there together send at ",
+                       times(all),
+                       " their mean"));
+    }
+    std::string text;
+    for (std::size_t i = 0; i < clauses.size(); ++i)
+    {
+        text += (i == 0 ? ", in which " : i + 1 == clauses.size() ? ", and " : ", ") + clauses[i];
+    }
+    return text;
+}
+
+std::string
+PathAccount::WordsOnRates(const Queue& queue) const
+{
+    const QueueSums& own = queue.buildUp;
+    const QueueSums usual = m_ordinary.SumsOf(queue.name);
+    std::string text;
+    if (m_buildsUp && own.busyTicks > 0)
+    {
+        text = Text(" Packets arrive there at ",
+                    PerSecond(own.arrivals, m_ticks),
+                    " and are served at ",
+                    PerSecond(own.departures, own.busyTicks),
+                    usual.busyTicks > 0 ? Text(", against an ordinary ",
+                                               PerSecond(usual.arrivals, usual.ticks),
+                                               " and ",
+                                               PerSecond(usual.departures, usual.busyTicks))
+                                        : "",
+                    ".");
+    }
+    if (own.retries >= 0.5)
+    {
+        text += Text(" Meanwhile ",
+                     Packets(own.retries),
+                     " attempts to send fail at ",
+                     queue.name,
+                     usual.ticks > 0 ? Text(", against an ordinary ",
+                                            Rounded(usual.retries / usual.ticks * m_ticks, 2))
+                                     : "",
+                     ".");
+    }
+    return text;
+}
+
+std::string
+PathAccount::Words() const
+{
+    const std::string duration = Duration(m_ticks * SecondsOf(1));
+    std::string text;
+    if (m_buildsUp && !m_queues.empty())
+    {
+        const Queue& main = m_queues[0];
+        const std::string rise =
+            Text(" from ", Packets(main.first), " to ", Packets(main.peak), " packets");
+        text = Text("The backlog at ",
+                    main.name,
+                    m_ticks < 1 ? " jumps at once" + rise + "."
+                                : Text(" builds up",
+                                       rise,
+                                       " over ",
+                                       duration,
+                                       WordsOnFlows(),
+                                       ".",
+                                       WordsOnRates(main)));
+    }
+    else
+    {
+        text = Text(m_queues.empty() ? "No queue of packets builds up"
+                                     : "No queue on its way builds up",
+                    m_ticks >= 1 ? "; the event draws near over " + duration + WordsOnFlows()
+                                 : ", and the event comes at once",
+                    ".",
+                    m_queues.empty() || m_ticks < 1 ? "" : WordsOnRates(m_queues[0]));
+    }
+    for (std::size_t i = 1; i < m_queues.size(); ++i)
+    {
+        text += Text(" The backlog at ",
+                     m_queues[i].name,
+                     " rises to ",
+                     Packets(m_queues[i].peak),
+                     " packets.");
+    }
+    return text;
+}
+
+} // namespace ns3::rare

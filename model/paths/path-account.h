@@ -1,0 +1,109 @@
+// SPDX-License-Identifier: GPL-2.0-only
+
+#ifndef PATH_ACCOUNT_H
+#define PATH_ACCOUNT_H
+
+#include "path-story.h"
+
+#include "ns3/report-figure.h"
+
+namespace ns3::rare
+{
+
+using StoryList = std::vector<const PathStory*>; //!< Of several paths to one event
+
+/// What queues and flows do while no event is building up.
+struct OrdinaryTraffic
+{
+    /// @param story a further one, of a path or of a run that was left to chance
+    void Add(const PathStory& story);
+
+    /// @param flow its name @return its bytes in a tick; 0 if it was not seen
+    double RateOf(const std::string& flow) const;
+
+    /// @param queue its name @return its sums
+    QueueSums SumsOf(const std::string& queue) const;
+
+    /// @param story of a path @return the queue on the measure's way that rose most; empty if none
+    /// did
+    std::string MainQueueOf(const PathStory& story) const;
+
+    std::map<std::string, QueueSums> queues;                //!< By name
+    std::map<std::string, std::pair<double, double>> flows; //!< Their bytes and ticks, by name
+};
+
+/// How some alike paths lead to the event: the means over them, by which both words and charts go.
+class PathAccount
+{
+  public:
+    /**
+     * @param stories of those paths, at least one; they must outlive this
+     * @param ordinary what to compare them with; likewise
+     * @param mainQueue the name of the one to tell of first; empty if none builds up
+     */
+    PathAccount(StoryList stories, const OrdinaryTraffic& ordinary, const std::string& mainQueue);
+
+    /// @return the account in sentences
+    std::string Words() const;
+
+    /**
+     * @param measure whose event it is
+     * @param gap the mean seconds between its packets
+     * @return the backlogs and the rates over the time that leads to the event
+     */
+    std::vector<Chart> Charts(const Measure& measure, double gap) const;
+
+  private:
+    /// A queue that takes part.
+    struct Queue
+    {
+        std::string name;  //!< In words
+        QueueSums buildUp; //!< Of the mean path
+        double first{0};   //!< Its packets before that
+        double peak{0};    //!< Its most in it
+    };
+
+    /// A flow through such a queue.
+    struct Flow
+    {
+        std::string name; //!< In words
+        double bytes{0};  //!< In the build-up of the mean path
+        double usual{0};  //!< Those that it ordinarily sends in that time
+    };
+
+    /// Gives a value of one story at a lag, if the story has it.
+    using Reading = std::function<std::optional<double>(const PathStory&, double)>;
+
+    /// @return how the flows send in the build-up, as a clause; empty if nothing stands out
+    std::string WordsOnFlows() const;
+
+    /// @param queue the main one @return how it is fed and served, in sentences
+    std::string WordsOnRates(const Queue& queue) const;
+
+    /**
+     * Add a mean over the paths to a chart.
+     * @param chart that one
+     * @param name of the series
+     * @param lags in ticks, descending
+     * @param unit of the x axis, in ticks
+     * @param reading gives the values
+     * @param withSingles whether a few single paths go with it
+     */
+    void Draw(Chart& chart,
+              const std::string& name,
+              const std::vector<double>& lags,
+              double unit,
+              const Reading& reading,
+              bool withSingles) const;
+
+    StoryList m_stories;               //!< See the constructor
+    const OrdinaryTraffic& m_ordinary; //!< See the constructor
+    const bool m_buildsUp;             //!< Whether a queue does
+    double m_ticks{0};                 //!< Of the mean build-up
+    std::vector<Queue> m_queues;       //!< The main one first
+    std::vector<Flow> m_flows;         //!< The one that adds most first
+};
+
+} // namespace ns3::rare
+
+#endif // PATH_ACCOUNT_H

@@ -1,0 +1,262 @@
+// SPDX-License-Identifier: GPL-2.0-only
+
+#include "path-sample.h"
+
+#include <set>
+
+namespace ns3::rare
+{
+namespace
+{
+
+constexpr double SHARE = 0.05;        //!< Of the study's events, which the runs may take
+constexpr double JOB_EVENTS = 2500;   //!< Starting a worker and telling its story cost as many
+constexpr double FRESH_EVENTS = 2000; //!< Building a small network costs as many more
+constexpr std::size_t MOST_OWED = 8;  //!< Causes that get a path whatever that costs
+constexpr int MOST_TRIES = 4;         //!< For such a cause
+
+/// What is ordinary is known well enough after so many build-ups' time without one.
+constexpr double ORDINARY_SPANS = 20;
+
+/// Chooses the paths to check, and has that done.
+class Sampler
+{
+  public:
+    explicit Sampler(StudySession::Common& common)
+        : m_workforce(common.workforce),
+          m_seed(common.seed),
+          m_budget(SHARE * common.events)
+    {
+        for (const auto& [number, picked] : common.paths)
+        {
+            m_made.samples.push_back({&picked});
+        }
+    }
+
+    /// @return the samples
+    PathSamples Make()
+    {
+        // Of many queues, those that got furthest are the ones to see.
+        std::vector<PathSample*> order;
+        for (PathSample& sample : m_made.samples)
+        {
+            order.push_back(&sample);
+        }
+        std::stable_sort(order.begin(),
+                         order.end(),
+                         [](const PathSample* one, const PathSample* other) {
+                             return one->picked->pool.level > other->picked->pool.level;
+                         });
+        for (int tries = 0; tries < MOST_TRIES; ++tries)
+        {
+            std::vector<Choice> choices = Owed(order);
+            if (tries == 0)
+            {
+                AddAffordable(order, choices);
+            }
+            Check(choices);
+        }
+        for (PathSample& sample : m_made.samples)
+        {
+            std::stable_sort(sample.paths.begin(),
+                             sample.paths.end(),
+                             [](const auto& one, const auto& other) {
+                                 return one.picked->pick.key > other.picked->pick.key;
+                             });
+        }
+        SeeOrdinary();
+        return m_made;
+    }
+
+  private:
+    using Choice = std::pair<PathSample*, const PathPool::Path*>; //!< A path to check
+
+    /// @return about the cost of a run of so many ticks, in events
+    double CostOf(const PathSample& sample, int64_t ticks) const
+    {
+        return JOB_EVENTS + (m_workforce.setUp == Workforce::FRESH ? FRESH_EVENTS : 0) +
+               sample.picked->eventsPerTick * static_cast<double>(ticks);
+    }
+
+    /// Add a path to some choices.
+    void Choose(PathSample* sample, const PathPool::Path& path, std::vector<Choice>& choices)
+    {
+        m_chosen.insert(&path);
+        m_budget -= CostOf(*sample, path.pick.ticks);
+        choices.emplace_back(sample, &path);
+    }
+
+    /// @return the next path of each cause that has none yet
+    std::vector<Choice> Owed(const std::vector<PathSample*>& order)
+    {
+        std::vector<Choice> choices;
+        std::size_t owed = 0;
+        for (PathSample* sample : order)
+        {
+            for (const auto& [number, cause] : sample->picked->pool.causes)
+            {
+                const auto isOwn = [own = number](const PathSample::Path& path) {
+                    return path.picked->pick.cause == own;
+                };
+                const auto next = std::find_if(
+                    cause.paths.begin(),
+                    cause.paths.end(),
+                    [this](const PathPool::Path& path) { return m_chosen.count(&path) == 0; });
+                if (next != cause.paths.end() &&
+                    (++owed <= MOST_OWED || m_budget >= CostOf(*sample, next->pick.ticks)) &&
+                    std::none_of(sample->paths.begin(), sample->paths.end(), isOwn))
+                {
+                    Choose(sample, *next, choices);
+                }
+            }
+        }
+        return choices;
+    }
+
+    /// Add the next paths of each measure in turn, by their keys, while the budget lasts.
+    void AddAffordable(const std::vector<PathSample*>& order, std::vector<Choice>& choices)
+    {
+        for (std::size_t turn = 1; turn < PathPool::MOST; ++turn)
+        {
+            for (PathSample* sample : order)
+            {
+                const PathPool::Path* best = nullptr;
+                for (const auto& [number, cause] : sample->picked->pool.causes)
+                {
+                    for (const PathPool::Path& path : cause.paths)
+                    {
+                        best =
+                            m_chosen.count(&path) == 0 && (!best || path.pick.key > best->pick.key)
+                                ? &path
+                                : best;
+                    }
+                }
+                // To pass over a costly path would favour events that come early.
+                if (best && m_budget < CostOf(*sample, best->pick.ticks))
+                {
+                    return;
+                }
+                if (best)
+                {
+                    Choose(sample, *best, choices);
+                }
+            }
+        }
+    }
+
+    /// @return an attempt at a sample's measure, still without a journal
+    static PathCheck::Attempt AttemptOf(const PathSample& sample, int64_t ticks)
+    {
+        return {sample.picked->measure.get(),
+                sample.Target(),
+                sample.picked->plan.typical,
+                ticks,
+                0,
+                "",
+                {}};
+    }
+
+    /// Run the jobs of a task. @param take gets the number and the result of each that has one
+    void Run(PathCheck& task, const std::function<void(std::size_t, CheckedPath)>& take)
+    {
+        JobSeries series =
+            m_workforce.SeriesOf(task, Mixed(m_seed, ++m_series), {}, m_workforce.setUp);
+        series.end = task.attempts.size();
+        std::size_t number = 0;
+        series.take = [&](const void* result) {
+            CheckedPath checked = PathCheck::Unpack(result);
+            m_made.events += checked.events;
+            take(number++, std::move(checked));
+            return true;
+        };
+        while (!m_made.stop && number < series.end)
+        {
+            if (const JobSeries::End end = m_workforce.Run(series); end == JobSeries::CRASHED)
+            {
+                take(number++, {});
+                series.next = number;
+            }
+            else if (end != JobSeries::DONE)
+            {
+                m_made.stop = end;
+            }
+        }
+    }
+
+    /// Check some paths.
+    void Check(const std::vector<Choice>& choices)
+    {
+        PathCheck task;
+        for (const auto& [sample, path] : choices)
+        {
+            PathCheck::Attempt& attempt =
+                task.attempts.emplace_back(AttemptOf(*sample, path->pick.ticks));
+            attempt.setUpSeed = path->setUpSeed;
+            attempt.journal.assign(reinterpret_cast<const char*>(path->journal.data()),
+                                   path->journal.size() * sizeof(DrawJournal::Entry));
+        }
+        Run(task, [&](std::size_t number, CheckedPath checked) {
+            const auto [sample, path] = choices[number];
+            if (checked.hit)
+            {
+                sample->paths.push_back({path, std::move(checked)});
+            }
+            else
+            {
+                ++sample->failures;
+            }
+        });
+    }
+
+    /// Make a run that is left to chance, for each sample whose events come too early to compare
+    /// with.
+    void SeeOrdinary()
+    {
+        PathCheck task;
+        std::vector<PathSample*> samples;
+        for (PathSample& sample : m_made.samples)
+        {
+            std::set<std::string> queues;
+            double seen = 0;
+            double buildUp = 0;
+            for (const PathSample::Path& path : sample.paths)
+            {
+                const PathStory& story = path.checked.story;
+                buildUp += story.buildUp / static_cast<double>(sample.paths.size());
+                seen += story.queues.empty() ? 0 : story.queues[0].ordinary.ticks;
+                for (const PathStory::Queue& queue : story.queues)
+                {
+                    queues.insert(queue.name);
+                }
+            }
+            if (!queues.empty() && seen < ORDINARY_SPANS * buildUp && samples.size() < MOST_OWED)
+            {
+                const int64_t ticks = sample.paths[0].picked->pick.ticks +
+                                      std::llround(std::min(ORDINARY_SPANS * buildUp, 0x1p60));
+                task.attempts.emplace_back(AttemptOf(sample, ticks))
+                    .queues.assign(queues.begin(), queues.end());
+                samples.push_back(&sample);
+            }
+        }
+        Run(task, [&](std::size_t number, CheckedPath checked) {
+            samples[number]->ordinary.push_back(std::move(checked.story));
+        });
+    }
+
+    Workforce& m_workforce;                   //!< Runs the jobs
+    const uint64_t m_seed;                    //!< Of the study
+    double m_budget;                          //!< The events that are left
+    uint64_t m_series{0};                     //!< That were run
+    std::set<const PathPool::Path*> m_chosen; //!< So far
+    PathSamples m_made;                       //!< So far
+};
+
+} // namespace
+
+PathSamples
+PathSamples::Make(StudySession::Common& common)
+{
+    return Sampler(common).Make();
+}
+
+} // namespace ns3::rare

@@ -1,0 +1,46 @@
+// SPDX-License-Identifier: GPL-2.0-only
+
+#include "path-pool.h"
+
+namespace ns3::rare
+{
+
+void
+PathPool::Add(const PathHaul& haul, std::size_t measure, const std::vector<double>& grid)
+{
+    const std::size_t top = measure < PathHaul::MOST_MEASURES ? haul.parts[measure].top : 0;
+    if (top == 0 || grid[top - 1] < level)
+    {
+        return;
+    }
+    if (std::exchange(level, grid[top - 1]) < grid[top - 1])
+    {
+        causes.clear();
+    }
+    for (uint32_t cause = 0; cause < PathHaul::CAUSES; ++cause)
+    {
+        if (const double weight = haul.parts[measure].weights[cause]; weight > 0)
+        {
+            causes[cause].weight += weight;
+        }
+    }
+    for (std::size_t i = 0; i < haul.pickCount; ++i)
+    {
+        const PathHaul::Pick& pick = haul.picks[i];
+        if (pick.measure != measure)
+        {
+            continue;
+        }
+        std::vector<Path>& paths = causes[pick.cause].paths;
+        const auto place = std::partition_point(paths.begin(), paths.end(), [&](const Path& other) {
+            return other.pick.key >= pick.key;
+        });
+        if (place - paths.begin() < static_cast<std::ptrdiff_t>(MOST))
+        {
+            paths.insert(place, {pick, haul.job.SetUpSeed(), haul.Entries(pick)});
+            paths.resize(std::min(paths.size(), MOST));
+        }
+    }
+}
+
+} // namespace ns3::rare
