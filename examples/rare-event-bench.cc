@@ -292,12 +292,47 @@ CompareProgram(const ProgramCase& study)
               << std::endl;
 }
 
+/// Print what saving paths adds to the cost of a case.
+void
+ComparePaths(const ProgramCase& study)
+{
+    std::string folder = std::filesystem::temp_directory_path() / "rare-event-bench-XXXXXX";
+    if (!mkdtemp(folder.data()))
+    {
+        rare::Refuse("cannot make the folder ",
+                     folder,
+                     "; set TMPDIR to one that can be written to");
+    }
+    // The order of the four studies cancels a steady drift in the machine's speed.
+    std::array<double, 2> seconds{};
+    std::array<RareEventReport, 2> reports;
+    for (const bool saves : {false, true, true, false})
+    {
+        long megabytes = 0;
+        reports[saves] =
+            StudyCase(study, {saves ? "--paths=" + folder : "--maxSeconds=600"}, megabytes);
+        seconds[saves] += reports[saves].cpuSeconds / 2;
+    }
+    const auto files =
+        std::count_if(std::filesystem::directory_iterator(folder), {}, [](const auto& file) {
+            return file.path().extension() == ".json";
+        });
+    std::filesystem::remove_all(folder);
+    std::cout << std::setw(10) << study.name << ": " << seconds[0] << " s, and "
+              << seconds[1] / seconds[0] << " times that with paths (" << files
+              << " saved); the estimate is "
+              << (reports[0].estimates.back().value == reports[1].estimates.back().value
+                      ? "the same"
+                      : "ANOTHER")
+              << std::endl;
+}
+
 /// The program.
 void
 Run(int argc, char* argv[])
 {
     rare::Flags flags("rare-event-bench", "Measures the CPU time of each method to 10%.");
-    flags.Add("part", "rarity, programs, nodes, sources, curve, jobs or all", "all");
+    flags.Add("part", "rarity, programs, paths, nodes, sources, curve, jobs or all", "all");
     flags.Add("capacities", "Of the M/D/1/k queue whose rarity grows", "5,9,19,38,152");
     flags.Add("nodes", "The sizes of the network", "2,10,80,640");
     flags.Add("sources", "The counts of fluid sources", "20,60,200");
@@ -308,11 +343,12 @@ Run(int argc, char* argv[])
         cases.push_back(study.name);
         listed += study.name + ", ";
     }
-    flags.Add("case", "Of the part programs: " + listed + "or all", "all");
+    flags.Add("case", "Of the parts programs and paths: " + listed + "or all", "all");
     flags.Parse(argc, argv);
     const std::string chosen = flags.Choice("case", cases);
     const std::string part =
-        flags.Choice("part", {"rarity", "programs", "nodes", "sources", "curve", "jobs", "all"});
+        flags.Choice("part",
+                     {"rarity", "programs", "paths", "nodes", "sources", "curve", "jobs", "all"});
     const auto wanted = [&](const char* name, const std::vector<uint32_t>& sizes) {
         return part == name || part == "all" ? sizes : std::vector<uint32_t>();
     };
@@ -328,6 +364,10 @@ Run(int argc, char* argv[])
         if ((part == "programs" || part == "all") && (chosen == study.name || chosen == "all"))
         {
             CompareProgram(study);
+        }
+        if (part == "paths" && (chosen == study.name || chosen == "all"))
+        {
+            ComparePaths(study);
         }
     }
     for (const uint32_t nodes : wanted("nodes", flags.Wholes("nodes", 2, 10000)))

@@ -12,8 +12,8 @@ namespace ns3::rare
 namespace
 {
 
-constexpr double LEAST_RISE = 2;       //!< Packets over its mean, for a queue to build up
-constexpr double LEAST_DEVIATIONS = 3; //!< As many standard deviations, if it is not the main one
+constexpr double LEAST_RISE = PathStory::LEAST_RISE;
+constexpr double LEAST_DEVIATIONS = 3; //!< Over its mean, for a further queue to take part
 constexpr std::size_t MOST_QUEUES = 4; //!< In an account
 constexpr std::size_t MOST_FLOWS = 3;  //!< That are named in words
 constexpr double LEAST_EXCESS = 0.1;   //!< Of all bytes above the usual, for a flow to be named
@@ -52,8 +52,10 @@ OrdinaryTraffic::Add(const PathStory& story)
     }
     for (const PathStory::Flow& flow : story.flows)
     {
-        flows[flow.name].first += flow.ordinaryBytes;
-        flows[flow.name].second += flow.ordinaryTicks;
+        FlowSums& sums = flows[flow.name];
+        sums = {sums.packets + flow.ordinary.packets,
+                sums.bytes + flow.ordinary.bytes,
+                sums.ticks + flow.ordinary.ticks};
     }
 }
 
@@ -61,9 +63,9 @@ double
 OrdinaryTraffic::RateOf(const std::string& flow) const
 {
     const auto found = flows.find(flow);
-    return found == flows.end() || found->second.second == 0
+    return found == flows.end() || found->second.packets < LEAST_SEEN || found->second.ticks == 0
                ? 0
-               : found->second.first / found->second.second;
+               : found->second.bytes / found->second.ticks;
 }
 
 QueueSums
@@ -104,6 +106,7 @@ PathAccount::PathAccount(StoryList stories,
     for (const PathStory* story : m_stories)
     {
         m_ticks += share * story->buildUp;
+        m_lag += share * story->lag;
         for (const PathStory::Queue& own : story->queues)
         {
             Queue& queue = queues[own.name];
@@ -111,6 +114,7 @@ PathAccount::PathAccount(StoryList stories,
             queue.buildUp.Add(own.buildUp, share);
             queue.first += share * own.first;
             queue.peak += share * own.peak;
+            queue.leap += share * own.leap;
             activity[own.name] += own.onPath ? 1 + own.peak + own.buildUp.retries : 0;
         }
     }
@@ -139,16 +143,18 @@ PathAccount::PathAccount(StoryList stories,
         return riseOf(a) > riseOf(b);
     });
     m_queues.resize(std::min(m_queues.size(), MOST_QUEUES));
+    m_buildsUp = m_buildsUp && !m_queues.empty() && m_queues[0].peak - m_queues[0].first >= 1;
 
     std::map<std::string, double> bytes;
     for (const PathStory* story : m_stories)
     {
         for (const PathStory::Flow& flow : story->flows)
         {
-            const auto isPassed = [&](const Queue& queue) {
-                return std::count(flow.queues.begin(), flow.queues.end(), queue.name) > 0;
+            const auto takesPart = [&](const std::string& name) {
+                const auto isIt = [&](const Queue& queue) { return queue.name == name; };
+                return activity.at(name) > 0 || std::any_of(m_queues.begin(), m_queues.end(), isIt);
             };
-            if (std::any_of(m_queues.begin(), m_queues.end(), isPassed))
+            if (std::any_of(flow.queues.begin(), flow.queues.end(), takesPart))
             {
                 bytes[flow.name] += share * flow.bytes;
             }
@@ -186,7 +192,8 @@ PathAccount::WordsOnFlows() const
             clauses.push_back(Text("flow ",
                                    flow.name,
                                    flow.usual > 0 ? " sends at " + times(flow) + " its mean"
-                                                  : " begins to send"));
+                                                  : ", which is seldom seen otherwise, sends " +
+                                                        Rounded(flow.bytes, 2) + " bytes"));
         }
     }
     if (clauses.size() < m_flows.size() && all.usual > 0)
@@ -214,17 +221,18 @@ PathAccount::WordsOnRates(const Queue& queue) const
     const QueueSums& own = queue.buildUp;
     const QueueSums usual = m_ordinary.SumsOf(queue.name);
     std::string text;
+    const auto rate = [](double count, double ticks, double usualCount, double usualTicks) {
+        return PerSecond(count, ticks) +
+               (usualTicks > 0 && usualCount >= OrdinaryTraffic::LEAST_SEEN
+                    ? " (ordinarily " + PerSecond(usualCount, usualTicks) + ")"
+                    : "");
+    };
     if (m_buildsUp && own.busyTicks > 0)
     {
         text = Text(" Packets arrive there at ",
-                    PerSecond(own.arrivals, m_ticks),
+                    rate(own.arrivals, m_ticks, usual.arrivals, usual.ticks),
                     " and are served at ",
-                    PerSecond(own.departures, own.busyTicks),
-                    usual.busyTicks > 0 ? Text(", against an ordinary ",
-                                               PerSecond(usual.arrivals, usual.ticks),
-                                               " and ",
-                                               PerSecond(usual.departures, usual.busyTicks))
-                                        : "",
+                    rate(own.departures, own.busyTicks, usual.departures, usual.busyTicks),
                     ".");
     }
     if (own.retries >= 0.5)
@@ -233,9 +241,9 @@ PathAccount::WordsOnRates(const Queue& queue) const
                      Packets(own.retries),
                      " attempts to send fail at ",
                      queue.name,
-                     usual.ticks > 0 ? Text(", against an ordinary ",
-                                            Rounded(usual.retries / usual.ticks * m_ticks, 2))
-                                     : "",
+                     usual.ticks > 0
+                         ? " (ordinarily " + Rounded(usual.retries / usual.ticks * m_ticks, 2) + ")"
+                         : "",
                      ".");
     }
     return text;
@@ -245,32 +253,42 @@ std::string
 PathAccount::Words() const
 {
     const std::string duration = Duration(m_ticks * SecondsOf(1));
+    const Queue* main = m_queues.empty() ? nullptr : &m_queues[0];
     std::string text;
-    if (m_buildsUp && !m_queues.empty())
+    if (!m_buildsUp)
     {
-        const Queue& main = m_queues[0];
-        const std::string rise =
-            Text(" from ", Packets(main.first), " to ", Packets(main.peak), " packets");
+        text = m_ticks < 1 ? "No queue on its way builds up, and the event comes at once."
+               : main ? "No queue on its way builds up. The event draws near over " + duration +
+                            WordsOnFlows() + "." + WordsOnRates(*main)
+                      : "The measure's level rises over " + duration + ".";
+    }
+    // Rates say nothing of a batch that comes in no time.
+    else if (m_ticks < 1 ||
+             (main->leap >= LEAST_RISE && main->leap > (main->peak - main->first) / 2))
+    {
         text = Text("The backlog at ",
-                    main.name,
-                    m_ticks < 1 ? " jumps at once" + rise + "."
-                                : Text(" builds up",
-                                       rise,
-                                       " over ",
-                                       duration,
-                                       WordsOnFlows(),
-                                       ".",
-                                       WordsOnRates(main)));
+                    main->name,
+                    " gains ",
+                    Packets(main->leap),
+                    " packets at once, and gets to ",
+                    Packets(main->peak),
+                    ".");
     }
     else
     {
-        text = Text(m_queues.empty() ? "No queue of packets builds up"
-                                     : "No queue on its way builds up",
-                    m_ticks >= 1 ? "; the event draws near over " + duration + WordsOnFlows()
-                                 : ", and the event comes at once",
+        text = Text("The backlog at ",
+                    main->name,
+                    " builds up from ",
+                    Packets(main->first),
+                    " to ",
+                    Packets(main->peak),
+                    " packets over ",
+                    duration,
+                    WordsOnFlows(),
                     ".",
-                    m_queues.empty() || m_ticks < 1 ? "" : WordsOnRates(m_queues[0]));
+                    WordsOnRates(*main));
     }
+    text += m_lag >= 1 ? " The event follows " + Duration(m_lag * SecondsOf(1)) + " later." : "";
     for (std::size_t i = 1; i < m_queues.size(); ++i)
     {
         text += Text(" The backlog at ",

@@ -15,10 +15,12 @@ using StoryList = std::vector<const PathStory*>; //!< Of several paths to one ev
 /// What queues and flows do while no event is building up.
 struct OrdinaryTraffic
 {
+    static constexpr double LEAST_SEEN = 20; //!< Packets, for an ordinary rate to be quoted
+
     /// @param story a further one, of a path or of a run that was left to chance
     void Add(const PathStory& story);
 
-    /// @param flow its name @return its bytes in a tick; 0 if it was not seen
+    /// @param flow its name @return its bytes in a tick; 0 if it was hardly seen
     double RateOf(const std::string& flow) const;
 
     /// @param queue its name @return its sums
@@ -28,8 +30,8 @@ struct OrdinaryTraffic
     /// did
     std::string MainQueueOf(const PathStory& story) const;
 
-    std::map<std::string, QueueSums> queues;                //!< By name
-    std::map<std::string, std::pair<double, double>> flows; //!< Their bytes and ticks, by name
+    std::map<std::string, QueueSums> queues; //!< By name
+    std::map<std::string, FlowSums> flows;   //!< Likewise
 };
 
 /// How some alike paths lead to the event: the means over them, by which both words and charts go.
@@ -61,6 +63,7 @@ class PathAccount
         QueueSums buildUp; //!< Of the mean path
         double first{0};   //!< Its packets before that
         double peak{0};    //!< Its most in it
+        double leap{0};    //!< The most that it gained in one instant
     };
 
     /// A flow through such a queue.
@@ -98,8 +101,9 @@ class PathAccount
 
     StoryList m_stories;               //!< See the constructor
     const OrdinaryTraffic& m_ordinary; //!< See the constructor
-    const bool m_buildsUp;             //!< Whether a queue does
+    bool m_buildsUp;                   //!< Whether a queue does
     double m_ticks{0};                 //!< Of the mean build-up
+    double m_lag{0};                   //!< From its end to the event
     std::vector<Queue> m_queues;       //!< The main one first
     std::vector<Flow> m_flows;         //!< The one that adds most first
 };

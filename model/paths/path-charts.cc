@@ -94,8 +94,8 @@ PathAccount::Draw(Chart& chart,
 std::vector<Chart>
 PathAccount::Charts(const Measure& measure, double gap) const
 {
-    const double span =
-        std::max(MARGIN * m_ticks, std::isfinite(gap) ? LEAST_GAPS * gap / SecondsOf(1) : 1);
+    const double span = std::max(MARGIN * m_ticks + m_lag,
+                                 std::isfinite(gap) ? LEAST_GAPS * gap / SecondsOf(1) : 1);
     const double seconds = span * SecondsOf(1);
     const double unit = (seconds >= 2 ? 1 : seconds >= 2e-3 ? 1e-3 : 1e-6) / SecondsOf(1);
     const std::string xLabel = Text("time, with the event at 0 (",
@@ -179,7 +179,7 @@ PathAccount::Charts(const Measure& measure, double gap) const
     Chart rates{m_queues.empty() ? "" : "Arrivals and service at " + m_queues[0].name,
                 xLabel,
                 "packets in a second"};
-    if (m_buildsUp && !m_queues.empty())
+    if (m_buildsUp)
     {
         const auto around =
             [&](PathStory::Series PathStory::Queue::*series, const PathStory& story, double lag) {
@@ -203,7 +203,7 @@ PathAccount::Charts(const Measure& measure, double gap) const
         };
         const QueueSums usual = m_ordinary.SumsOf(m_queues[0].name);
         Draw(rates, "arrivals", coarse, unit, arrivals, false);
-        if (usual.busyTicks > 0)
+        if (usual.busyTicks > 0 && usual.departures >= OrdinaryTraffic::LEAST_SEEN)
         {
             AddOrdinary(rates,
                         "ordinary arrivals",
@@ -211,7 +211,7 @@ PathAccount::Charts(const Measure& measure, double gap) const
                         usual.arrivals / usual.ticks / SecondsOf(1));
         }
         Draw(rates, "service, while there is a packet", coarse, unit, service, false);
-        if (usual.busyTicks > 0)
+        if (usual.busyTicks > 0 && usual.departures >= OrdinaryTraffic::LEAST_SEEN)
         {
             AddOrdinary(rates,
                         "ordinary service",

@@ -121,15 +121,19 @@ class CheckRun : public PathRun
     {
         if (!m_attempt.queues.empty())
         {
-            m_checked.story =
-                m_timeline.Tell(m_timeline.End(), m_timeline.End(), {}, m_attempt.queues);
+            const PathTimeline::Moment end = m_timeline.End();
+            m_checked.story = m_timeline.Tell({end, end}, end, {}, m_attempt.queues);
         }
         else if (m_burst)
         {
             m_checked.hit = true;
-            m_checked.story = m_timeline.Tell(m_burst->rise, m_burst->end, Probe().Path(), {});
+            const QueueList path = Probe().Path();
+            PathTimeline::BuildUp buildUp{m_burst->rise, m_burst->end};
+            buildUp =
+                m_attempt.measure->Traits().isAge ? m_timeline.OfBacklog(buildUp, path) : buildUp;
+            m_checked.story = m_timeline.Tell(buildUp, m_burst->end, path, {});
             m_course.marks = m_burst->marks.Marks();
-            m_course.buildUp = m_burst->rise.tick;
+            m_course.buildUp = buildUp.from.tick;
             // What follows the event lasts about as long as what led to it, or some dozen events.
             const int64_t earlier =
                 m_course.marks.empty()
@@ -155,7 +159,7 @@ class CheckRun : public PathRun
     /// Hits with no low level between them. The first is the path's event.
     struct Burst
     {
-        PathTimeline::Moment rise; //!< See PathTimeline::Tell()
+        PathTimeline::Moment rise; //!< See PathTimeline::BuildUp
         PathTimeline::Moment end;  //!< After the first hit
         MarkLog marks;             //!< Up to it
     };

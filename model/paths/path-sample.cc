@@ -9,14 +9,16 @@ namespace ns3::rare
 namespace
 {
 
-constexpr double SHARE = 0.05;        //!< Of the study's events, which the runs may take
-constexpr double JOB_EVENTS = 2500;   //!< Starting a worker and telling its story cost as many
-constexpr double FRESH_EVENTS = 2000; //!< Building a small network costs as many more
-constexpr std::size_t MOST_OWED = 8;  //!< Causes that get a path whatever that costs
-constexpr int MOST_TRIES = 4;         //!< For such a cause
+constexpr double SHARE = 0.05;          //!< Of the study's events, which the runs may take
+constexpr double CHECK_EVENTS = 250000; //!< The start and the checks of any study cost as many more
+constexpr double JOB_EVENTS = 2500;     //!< Starting a worker and telling its story cost as many
+constexpr double FRESH_EVENTS = 2000;   //!< Building a small network costs as many more
+constexpr std::size_t MOST_OWED = 8;    //!< Causes that get a path whatever that costs
+constexpr int MOST_TRIES = 4;           //!< For such a cause
 
 /// What is ordinary is known well enough after so many build-ups' time without one.
 constexpr double ORDINARY_SPANS = 20;
+constexpr double ORDINARY_PACKETS = 400; //!< And after so many packets, which give a rate to 5%
 
 /// Chooses the paths to check, and has that done.
 class Sampler
@@ -25,7 +27,8 @@ class Sampler
     explicit Sampler(StudySession::Common& common)
         : m_workforce(common.workforce),
           m_seed(common.seed),
-          m_budget(SHARE * common.events)
+          m_budget(SHARE * (common.events + CHECK_EVENTS)),
+          m_mostOwed(m_budget)
     {
         for (const auto& [number, picked] : common.paths)
         {
@@ -86,6 +89,25 @@ class Sampler
         choices.emplace_back(sample, &path);
     }
 
+    /// @return the unchecked path of a cause with the highest key that the budget allows; or else
+    /// its cheapest
+    const PathPool::Path* FirstOf(PathSample& sample, const PathPool::Cause& cause) const
+    {
+        const PathPool::Path* best = nullptr;
+        bool passed = false;
+        for (const PathPool::Path& path : cause.paths)
+        {
+            if (m_chosen.count(&path) == 0 &&
+                (!best || (CostOf(sample, best->pick.ticks) > m_mostOwed &&
+                           path.pick.ticks < best->pick.ticks)))
+            {
+                passed = std::exchange(best, &path) != nullptr;
+            }
+        }
+        sample.favoursEarly = sample.favoursEarly || passed;
+        return best;
+    }
+
     /// @return the next path of each cause that has none yet
     std::vector<Choice> Owed(const std::vector<PathSample*>& order)
     {
@@ -98,13 +120,12 @@ class Sampler
                 const auto isOwn = [own = number](const PathSample::Path& path) {
                     return path.picked->pick.cause == own;
                 };
-                const auto next = std::find_if(
-                    cause.paths.begin(),
-                    cause.paths.end(),
-                    [this](const PathPool::Path& path) { return m_chosen.count(&path) == 0; });
-                if (next != cause.paths.end() &&
-                    (++owed <= MOST_OWED || m_budget >= CostOf(*sample, next->pick.ticks)) &&
-                    std::none_of(sample->paths.begin(), sample->paths.end(), isOwn))
+                const PathPool::Path* next =
+                    std::none_of(sample->paths.begin(), sample->paths.end(), isOwn)
+                        ? FirstOf(*sample, cause)
+                        : nullptr;
+                if (++owed <= MOST_OWED ? next != nullptr
+                                        : next && m_budget >= CostOf(*sample, next->pick.ticks))
                 {
                     Choose(sample, *next, choices);
                 }
@@ -229,10 +250,13 @@ class Sampler
                     queues.insert(queue.name);
                 }
             }
-            if (!queues.empty() && seen < ORDINARY_SPANS * buildUp && samples.size() < MOST_OWED)
+            const double wanted =
+                std::max(ORDINARY_SPANS * buildUp,
+                         ORDINARY_PACKETS * sample.picked->plan.gap / SecondsOf(1));
+            if (!queues.empty() && seen < wanted && samples.size() < MOST_OWED)
             {
-                const int64_t ticks = sample.paths[0].picked->pick.ticks +
-                                      std::llround(std::min(ORDINARY_SPANS * buildUp, 0x1p60));
+                const int64_t ticks =
+                    sample.paths[0].picked->pick.ticks + std::llround(std::min(wanted, 0x1p60));
                 task.attempts.emplace_back(AttemptOf(sample, ticks))
                     .queues.assign(queues.begin(), queues.end());
                 samples.push_back(&sample);
@@ -246,6 +270,7 @@ class Sampler
     Workforce& m_workforce;                   //!< Runs the jobs
     const uint64_t m_seed;                    //!< Of the study
     double m_budget;                          //!< The events that are left
+    const double m_mostOwed;                  //!< Those that there were at first
     uint64_t m_series{0};                     //!< That were run
     std::set<const PathPool::Path*> m_chosen; //!< So far
     PathSamples m_made;                       //!< So far

@@ -30,6 +30,7 @@ struct PathSample
     const PickedPaths* picked;         //!< All that were picked
     std::vector<Path> paths{};         //!< The highest keys first
     std::size_t failures{0};           //!< Runs that did not come to the event
+    bool favoursEarly{false};          //!< Whether a path was passed over, as its event comes late
     std::vector<PathStory> ordinary{}; //!< Of runs that were left to chance
 };
 

@@ -9,6 +9,7 @@
 #include "ns3/program-invocation.h"
 #include "ns3/shell-command.h"
 
+#include <filesystem>
 #include <set>
 
 namespace ns3::rare
@@ -134,22 +135,35 @@ FigureOf(const PathSample& sample, const Group& group, const OrdinaryTraffic& or
     }
     const PathAccount account(stories, ordinary, group.queue);
     const std::string words = Text(
-        "How ",
+        "This is how ",
         picked.measure->EventName(picked.pool.level),
-        " comes about",
+        " happens",
         group.share > 0.995  ? ""
         : group.share < 0.01 ? " in under 1% of the cases"
                              : Text(" in about ", std::round(100 * group.share), "% of the cases"),
-        stories.size() == 1 ? ", as one path shows it. "
-                            : Text(", as the mean of ", stories.size(), " paths shows it. "),
+        stories.size() == 1 ? ", in one path. "
+                            : Text(", in the mean of ", stories.size(), " paths. "),
         group.cause > 0
             ? "It begins with unlikely draws of " + picked.causeNames.at(group.cause) + ". "
             : "",
         account.Words(),
+        sample.favoursEarly
+            ? " Runs are long, so a path whose event comes early was taken; a later one may differ."
+            : "",
         picked.trusted
             ? ""
             : " The estimate is not trusted, so other ways to the event may be likelier.");
     return {Figure::PATHS, {words}, account.Charts(*picked.measure, picked.plan.gap)};
+}
+
+/// @return a file's name from the folder in which the program was started, if it lies under that
+std::string
+AsTyped(const std::string& file)
+{
+    const std::string folder = Invocation::Own(false).folder + "/";
+    std::error_code error;
+    const std::string whole = std::filesystem::absolute(file, error);
+    return whole.rfind(folder, 0) == 0 ? whole.substr(folder.size()) : whole;
 }
 
 /// @return the command that replays a path in this program
@@ -195,7 +209,8 @@ Save(const PathSample& sample, const SavedPath& frame, const PathFolder& folder,
         contents.emplace_back(Text("-", i + 1, ".json"),
                               TextOf(frame, sample, sample.paths[saved[i]]));
     }
-    folder.Save(sample.picked->measure->name, [&](const std::string& stem) {
+    folder.Save(sample.picked->measure->name, [&](const std::string& whole) {
+        const std::string stem = AsTyped(whole);
         contents[0].second.clear();
         for (std::size_t i = 0; i < groups.size(); ++i)
         {

@@ -47,12 +47,21 @@ struct QueueSums
     double retries{0};    //!< Failed attempts to send one
 };
 
+/// What a flow sent in some time.
+struct FlowSums
+{
+    double packets{0}; //!< How many
+    double bytes{0};   //!< Their bytes
+    double ticks{0};   //!< That time
+};
+
 /// What the queues and flows did on the way to one event, and before that.
 struct PathStory
 {
     /// A number for each of LagOf(), as far back as the run goes. Its first is that of the event.
     using Series = std::vector<float>;
 
+    static constexpr double LEAST_RISE = 2; //!< Packets over its mean, for a queue to build up
     static constexpr double LAGS_PER_OCTAVE = 16; //!< The lags then differ by 4%
 
     /// @param index in a series @return the ticks before the event. All paths share these.
@@ -76,6 +85,7 @@ struct PathStory
                     buildUp,
                     first,
                     peak,
+                    leap,
                     backlog,
                     arrivals,
                     departures,
@@ -88,6 +98,7 @@ struct PathStory
         QueueSums buildUp;  //!< In that
         double first{0};    //!< Its packets before that
         double peak{0};     //!< Its most in it
+        double leap{0};     //!< The most that it gained in one instant of it
         Series backlog;     //!< Its packets
         Series arrivals;    //!< From then until the event
         Series departures;  //!< Likewise
@@ -101,13 +112,12 @@ struct PathStory
         /// @param archive writes or reads the fields
         void Transfer(PlanArchive& archive)
         {
-            archive(name, queues, ordinaryBytes, ordinaryTicks, bytes, sent);
+            archive(name, queues, ordinary.packets, ordinary.bytes, ordinary.ticks, bytes, sent);
         }
 
         std::string name;                //!< In words
         std::vector<std::string> queues; //!< Those of them that it has passed
-        double ordinaryBytes{0};         //!< After its first packet, until the build-up
-        double ordinaryTicks{0};         //!< That time
+        FlowSums ordinary;               //!< After its first packet, until the build-up
         double bytes{0};                 //!< In the build-up
         Series sent;                     //!< Its bytes from then until the event
     };
@@ -115,11 +125,12 @@ struct PathStory
     /// @param archive writes or reads the fields
     void Transfer(PlanArchive& archive)
     {
-        archive(buildUp, progress, queues, flows);
+        archive(buildUp, lag, progress, queues, flows);
     }
 
-    double buildUp{0};         //!< Ticks since the measure's level was last as low as usual
-    Series progress;           //!< That level
+    double buildUp{0}; //!< Its ticks, from when the level was last as low as usual
+    double lag{0};     //!< The ticks from its end to the event, in which a late packet waits
+    Series progress;   //!< That level
     std::vector<Queue> queues; //!< Those that rose most
     std::vector<Flow> flows;   //!< See Flow
 };

@@ -29,6 +29,15 @@ NameOf(const RareEventPacket& packet)
                 packet.protocol == FlowFilter::TCP ? " (TCP)" : "");
 }
 
+/// @return whether a list has a queue; each listing of the queues makes adapters of its own
+bool
+IsAmong(const QueueAdapter& queue, const QueueList& list)
+{
+    return std::any_of(list.begin(), list.end(), [&](const QueuePtr& own) {
+        return own->name == queue.name;
+    });
+}
+
 } // namespace
 
 PathTimeline::PathTimeline()
@@ -157,6 +166,7 @@ PathTimeline::State::Add(const Record& record)
     {
         flows.resize(std::max<std::size_t>(flows.size(), record.flow + 1));
         Flow& flow = flows[record.flow];
+        flow.packets += flow.since >= 0 ? 1 : 0;
         flow.bytes += flow.since >= 0 ? record.amount : 0;
         flow.since = flow.since >= 0 ? flow.since : record.tick;
     }
@@ -172,31 +182,81 @@ PathTimeline::Advance(State& state, std::size_t& from, std::size_t to) const
     }
 }
 
+PathTimeline::BuildUp
+PathTimeline::OfBacklog(const BuildUp& ofDelay, const QueueList& path) const
+{
+    State state = m_old;
+    std::size_t place = m_dropped;
+    Advance(state, place, ofDelay.from.records);
+    const auto at = [this](std::size_t index) -> const Record& {
+        return m_records[index - m_dropped];
+    };
+    const auto usual = [&](uint32_t queue) {
+        return state.queues[queue].At(ofDelay.from.tick).Mean();
+    };
+    std::optional<std::size_t> peak;
+    for (double most = PathStory::LEAST_RISE; place < ofDelay.to.records; ++place)
+    {
+        const Record& record = at(place);
+        if (record.kind == Record::BACKLOG && record.amount - usual(record.queue) >= most &&
+            IsAmong(*m_watches[record.queue].queue, path))
+        {
+            most = record.amount - usual(record.queue);
+            peak = place;
+        }
+    }
+    if (!peak)
+    {
+        return ofDelay;
+    }
+    const uint32_t queue = at(*peak).queue;
+    std::size_t first = *peak;
+    for (place = *peak; place-- > m_dropped;)
+    {
+        if (at(place).kind == Record::BACKLOG && at(place).queue == queue &&
+            at(place).amount <= usual(queue))
+        {
+            break;
+        }
+        first = at(place).kind == Record::ARRIVAL && at(place).queue == queue ? place : first;
+    }
+    return {{first, at(first).tick}, {*peak + 1, at(*peak).tick}};
+}
+
 PathStory
-PathTimeline::Tell(const Moment& rise,
+PathTimeline::Tell(const BuildUp& buildUp,
                    const Moment& event,
                    const QueueList& path,
                    const std::vector<std::string>& wanted) const
 {
+    const auto& [from, to] = buildUp;
     State before = m_old;
     std::size_t place = m_dropped;
-    Advance(before, place, rise.records);
+    Advance(before, place, from.records);
     // So too the build-up begins with a packet.
-    if (place < event.records && m_records[place - m_dropped].kind == Record::ARRIVAL)
+    if (place < to.records && m_records[place - m_dropped].kind == Record::ARRIVAL)
     {
         Advance(before, place, place + 1);
     }
     State after = before;
     std::vector<double> peaks(m_watches.size());
-    while (place < event.records)
+    std::vector<double> leaps(m_watches.size());
+    std::vector<std::pair<int64_t, double>> instants(m_watches.size(),
+                                                     {-1, 0}); // With their first packets
+    while (place < to.records)
     {
         const Record& record = m_records[place - m_dropped];
-        Advance(after, place, place + 1);
-        if (record.kind != Record::PROGRESS)
+        if (const uint32_t i = record.queue; record.kind != Record::PROGRESS)
         {
-            peaks[record.queue] =
-                std::max({peaks[record.queue], after.queues[record.queue].packets, 1.0});
+            const double packets =
+                record.kind == Record::BACKLOG ? record.amount : after.queues[i].packets;
+            instants[i] = instants[i].first == record.tick
+                              ? instants[i]
+                              : std::pair(record.tick, after.queues[i].packets);
+            peaks[i] = std::max({peaks[i], packets, 1.0});
+            leaps[i] = std::max(leaps[i], packets - instants[i].second);
         }
+        Advance(after, place, place + 1);
     }
 
     std::vector<std::pair<PathStory::Queue, uint32_t>> told;
@@ -204,14 +264,15 @@ PathTimeline::Tell(const Moment& rise,
     {
         PathStory::Queue queue;
         queue.name = m_watches[i].queue->name;
-        queue.onPath = std::any_of(path.begin(), path.end(), [&](const QueuePtr& own) {
-            return own->name == queue.name;
-        });
-        queue.ordinary = before.queues[i].At(rise.tick);
-        queue.buildUp = after.queues[i].At(event.tick);
+        // A measure that names no queue may be about any.
+        queue.onPath = path.empty() ? peaks[i] > 0 && !m_watches[i].queue->isClass
+                                    : IsAmong(*m_watches[i].queue, path);
+        queue.ordinary = before.queues[i].At(from.tick);
+        queue.buildUp = after.queues[i].At(to.tick);
         queue.buildUp.Add(queue.ordinary, -1);
         queue.first = before.queues[i].packets;
         queue.peak = std::max(peaks[i], queue.first);
+        queue.leap = leaps[i];
         // A class of a queue disc is part of another queue.
         if (wanted.empty() ? queue.onPath || (peaks[i] > 0 && !m_watches[i].queue->isClass)
                            : std::count(wanted.begin(), wanted.end(), queue.name) > 0)
@@ -228,7 +289,8 @@ PathTimeline::Tell(const Moment& rise,
     told.resize(std::min(told.size(), std::max(MOST_QUEUES, wanted.size())));
 
     PathStory story;
-    story.buildUp = static_cast<double>(event.tick - rise.tick);
+    story.buildUp = static_cast<double>(to.tick - from.tick);
+    story.lag = static_cast<double>(event.tick - to.tick);
     std::vector<uint32_t> queues;
     std::vector<uint32_t> flows;
     for (const auto& [queue, number] : told)
@@ -242,9 +304,10 @@ PathTimeline::Tell(const Moment& rise,
         PathStory::Flow flow{
             m_flows[i].name,
             {},
-            early.bytes,
-            static_cast<double>(early.since < 0 ? 0
-                                                : std::max<int64_t>(rise.tick - early.since, 0)),
+            {early.packets,
+             early.bytes,
+             static_cast<double>(early.since < 0 ? 0
+                                                 : std::max<int64_t>(from.tick - early.since, 0))},
             after.flows[i].bytes - early.bytes,
             {}};
         for (const auto& [queue, number] : told)

@@ -30,14 +30,29 @@ class PathTimeline : private QueueListener
     /// @return the end of the log
     Moment End() const;
 
+    /// The time in which an event builds up.
+    struct BuildUp
+    {
+        Moment from; //!< The place before its first event, and that event's time
+        Moment to;   //!< The place after its last
+    };
+
     /**
-     * @param rise the place before the event with which the build-up began, and that event's time
-     * @param event the place after the rare one
+     * A delay grows only after the backlog has, and goes on growing while that falls.
+     * @param ofDelay the build-up of one
+     * @param path the queues that its packets pass
+     * @return the build-up of the queue that rose most meanwhile; the same one if none did
+     */
+    BuildUp OfBacklog(const BuildUp& ofDelay, const QueueList& path) const;
+
+    /**
+     * @param buildUp of an event
+     * @param event the place after that
      * @param path the queues that the measure's packets pass
      * @param wanted the names of queues to tell of, in place of those that rose most
      * @return the story
      */
-    PathStory Tell(const Moment& rise,
+    PathStory Tell(const BuildUp& buildUp,
                    const Moment& event,
                    const QueueList& path,
                    const std::vector<std::string>& wanted) const;
@@ -82,7 +97,8 @@ class PathTimeline : private QueueListener
         /// The part of one flow.
         struct Flow
         {
-            double bytes{0};   //!< Without its first packet
+            double packets{0}; //!< Without the first
+            double bytes{0};   //!< Of those
             int64_t since{-1}; //!< The tick of that; negative before it
         };
 

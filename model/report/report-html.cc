@@ -172,7 +172,12 @@ PageOf(const RareEventReport& report)
     std::string summary;
     for (const std::string& sentence : report.summary)
     {
-        summary += Element("p", sentence);
+        const auto showsIt = [&](const auto& figure) {
+            return !figure->paragraphs.empty() && sentence.rfind(figure->paragraphs[0], 0) == 0;
+        };
+        summary += std::any_of(report.figures.begin(), report.figures.end(), showsIt)
+                       ? ""
+                       : Element("p", sentence);
     }
     const std::string versions =
         Text("With rare-event ",

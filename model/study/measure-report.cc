@@ -144,14 +144,14 @@ class MeasureReporter
         }
         const auto& [level, stages] = *m_study.history.rbegin();
         Chart chart{m_measure.EventName(level),
-                    "simulator events",
+                    "millions of simulator events",
                     Text("estimate, with its ", Percent(m_brief.settings.confidence), " interval"),
                     true};
-        chart.series = {{"trusted", Chart::LINE}, {"not yet trusted", Chart::OPEN_POINTS}};
+        chart.series = {{"trusted", Chart::POINTS}, {"not yet trusted", Chart::OPEN_POINTS}};
         for (const MeasureStudy::Stage& stage : stages)
         {
             chart.series[stage.trusted ? 0 : 1].points.push_back(
-                {stage.events, stage.value, stage.lower, stage.upper});
+                {stage.events / 1e6, stage.value, stage.lower, stage.upper});
         }
         m_report.figures.push_back(
             std::make_shared<Figure>(Figure{Figure::CONVERGENCE, {}, {std::move(chart)}}));

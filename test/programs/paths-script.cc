@@ -110,10 +110,9 @@ BuildWifi(const NodeContainer& nodes, bool pcap)
     WifiMacHelper mac;
     mac.SetType("ns3::AdhocWifiMac");
     const NetDeviceContainer devices = wifi.Install(phy, mac, nodes);
-    const InetSocketAddress sink(
-        Ipv4AddressHelper("10.0.0.0", "255.255.255.0").Assign(devices).GetAddress(2),
-        9);
-    NeighborCacheHelper().PopulateNeighborCache();
+    const auto interfaces = Ipv4AddressHelper("10.0.0.0", "255.255.255.0").Assign(devices);
+    NeighborCacheHelper().PopulateNeighborCache(interfaces);
+    const InetSocketAddress sink(interfaces.GetAddress(2), 9);
     PacketSinkHelper("ns3::UdpSocketFactory", sink)
         .Install(nodes.Get(2))
         .Get(0)
@@ -149,7 +148,7 @@ BuildLink(const NodeContainer& nodes, uint32_t places, bool pcap)
     {
         // A transfer whose window is too small to fill the queue by itself.
         Config::SetDefault("ns3::TcpSocket::SegmentSize", UintegerValue(946));
-        Config::SetDefault("ns3::TcpSocket::RcvBufSize", UintegerValue(6 * 946));
+        Config::SetDefault("ns3::TcpSocket::SndBufSize", UintegerValue(6 * 946));
         const InetSocketAddress server(sink.GetIpv4(), 80);
         PacketSinkHelper("ns3::TcpSocketFactory", server).Install(nodes.Get(1));
         BulkSendHelper("ns3::TcpSocketFactory", server).Install(nodes.Get(0));

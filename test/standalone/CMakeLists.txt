@@ -73,6 +73,10 @@ add_executable(rare-event-own-script ../programs/own-script.cc)
 target_link_libraries(rare-event-own-script PRIVATE rare-event)
 target_compile_options(rare-event-own-script PRIVATE -O0)
 
+add_executable(rare-event-paths-study ../programs/paths-study.cc)
+target_link_libraries(rare-event-paths-study PRIVATE rare-event)
+target_compile_options(rare-event-paths-study PRIVATE -O0)
+
 add_executable(rare-event-phased-script ../programs/phased-script.cc)
 target_link_libraries(rare-event-phased-script PRIVATE rare-event ${libcsma})
 

@@ -1,0 +1,84 @@
+// SPDX-License-Identifier: GPL-2.0-only
+
+// A script that runs its own studies of an M/M/1 queue, and counts its own drops.
+
+#include "ns3/core-module.h"
+#include "ns3/node.h"
+#include "ns3/rare-event-module.h"
+
+#include <iostream>
+
+using namespace ns3;
+
+int
+main(int argc, char* argv[])
+{
+    std::string habit;
+    std::string label = "server";
+    uint32_t places = 30;
+    CommandLine line;
+    line.AddValue("habit", "builds, draws, sizes, event or studies", habit);
+    line.AddValue("label", "The name of what is measured", label);
+    line.AddValue("places", "Of the queue", places);
+    line.Parse(argc, argv);
+
+    std::vector<Time> drops;
+    const auto build = [&](RareEventHelper& study) {
+        const auto service =
+            CreateObjectWithAttributes<ExponentialRandomVariable>("Mean",
+                                                                  DoubleValue(0.001),
+                                                                  "Bound",
+                                                                  DoubleValue(0));
+        const auto server = CreateObjectWithAttributes<BareServer>("ServiceTime",
+                                                                   PointerValue(service),
+                                                                   "Capacity",
+                                                                   UintegerValue(places));
+        const std::function<void(Ptr<const Packet>)> count = [&](Ptr<const Packet>) {
+            drops.push_back(Simulator::Now());
+        };
+        server->TraceConnectWithoutContext("Drop", Callback<void, Ptr<const Packet>>(count));
+        ApplicationContainer source = PoissonHelper(server, 400).Install(CreateObject<Node>());
+        if (habit == "builds" || habit == "draws")
+        {
+            source.Start(Seconds(CreateObject<UniformRandomVariable>()->GetValue(0, 0.1)));
+            Simulator::Stop(Seconds(0.5));
+        }
+        if (habit == "event")
+        {
+            study.MeasureEvent(
+                label,
+                [=] { return server->GetNPackets(); },
+                [=] { return server->GetNPackets() == places; });
+        }
+        else if (RareEventMeasure loss = study.MeasureLoss(server).Named(label); habit == "sizes")
+        {
+            loss.AtBufferSizes({QueueSize("6p"), QueueSize("9p"), QueueSize("12p")});
+        }
+    };
+    try
+    {
+        for (int left = habit == "studies" ? 3 : 1; left > 0; --left, ++places)
+        {
+            RareEventHelper study;
+            if (habit != "builds")
+            {
+                build(study);
+            }
+            const RareEventReport report = habit == "builds" ? study.Run(build) : study.Run();
+            report.WriteJson("own.json");
+            report.WriteHtml("own.html");
+            std::cout << "value " << report.estimates.back().value.value_or(0) << "\nmisses";
+            for (const Time& time : drops)
+            {
+                std::cout << ' ' << time.GetTimeStep();
+            }
+            std::cout << std::endl;
+            Simulator::Destroy();
+        }
+    }
+    catch (const RareEventError& error)
+    {
+        std::cerr << "error: " << error.what() << std::endl;
+        return 1;
+    }
+}
