@@ -264,7 +264,7 @@ CheckQuestion(const rare::StudyFlags& flags)
         question.*part.text = flags.Given(part.flag) ? flags.Get(part.flag) : "";
     }
     const rare::AttachedStudy checked(question);
-    for (const char* flag : {"csv", "plot", "html", "resume", "paths"})
+    for (const char* flag : {"csv", "plot", "resume"})
     {
         if (flags.Given(flag) && !question.HasSubject())
         {

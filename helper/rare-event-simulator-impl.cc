@@ -251,6 +251,13 @@ RareEventSimulatorImpl::Attach(const rare::ProgramControl& program) const
             return; // The first rank lists the queues by itself.
         }
         rare::RequireCheckPassed();
+        // The launcher lets these two pass, for a program that asks its own question.
+        if (!m_html.empty() || !LauncherLink::ValueOf("Paths").empty())
+        {
+            rare::Refuse(m_html.empty() ? "--paths" : "--html",
+                         " needs a queue, a flow or a trace source to measure; add --queue=PATH, "
+                         "--queue=all, --flow=all or --trace=PATH");
+        }
         DoubleValue maxSeconds;
         RareEventHelper().GetAttribute("MaxSeconds", maxSeconds);
         const auto listing = rare::QueueListing::Make(program, maxSeconds.Get());

@@ -13,7 +13,7 @@ namespace
 {
 
 constexpr double LEAST_RISE = PathStory::LEAST_RISE;
-constexpr double LEAST_DEVIATIONS = 3; //!< Over its mean, for a further queue to take part
+constexpr double LEAST_DEVIATIONS = 3; //!< Over its mean, for a backlog to be unusual
 constexpr std::size_t MOST_QUEUES = 4; //!< In an account
 constexpr std::size_t MOST_FLOWS = 3;  //!< That are named in words
 constexpr double LEAST_EXCESS = 0.1;   //!< Of all bytes above the usual, for a flow to be named
@@ -75,17 +75,34 @@ OrdinaryTraffic::SumsOf(const std::string& queue) const
     return found == queues.end() ? QueueSums() : found->second;
 }
 
-std::string
-OrdinaryTraffic::MainQueueOf(const PathStory& story) const
+double
+OrdinaryTraffic::UnusualRise(const std::string& queue) const
 {
+    const QueueSums sums = SumsOf(queue);
+    const double variance = sums.squares / std::max(sums.ticks, 1.0) - sums.Mean() * sums.Mean();
+    return std::max(LEAST_RISE, LEAST_DEVIATIONS * std::sqrt(std::max(variance, 0.0)));
+}
+
+std::string
+OrdinaryTraffic::MainQueueOf(const StoryList& stories, bool unusual) const
+{
+    std::map<std::string, double> rises;
+    for (const PathStory* story : stories)
+    {
+        for (const PathStory::Queue& queue : story->queues)
+        {
+            rises[queue.name] += queue.onPath ? (queue.peak - SumsOf(queue.name).Mean()) /
+                                                    static_cast<double>(stories.size())
+                                              : 0;
+        }
+    }
     std::string main;
     double most = LEAST_RISE;
-    for (const PathStory::Queue& queue : story.queues)
+    for (const auto& [name, rise] : rises)
     {
-        if (const double rise = queue.peak - SumsOf(queue.name).Mean();
-            queue.onPath && rise >= most)
+        if (rise >= most && (!unusual || rise >= UnusualRise(name)))
         {
-            main = queue.name;
+            main = name;
             most = rise;
         }
     }
@@ -130,11 +147,7 @@ PathAccount::PathAccount(StoryList stories,
     };
     for (const auto& [name, queue] : queues)
     {
-        const QueueSums usual = ordinary.SumsOf(name);
-        const double variance =
-            usual.squares / std::max(usual.ticks, 1.0) - usual.Mean() * usual.Mean();
-        if (riseOf(queue) >=
-            std::max(LEAST_RISE, LEAST_DEVIATIONS * std::sqrt(std::max(variance, 0.0))))
+        if (riseOf(queue) >= ordinary.UnusualRise(name))
         {
             m_queues.push_back(queue);
         }
@@ -250,17 +263,20 @@ PathAccount::WordsOnRates(const Queue& queue) const
 }
 
 std::string
-PathAccount::Words() const
+PathAccount::Words(const Measure& measure) const
 {
     const std::string duration = Duration(m_ticks * SecondsOf(1));
     const Queue* main = m_queues.empty() ? nullptr : &m_queues[0];
     std::string text;
     if (!m_buildsUp)
     {
-        text = m_ticks < 1 ? "No queue on its way builds up, and the event comes at once."
-               : main ? "No queue on its way builds up. The event draws near over " + duration +
-                            WordsOnFlows() + "." + WordsOnRates(*main)
-                      : "The measure's level rises over " + duration + ".";
+        // What a link's error finds in the queues is mere chance.
+        const bool takesTime =
+            m_ticks >= 1 && (!main || measure.Traits().isAge || main->buildUp.retries >= 1);
+        text = !main && takesTime ? "The measure's level rises over " + duration + "."
+               : takesTime        ? "No queue on its way builds up. The event draws near over " +
+                                 duration + WordsOnFlows() + "." + WordsOnRates(*main)
+                           : "No queue on its way builds up.";
     }
     // Rates say nothing of a batch that comes in no time.
     else if (m_ticks < 1 ||

@@ -26,9 +26,15 @@ struct OrdinaryTraffic
     /// @param queue its name @return its sums
     QueueSums SumsOf(const std::string& queue) const;
 
-    /// @param story of a path @return the queue on the measure's way that rose most; empty if none
-    /// did
-    std::string MainQueueOf(const PathStory& story) const;
+    /// @param queue its name @return the packets over its mean that chance seldom gives it
+    double UnusualRise(const std::string& queue) const;
+
+    /**
+     * @param stories of some paths
+     * @param unusual whether the rise must be more than chance gives
+     * @return the queue on the measure's way that rose most in their mean; empty if none did
+     */
+    std::string MainQueueOf(const StoryList& stories, bool unusual) const;
 
     std::map<std::string, QueueSums> queues; //!< By name
     std::map<std::string, FlowSums> flows;   //!< Likewise
@@ -45,8 +51,8 @@ class PathAccount
      */
     PathAccount(StoryList stories, const OrdinaryTraffic& ordinary, const std::string& mainQueue);
 
-    /// @return the account in sentences
-    std::string Words() const;
+    /// @param measure whose event it is @return the account in sentences
+    std::string Words(const Measure& measure) const;
 
     /**
      * @param measure whose event it is

@@ -44,19 +44,25 @@ GroupsOf(const PathSample& sample, const OrdinaryTraffic& ordinary)
     for (std::size_t i = 0; i < sample.paths.size(); ++i)
     {
         const uint32_t cause = sample.paths[i].picked->pick.cause;
-        const std::string queue = measured.size() == 1
-                                      ? measured[0]->name
-                                      : ordinary.MainQueueOf(sample.paths[i].checked.story);
+        // After an unlikely draw, the queues may differ from path to path by mere chance.
+        StoryList alike;
+        for (const PathSample::Path& path : sample.paths)
+        {
+            if (path.picked->pick.cause == cause)
+            {
+                alike.push_back(&path.checked.story);
+            }
+        }
+        const std::string queue =
+            measured.size() == 1 ? measured[0]->name
+            : cause > 0          ? ordinary.MainQueueOf(alike, true)
+                                 : ordinary.MainQueueOf({&sample.paths[i].checked.story}, false);
         auto group = std::find_if(groups.begin(), groups.end(), [&](const Group& other) {
             return other.cause == cause && other.queue == queue;
         });
         group = group == groups.end() ? groups.insert(group, {cause, queue, {}, 0}) : group;
         group->paths.push_back(i);
-        const auto alike =
-            std::count_if(sample.paths.begin(), sample.paths.end(), [&](const auto& path) {
-                return path.picked->pick.cause == cause;
-            });
-        group->share += causes.at(cause).weight / all / static_cast<double>(alike);
+        group->share += causes.at(cause).weight / all / static_cast<double>(alike.size());
     }
     std::stable_sort(groups.begin(), groups.end(), [](const Group& a, const Group& b) {
         return a.share > b.share;
@@ -146,7 +152,7 @@ FigureOf(const PathSample& sample, const Group& group, const OrdinaryTraffic& or
         group.cause > 0
             ? "It begins with unlikely draws of " + picked.causeNames.at(group.cause) + ". "
             : "",
-        account.Words(),
+        account.Words(*picked.measure),
         sample.favoursEarly
             ? " Runs are long, so a path whose event comes early was taken; a later one may differ."
             : "",
@@ -296,10 +302,8 @@ Shortfall(const PathSamples& made, const MeasureList& measures)
     };
     if (!unmet.empty())
     {
-        text += list(unmet) +
-                ". Paths come from the replications that follow the survey and the tuning, and "
-                "none of those had "
-                "the event. If its row has a warning, see that; otherwise allow more time.";
+        text += list(unmet) + ". No replication that can give one had the event. If its row has a "
+                              "warning, see that; otherwise allow more time.";
     }
     if (!unchecked.empty())
     {

@@ -278,7 +278,10 @@ class RestartMethod : public Method
             return !step.IsWhole(m_plan, RootEvents()) && goOn();
         };
         const auto left = TuningStep::MOST_REPLICATIONS - static_cast<uint64_t>(step.replications);
-        return runner.Run(m_plan, left, take) && step.IsWhole(m_plan, RootEvents())
+        const auto orders =
+            step.round ? PathOrders(step.round->grid, tuningPaths) : std::vector<PathPool::Order>();
+        return runner.Run(m_plan, left, take, 1, false, orders) &&
+                       step.IsWhole(m_plan, RootEvents())
                    ? std::move(m_step)
                    : nullptr;
     }

@@ -244,22 +244,25 @@ MeasureStudy::Remember(const Target& target, const Answer& best)
 std::optional<PickedPaths>
 MeasureStudy::Paths() const
 {
-    const Method* source = plain.get();
-    const auto rank = [this](const Method* method) {
-        const double level = method->paths.level;
+    const auto poolOf = [](const Method* method) -> const PathPool& {
+        return method->paths.causes.empty() ? method->tuningPaths : method->paths;
+    };
+    const auto rank = [&](const Method* method) {
+        const double level = poolOf(method).level;
         return std::pair(level, std::isfinite(level) && Best({level, false}).method == method);
     };
+    const Method* source = plain.get();
     for (const Candidate& candidate : m_candidates)
     {
         source = rank(candidate.method.get()) > rank(source) ? candidate.method.get() : source;
     }
-    if (source->paths.causes.empty())
+    if (poolOf(source).causes.empty())
     {
         return std::nullopt;
     }
     const ModelSurvey& model = m_brief.model;
     PickedPaths picked;
-    picked.pool = source->paths;
+    picked.pool = poolOf(source);
     picked.measure = m_brief.measure.OfPathsAt(picked.pool.level);
     picked.plan = model.PlanOf(*picked.measure, m_brief.survey);
     picked.eventsPerTick =

@@ -82,7 +82,7 @@ PlainMethod::AdvanceTogether(const std::vector<PlainMethod*>& methods,
         method->Begin();
         task.plans.push_back(method->m_plan);
         subject << runner.SubjectOf(method->m_plan, "ordinary runs");
-        for (const PathPool::Order& order : method->PathOrders(method->m_plan.grid))
+        for (const PathPool::Order& order : method->PathOrders(method->m_plan.grid, method->paths))
         {
             orders.push_back(order);
         }

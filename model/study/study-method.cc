@@ -108,7 +108,7 @@ Method::Production() const
 }
 
 std::vector<PathPool::Order>
-Method::PathOrders(const std::vector<double>& grid)
+Method::PathOrders(const std::vector<double>& grid, PathPool& pool) const
 {
     if (m_brief.settings.paths.empty())
     {
@@ -124,7 +124,7 @@ Method::PathOrders(const std::vector<double>& grid)
         static_cast<std::size_t>(std::lower_bound(grid.begin(), grid.end(), level) - grid.begin());
     // What a measure that is only counted adds up is no event.
     const bool hasEvent = !std::isnan(level) && !m_brief.measure.Traits().countedOnly;
-    return {{&paths, &grid, hasEvent ? std::min(index + 1, grid.size()) : 0}};
+    return {{&pool, &grid, hasEvent ? std::min(index + 1, grid.size()) : 0}};
 }
 
 void
@@ -191,7 +191,7 @@ Method::Produce(StudyTask& task, const GoOn& goOn)
                   m_subject,
                   m_production->Count() / parts,
                   take,
-                  PathOrders(m_production->grid));
+                  PathOrders(m_production->grid, paths));
 }
 
 void

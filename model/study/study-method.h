@@ -97,11 +97,15 @@ class Method
     /// @return the round of its final plan; null while it is tuning
     const Round* Production() const;
 
-    /// @param grid the levels of some jobs @return the paths that those are to pick, if any are
-    /// wanted
-    std::vector<PathPool::Order> PathOrders(const std::vector<double>& grid);
+    /**
+     * @param grid the levels of some jobs
+     * @param pool one of its own
+     * @return the paths that those are to pick for that, if any are wanted
+     */
+    std::vector<PathPool::Order> PathOrders(const std::vector<double>& grid, PathPool& pool) const;
 
     PathPool paths;        //!< That the replications of its final plan have picked
+    PathPool tuningPaths;  //!< That its tuning has, which serve if time runs out first
     RoundList rounds;      //!< Those that count
     double events{0};      //!< That it has spent, in those and in all other jobs
     std::string objection; //!< Why `auto` passes it over; empty if it does not

@@ -111,68 +111,84 @@ StudyRunner::Gather(StudyTask& task,
                     const std::vector<PathPool::Order>& orders,
                     uint64_t most)
 {
-    std::vector<std::size_t> aims(orders.size());
-    std::transform(orders.begin(), orders.end(), aims.begin(), std::mem_fn(&PathPool::Order::aim));
-    HaulingTask hauling(task, aims);
-    const auto haul = [&](const void* results) {
-        for (std::size_t i = 0; i < orders.size(); ++i)
-        {
-            orders[i].pool->Add(hauling.HaulOf(results), i, *orders[i].grid);
-        }
-    };
     // With fresh set-ups, many short replications are better: each has another set-up.
-    JobSeries series =
-        workforce.SeriesOf(orders.empty() ? task : hauling,
-                           subject,
-                           workforce.setUp == Workforce::FRESH ? nullptr : &GrowingLength,
-                           workforce.setUp);
-    series.kind += series.kind.empty() || orders.empty() ? "" : task.Kind();
-    JobSeries again = series;
-    std::vector<uint64_t> recalled;
+    const auto seriesOf = [this, subject](StudyTask& work) {
+        return workforce.SeriesOf(work,
+                                  subject,
+                                  workforce.setUp == Workforce::FRESH ? nullptr : &GrowingLength,
+                                  workforce.setUp);
+    };
+    JobSeries series = seriesOf(task);
     series.next = first;
     series.end = most;
-    series.take = [&, number = first](const void* results) mutable {
+    series.take = [&](const void* results) {
         const auto& replication = *static_cast<const Replication*>(results);
-        if (!Account(task, replication))
-        {
-            return false;
-        }
-        haul(results);
-        if (recalled.size() < MOST_REPEATED && !orders.empty() && !hauling.HaulOf(results).ran &&
-            HasMissingPaths(task, results, orders))
-        {
-            recalled.push_back(number);
-        }
-        ++number;
-        return take(replication);
+        return Account(task, replication) && take(replication);
     };
     if (workforce.saved)
     {
         SaveReplications(series, task, *workforce.saved, subject);
     }
-    const bool whole = RunSeries(series);
-    // A resume file keeps no paths, so a few of its jobs run again for them alone.
-    again.take = [&](const void* results) {
-        haul(results);
-        return true;
-    };
-    for (const uint64_t number : whole ? recalled : std::vector<uint64_t>())
-    {
-        again.next = number;
-        again.end = number + 1;
-        workforce.Run(again);
-    }
-    return whole;
+    return RunSeries(series, task, seriesOf, orders);
 }
 
-bool
-StudyRunner::RunCached(JobSeries& series)
+void
+StudyRunner::UseCache(JobSeries& series) const
 {
     if (workforce.saved)
     {
         SaveTuning(series, *workforce.saved);
     }
-    return RunSeries(series);
+}
+
+bool
+StudyRunner::RunSeries(JobSeries& series,
+                       StudyTask& task,
+                       const std::function<JobSeries(StudyTask&)>& seriesOf,
+                       const std::vector<PathPool::Order>& orders)
+{
+    if (orders.empty())
+    {
+        return RunSeries(series);
+    }
+    std::vector<std::size_t> aims(orders.size());
+    std::transform(orders.begin(), orders.end(), aims.begin(), std::mem_fn(&PathPool::Order::aim));
+    HaulingTask hauling(task, aims);
+    JobSeries again = seriesOf(hauling);
+    again.kind = series.kind;
+    again.take = [&](const void* results) {
+        for (std::size_t i = 0; i < orders.size(); ++i)
+        {
+            orders[i].pool->Add(hauling.HaulOf(results), i, *orders[i].grid);
+        }
+        return true;
+    };
+    // The resume file gets the same entries, with paths or without.
+    JobSeries hauled = again;
+    std::tie(hauled.next, hauled.end, hauled.keep, hauled.recall) =
+        std::tie(series.next, series.end, series.keep, series.recall);
+    std::vector<uint64_t> recalled;
+    hauled.take = [&, number = series.next](const void* results) mutable {
+        if (recalled.size() < MOST_REPEATED && !hauling.HaulOf(results).ran &&
+            HasMissingPaths(task, results, orders))
+        {
+            recalled.push_back(number);
+        }
+        ++number;
+        return again.take(results) && series.take(results);
+    };
+    if (!RunSeries(hauled))
+    {
+        return false;
+    }
+    // It keeps no paths, so a few of its jobs run again for those alone.
+    for (const uint64_t number : recalled)
+    {
+        again.next = number;
+        again.end = number + 1;
+        workforce.Run(again);
+    }
+    return true;
 }
 
 bool

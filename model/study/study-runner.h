@@ -35,6 +35,7 @@ class StudyRunner
      * @param take gets the results of each in order, and returns whether it wants more
      * @param lengthFactor on the length that the task gives
      * @param salvages see JobSeries
+     * @param orders as for Gather()
      * @return true if they were run; if not, Stop() tells why
      */
     template <typename Task, typename TakeResult>
@@ -42,14 +43,18 @@ class StudyRunner
              uint64_t most,
              TakeResult take,
              double lengthFactor = 1,
-             bool salvages = false)
+             bool salvages = false,
+             const std::vector<PathPool::Order>& orders = {})
     {
         using Result = typename Task::Result;
-        JobSeries series = workforce.SeriesOf(
-            task,
-            m_seeds.Next(),
-            [=](uint64_t) { return lengthFactor; },
-            std::is_base_of_v<Replication, Result> ? workforce.setUp : Workforce::INHERITED);
+        const auto seriesOf = [this, seed = m_seeds.Next(), lengthFactor](StudyTask& work) {
+            return workforce.SeriesOf(
+                work,
+                seed,
+                [=](uint64_t) { return lengthFactor; },
+                std::is_base_of_v<Replication, Result> ? workforce.setUp : Workforce::INHERITED);
+        };
+        JobSeries series = seriesOf(task);
         series.end = most;
         series.salvages = salvages;
         series.take = [&](const void* results) {
@@ -63,7 +68,8 @@ class StudyRunner
             }
             return take(first);
         };
-        return RunCached(series);
+        UseCache(series);
+        return RunSeries(series, task, seriesOf, orders);
     }
 
     /**
@@ -127,8 +133,20 @@ class StudyRunner
      */
     bool Account(const StudyTask& task, const Replication& first);
 
-    /// @param series run with the resume file as its cache @return as Run()
-    bool RunCached(JobSeries& series);
+    /// @param series gets the resume file as its cache
+    void UseCache(JobSeries& series) const;
+
+    /**
+     * @param series is run
+     * @param task its work
+     * @param seriesOf gives the same jobs for other work
+     * @param orders as for Gather()
+     * @return as Run()
+     */
+    bool RunSeries(JobSeries& series,
+                   StudyTask& task,
+                   const std::function<JobSeries(StudyTask&)>& seriesOf,
+                   const std::vector<PathPool::Order>& orders);
 
     /// @param series is run @return as Run()
     bool RunSeries(JobSeries& series);
