@@ -547,7 +547,10 @@ RareEventHelper::Study(const rare::ProgramControl& program) const
                                  ChangedAttributes(*this),
                                  program};
     ReadThresholds(m_thresholds, m_factors, settings);
-    return rare::RunStudy(specs(), settings);
+    RareEventReport report = rare::RunStudy(specs(), settings);
+    // In a replay, an earlier study must not write its report over that of a later one.
+    report.silent = report.silent || !m_replay.empty();
+    return report;
 }
 
 } // namespace ns3

@@ -64,7 +64,7 @@ ReplayStudy(const std::string& file,
     if (program.study > 0 && program.study < path.study)
     {
         std::cerr << "The path is of the program's study number " << path.study
-                  << ", so study number " << program.study << " runs as usual." << std::endl;
+                  << ", so study number " << program.study << " is made again." << std::endl;
         AwaitReplay();
         return std::nullopt;
     }

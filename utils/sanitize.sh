@@ -20,7 +20,7 @@ test_sanitized() {
 fuzz() {
   build_sanitized
   local reader
-  for reader in trace resume report; do
+  for reader in trace resume report path; do
     mkdir -p "corpus/$reader"
     local seeds=$root/test/fuzz/$reader
     [ -d "$seeds" ] || seeds=$root/test/stored

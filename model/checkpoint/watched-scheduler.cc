@@ -64,8 +64,8 @@ bool
 OnlyLooksOn(const std::type_info& event)
 {
     const char* name = event.name();
-    return std::strstr(name, "ShowProgress") || std::strstr(name, "3ns311FlowMonitor") ||
-           std::strstr(name, "3ns318AnimationInterface");
+    return std::strstr(name, "ShowProgress") || std::strstr(name, "11FlowMonitor") ||
+           std::strstr(name, "18AnimationInterface");
 }
 
 } // namespace ns3::rare

@@ -94,6 +94,12 @@ EndToEndProbe::ChanceOfErrors() const
     return errors / std::max(static_cast<double>(m_queues[0].offered), 1.0);
 }
 
+std::string
+EndToEndProbe::PlaceOfLoss() const
+{
+    return m_lostAt == Simulator::Now() ? m_lostIn : "";
+}
+
 QueueList
 EndToEndProbe::Path() const
 {
@@ -153,6 +159,8 @@ void
 EndToEndProbe::OnLoss(const Flight& flight)
 {
     ++m_queues[0].dropped;
+    m_lostAt = Simulator::Now();
+    m_lostIn = flight.suspected;
     CountLost(flight);
 }
 

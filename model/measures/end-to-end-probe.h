@@ -26,6 +26,7 @@ class EndToEndProbe : public MeasureProbe, protected FlowListener
     std::optional<Diagnostic> Doubt() const override;
     std::optional<Diagnostic> Remark() const override;
     double ChanceOfErrors() const override;
+    std::string PlaceOfLoss() const override;
     QueueList Path() const override;
 
     bool IsBusy() const override
@@ -85,6 +86,8 @@ class EndToEndProbe : public MeasureProbe, protected FlowListener
 
     mutable FlowOutlook::Forecast m_forecast; //!< The latest
     mutable double m_forecastWorth{NAN};      //!< That it was made for; NaN once it is out of date
+    std::optional<Time> m_lostAt;             //!< When a packet was last given up
+    std::string m_lostIn;                     //!< Where
 };
 
 /// The base of the measures of flows.

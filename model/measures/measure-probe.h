@@ -164,6 +164,13 @@ class MeasureProbe : public QueueListener
         return 0;
     }
 
+    /// @return where and why a packet was lost in the latest event, unless the measure itself says
+    /// so
+    virtual std::string PlaceOfLoss() const
+    {
+        return "";
+    }
+
     /// @return the queues that its packets have passed so far
     virtual QueueList Path() const
     {

@@ -132,6 +132,7 @@ class CheckRun : public PathRun
             buildUp =
                 m_attempt.measure->Traits().isAge ? m_timeline.OfBacklog(buildUp, path) : buildUp;
             m_checked.story = m_timeline.Tell(buildUp, m_burst->end, path, {});
+            m_checked.story.place = m_burst->place;
             m_course.marks = m_burst->marks.Marks();
             m_course.buildUp = buildUp.from.tick;
             // What follows the event lasts about as long as what led to it, or some dozen events.
@@ -162,6 +163,7 @@ class CheckRun : public PathRun
         PathTimeline::Moment rise; //!< See PathTimeline::BuildUp
         PathTimeline::Moment end;  //!< After the first hit
         MarkLog marks;             //!< Up to it
+        std::string place;         //!< See PathStory
     };
 
     void Steer(int64_t tick, bool between) override
@@ -232,7 +234,7 @@ class CheckRun : public PathRun
         m_rise = m_isLow ? m_before : m_rise;
         if (hit && m_attempt.queues.empty() && !std::exchange(m_inBurst, true))
         {
-            m_burst = {m_rise, m_timeline.End(), m_marks};
+            m_burst = {m_rise, m_timeline.End(), m_marks, Probe().PlaceOfLoss()};
             m_course.event = m_event;
             m_course.rank = static_cast<uint32_t>(
                 std::count_if(m_sameTick.begin(), m_sameTick.end() - 1, [this](const auto& other) {

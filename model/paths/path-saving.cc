@@ -20,11 +20,13 @@ namespace
 constexpr std::size_t FILES = 5; //!< Paths of one measure that are saved, unless it has more causes
 constexpr std::size_t MOST_CAUSES = 8; //!< Of one measure, that get an account and a file
 
-/// Paths of one cause: the same forced draws or none, and the same queue that builds up.
+/// Paths of one cause: they share any forced draws, the queue that builds up, and the place of a
+/// loss.
 struct Group
 {
     uint32_t cause;                 //!< See PathHaul::Pick
     std::string queue;              //!< See OrdinaryTraffic::MainQueueOf()
+    std::string place;              //!< See PathStory
     std::vector<std::size_t> paths; //!< Their indices in the sample, ascending
     double share;                   //!< Of the estimate
 };
@@ -57,10 +59,11 @@ GroupsOf(const PathSample& sample, const OrdinaryTraffic& ordinary)
             measured.size() == 1 ? measured[0]->name
             : cause > 0          ? ordinary.MainQueueOf(alike, true)
                                  : ordinary.MainQueueOf({&sample.paths[i].checked.story}, false);
+        const std::string& place = sample.paths[i].checked.story.place;
         auto group = std::find_if(groups.begin(), groups.end(), [&](const Group& other) {
-            return other.cause == cause && other.queue == queue;
+            return other.cause == cause && other.queue == queue && other.place == place;
         });
-        group = group == groups.end() ? groups.insert(group, {cause, queue, {}, 0}) : group;
+        group = group == groups.end() ? groups.insert(group, {cause, queue, place, {}, 0}) : group;
         group->paths.push_back(i);
         group->share += causes.at(cause).weight / all / static_cast<double>(alike.size());
     }
@@ -153,6 +156,7 @@ FigureOf(const PathSample& sample, const Group& group, const OrdinaryTraffic& or
             ? "It begins with unlikely draws of " + picked.causeNames.at(group.cause) + ". "
             : "",
         account.Words(*picked.measure),
+        group.place.empty() ? "" : " The packet is lost at '" + group.place + "'.",
         sample.favoursEarly
             ? " Runs are long, so a path whose event comes early was taken; a later one may differ."
             : "",

@@ -125,9 +125,10 @@ struct PathStory
     /// @param archive writes or reads the fields
     void Transfer(PlanArchive& archive)
     {
-        archive(buildUp, lag, progress, queues, flows);
+        archive(place, buildUp, lag, progress, queues, flows);
     }
 
+    std::string place; //!< See MeasureProbe::PlaceOfLoss()
     double buildUp{0}; //!< Its ticks, from when the level was last as low as usual
     double lag{0};     //!< The ticks from its end to the event, in which a late packet waits
     Series progress;   //!< That level

@@ -1,5 +1,5 @@
 # libFuzzer targets, which utils/test --fuzz runs. Other builds only compile them.
-foreach(reader trace resume report)
+foreach(reader trace resume report path)
   if(RARE_EVENT_SANITIZE)
     add_executable(rare-event-${reader}-fuzzer ${reader}-fuzzer.cc)
     target_link_options(rare-event-${reader}-fuzzer PRIVATE -fsanitize=fuzzer)

@@ -12,6 +12,7 @@ LLVMFuzzerTestOneInput(const uint8_t* bytes, std::size_t size)
     return ReadAsFile(bytes, size, [](const std::string& path) {
         const RareEventReport report = RareEventReport::ReadJson(path);
         rare::Text(report, rare::PlotScript(report, "svg"));
+        report.WriteHtml("/dev/null");
         rare::Text(RareEventReport::Merge({path}));
     });
 }

@@ -17,18 +17,23 @@ main(int argc, char* argv[])
     std::string label = "server";
     uint32_t places = 30;
     CommandLine line;
-    line.AddValue("habit", "builds, draws, sizes, event or studies", habit);
+    line.AddValue("habit", "builds, draws, sizes, event, laws or studies", habit);
     line.AddValue("label", "The name of what is measured", label);
     line.AddValue("places", "Of the queue", places);
     line.Parse(argc, argv);
 
     std::vector<Time> drops;
     const auto build = [&](RareEventHelper& study) {
-        const auto service =
+        const StringValue law("0.5*gamma(2,0.001)+0.3*uniform(0,0.002)+0.2*constant(0.001)");
+        Ptr<RandomVariableStream> service =
             CreateObjectWithAttributes<ExponentialRandomVariable>("Mean",
                                                                   DoubleValue(0.001),
                                                                   "Bound",
                                                                   DoubleValue(0));
+        if (habit == "laws")
+        {
+            service = CreateObjectWithAttributes<TiltableRandomVariable>("Law", law);
+        }
         const auto server = CreateObjectWithAttributes<BareServer>("ServiceTime",
                                                                    PointerValue(service),
                                                                    "Capacity",
@@ -38,6 +43,12 @@ main(int argc, char* argv[])
         };
         server->TraceConnectWithoutContext("Drop", Callback<void, Ptr<const Packet>>(count));
         ApplicationContainer source = PoissonHelper(server, 400).Install(CreateObject<Node>());
+        if (habit == "laws")
+        {
+            MarkovSlottedHelper chain(Address(), MilliSeconds(3), {0, 1}, {{0.8, 0.2}, {0.5, 0.5}});
+            chain.SetAttribute("Server", PointerValue(server));
+            chain.Install(CreateObject<Node>());
+        }
         if (habit == "builds" || habit == "draws")
         {
             source.Start(Seconds(CreateObject<UniformRandomVariable>()->GetValue(0, 0.1)));
