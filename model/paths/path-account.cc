@@ -43,6 +43,17 @@ Packets(double packets)
 
 } // namespace
 
+double
+WeightOf(const StoryList& stories)
+{
+    double sum = 0;
+    for (const PathStory* story : stories)
+    {
+        sum += story->weight;
+    }
+    return sum;
+}
+
 void
 OrdinaryTraffic::Add(const PathStory& story)
 {
@@ -91,8 +102,8 @@ OrdinaryTraffic::MainQueueOf(const StoryList& stories, bool unusual) const
     {
         for (const PathStory::Queue& queue : story->queues)
         {
-            rises[queue.name] += queue.onPath ? (queue.peak - SumsOf(queue.name).Mean()) /
-                                                    static_cast<double>(stories.size())
+            rises[queue.name] += queue.onPath ? (queue.peak - SumsOf(queue.name).Mean()) *
+                                                    story->weight / WeightOf(stories)
                                               : 0;
         }
     }
@@ -116,12 +127,13 @@ PathAccount::PathAccount(StoryList stories,
       m_ordinary(ordinary),
       m_buildsUp(!mainQueue.empty())
 {
-    const double share = 1 / static_cast<double>(m_stories.size());
+    const double total = WeightOf(m_stories);
     std::map<std::string, Queue> queues;
     // With no build-up, the queue on the measure's way that did most is told of.
     std::map<std::string, double> activity;
     for (const PathStory* story : m_stories)
     {
+        const double share = story->weight / total;
         m_ticks += share * story->buildUp;
         m_lag += share * story->lag;
         for (const PathStory::Queue& own : story->queues)
@@ -169,7 +181,7 @@ PathAccount::PathAccount(StoryList stories,
             };
             if (std::any_of(flow.queues.begin(), flow.queues.end(), takesPart))
             {
-                bytes[flow.name] += share * flow.bytes;
+                bytes[flow.name] += story->weight / total * flow.bytes;
             }
         }
     }

@@ -12,6 +12,9 @@ namespace ns3::rare
 
 using StoryList = std::vector<const PathStory*>; //!< Of several paths to one event
 
+/// @param stories any @return the sum of their weights
+double WeightOf(const StoryList& stories);
+
 /// What queues and flows do while no event is building up.
 struct OrdinaryTraffic
 {

@@ -67,20 +67,20 @@ PathAccount::Draw(Chart& chart,
     for (const double lag : lags)
     {
         double sum = 0;
-        double count = 0;
+        double weight = 0;
         for (std::size_t i = 0; i < m_stories.size(); ++i)
         {
             const std::optional<double> value = reading(*m_stories[i], lag);
-            sum += value.value_or(0);
-            count += value ? 1 : 0;
+            sum += m_stories[i]->weight * value.value_or(0);
+            weight += value ? m_stories[i]->weight : 0;
             if (value && i < singles.size())
             {
                 singles[i].points.push_back({-lag / unit, *value});
             }
         }
-        if (count > 0)
+        if (weight > 0)
         {
-            mean.points.push_back({-lag / unit, sum / count});
+            mean.points.push_back({-lag / unit, sum / weight});
         }
     }
     if (!singles.empty())
@@ -196,8 +196,10 @@ PathAccount::Charts(const Measure& measure, double gap) const
             double ticks = 0;
             for (const PathStory* story : m_stories)
             {
-                departures += around(&PathStory::Queue::departures, *story, lag).value_or(0);
-                ticks += around(&PathStory::Queue::busyTicks, *story, lag).value_or(0);
+                departures +=
+                    story->weight * around(&PathStory::Queue::departures, *story, lag).value_or(0);
+                ticks +=
+                    story->weight * around(&PathStory::Queue::busyTicks, *story, lag).value_or(0);
             }
             return ticks > 0 ? std::optional(departures / ticks / SecondsOf(1)) : std::nullopt;
         };

@@ -9,8 +9,11 @@ namespace ns3::rare
 namespace
 {
 
-constexpr double SHARE = 0.05;          //!< Of the study's events, which the runs may take
-constexpr double CHECK_EVENTS = 250000; //!< The start and the checks of any study cost as many more
+/// Of the study's events, which the runs may take. Theirs cost half as much again, as all queues
+/// are watched, and the journals add up to 4% to the trials; the sum must stay under a tenth.
+constexpr double SHARE = 0.03;
+
+constexpr double CHECK_EVENTS = 450000; //!< The start and the checks of any study cost as many more
 constexpr double JOB_EVENTS = 2500;     //!< Starting a worker and telling its story cost as many
 constexpr double FRESH_EVENTS = 2000;   //!< Building a small network costs as many more
 constexpr std::size_t MOST_OWED = 8;    //!< Causes that get a path whatever that costs
@@ -19,6 +22,26 @@ constexpr int MOST_TRIES = 4;           //!< For such a cause
 /// What is ordinary is known well enough after so many build-ups' time without one.
 constexpr double ORDINARY_SPANS = 20;
 constexpr double ORDINARY_PACKETS = 400; //!< And after so many packets, which give a rate to 5%
+
+/**
+ * A hit that is heavier than the least key is picked only once, and must make up for that in a
+ * mean: each weighs its weight over its chance to be picked (Horvitz and Thompson, 1952).
+ * @param paths the highest keys first; their stories get those weights
+ */
+void
+Weigh(std::vector<PathSample::Path>& paths)
+{
+    std::map<uint32_t, double> leastKeys;
+    for (const PathSample::Path& path : paths)
+    {
+        leastKeys[path.picked->pick.cause] = path.picked->pick.key;
+    }
+    for (PathSample::Path& path : paths)
+    {
+        const double ratio = path.picked->pick.weight / leastKeys[path.picked->pick.cause];
+        path.checked.story.weight = ratio / -std::expm1(-ratio);
+    }
+}
 
 /// Chooses the paths to check, and has that done.
 class Sampler
@@ -66,6 +89,7 @@ class Sampler
                              [](const auto& one, const auto& other) {
                                  return one.picked->pick.key > other.picked->pick.key;
                              });
+            Weigh(sample.paths);
         }
         SeeOrdinary();
         return m_made;
@@ -104,7 +128,7 @@ class Sampler
                 passed = std::exchange(best, &path) != nullptr;
             }
         }
-        sample.favoursEarly = sample.favoursEarly || passed;
+        sample.favoursEarly = sample.favoursEarly || (passed && sample.DependsOnTime());
         return best;
     }
 
@@ -146,10 +170,11 @@ class Sampler
                 {
                     for (const PathPool::Path& path : cause.paths)
                     {
-                        best =
-                            m_chosen.count(&path) == 0 && (!best || path.pick.key > best->pick.key)
-                                ? &path
-                                : best;
+                        const bool isOpen =
+                            m_chosen.count(&path) == 0 &&
+                            (sample->DependsOnTime() || CostOf(*sample, path.pick.ticks) <=
+                                                            std::min(m_budget, m_mostOwed / 3));
+                        best = isOpen && (!best || path.pick.key > best->pick.key) ? &path : best;
                     }
                 }
                 // To pass over a costly path would favour events that come early.

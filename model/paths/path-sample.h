@@ -27,6 +27,12 @@ struct PathSample
         return {picked->pool.level, plan.horizon, plan.secondsPerByte, plan.memory};
     }
 
+    /// @return whether an early event may come about otherwise than a late one
+    bool DependsOnTime() const
+    {
+        return picked->plan.horizon || picked->plan.stagger > 0;
+    }
+
     const PickedPaths* picked;         //!< All that were picked
     std::vector<Path> paths{};         //!< The highest keys first
     std::size_t failures{0};           //!< Runs that did not come to the event

@@ -65,7 +65,8 @@ GroupsOf(const PathSample& sample, const OrdinaryTraffic& ordinary)
         });
         group = group == groups.end() ? groups.insert(group, {cause, queue, place, {}, 0}) : group;
         group->paths.push_back(i);
-        group->share += causes.at(cause).weight / all / static_cast<double>(alike.size());
+        group->share +=
+            causes.at(cause).weight / all * sample.paths[i].checked.story.weight / WeightOf(alike);
     }
     std::stable_sort(groups.begin(), groups.end(), [](const Group& a, const Group& b) {
         return a.share > b.share;

@@ -128,6 +128,7 @@ struct PathStory
         archive(place, buildUp, lag, progress, queues, flows);
     }
 
+    double weight{1};  //!< In a mean over paths. The run that tells the story does not know it.
     std::string place; //!< See MeasureProbe::PlaceOfLoss()
     double buildUp{0}; //!< Its ticks, from when the level was last as low as usual
     double lag{0};     //!< The ticks from its end to the event, in which a late packet waits

@@ -2,12 +2,15 @@
 
 #include "path-pool.h"
 
+#include <set>
+
 namespace ns3::rare
 {
 
 void
-PathPool::Add(const PathHaul& haul, std::size_t measure, const std::vector<double>& grid)
+PathPool::Add(const PathHaul& haul, std::size_t measure, const Order& order)
 {
+    const std::vector<double>& grid = *order.grid;
     const std::size_t top = measure < PathHaul::MOST_MEASURES ? haul.parts[measure].top : 0;
     if (top == 0 || grid[top - 1] < level)
     {
@@ -17,6 +20,20 @@ PathPool::Add(const PathHaul& haul, std::size_t measure, const std::vector<doubl
     {
         causes.clear();
     }
+    // In the steady state a longer window has no other paths, and only makes them costly to reach.
+    // It is still needed while some hit is so heavy that it was almost sure to be picked.
+    std::set<uint32_t> known;
+    bool isRich = false;
+    for (const auto& [number, cause] : causes)
+    {
+        const auto isLight = [&paths = cause.paths](const Path& path) {
+            return path.pick.weight <= paths.back().pick.key;
+        };
+        isRich = isRich || (cause.paths.size() == MOST &&
+                            std::all_of(cause.paths.begin(), cause.paths.end(), isLight));
+        known.insert(number);
+    }
+    const bool wantsOnlyNew = !order.horizon && haul.job.lengthFactor > 1 && isRich;
     for (uint32_t cause = 0; cause < PathHaul::CAUSES; ++cause)
     {
         if (const double weight = haul.parts[measure].weights[cause]; weight > 0)
@@ -27,7 +44,7 @@ PathPool::Add(const PathHaul& haul, std::size_t measure, const std::vector<doubl
     for (std::size_t i = 0; i < haul.pickCount; ++i)
     {
         const PathHaul::Pick& pick = haul.picks[i];
-        if (pick.measure != measure)
+        if (pick.measure != measure || (wantsOnlyNew && known.count(pick.cause) != 0))
         {
             continue;
         }

@@ -36,14 +36,15 @@ struct PathPool
         PathPool* pool;                  //!< That one
         const std::vector<double>* grid; //!< The levels that the jobs count
         std::size_t aim;                 //!< See PathHaul::Part
+        bool horizon;                    //!< See TrialPlan
     };
 
     /**
      * @param haul that of a further job
      * @param measure the place of this pool's in it
-     * @param grid the levels that the job has counted
+     * @param order that the job had
      */
-    void Add(const PathHaul& haul, std::size_t measure, const std::vector<double>& grid);
+    void Add(const PathHaul& haul, std::size_t measure, const Order& order);
 
     double level{-INFINITY};          //!< That the hits exceed
     std::map<uint32_t, Cause> causes; //!< By PathHaul::Pick::cause; none before the first hit

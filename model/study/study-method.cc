@@ -124,7 +124,7 @@ Method::PathOrders(const std::vector<double>& grid, PathPool& pool) const
         static_cast<std::size_t>(std::lower_bound(grid.begin(), grid.end(), level) - grid.begin());
     // What a measure that is only counted adds up is no event.
     const bool hasEvent = !std::isnan(level) && !m_brief.measure.Traits().countedOnly;
-    return {{&pool, &grid, hasEvent ? std::min(index + 1, grid.size()) : 0}};
+    return {{&pool, &grid, hasEvent ? std::min(index + 1, grid.size()) : 0, m_brief.model.horizon}};
 }
 
 void

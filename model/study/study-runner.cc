@@ -29,7 +29,7 @@ HasMissingPaths(const StudyTask& task,
 {
     for (std::size_t i = 0; i < orders.size(); ++i)
     {
-        const auto& [pool, grid, aim] = orders[i];
+        const auto& [pool, grid, aim, horizon] = orders[i];
         if (aim > 0 && pool->level < (*grid)[aim - 1] &&
             ReplicationAt(task, results, i).counters.above[aim - 1].sum > 0)
         {
@@ -159,7 +159,7 @@ StudyRunner::RunSeries(JobSeries& series,
     again.take = [&](const void* results) {
         for (std::size_t i = 0; i < orders.size(); ++i)
         {
-            orders[i].pool->Add(hauling.HaulOf(results), i, *orders[i].grid);
+            orders[i].pool->Add(hauling.HaulOf(results), i, orders[i]);
         }
         return true;
     };

@@ -68,7 +68,7 @@ PathHaul::Compact()
 }
 
 void
-PathHaul::Offer(Pick pick, std::size_t to, double weight)
+PathHaul::Offer(Pick pick, std::size_t to)
 {
     Part& part = parts[pick.measure];
     if (const std::size_t top = std::min(to, part.aim); top > part.top)
@@ -76,8 +76,8 @@ PathHaul::Offer(Pick pick, std::size_t to, double weight)
         part = {part.aim, top, 0, {}};
         Drop([&](const Pick& other) { return other.measure == pick.measure; });
     }
-    part.weights[pick.cause] += weight;
-    pick.key = weight / -std::log1p(-m_random.Uniform());
+    part.weights[pick.cause] += pick.weight;
+    pick.key = pick.weight / -std::log1p(-m_random.Uniform());
     if (pick.cause == 0 && pick.key <= part.least)
     {
         return;

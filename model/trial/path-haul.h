@@ -31,6 +31,7 @@ class PathHaul
         uint32_t measure; //!< Its place among those of the job
         uint32_t cause;   //!< 0, or one more than the index of the class whose draw was forced
         uint32_t band;    //!< The index of that draw's band
+        double weight;    //!< What it has counted
         double key;       //!< See the class
         int64_t ticks;    //!< From the start of the run
         uint32_t first;   //!< The index of its first entry; see Entries()
@@ -75,9 +76,8 @@ class PathHaul
      * Between two events, consider the present trial.
      * @param pick its hit, without a key or entries
      * @param to as for Wants(), which holds
-     * @param weight what it has counted
      */
-    void Offer(Pick pick, std::size_t to, double weight);
+    void Offer(Pick pick, std::size_t to);
 
     /// @param pick one of its own @return the journal of that trial
     std::vector<DrawJournal::Entry> Entries(const Pick& pick) const;

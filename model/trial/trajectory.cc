@@ -255,10 +255,11 @@ Trajectory::OfferFinds()
     for (const auto& [measure, bin, weight] : m_step.finds)
     {
         pick.measure = static_cast<uint32_t>(measure);
+        pick.weight = weight;
         // An earlier find of this event may have raised the level.
         if (m_step.haul->Wants(measure, 0, bin))
         {
-            m_step.haul->Offer(pick, bin, weight);
+            m_step.haul->Offer(pick, bin);
         }
     }
     m_step.finds.clear();

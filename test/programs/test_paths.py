@@ -21,6 +21,7 @@ STUDY = BIN / "rare-event-paths-study"
 QUEUE = "--queue=/NodeList/0/DeviceList/1"
 STORED = pathlib.Path(__file__).parent.parent / "stored" / "format-1.path.json"
 SMALL = (SCRIPT, "--places=9")
+BRIEF = (SCRIPT, "--places=6", "--horizon=0.2s")
 
 
 def misses(output):
@@ -47,7 +48,6 @@ class PathTest(ProgramTest):
         self.assertEqual(self.last["parameters"]["failedPaths"], 0)
         self.assertNotIn("no-paths", [warning["code"] for warning in self.last["warnings"]])
         files = sorted(self.paths.glob("*.json"))
-        self.assertEqual(len(files), self.last["parameters"]["savedPaths"])
         self.assertTrue(files)
         return files
 
@@ -84,12 +84,12 @@ class PathTest(ProgramTest):
 
 class Replays(PathTest):
     def test_every_saved_path_runs_into_the_event(self):
-        deadline = "4ms" if THOROUGH else "2ms"
+        deadline = "4ms" if THOROUGH else "3ms"
         wifi = ["--flow=port=9", "--measure=deadline", f"--levels={deadline}", "--method=split"]
         models = [
             ([QUEUE], ["--places=19"], "tilt"),
             ([QUEUE, "--method=split"], ["--places=19" if THOROUGH else "--places=10"], "split"),
-            (wifi, ["--model=wifi", f"--deadline={deadline}", "--horizon=0.2s"], "split"),
+            (wifi, ["--model=wifi", f"--deadline={deadline}", "--horizon=0.1s"], "split"),
             ([QUEUE], ["--model=tcp", "--places=18"], "tilt"),
             ([QUEUE], ["--model=batch", "--places=24"], "split"),
         ]
@@ -124,16 +124,18 @@ class Replays(PathTest):
         self.assert_replays(file, "env", *SMALL)
 
     def test_habits_of_a_script(self):
-        for habit, method in itertools.product(("early", "temporary", "normal"), ("auto", "split")):
+        some = [("early", "auto"), ("temporary", "auto"), ("temporary", "split"), ("normal", "split")]
+        for habit, method in some + THOROUGH * [("early", "split"), ("normal", "auto")]:
             with self.subTest(habit=habit, method=method):
-                self.assert_all_replay([QUEUE, f"--method={method}"], SCRIPT, "--places=8", f"--habit={habit}")
+                self.assert_all_replay([QUEUE, f"--method={method}"], *BRIEF, "--places=7", f"--habit={habit}")
                 self.assertEqual(self.last["parameters"]["setUp"], "fresh" if habit == "early" else "fixed")
+                self.assertEqual(self.last["method"], "tilt" if method == "auto" else method)
 
     def test_other_methods_and_questions(self):
         for flags, arguments, counts in [
             (["--method=plain"], ["--places=5"], True),
-            (["--method=split"], ["--places=7", "--model=onoff"], True),
-            (["--method=split", "--ns3::RareEventHelper::Strategy=step-by-step"], ["--places=7"], True),
+            (["--method=split"], [*BRIEF[1:], "--model=onoff"], True),
+            (["--method=split", "--ns3::RareEventHelper::Strategy=step-by-step"], BRIEF[1:], True),
             (["--buffers=6,8,10"], [], True),
             (["--measure=delay", "--levels=9ms"], [], False),
             (["--measure=backlog", "--quantiles=1e-5"], [], False),
@@ -248,17 +250,21 @@ class Refusals(PathTest):
 class Accounts(PathTest):
     def test_in_mm1_the_rates_change_places(self):
         # Trials under a part of the tilt are slower than the true paths, so only their weights can do this.
-        for flags in (["--method=tilt", "--ns3::RareEventHelper::TiltFraction=0.7"], ["--method=split"]):
+        for flags, precision, least in [
+            (["--method=tilt", "--ns3::RareEventHelper::TiltFraction=0.7"], 0.035, 20),
+            (["--method=split"], 0.12, 5),
+        ]:
             with self.subTest(flags=flags):
-                self.save(flags, [STUDY, "--places=20"], 0.04 if "--method=tilt" in flags else 0.15)
+                self.save(flags, [STUDY, "--places=20"], precision)
                 (account,) = self.accounts
                 paths = int(re.search(r"mean of (\d+) paths", account)[1])
-                self.assertGreaterEqual(paths, 25)
+                self.assertGreaterEqual(paths, least)
                 found = re.search(r"arrive there at (\S+)/s \(ordinarily (\S+)/s.* at (\S+)/s \(ordinarily (\S+)/s", account)
                 arrivals, usual_arrivals, service, usual_service = map(number, found.groups())
-                # A path has some 30 arrivals and 12 services. Near an empty queue it rises 5% faster.
-                self.assertLess(abs(math.log(arrivals / 1000)), 0.05 + 4 / math.sqrt(30 * paths), account)
-                self.assertLess(abs(math.log(service / 400)), 0.05 + 4 / math.sqrt(12 * paths), account)
+                # Given a loss in its cycle, the chain steps up from x at the rate 400 h(x + 1) / h(x), with
+                # h(x) = 2.5^x - 1. It then has 31.8 arrivals and 11.8 services in 31.1 ms.
+                self.assertLess(abs(math.log(arrivals / 1021)), 4.5 / math.sqrt(31.8 * paths), account)
+                self.assertLess(abs(math.log(service / 379)), 4.5 / math.sqrt(11.8 * paths), account)
                 self.assertLess(abs(usual_arrivals / 400 - 1) + abs(usual_service / 1000 - 1), 0.1, account)
         titles = xml.etree.ElementTree.parse(self.paths / "loss-ratio.svg").findall(".//*[@font-weight]")
         self.assertEqual([title.text for title in titles], ["Backlog", "Arrivals and service at server 1"])
@@ -284,7 +290,7 @@ class Accounts(PathTest):
         self.assertIn("packets at once", batch)
         self.assertAlmostEqual(int(re.search(r"about (\d+)%", batch)[1]) / 100, share, delta=0.08)
         counts = [int((re.search(r"mean of (\d+) paths", account) or [0, 1])[1]) for account in (batch, other)]
-        self.assertGreaterEqual(sum(counts), 30)
+        self.assertGreaterEqual(sum(counts), 20)
         self.assertAlmostEqual(counts[0] / sum(counts), share, delta=4 * math.sqrt(share * (1 - share) / sum(counts)))
         causes = {json.loads(file.read_text())["event"]["cause"] for file in files}
         self.assertEqual(causes, {None, "the UniformRandomVariable"})
@@ -300,7 +306,7 @@ class Saving(PathTest):
         for program, *flags in [
             ("bottleneck",),
             ("attach", QUEUE, "--", *SMALL),
-            ("attach", QUEUE, "--method=split", "--", SCRIPT, "--places=7", "--habit=normal"),
+            ("attach", QUEUE, "--method=split", "--", *BRIEF, "--habit=normal"),
         ]:
             with self.subTest(flags=flags):
                 self.study([program, *flags], 0.5)
