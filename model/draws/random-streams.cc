@@ -322,6 +322,13 @@ FollowStreams(const std::function<void(Ptr<RandomVariableStream>, uint64_t)>& fo
     }
 }
 
+std::function<void()>&
+AfterTiltableDraw()
+{
+    static auto& listener = *new std::function<void()>;
+    return listener;
+}
+
 bool
 IsPolar(const RandomVariableStream& stream)
 {

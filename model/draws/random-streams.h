@@ -49,6 +49,9 @@ uint32_t StreamsMade();
  */
 void FollowStreams(const std::function<void(Ptr<RandomVariableStream>, uint64_t)>& follower);
 
+/// @return what is called, if it is set, after each draw of a TiltableRandomVariable
+std::function<void()>& AfterTiltableDraw();
+
 /// @param stream any @return whether it makes normal variates by the polar method
 bool IsPolar(const RandomVariableStream& stream);
 

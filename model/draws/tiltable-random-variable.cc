@@ -3,6 +3,7 @@
 #include "tiltable-random-variable.h"
 
 #include "draw-journal.h"
+#include "random-streams.h"
 
 #include "ns3/rng-stream.h"
 #include "ns3/string.h"
@@ -65,6 +66,10 @@ TiltableRandomVariable::GetValue()
     if (m_tilted)
     {
         m_ratio->logRatio += m_theta * m_latest - m_logMgf;
+    }
+    if (const std::function<void()>& listener = rare::AfterTiltableDraw())
+    {
+        listener();
     }
     return m_latest;
 }

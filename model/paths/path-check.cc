@@ -144,7 +144,7 @@ class CheckRun : public PathRun
                                  std::min<std::size_t>(m_course.marks.size(), 20)]
                           .tick;
             m_course.end =
-                m_event.tick + 2 * (m_course.event.tick - std::min(m_course.buildUp, earlier)) + 1;
+                m_latestHit + 2 * (m_course.event.tick - std::min(m_course.buildUp, earlier)) + 1;
         }
     }
 
@@ -241,6 +241,7 @@ class CheckRun : public PathRun
                     return other.first == m_event.context && !OnlyLooksOn(*other.second);
                 }));
         }
+        m_latestHit = hit ? m_event.tick : m_latestHit;
         m_isLow = progress <= m_attempt.typical;
         m_inBurst = m_inBurst && !m_isLow;
         if (hit && m_burst && m_event.tick >= m_due - DRIFT)
@@ -272,6 +273,7 @@ class CheckRun : public PathRun
         m_sameTick;                  //!< Nodes and classes of its tick's
     PathTimeline::Moment m_before{}; //!< The place before it, and its time
     PathTimeline::Moment m_rise{};   //!< The same of the event after the latest low level
+    int64_t m_latestHit{0};          //!< The tick of the latest hit
     bool m_isLow{true};              //!< Whether the level is no higher than usual
     bool m_inBurst{false};           //!< Whether it has not been since the latest hit
     std::optional<Burst> m_burst;    //!< The latest

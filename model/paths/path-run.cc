@@ -82,6 +82,7 @@ PathRun::Run()
     }
     WatchedScheduler::Install(this);
     FollowStreams([this](Ptr<RandomVariableStream> stream, uint64_t) { OnMade(stream); });
+    AfterTiltableDraw() = [this] { Steer(Now(), false); };
     m_steers = true;
     SeedNextStream();
     if (m_plan.horizon)
@@ -102,6 +103,7 @@ PathRun::Release()
     if (std::exchange(m_steers, false))
     {
         WatchedScheduler::Install(nullptr);
+        AfterTiltableDraw() = nullptr;
         RngSeedManager::SetRun(m_ownRun);
     }
 }

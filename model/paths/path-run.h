@@ -14,9 +14,9 @@ namespace ns3::rare
 /**
  * One ordinary run, in which streams can be given states and a measure looks for its event.
  *
- * A subclass says which states. It is asked between two events, whenever an event is scheduled, and
- * whenever a stream is made. Make it with new and never destroy it, as the simulation's trace
- * sources point to it.
+ * A subclass says which states. It is asked between two events, when an event is scheduled, when a
+ * stream is made, and after each draw of a TiltableRandomVariable. Make it with new and never
+ * destroy it, as the simulation's trace sources point to it.
  */
 class PathRun : private WatchedScheduler::Watcher
 {

@@ -284,17 +284,16 @@ Shortfall(const PathSamples& made, const MeasureList& measures)
         else if (sample->failures > 0 &&
                  (sample->paths.empty() || 10 * sample->failures > sample->paths.size()))
         {
-            text += Text(
-                " Of ",
-                sample->failures + sample->paths.size(),
-                " paths to ",
-                name,
-                ", ",
-                sample->failures,
-                " did not lead to the event in an ordinary run. The program may draw many numbers "
-                "from one "
-                "variable at once, or the event may need draws that ns-3's generator cannot give; "
-                "check the value with the method 'split', whose paths need no translation.");
+            text += Text(" Of ",
+                         sample->failures + sample->paths.size(),
+                         " paths to ",
+                         name,
+                         ", ",
+                         sample->failures,
+                         " did not lead to the event in an ordinary run. The event may need draws "
+                         "that are further out than ns-3's generator can give, and then your "
+                         "program has it less often than the value says. Compare with the method "
+                         "'split', which changes no law.");
         }
         else if (sample->paths.empty())
         {
@@ -307,8 +306,9 @@ Shortfall(const PathSamples& made, const MeasureList& measures)
     };
     if (!unmet.empty())
     {
-        text += list(unmet) + ". No replication that can give one had the event. If its row has a "
-                              "warning, see that; otherwise allow more time.";
+        text += list(unmet) +
+                ". Paths are picked in the runs that follow the survey, and none of those had the "
+                "event. If its row has a warning, see that; otherwise allow more time.";
     }
     if (!unchecked.empty())
     {

@@ -10,6 +10,25 @@
 
 using namespace ns3;
 
+/// Ask whether some exponential variates, which one event draws, add up to more than a level.
+static void
+MeasureSum(RareEventHelper& study, int variates, double level)
+{
+    const auto variable = CreateObject<TiltableRandomVariable>();
+    const auto sum = std::make_shared<double>();
+    Simulator::Schedule(MilliSeconds(1), [=] {
+        for (int i = 0; i < variates; ++i)
+        {
+            *sum += variable->GetValue();
+        }
+    });
+    study.SetAttribute("Method", StringValue("tilt"));
+    study.MeasureEvent(
+        "sum",
+        [=] { return *sum; },
+        [=] { return *sum > level; });
+}
+
 int
 main(int argc, char* argv[])
 {
@@ -17,13 +36,18 @@ main(int argc, char* argv[])
     std::string label = "server";
     uint32_t places = 30;
     CommandLine line;
-    line.AddValue("habit", "builds, draws, sizes, event, laws or studies", habit);
+    line.AddValue("habit", "builds, draws, sizes, event, laws, studies, sum or outlier", habit);
     line.AddValue("label", "The name of what is measured", label);
     line.AddValue("places", "Of the queue", places);
     line.Parse(argc, argv);
 
     std::vector<Time> drops;
     const auto build = [&](RareEventHelper& study) {
+        if (habit == "sum" || habit == "outlier")
+        {
+            MeasureSum(study, habit == "sum" ? 8 : 1, 30);
+            return;
+        }
         const StringValue law("0.5*gamma(2,0.001)+0.3*uniform(0,0.002)+0.2*constant(0.001)");
         Ptr<RandomVariableStream> service =
             CreateObjectWithAttributes<ExponentialRandomVariable>("Mean",

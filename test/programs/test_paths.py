@@ -114,7 +114,7 @@ class Replays(PathTest):
     def test_onlookers_change_nothing_and_write_their_files(self):
         file = self.save([QUEUE], [*SMALL, "--horizon=3s"])[0]
         bare = self.assert_replays(file, *SMALL, "--horizon=3s")
-        watched = self.assert_replays(file, *SMALL, "--horizon=3s", "--pcap=1", "--monitors=1", NS_LOG="QueueDisc")
+        watched = self.assert_replays(file, *SMALL, "--horizon=3s", "--pcap=1", "--monitors=1", NS_LOG="QueueDisc=all")
         self.assertEqual(watched, bare)
         self.assertGreater((self.folder / "run-1-1.pcap").stat().st_size, 1_000_000)
         flow = xml.etree.ElementTree.parse(self.folder / "flows.xml").find("FlowStats/Flow")
@@ -159,13 +159,13 @@ class Replays(PathTest):
                 self.assertIn("The event has happened", done.stderr)
 
     def test_a_script_that_uses_the_helper(self):
-        for habit in ("endless", "builds", "draws", "sizes", "event", "laws", "studies"):
+        for habit in ("endless", "builds", "draws", "sizes", "event", "laws", "studies", "sum"):
             with self.subTest(habit):
                 program = [STUDY, f"--habit={habit}", "--places=12"]
                 files = self.save([], program)
                 own = (self.folder / "own.json").read_bytes()
                 for file in (files[0], files[-1]):
-                    output = self.assert_replays(file, *program, counts=habit != "event")
+                    output = self.assert_replays(file, *program, counts=habit not in ("event", "sum"))
                     # The script gets the estimates that it once got, and its reports stay as they are.
                     value = json.loads(file.read_text())["report"]["estimates"][-1]["value"]
                     self.assertEqual(re.findall(r"^value (.*)", output, re.MULTILINE)[-1], f"{value:g}")
@@ -342,6 +342,13 @@ class Saving(PathTest):
         done = self.call(*MPIRUN, "-np", "2", *self.command("attach", *flags, "--", *SMALL))
         self.assertEqual(done.returncode, 0, done.stderr)
         self.assertEqual([file.read_text() for file in sorted((self.folder / "ranks").glob("*.json"))], alone)
+
+    def test_an_event_that_no_ordinary_run_can_have(self):
+        # A tilted exponential variate can exceed 30 times the mean, but a plain one ends at 22.2.
+        report = self.report("attach", "--paths=p", "--", STUDY, "--habit=outlier")
+        (warning,) = [warning["message"] for warning in report["warnings"] if warning["code"] == "no-paths"]
+        self.assertRegex(warning, r"Of (\d+) paths to sum, \1 did not lead to the event")
+        self.assertEqual(os.listdir(self.folder / "p"), [])
 
     def test_an_event_that_was_not_seen(self):
         report = self.report("attach", QUEUE, "--method=plain", "--maxSeconds=1", "--paths=p", "--", SCRIPT)

@@ -30,11 +30,12 @@ class Tutorial(ProgramTest):
         (self.folder / "CMakeLists.txt").write_text(project)
         self.call("cmake", "-S", ".", "-B", "build", "-G", "Ninja", *options)
         self.call("cmake", "--build", "build", "-j", "2")
-        table = self.call("build/video", "--ns3::RareEventHelper::Precision=0.5")
+        table = self.call("build/video", "--ns3::RareEventHelper::Precision=0.5", "--ns3::RareEventHelper::Paths=paths")
         losses = [float(value) for value in re.findall(r" p +(\S+) .* yes", table)]
         self.assertEqual((len(losses), losses), (6, sorted(losses, reverse=True)), table)
         self.assertLess(losses[-1], 1e-8)
         self.assertTrue((self.folder / ("loss.png" if shutil.which("gnuplot") else "loss.plt")).exists())
+        self.call("build/video", "--ns3::RareEventHelper::Replay=paths/loss-ratio-1.json")
 
     def test_cmake_install(self):
         prefix = self.folder / "my prefix"
