@@ -9,7 +9,9 @@
 #include "ns3/rare-event-module.h"
 
 #include <chrono>
+#include <future>
 #include <iomanip>
+#include <sched.h>
 
 using namespace ns3;
 using rare::ProgramCost;
@@ -303,27 +305,31 @@ ComparePaths(const ProgramCase& study)
                      folder,
                      "; set TMPDIR to one that can be written to");
     }
-    // The order of the four studies cancels a steady drift in the machine's speed.
-    std::array<double, 2> seconds{};
-    std::array<RareEventReport, 2> reports;
-    for (const bool saves : {false, true, true, false})
-    {
+    // The two studies take turns on one processor, so a change in its speed is the same for both.
+    cpu_set_t all;
+    cpu_set_t one;
+    sched_getaffinity(0, sizeof(all), &all);
+    CPU_ZERO(&one);
+    CPU_SET(static_cast<std::size_t>(sched_getcpu()), &one);
+    sched_setaffinity(0, sizeof(one), &one);
+    const auto run = [&study](const std::string& flag) {
         long megabytes = 0;
-        reports[saves] =
-            StudyCase(study, {saves ? "--paths=" + folder : "--maxSeconds=600"}, megabytes);
-        seconds[saves] += reports[saves].cpuSeconds / 2;
-    }
+        return StudyCase(study, {flag}, megabytes);
+    };
+    auto saving = std::async(std::launch::async, run, "--paths=" + folder);
+    const RareEventReport without = run("--maxSeconds=600");
+    const RareEventReport with = saving.get();
+    sched_setaffinity(0, sizeof(all), &all);
     const auto files =
         std::count_if(std::filesystem::directory_iterator(folder), {}, [](const auto& file) {
             return file.path().extension() == ".json";
         });
     std::filesystem::remove_all(folder);
-    std::cout << std::setw(10) << study.name << ": " << seconds[0] << " s, and "
-              << seconds[1] / seconds[0] << " times that with paths (" << files
+    std::cout << std::setw(10) << study.name << ": " << without.cpuSeconds << " s, and "
+              << with.cpuSeconds / without.cpuSeconds << " times that with paths (" << files
               << " saved); the estimate is "
-              << (reports[0].estimates.back().value == reports[1].estimates.back().value
-                      ? "the same"
-                      : "ANOTHER")
+              << (with.estimates.back().value == without.estimates.back().value ? "the same"
+                                                                                : "ANOTHER")
               << std::endl;
 }
 

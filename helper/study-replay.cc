@@ -28,21 +28,29 @@ Fail(const std::string& message)
     _exit(1);
 }
 
-/// Have a program that ends before the run of its path fail.
+/// Have a program fail if it exits before the event of its path.
 void
 AwaitReplay()
 {
     const auto check = [](int status, void*) {
-        if (status == 0 && getpid() == g_awaited && !HasReplayed())
+        if (status != 0 || getpid() != g_awaited)
         {
-            Fail("the program has ended before the run that the path is of; give it the arguments "
-                 "that it had, which are in the path's file");
+            return;
         }
+        try
+        {
+            HasReplayed() ? ConcludeReplay()
+                          : Refuse("the program has ended before the run that the path is of; give "
+                                   "it the arguments that it had, which are in the path's file");
+        }
+        catch (const RareEventError& error)
+        {
+            Fail(error.what());
+        }
+        LauncherLink::Tell(LauncherLink::DONE);
     };
-    if (std::exchange(g_awaited, getpid()) == 0)
-    {
-        on_exit(check, nullptr);
-    }
+    g_awaited = getpid();
+    on_exit(check, nullptr);
 }
 
 } // namespace
@@ -61,11 +69,12 @@ ReplayStudy(const std::string& file,
     }
     const SavedPath path = SavedPath::Read(file);
     path.RequireOwnProgram();
+    // The latest handler runs first, while the program's own objects are still there.
+    AwaitReplay();
     if (program.study > 0 && program.study < path.study)
     {
         std::cerr << "The path is of the program's study number " << path.study
                   << ", so study number " << program.study << " is made again." << std::endl;
-        AwaitReplay();
         return std::nullopt;
     }
     if (program.study != path.study || program.call != path.call ||

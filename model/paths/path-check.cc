@@ -315,6 +315,7 @@ PathCheck::Work(const Job& job, CheckedBytes* result) const
     CheckedPath& checked = *new CheckedPath;
     auto* run = new CheckRun(attempt, checked);
     ProgramExit::Catch([](void* own) { static_cast<CheckRun*>(own)->Run(); }, run);
+    run->Finish();
     run->Conclude();
     PlanArchive archive;
     archive(checked);

@@ -252,6 +252,8 @@ class ReplayRun : public PathRun
     bool m_happened{false};                        //!< Whether the event has
 };
 
+ReplayRun* g_running = nullptr; //!< Inside Replay()
+
 /// @return a copy of the one of a program's measures that a path is of
 std::shared_ptr<Measure>
 MeasureFor(const SavedPath& path, const MeasureList& measures)
@@ -332,8 +334,27 @@ Replay(const SavedPath& path, const std::function<MeasureList(bool)>& build, boo
     {
         Simulator::Stop(std::max(left, Time(0)));
     }
-    run->Run();
-    run->Conclude();
+    g_running = run;
+    try
+    {
+        run->Run();
+    }
+    catch (...)
+    {
+        g_running = nullptr;
+        throw;
+    }
+    ConcludeReplay();
+}
+
+void
+ConcludeReplay()
+{
+    if (ReplayRun* run = std::exchange(g_running, nullptr))
+    {
+        run->Finish();
+        run->Conclude();
+    }
 }
 
 bool

@@ -25,6 +25,10 @@ void PrepareReplay(const SavedPath& path, bool isProgram, bool breaks);
  */
 void Replay(const SavedPath& path, const std::function<MeasureList(bool)>& build, bool breaks);
 
+/// If the program exits in an event of a replay: refuse the run as Replay() does, unless it had the
+/// event.
+void ConcludeReplay();
+
 /// @return whether Replay() has been called in this process
 bool HasReplayed();
 

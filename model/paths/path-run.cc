@@ -89,7 +89,21 @@ PathRun::Run()
     {
         m_observer->probe->BeginRun();
     }
-    Simulator::Run();
+    try
+    {
+        Simulator::Run();
+    }
+    catch (...)
+    {
+        Release(); // Simulator::Destroy() takes the remaining events from the scheduler.
+        throw;
+    }
+    Finish();
+}
+
+void
+PathRun::Finish()
+{
     if (m_steers && m_hasRun)
     {
         Observe(true);

@@ -24,6 +24,10 @@ class PathRun : private WatchedScheduler::Watcher
     /// Run the simulator, to its end or until it is stopped.
     void Run();
 
+    /// The run is over: have the measure take its last look. Run() does so, unless the program
+    /// exits.
+    void Finish();
+
   protected:
     /**
      * @param measure looks for the event; it must outlive the simulation

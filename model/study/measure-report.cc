@@ -138,11 +138,17 @@ class MeasureReporter
     /// Add a figure of how the deepest row came to its value.
     void ShowConvergence()
     {
-        if (m_study.history.empty() || m_study.history.rbegin()->second.size() < 2)
+        auto deepest = m_study.history.end();
+        for (const StudyRows::Row& row : m_brief.rows.Rows())
+        {
+            deepest =
+                m_study.history.count(row.level) != 0 ? m_study.history.find(row.level) : deepest;
+        }
+        if (deepest == m_study.history.end() || deepest->second.size() < 2)
         {
             return;
         }
-        const auto& [level, stages] = *m_study.history.rbegin();
+        const auto& [level, stages] = *deepest;
         Chart chart{m_measure.EventName(level),
                     "millions of simulator events",
                     Text("estimate, with its ", Percent(m_brief.settings.confidence), " interval"),

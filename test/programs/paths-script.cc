@@ -187,7 +187,7 @@ main(int argc, char* argv[])
     bool monitors = false;
     CommandLine line;
     line.AddValue("model", "md1, mm1, batch, onoff, tcp or wifi", g_model);
-    line.AddValue("habit", "early, temporary or normal", g_habit);
+    line.AddValue("habit", "early, temporary, normal or exits", g_habit);
     line.AddValue("places", "Of the link's queue", places);
     line.AddValue("chance", "Of a batch", Sender::chance);
     line.AddValue("deadline", "Of a packet on Wi-Fi", g_deadline);
@@ -207,7 +207,11 @@ main(int argc, char* argv[])
     {
         monitor.InstallAll();
     }
-    if (horizon.IsStrictlyPositive())
+    if (g_habit == "exits")
+    {
+        Simulator::Schedule(horizon, [] { std::exit(0); });
+    }
+    else if (horizon.IsStrictlyPositive())
     {
         Simulator::Stop(horizon);
     }

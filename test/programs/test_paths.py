@@ -199,6 +199,8 @@ class Refusals(PathTest):
         self.assert_fails(done, "does not have the path's event")
         self.assertLess(float(re.search(r" at (\S+) s: it does", done.stderr)[1]), min(0.05, float(event)))
         self.assert_fails(self.replay(file, *SMALL, "--horizon=1ms"), "at 0.001000000 s: the simulation ends there")
+        self.assert_fails(self.replay(file, *SMALL, "--horizon=1ms", "--habit=exits"), "the simulation ends there")
+        self.assert_replays(file, "env", *SMALL, "--habit=exits", counts=False)
         self.assert_fails(self.replay(file, *SMALL, "--PrintVersion"), "ended before the run")
         self.assert_fails(self.replay(file, "true"), "no simulation that it started")
         done = self.replay(file, BIN / "timers-script")
