@@ -13,6 +13,7 @@ namespace
 {
 
 WatchedScheduler::Watcher* g_watcher = nullptr; //!< See WatchedScheduler::Install()
+const WatchedScheduler* g_current = nullptr;    //!< See WatchedScheduler::Current()
 
 } // namespace
 
@@ -25,6 +26,22 @@ WatchedScheduler::GetTypeId()
                             .HideFromDocumentation()
                             .AddConstructor<WatchedScheduler>();
     return tid;
+}
+
+WatchedScheduler::WatchedScheduler()
+{
+    g_current = this;
+}
+
+WatchedScheduler::~WatchedScheduler()
+{
+    g_current = g_current == this ? nullptr : g_current;
+}
+
+const WatchedScheduler*
+WatchedScheduler::Current()
+{
+    return g_current;
 }
 
 void

@@ -33,6 +33,12 @@ class WatchedScheduler : public MapScheduler
     /// @param watcher sees the simulator's events from now on; null for nobody to see them
     static void Install(Watcher* watcher);
 
+    /// @return the one that has the simulator's events; null if another scheduler has them
+    static const WatchedScheduler* Current();
+
+    WatchedScheduler();
+    ~WatchedScheduler() override;
+
     void Insert(const Event& event) override;
     Event RemoveNext() override;
 };

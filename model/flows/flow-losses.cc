@@ -6,6 +6,7 @@
 
 #include "ns3/event-stepper.h"
 #include "ns3/rare-event-error.h"
+#include "ns3/watched-scheduler.h"
 
 #include <algorithm>
 
@@ -72,7 +73,9 @@ void
 FlowTracker::Sweep(TrackedFlow& flow, bool atEnd)
 {
     const int64_t now = Tick();
-    const bool deadCalm = atEnd && EventStepper::Install().IsEmpty();
+    // An ordinary run, such as a replay, must not get the scheduler of a trial.
+    const Scheduler* ordinary = WatchedScheduler::Current();
+    const bool deadCalm = atEnd && (ordinary ? *ordinary : EventStepper::Install()).IsEmpty();
     const int64_t patience =
         std::max(4 * m_longest,
                  Seconds(atEnd ? QUIET_AT_END_SECONDS : QUIET_SECONDS).GetTimeStep());

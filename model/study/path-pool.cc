@@ -8,10 +8,10 @@ namespace ns3::rare
 {
 
 void
-PathPool::Add(const PathHaul& haul, std::size_t measure, const Order& order)
+PathPool::Add(const PathHaul::Catch& haul, std::size_t measure, const Order& order)
 {
     const std::vector<double>& grid = *order.grid;
-    const std::size_t top = measure < PathHaul::MOST_MEASURES ? haul.parts[measure].top : 0;
+    const std::size_t top = measure < haul.measures ? haul.Parts()[measure].top : 0;
     if (top == 0 || grid[top - 1] < level)
     {
         return;
@@ -36,14 +36,14 @@ PathPool::Add(const PathHaul& haul, std::size_t measure, const Order& order)
     const bool wantsOnlyNew = !order.horizon && haul.job.lengthFactor > 1 && isRich;
     for (uint32_t cause = 0; cause < PathHaul::CAUSES; ++cause)
     {
-        if (const double weight = haul.parts[measure].weights[cause]; weight > 0)
+        if (const double weight = haul.Parts()[measure].weights[cause]; weight > 0)
         {
             causes[cause].weight += weight;
         }
     }
-    for (std::size_t i = 0; i < haul.pickCount; ++i)
+    for (std::size_t i = 0; i < haul.picks; ++i)
     {
-        const PathHaul::Pick& pick = haul.picks[i];
+        const PathHaul::Pick& pick = haul.Picks()[i];
         if (pick.measure != measure || (wantsOnlyNew && known.count(pick.cause) != 0))
         {
             continue;
@@ -54,7 +54,8 @@ PathPool::Add(const PathHaul& haul, std::size_t measure, const Order& order)
         });
         if (place - paths.begin() < static_cast<std::ptrdiff_t>(MOST))
         {
-            paths.insert(place, {pick, haul.job.SetUpSeed(), haul.Entries(pick)});
+            const DrawJournal::Entry* first = haul.Entries() + pick.first;
+            paths.insert(place, {pick, haul.job.SetUpSeed(), {first, first + pick.count}});
             paths.resize(std::min(paths.size(), MOST));
         }
     }

@@ -44,7 +44,7 @@ struct PathPool
      * @param measure the place of this pool's in it
      * @param order that the job had
      */
-    void Add(const PathHaul& haul, std::size_t measure, const Order& order);
+    void Add(const PathHaul::Catch& haul, std::size_t measure, const Order& order);
 
     double level{-INFINITY};          //!< That the hits exceed
     std::map<uint32_t, Cause> causes; //!< By PathHaul::Pick::cause; none before the first hit

@@ -159,7 +159,7 @@ StudyRunner::RunSeries(JobSeries& series,
     again.take = [&](const void* results) {
         for (std::size_t i = 0; i < orders.size(); ++i)
         {
-            orders[i].pool->Add(hauling.HaulOf(results), i, orders[i]);
+            orders[i].pool->Add(hauling.CatchOf(results), i, orders[i]);
         }
         return true;
     };
@@ -169,7 +169,7 @@ StudyRunner::RunSeries(JobSeries& series,
         std::tie(series.next, series.end, series.keep, series.recall);
     std::vector<uint64_t> recalled;
     hauled.take = [&, number = series.next](const void* results) mutable {
-        if (recalled.size() < MOST_REPEATED && !hauling.HaulOf(results).ran &&
+        if (recalled.size() < MOST_REPEATED && hauling.CatchOf(results).measures == 0 &&
             HasMissingPaths(task, results, orders))
         {
             recalled.push_back(number);

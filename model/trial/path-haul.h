@@ -11,8 +11,8 @@ namespace ns3::rare
 {
 
 /**
- * The paths to the event that one job has picked. It lies behind the job's results, and like them
- * begins as zeros.
+ * The paths to the event that one job has picked. It lies far behind the job's results, and like
+ * them begins as zeros.
  *
  * Each hit gets the key weight / E, where E is exponential. The hits with the highest keys are a
  * sample in proportion to the weights (Efraimidis and Spirakis, 2006), and so are the highest of
@@ -34,7 +34,7 @@ class PathHaul
         double weight;    //!< What it has counted
         double key;       //!< See the class
         int64_t ticks;    //!< From the start of the run
-        uint32_t first;   //!< The index of its first entry; see Entries()
+        uint32_t first;   //!< The index of its first entry; see Catch
         uint32_t count;   //!< How many it has
     };
 
@@ -57,8 +57,42 @@ class PathHaul
      */
     void Begin(const std::vector<std::size_t>& aims, const Job& own);
 
-    /// The job is over: leave nothing but zeros beyond Used().
-    void End();
+    /// What a job hands over. Its parts, its picks and their entries follow it.
+    struct Catch
+    {
+        /// @return its parts, by measure
+        const Part* Parts() const
+        {
+            return reinterpret_cast<const Part*>(this + 1);
+        }
+
+        /// @return its picks
+        const Pick* Picks() const
+        {
+            return reinterpret_cast<const Pick*>(Parts() + measures);
+        }
+
+        /// @return the entries of their journals
+        const DrawJournal::Entry* Entries() const
+        {
+            return reinterpret_cast<const DrawJournal::Entry*>(Picks() + picks);
+        }
+
+        /// @return the byte after its last
+        const char* End() const
+        {
+            return reinterpret_cast<const char*>(Entries() + entries);
+        }
+
+        Job job;              //!< That it is of
+        std::size_t measures; //!< How many parts it has; 0 if the results are from a resume file
+        std::size_t picks;    //!< How many picks
+        std::size_t entries;  //!< How many entries
+    };
+
+    /// The job is over: hand the picks over, and be all zeros again. @param to has room for as much
+    /// as this takes
+    void End(Catch* to);
 
     /**
      * @param measure its place
@@ -68,8 +102,8 @@ class PathHaul
      */
     bool Wants(std::size_t measure, std::size_t from, std::size_t to) const
     {
-        const std::size_t top = measure < MOST_MEASURES ? std::min(to, parts[measure].aim) : 0;
-        return top > from && top >= parts[measure].top;
+        const std::size_t top = measure < MOST_MEASURES ? std::min(to, m_parts[measure].aim) : 0;
+        return top > from && top >= m_parts[measure].top;
     }
 
     /**
@@ -79,18 +113,6 @@ class PathHaul
      */
     void Offer(Pick pick, std::size_t to);
 
-    /// @param pick one of its own @return the journal of that trial
-    std::vector<DrawJournal::Entry> Entries(const Pick& pick) const;
-
-    /// @return its bytes, but for zeros that end them
-    std::size_t Used() const;
-
-    bool ran;                                  //!< False if the results are from a resume file
-    Job job;                                   //!< That it is of
-    std::array<Part, MOST_MEASURES> parts;     //!< By measure
-    std::size_t pickCount;                     //!< How many picks there are
-    std::array<Pick, 8 * MOST_MEASURES> picks; //!< In the order of their entries
-
   private:
     /// Drop the picks that a test holds for. @param drops that test
     template <typename Drops>
@@ -99,15 +121,21 @@ class PathHaul
     /// Move the entries of the picks together.
     void Compact();
 
-    SplitMix m_random;         //!< Draws the keys
-    std::size_t m_entryCount;  //!< In use, with those of picks that were dropped
-    std::size_t m_mostEntries; //!< That have been in use
-    std::size_t m_mostJournal; //!< Likewise
-    std::array<DrawJournal::Entry, 1 << 18> m_entries; //!< Of the picks
+    Job m_job;                                   //!< That it is of
+    std::size_t m_measures;                      //!< Of that job, which get paths
+    std::array<Part, MOST_MEASURES> m_parts;     //!< By measure
+    std::size_t m_pickCount;                     //!< How many picks there are
+    std::size_t m_mostPicks;                     //!< How many there have been
+    std::array<Pick, 8 * MOST_MEASURES> m_picks; //!< In the order of their entries
+    SplitMix m_random;                           //!< Draws the keys
+    std::size_t m_entryCount;                    //!< In use, with those of picks that were dropped
+    std::size_t m_mostEntries;                   //!< That have been in use
+    std::size_t m_mostJournal;                   //!< Likewise
+    std::array<DrawJournal::Entry, 1 << 17> m_entries; //!< Of the picks
     std::array<DrawJournal::Entry, 1 << 17> m_journal; //!< Of the present trial
 };
 
-/// Any task of replications, with a PathHaul behind the results of each job.
+/// Any task of replications, whose jobs also pick paths.
 class HaulingTask : public TaskOf<HaulingTask, char>
 {
   public:
@@ -124,8 +152,8 @@ class HaulingTask : public TaskOf<HaulingTask, char>
     /// @param job one of the inner task @param results take what it finds
     void Work(const Job& job, char* results);
 
-    /// @param results those of a job @return its haul
-    const PathHaul& HaulOf(const void* results) const;
+    /// @param results those of a job @return its picks, which lie just behind what it has used
+    const PathHaul::Catch& CatchOf(const void* results) const;
 
   private:
     /// @return where the haul begins

@@ -12,6 +12,7 @@
 #include "ns3/yans-wifi-helper.h"
 
 #include <iostream>
+#include <set>
 
 using namespace ns3;
 
@@ -21,7 +22,8 @@ namespace
 std::string g_model = "md1";
 std::string g_habit;
 bool g_logs = false;
-std::vector<Time> g_misses; // When a packet was dropped, or arrived late
+std::vector<Time> g_misses;     // When a packet was dropped, or arrived late
+std::multiset<Time> g_underWay; // When each packet on Wi-Fi was sent
 Time g_deadline = MilliSeconds(4);
 
 /// Sends packets after exponential gaps.
@@ -64,6 +66,7 @@ struct Sender
             if (g_model == "wifi")
             {
                 packet->AddHeader(SeqTsHeader());
+                g_underWay.insert(Simulator::Now());
             }
             socket->Send(packet);
         }
@@ -91,6 +94,7 @@ OnReceive(Ptr<const Packet> packet, const Address&)
 {
     SeqTsHeader header;
     packet->PeekHeader(header);
+    g_underWay.erase(g_underWay.find(header.GetTs()));
     if (Simulator::Now() - header.GetTs() > g_deadline)
     {
         g_misses.push_back(Simulator::Now());
@@ -216,6 +220,10 @@ main(int argc, char* argv[])
         Simulator::Stop(horizon);
     }
     Simulator::Run();
+    if (!g_underWay.empty() && Simulator::Now() - *g_underWay.begin() > g_deadline)
+    {
+        g_misses.push_back(Simulator::Now());
+    }
     std::cout << "misses";
     for (const Time& time : g_misses)
     {

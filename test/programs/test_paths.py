@@ -102,6 +102,12 @@ class Replays(PathTest):
         self.assertGreaterEqual(count, 100 if THOROUGH else 15)
         print(count, "paths were replayed", flush=True)
 
+    def test_a_packet_that_is_still_late_when_the_run_ends(self):
+        # A packet takes 0.4 ms, so most of those that are sent at all are on their way at the end.
+        program = [SCRIPT, "--model=wifi", "--deadline=0.1ms", "--horizon=0.6ms"]
+        files = self.assert_all_replay(["--flow=port=9", "--measure=deadline", "--levels=0.1ms"], *program)
+        self.assertIn(600_000, [json.loads(file.read_text())["event"]["tick"] for file in files])
+
     def test_only_random_numbers_differ_from_an_ordinary_run(self):
         output = self.assert_replays(self.save([QUEUE], SMALL)[0], *SMALL, "--logs=1")
         self.assertEqual(self.last["parameters"]["measure1.tiltFrom"], "streams")
