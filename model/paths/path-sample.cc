@@ -280,8 +280,9 @@ class Sampler
                          ORDINARY_PACKETS * sample.picked->plan.gap / SecondsOf(1));
             if (!queues.empty() && seen < wanted && samples.size() < MOST_OWED)
             {
-                const int64_t ticks =
-                    sample.paths[0].picked->pick.ticks + std::llround(std::min(wanted, 0x1p60));
+                const double affordable = m_mostOwed / 2 / sample.picked->eventsPerTick;
+                const int64_t ticks = sample.paths[0].picked->pick.ticks +
+                                      std::llround(std::min({wanted, affordable, 0x1p60}));
                 task.attempts.emplace_back(AttemptOf(sample, ticks))
                     .queues.assign(queues.begin(), queues.end());
                 samples.push_back(&sample);

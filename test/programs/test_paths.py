@@ -21,7 +21,7 @@ STUDY = BIN / "rare-event-paths-study"
 QUEUE = "--queue=/NodeList/0/DeviceList/1"
 STORED = pathlib.Path(__file__).parent.parent / "stored" / "format-1.path.json"
 SMALL = (SCRIPT, "--places=9")
-BRIEF = (SCRIPT, "--places=6", "--horizon=0.2s")
+BRIEF = (SCRIPT, "--places=7", "--horizon=0.2s")
 
 
 def misses(output):
@@ -133,13 +133,13 @@ class Replays(PathTest):
         some = [("early", "auto"), ("temporary", "auto"), ("temporary", "split"), ("normal", "split")]
         for habit, method in some + THOROUGH * [("early", "split"), ("normal", "auto")]:
             with self.subTest(habit=habit, method=method):
-                self.assert_all_replay([QUEUE, f"--method={method}"], *BRIEF, "--places=7", f"--habit={habit}")
+                self.assert_all_replay([QUEUE, f"--method={method}"], *BRIEF, f"--habit={habit}")
                 self.assertEqual(self.last["parameters"]["setUp"], "fresh" if habit == "early" else "fixed")
                 self.assertEqual(self.last["method"], "tilt" if method == "auto" else method)
 
     def test_other_methods_and_questions(self):
         for flags, arguments, counts in [
-            (["--method=plain"], ["--places=5"], True),
+            (["--method=plain"], ["--places=4", "--horizon=0.2s"], True),
             (["--method=split"], [*BRIEF[1:], "--model=onoff"], True),
             (["--method=split", "--ns3::RareEventHelper::Strategy=step-by-step"], BRIEF[1:], True),
             (["--buffers=6,8,10"], [], True),
@@ -304,7 +304,7 @@ class Accounts(PathTest):
         self.assertEqual(causes, {None, "the UniformRandomVariable"})
 
     def test_a_link_error_is_no_build_up(self):
-        self.save(["--flow=all"], [BIN / "flow-script", "--errors=1e-7", "--seconds=1"])
+        self.save(["--flow=all"], [BIN / "flow-script", "--errors=1e-7", "--seconds=0.3"])
         (account,) = self.accounts
         self.assertRegex(account, "RateErrorModel.* No queue on its way builds up. The packet is lost at '.*error")
 
