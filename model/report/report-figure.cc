@@ -188,7 +188,7 @@ Drawn(const Chart::Series& series, const Axis& x, const Axis& y)
         line += at(point.y);
         if (point.upper > point.lower && joined)
         {
-            band = at(point.lower) + band + at(point.upper);
+            band.insert(0, at(point.lower)).append(at(point.upper));
         }
         else if (point.upper > point.lower)
         {

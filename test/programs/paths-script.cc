@@ -152,7 +152,7 @@ BuildLink(const NodeContainer& nodes, uint32_t places, bool pcap)
     {
         // A transfer whose window is too small to fill the queue by itself.
         Config::SetDefault("ns3::TcpSocket::SegmentSize", UintegerValue(946));
-        Config::SetDefault("ns3::TcpSocket::SndBufSize", UintegerValue(6 * 946));
+        Config::SetDefault("ns3::TcpSocket::SndBufSize", UintegerValue(uint64_t{6} * 946));
         const InetSocketAddress server(sink.GetIpv4(), 80);
         PacketSinkHelper("ns3::TcpSocketFactory", server).Install(nodes.Get(1));
         BulkSendHelper("ns3::TcpSocketFactory", server).Install(nodes.Get(0));
