@@ -21,6 +21,7 @@ set(source_files
     helper/isql-helper.cc
     helper/launcher-link.cc
     helper/poisson-helper.cc
+    helper/program-flags.cc
     helper/program-supervisor.cc
     helper/queue-listing.cc
     helper/rare-event-helper.cc
@@ -129,6 +130,7 @@ set(source_files
     model/online/peak-fit.cc
     model/online/published-counter.cc
     model/online/queue-tap.cc
+    model/online/replay-watch.cc
     model/online/traffic-counts.cc
     model/online/traffic-diagnosis.cc
     model/online/traffic-record.cc
@@ -164,6 +166,7 @@ set(source_files
     model/report/output-file.cc
     model/report/output-target.cc
     model/report/plot-script.cc
+    model/report/quoted-text.cc
     model/report/rare-event-report.cc
     model/report/report-csv.cc
     model/report/report-figure.cc
@@ -189,6 +192,12 @@ set(source_files
     model/restart/threshold-placing.cc
     model/restart/token-debt.cc
     model/restart/tuning-step.cc
+    model/settings/abort-trap.cc
+    model/settings/checked-attribute.cc
+    model/settings/flag-words.cc
+    model/settings/nearest-name.cc
+    model/settings/ns3-settings.cc
+    model/settings/quantity-text.cc
     model/sources/datagram-path.cc
     model/sources/datagram-source-helper.cc
     model/sources/datagram-source.cc
@@ -198,6 +207,7 @@ set(source_files
     model/sources/on-off-adapter.cc
     model/sources/poisson-application.cc
     model/sources/renewal-adapter.cc
+    model/sources/replay-tag.cc
     model/sources/source-list.cc
     model/sources/tpbs-application.cc
     model/sources/trace-replay-application.cc
@@ -227,11 +237,11 @@ set(source_files
     model/study/row-estimator.cc
     model/study/saved-jobs.cc
     model/study/screen-run.cc
-    model/study/stream-owner.cc
     model/study/sender-log.cc
     model/study/set-up-causes.cc
     model/study/set-up-look.cc
     model/study/set-up-screen.cc
+    model/study/stream-owner.cc
     model/study/study-method.cc
     model/study/study-progress.cc
     model/study/study-round.cc
@@ -250,15 +260,34 @@ set(source_files
     model/theory/poisson-backlog.cc
     model/theory/poisson-mix.cc
     model/theory/tiltable-law.cc
+    model/traces/byte-source.cc
+    model/traces/capture-link.cc
+    model/traces/column-names.cc
+    model/traces/frame-cutter.cc
+    model/traces/frame-headers.cc
+    model/traces/link-types.cc
+    model/traces/simulator-events.cc
+    model/traces/text-selection.cc
+    model/traces/trace-account.cc
+    model/traces/trace-clock.cc
     model/traces/trace-columns.cc
+    model/traces/trace-dates.cc
+    model/traces/trace-directions.cc
+    model/traces/trace-event-parser.cc
     model/traces/trace-fields.cc
+    model/traces/trace-filter.cc
+    model/traces/trace-header.cc
     model/traces/trace-input.cc
+    model/traces/trace-interfaces.cc
     model/traces/trace-lines.cc
     model/traces/trace-numbers.cc
+    model/traces/trace-order.cc
     model/traces/trace-pcap-parser.cc
-    model/traces/trace-quote.cc
+    model/traces/trace-pcapng-parser.cc
     model/traces/trace-reader.cc
-    model/traces/trace-text-parser.cc
+    model/traces/trace-settings.cc
+    model/traces/trace-table-parser.cc
+    model/traces/trace-unpacking.cc
     model/trial/counters-json.cc
     model/trial/forced-draws.cc
     model/trial/measure-observer.cc
@@ -327,11 +356,11 @@ set(header_files
 set(private_header_files
     helper/attached-question.h
     helper/attached-study.h
-    helper/checked-attribute.h
     helper/file-guard.h
     helper/first-rank.h
     helper/flow-listing.h
     helper/launcher-link.h
+    helper/program-flags.h
     helper/program-supervisor.h
     helper/queue-listing.h
     helper/rare-event-simulator-impl.h
@@ -427,6 +456,7 @@ set(private_header_files
     model/online/peak-fit.h
     model/online/published-counter.h
     model/online/queue-tap.h
+    model/online/replay-watch.h
     model/online/traffic-counts.h
     model/online/traffic-diagnosis.h
     model/online/traffic-record.h
@@ -464,6 +494,7 @@ set(private_header_files
     model/report/output-file.h
     model/report/output-target.h
     model/report/plot-script.h
+    model/report/quoted-text.h
     model/report/report-figure.h
     model/report/report-files.h
     model/report/report-json.h
@@ -481,9 +512,16 @@ set(private_header_files
     model/restart/threshold-placing.h
     model/restart/token-debt.h
     model/restart/tuning-step.h
+    model/settings/abort-trap.h
+    model/settings/checked-attribute.h
+    model/settings/flag-words.h
+    model/settings/nearest-name.h
+    model/settings/ns3-settings.h
+    model/settings/quantity-text.h
     model/sources/datagram-path.h
     model/sources/on-off-adapter.h
     model/sources/renewal-adapter.h
+    model/sources/replay-tag.h
     model/sources/source-list.h
     model/statistics/bootstrap.h
     model/statistics/classic-locale.h
@@ -517,10 +555,10 @@ set(private_header_files
     model/study/row-estimator.h
     model/study/saved-jobs.h
     model/study/screen-run.h
-    model/study/stream-owner.h
     model/study/sender-log.h
     model/study/set-up-causes.h
     model/study/set-up-look.h
+    model/study/stream-owner.h
     model/study/study-method.h
     model/study/study-progress.h
     model/study/study-round.h
@@ -537,16 +575,37 @@ set(private_header_files
     model/theory/poisson-backlog.h
     model/theory/poisson-mix.h
     model/theory/positive-root.h
+    model/traces/byte-source.h
+    model/traces/capture-link.h
+    model/traces/column-names.h
+    model/traces/frame-cutter.h
+    model/traces/frame-headers.h
+    model/traces/link-types.h
+    model/traces/simulator-events.h
+    model/traces/text-scanning.h
+    model/traces/text-selection.h
+    model/traces/trace-account.h
+    model/traces/trace-clock.h
     model/traces/trace-columns.h
+    model/traces/trace-dates.h
+    model/traces/trace-directions.h
+    model/traces/trace-event-parser.h
     model/traces/trace-fields.h
+    model/traces/trace-filter.h
+    model/traces/trace-header.h
     model/traces/trace-input.h
+    model/traces/trace-interfaces.h
     model/traces/trace-lines.h
     model/traces/trace-numbers.h
+    model/traces/trace-order.h
     model/traces/trace-parser.h
     model/traces/trace-pcap-parser.h
-    model/traces/trace-quote.h
+    model/traces/trace-pcapng-parser.h
     model/traces/trace-reader.h
-    model/traces/trace-text-parser.h
+    model/traces/trace-record.h
+    model/traces/trace-settings.h
+    model/traces/trace-table-parser.h
+    model/traces/trace-unpacking.h
     model/trial/counters-json.h
     model/trial/forced-draws.h
     model/trial/measure-observer.h
@@ -593,6 +652,7 @@ set(test_sources
     test/study-test-suite.cc
     test/switch-test-suite.cc
     test/tilt-test-suite.cc
+    test/traces-test-suite.cc
     test/tuning-test-suite.cc
 )
 

@@ -44,6 +44,23 @@ include_directories(
   ${RARE_EVENT_BOOST_INCLUDE_DIR} ${RARE_EVENT_EIGEN_INCLUDE_DIR}
 )
 
+# Without one of these the module still builds, and asks for such traces to be unpacked.
+macro(rare_event_unpacker name header library package formats)
+  find_path(RARE_EVENT_${name}_INCLUDE_DIR ${header})
+  find_library(RARE_EVENT_${name}_LIBRARY ${library})
+  if(RARE_EVENT_${name}_INCLUDE_DIR AND RARE_EVENT_${name}_LIBRARY)
+    list(APPEND rare_event_libraries ${RARE_EVENT_${name}_LIBRARY})
+    include_directories(SYSTEM ${RARE_EVENT_${name}_INCLUDE_DIR})
+    set_property(
+      SOURCE model/traces/trace-unpacking.cc APPEND PROPERTY COMPILE_DEFINITIONS RARE_EVENT_${name}
+    )
+  else()
+    message(STATUS "rare-event: ${package} is missing, so traces in ${formats} cannot be read")
+  endif()
+endmacro()
+rare_event_unpacker(ZLIB zlib.h z zlib1g-dev "gzip")
+rare_event_unpacker(LIBARCHIVE archive.h archive libarchive-dev "xz, zstd, bzip2, lz4, zip or tar")
+
 # A radio gets an adapter where its module is built; see radios.cmake. A static ns-3 has no
 # libraries to load, so there the adapters are part of the module.
 set(rare_event_radios)

@@ -15,6 +15,7 @@
 #include "ns3/random-variable-stream.h"
 #include "ns3/string.h"
 #include "ns3/traffic-control-helper.h"
+#include "ns3/traffic-control-layer.h"
 #include "ns3/uinteger.h"
 
 #include <map>
@@ -28,16 +29,25 @@ struct ExampleLink
     static constexpr uint32_t HEADER_BYTES = 30;    //!< UDP, IPv4 and PPP
     static constexpr uint32_t LARGEST_SIZE = 65535; //!< Of a packet on the link
 
+    /// What the nodes have.
+    enum Stack
+    {
+        UDP, //!< IPv4, and a sink
+        BARE //!< No more than the sender's queue disc
+    };
+
     /**
      * @param rate the link's rate
      * @param discType the sender's queue disc
      * @param discSize its MaxSize
      * @param deviceSize the MaxSize of the device queue below it
+     * @param stack what the nodes have
      */
     ExampleLink(DataRate rate,
                 const std::string& discType,
                 QueueSize discSize,
-                QueueSize deviceSize = QueueSize("100p"))
+                QueueSize deviceSize = QueueSize("100p"),
+                Stack stack = UDP)
     {
         nodes.Create(2);
         PointToPointHelper link;
@@ -46,13 +56,23 @@ struct ExampleLink
         link.SetQueue("ns3::DropTailQueue", "MaxSize", QueueSizeValue(deviceSize));
         devices = link.Install(nodes);
 
-        InternetStackHelper stack;
-        stack.SetIpv6StackInstall(false);
-        stack.Install(nodes);
+        if (stack == UDP)
+        {
+            InternetStackHelper internet;
+            internet.SetIpv6StackInstall(false);
+            internet.Install(nodes);
+        }
+        else
+        {
+            nodes.Get(0)->AggregateObject(CreateObject<TrafficControlLayer>());
+        }
         TrafficControlHelper control;
         control.SetRootQueueDisc(discType, "MaxSize", QueueSizeValue(discSize));
         disc = control.Install(devices.Get(0)).Get(0);
-
+        if (stack == BARE)
+        {
+            return;
+        }
         Ipv4AddressHelper addresses("10.1.1.0", "255.255.255.0");
         sink = InetSocketAddress(addresses.Assign(devices).GetAddress(1), 9);
         PacketSinkHelper("ns3::UdpSocketFactory", sink).Install(nodes.Get(1));

@@ -11,6 +11,7 @@
 #include "ns3/string.h"
 #include "ns3/uinteger.h"
 
+#include <array>
 #include <iomanip>
 
 namespace ns3::rare
@@ -53,6 +54,12 @@ class StudyFlags : public Flags
         Print(Study(study));
     }
 
+    /// @return the seconds of --maxSeconds
+    double MaxSeconds() const
+    {
+        return Number("maxSeconds", 1e-3, 1e9, Quantity::SECONDS);
+    }
+
     /// @return the attributes of RareEventHelper whose flags were given, with their values
     std::vector<std::pair<std::string, std::string>> Attributes() const
     {
@@ -61,7 +68,7 @@ class StudyFlags : public Flags
             {"method", "Method", Choice("method", {"auto", "plain", "split", "tilt"})},
             {"precision", "Precision", exact(Number("precision", 1e-4, 1))},
             {"confidence", "Confidence", exact(Number("confidence", 0.5, 0.999999))},
-            {"maxSeconds", "MaxSeconds", exact(Number("maxSeconds", 1e-3, 1e9))},
+            {"maxSeconds", "MaxSeconds", exact(MaxSeconds())},
             {"jobs", "Jobs", Text(Whole("jobs", 0, 4096))},
             {"setUp", "SetUp", Choice("setUp", {"auto", "fresh", "fixed"})},
             {"resume", "ResumeFile", Get("resume")},
@@ -91,11 +98,11 @@ class StudyFlags : public Flags
         return report;
     }
 
-    /// @return the flag's numbers, as times in seconds
+    /// @return the flag's numbers, as times; in seconds if they have no unit
     std::vector<Time> Times(const std::string& name) const
     {
         std::vector<Time> times;
-        for (const double seconds : List(name))
+        for (const double seconds : List(name, Quantity::SECONDS))
         {
             if (seconds < 0 || seconds > 1e9)
             {

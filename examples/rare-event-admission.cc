@@ -84,13 +84,17 @@ Run(int argc, char* argv[])
 
     Controller controller{
         {flags.Rate("linkRate"), "ns3::IsqlQueueDisc", QueueSize("100000p")},
-        {flags.Whole("size", rare::ExampleLink::HEADER_BYTES, rare::ExampleLink::LARGEST_SIZE),
+        {flags.Whole("size",
+                     rare::ExampleLink::HEADER_BYTES,
+                     rare::ExampleLink::LARGEST_SIZE,
+                     rare::Quantity::BYTES),
          flags.Rate("flowRate")},
-        QueueSize(QueueSizeUnit::BYTES, flags.Whole("level", 0, UINT32_MAX)),
+        QueueSize(QueueSizeUnit::BYTES, flags.Whole("level", 0, UINT32_MAX, rare::Quantity::BYTES)),
         flags.Number("epsilon", 1e-40, 0.5)};
     const auto disc = DynamicCast<IsqlQueueDisc>(controller.link.disc);
-    disc->SetAttribute("UpdateInterval",
-                       UintegerValue(flags.Whole("packets", 1000, 1'000'000'000)));
+    disc->SetAttribute(
+        "UpdateInterval",
+        UintegerValue(flags.Whole("packets", 1000, 1'000'000'000, rare::Quantity::PACKETS)));
     disc->TraceConnectWithoutContext("Update", MakeCallback(&Controller::Decide, &controller));
     controller.AddFlow();
     Simulator::Run();

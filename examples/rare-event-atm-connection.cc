@@ -83,15 +83,15 @@ Run(int argc, char* argv[])
             ? "ns3::ConstantRandomVariable[Constant=2.5e-6]"
             : "ns3::ExponentialRandomVariable[Mean=2.5e-6]";
     const std::string sending = "ns3::ConstantRandomVariable[Constant=2.74e-6]";
-    const uint32_t buffer = flags.Whole("buffer", 4, 100000);
+    const uint32_t buffer = flags.Whole("buffer", 4, 100000, rare::Quantity::PACKETS);
     const auto link2 = MakeServer(sending, buffer + 1, nullptr);
     const auto stage2 = MakeServer(switching, 0, nullptr);
     const auto link1 = MakeServer(sending, buffer + 1, stage2);
     const auto stage1 = MakeServer(switching, 0, link1);
     stage2->TraceConnectWithoutContext("Departure",
                                        MakeBoundCallback(&ForwardReference, PeekPointer(link2)));
-    AddCells(stage1, flags.Number("reference", 1, 1e7));
-    AddCells(stage1, flags.Number("cross", 1, 1e7))
+    AddCells(stage1, flags.Number("reference", 1, 1e7, rare::Quantity::FREQUENCY));
+    AddCells(stage1, flags.Number("cross", 1, 1e7, rare::Quantity::FREQUENCY))
         ->TraceConnectWithoutContext("Tx", MakeCallback(&MarkCross));
 
     RareEventHelper study;

@@ -42,7 +42,7 @@ const std::map<std::string, std::vector<std::string>> EXAMPLES{
 std::vector<uint32_t>
 ByLevel(const rare::StudyFlags& flags, const std::string& name)
 {
-    std::vector<uint32_t> numbers = flags.Wholes(name, 1, 1000000000);
+    std::vector<uint32_t> numbers = flags.Wholes(name, 1, 1000000000, rare::Quantity::PACKETS);
     if (numbers.size() != 4)
     {
         Refuse("--", name, " is ", flags.Get(name), "; give four numbers, one for each level");
@@ -110,7 +110,7 @@ class Model
                          vary == "off"  ? RareEvent::MEAN_OFF
                          : vary == "on" ? RareEvent::MEAN_ON
                                         : RareEvent::MEAN_ON_AND_OFF,
-                         m_flags.List("factors"));
+                         m_flags.List("factors", rare::Quantity::SHARE));
         }
     }
 

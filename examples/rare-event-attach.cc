@@ -279,21 +279,21 @@ CheckQuestion(const rare::StudyFlags& flags)
 /**
  * Have a program run along a saved path, with its output and files as usual.
  * @param flags name the path
- * @param given the words that they were read from
  * @param words the program and its arguments
  */
 [[noreturn]] void
-Replay(const rare::StudyFlags& flags, const std::vector<std::string>& given, char* words[])
+Replay(const rare::StudyFlags& flags, char* words[])
 {
     if (!flags.Given("replay"))
     {
         Refuse("--break stops a replay; name a path with --replay=FILE");
     }
-    for (const std::string& word : given)
+    for (const std::string& name : flags.AllGiven())
     {
-        if (word.rfind("--replay=", 0) != 0 && word.rfind("--break", 0) != 0)
+        if (name != "replay" && name != "break")
         {
-            Refuse(rare::Printable(word),
+            Refuse("--",
+                   name,
                    " does not go with --replay, since the path holds its question and its random "
                    "numbers; leave it out");
         }
@@ -340,7 +340,6 @@ void
 Run(int argc, char* argv[])
 {
     const rare::ProgramControl launch;
-    char** dashes = std::find(argv, argv + argc, std::string_view("--"));
     rare::StudyFlags flags("rare-event-attach",
                            "rare-event-attach [FLAGS] -- PROGRAM [ARGUMENTS] lists the queues of "
                            "an ns-3 program, or studies its queues, flows or trace sources.");
@@ -351,33 +350,25 @@ Run(int argc, char* argv[])
             : flags.Add(part.flag, part.help, part.text == &rare::Question::measure ? "loss" : "");
     }
     flags.Add("call", "Which call of Simulator::Run() to study", "1");
-    const bool named = dashes + 1 < argv + argc;
-    if (!named && std::any_of(argv + 1, dashes, [](const char* word) { return *word != '-'; }))
-    {
-        Refuse("the program must follow two dashes; write rare-event-attach [FLAGS] -- PROGRAM");
-    }
-    flags.Parse(static_cast<int>(dashes - argv), argv);
-    if (!named)
+    char** words = argv + argc - flags.Parse(argc, argv, rare::Flags::PROGRAM).size();
+    if (!*words)
     {
         Refuse("no program is named; write rare-event-attach [FLAGS] -- PROGRAM");
     }
     if (flags.Given("replay") || flags.Given("break"))
     {
-        Replay(flags, {argv + 1, dashes}, dashes + 1);
+        Replay(flags, words);
     }
     CheckQuestion(flags);
     setenv(Text(rare::LauncherLink::HANDOVER, "_Command").c_str(), rare::OwnCommand().c_str(), 1);
     const uint32_t call = flags.Whole("call", 1, 1000000000);
     rare::Json handover = HandoverOf(flags);
     // Given here, it overrides the program's own.
-    if (std::any_of(argv + 1, dashes, [](std::string_view word) {
-            return word.rfind("--RngRun=", 0) == 0;
-        }))
+    if (flags.Given("RngRun"))
     {
         handover["run"] = RngSeedManager::GetRun();
     }
 
-    char** words = dashes + 1;
     const std::string program = Locate(words[0]);
     double cpuSeconds = 0;
     RequireSameNs3(program, words, cpuSeconds);
@@ -391,8 +382,7 @@ Run(int argc, char* argv[])
         Preload(handover);
     });
     // A study that begins just at its time limit still gets to say so.
-    const double maxSeconds =
-        flags.Given("maxSeconds") ? flags.Number("maxSeconds", 1e-3, 1e9) : INFINITY;
+    const double maxSeconds = flags.Given("maxSeconds") ? flags.MaxSeconds() : INFINITY;
     const auto [status, began, done, failed, late, runs] =
         supervisor.Watch(child, rare::DeadlineOf(launch, maxSeconds + 1));
     const std::string end = WIFEXITED(status) ? Text("exit status ", WEXITSTATUS(status))

@@ -116,7 +116,7 @@ Run(int argc, char* argv[])
     std::cout << std::setprecision(3);
     if (part == "memory" || part == "all")
     {
-        CompareMemory(flags.Number("seconds", 0.1, 1e6));
+        CompareMemory(flags.Number("seconds", 0.1, 1e6, rare::Quantity::SECONDS));
     }
     if (part == "restore" || part == "all")
     {

@@ -1,7 +1,9 @@
 // SPDX-License-Identifier: GPL-2.0-only
 
-// A script as users write them, which knows nothing of the module: rare-event-bench attaches to it.
-// Its own Poisson senders feed an M/D/1 queue over UDP/IP, at node 0, device 1.
+// A script as users write them, which asks for no study: rare-event-bench attaches to it. Its own
+// Poisson senders feed an M/D/1 queue over UDP/IP, at node 0, device 1.
+
+#include "example-flags.h"
 
 #include "ns3/core-module.h"
 #include "ns3/internet-module.h"
@@ -106,29 +108,22 @@ class Builder
     Ipv4AddressHelper m_addresses{"10.0.0.0", "255.255.255.252"}; //!< One network for each link
 };
 
-} // namespace
-
-int
-main(int argc, char* argv[])
+/// The program.
+void
+Run(int argc, char* argv[])
 {
-    double load = 0.5;
-    uint32_t places = 19;
-    uint32_t senders = 1;
-    uint32_t links = 0;
-    Time horizon = Seconds(10);
-    CommandLine line;
-    line.AddValue("load", "Of the measured link", load);
-    line.AddValue("places", "Packets that it holds, with the one on the wire", places);
-    line.AddValue("senders", "Nodes over which its traffic is spread", senders);
-    line.AddValue("links", "Further links, each with Poisson traffic at a load of 0.1", links);
-    line.AddValue("horizon", "When the simulation stops", horizon);
-    line.Parse(argc, argv);
-    if (!(load > 0) || places < 3 || senders < 1)
-    {
-        std::cerr << "rare-event-bench-script: give a load above 0, at least 3 places, and at "
-                     "least one sender\n";
-        return 1;
-    }
+    rare::Flags flags("rare-event-bench-script", "Counts the losses of an M/D/1 queue in one run.");
+    flags.Add("load", "Of the measured link", "0.5");
+    flags.Add("places", "Packets that it holds, with the one on the wire", "19");
+    flags.Add("senders", "Nodes over which its traffic is spread", "1");
+    flags.Add("links", "Further links, each with Poisson traffic at a load of 0.1", "0");
+    flags.Add("horizon", "When the simulation stops", "10s");
+    flags.Parse(argc, argv);
+    const double load = flags.Number("load", 1e-9, 1e6, rare::Quantity::SHARE);
+    const uint32_t places = flags.Whole("places", 3, UINT32_MAX, rare::Quantity::PACKETS);
+    const uint32_t senders = flags.Whole("senders", 1, 1000000);
+    const uint32_t links = flags.Whole("links", 0, 1000000);
+    const Time horizon = Seconds(flags.Number("horizon", 0, 9e9, rare::Quantity::SECONDS));
 
     Builder network;
     const Ptr<QueueDisc> disc = network.AddLink(places);
@@ -147,5 +142,12 @@ main(int argc, char* argv[])
     std::cout << disc->GetStats().nTotalReceivedPackets << " packets, "
               << disc->GetStats().nTotalDroppedPackets << " lost\n";
     Simulator::Destroy();
-    return 0;
+}
+
+} // namespace
+
+int
+main(int argc, char* argv[])
+{
+    return rare::RunProgram(&Run, argc, argv);
 }

@@ -359,7 +359,8 @@ Run(int argc, char* argv[])
         return part == name || part == "all" ? sizes : std::vector<uint32_t>();
     };
     std::cout << std::setprecision(3);
-    for (const uint32_t capacity : wanted("rarity", flags.Wholes("capacities", 3, 200)))
+    for (const uint32_t capacity :
+         wanted("rarity", flags.Wholes("capacities", 3, 200, rare::Quantity::PACKETS)))
     {
         std::vector<std::string> methods{"tilt", "auto", "split", "plain"};
         methods.resize(capacity <= 7 ? 4 : capacity <= 50 ? 3 : 2);

@@ -27,12 +27,13 @@ Run(int argc, char* argv[])
     flags.Add("estimator", "direct, or indirect for a load of 1 or more", "direct");
     flags.Parse(argc, argv);
 
-    const double load = flags.Number("load", 1e-3, 100);
+    const double load = flags.Number("load", 1e-3, 100, rare::Quantity::SHARE);
 
     RareEventHelper study;
-    const std::vector<double> capacities = flags.List("capacity");
-    const Ptr<QueueDisc> disc =
-        rare::MakeBottleneck(load, capacities.size() > 1 ? 3 : flags.Whole("capacity", 3, 1000000));
+    const std::vector<double> capacities = flags.List("capacity", rare::Quantity::PACKETS);
+    const Ptr<QueueDisc> disc = rare::MakeBottleneck(
+        load,
+        capacities.size() > 1 ? 3 : flags.Whole("capacity", 3, 1000000, rare::Quantity::PACKETS));
     RareEventMeasure loss = flags.Given("target")
                                 ? study.MeasureBufferFor(disc, flags.Number("target", 1e-100, 0.5))
                                 : study.MeasureLoss(disc);
@@ -44,7 +45,7 @@ Run(int argc, char* argv[])
     {
         loss.Against(ApplicationContainer(NodeList::GetNode(0)->GetApplication(0)),
                      RareEvent::RATE,
-                     flags.List("factors"));
+                     flags.List("factors", rare::Quantity::SHARE));
     }
     if (flags.Choice("estimator", {"direct", "indirect"}) == "indirect")
     {

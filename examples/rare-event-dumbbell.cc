@@ -42,11 +42,12 @@ Run(int argc, char* argv[])
     flags.Parse(argc, argv);
 
     const uint32_t hosts = flags.Whole("hosts", 1, 1000);
-    const uint32_t capacity = flags.Whole("capacity", 3, 1000000);
-    const rare::ExampleDumbbell dumbbell(hosts,
-                                         DiscType(flags),
-                                         capacity,
-                                         flags.Number("load", 0.01, std::min(0.6 * hosts, 10.0)));
+    const uint32_t capacity = flags.Whole("capacity", 3, 1000000, rare::Quantity::PACKETS);
+    const rare::ExampleDumbbell dumbbell(
+        hosts,
+        DiscType(flags),
+        capacity,
+        flags.Number("load", 0.01, std::min(0.6 * hosts, 10.0), rare::Quantity::SHARE));
     const Time quarter = MicroSeconds(uint64_t{200} * capacity);
 
     RareEventHelper study;

@@ -38,7 +38,8 @@ AddSources(const rare::Flags& flags,
     {
         std::string commas = item;
         std::replace(commas.begin(), commas.end(), ':', ',');
-        const std::vector<double> numbers = rare::ParseNumbers("--sources", commas);
+        const std::vector<double> numbers =
+            rare::Quantity::Values("--sources", commas, rare::Quantity::NONE);
         if (numbers.size() != 4 || std::any_of(numbers.begin(), numbers.end(), [](double x) {
                 return x < 1e-4 || x > 1e6;
             }))

@@ -46,8 +46,9 @@ Run(int argc, char* argv[])
                          "; leave it out, or change the source");
         }
     }
-    const double interval = poisson ? 1 : flags.Number("interval", 1e-3, 1e6);
-    const uint32_t capacity = flags.Whole("capacity", 1, 1000000);
+    const double interval =
+        poisson ? 1 : flags.Number("interval", 1e-3, 1e6, rare::Quantity::SECONDS);
+    const uint32_t capacity = flags.Whole("capacity", 1, 1000000, rare::Quantity::PACKETS);
     const auto server = CreateObject<BareServer>();
     Ptr<Object> queue = server;
     if (flags.Choice("service", {"constant", "exponential"}) == "constant")
@@ -70,13 +71,14 @@ Run(int argc, char* argv[])
 
     if (poisson)
     {
-        PoissonHelper(server, flags.Number("load", 1e-3, 100)).Install(CreateObject<Node>());
+        PoissonHelper(server, flags.Number("load", 1e-3, 100, rare::Quantity::SHARE))
+            .Install(CreateObject<Node>());
     }
     else
     {
         TpbsHelper source(Address(),
                           flags.Number("alpha", 1e-9, 1),
-                          Seconds(1 / flags.Number("beta", 1e-6, 1e6)),
+                          Seconds(1 / flags.Number("beta", 1e-6, 1e6, rare::Quantity::FREQUENCY)),
                           Seconds(1));
         source.SetAttribute("Server", PointerValue(server));
         source.Install(CreateObject<Node>());
@@ -85,7 +87,8 @@ Run(int argc, char* argv[])
     RareEventHelper study;
     (flags.Choice("measure", {"burst", "loss"}) == "loss"
          ? study.MeasureLoss(queue)
-         : study.MeasureConsecutiveLoss(queue, flags.Whole("losses", 0, 10000)))
+         : study.MeasureConsecutiveLoss(queue,
+                                        flags.Whole("losses", 0, 10000, rare::Quantity::PACKETS)))
         .Named("the bucket");
     flags.Run(study);
 }

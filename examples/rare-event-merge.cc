@@ -17,10 +17,7 @@ Run(int argc, char* argv[])
                       "rare-event-merge [FLAGS] REPORT.json... merges runs that differ in RngRun. "
                       "A single report is shown as it is.");
     flags.AddOutputs();
-    char** names =
-        std::stable_partition(argv + 1, argv + argc, [](const char* word) { return *word == '-'; });
-    flags.Parse(static_cast<int>(names - argv), argv);
-    const std::vector<std::string> files(names, argv + argc);
+    const std::vector<std::string> files = flags.Parse(argc, argv, rare::Flags::FILES);
     flags.Files().Check(files);
     flags.Print(files.size() == 1 ? RareEventReport::ReadJson(files[0])
                                   : RareEventReport::Merge(files));

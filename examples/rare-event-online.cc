@@ -1,13 +1,15 @@
 // SPDX-License-Identifier: GPL-2.0-only
 
-// Sends Poisson traffic, or replays a trace, over UDP/IP and one point-to-point link. The
+// Sends Poisson traffic over UDP/IP, or replays a trace, on one point-to-point link. The
 // sender's IsqlQueueDisc watches it and reports the tail of the backlog.
 
 #include "example-flags.h"
 #include "example-link.h"
 
+#include "ns3/boolean.h"
 #include "ns3/rare-event-module.h"
 #include "ns3/simulator.h"
+#include "ns3/trace-settings.h"
 
 using namespace ns3;
 using rare::ExampleLink;
@@ -17,25 +19,54 @@ using rare::Refuse;
 namespace
 {
 
-/// The flags of a trace, and the attributes that they set.
-const std::map<std::string, std::string> TRACE_FLAGS{{"timeColumn", "TimeColumn"},
-                                                     {"sizeColumn", "SizeColumn"},
-                                                     {"timeUnit", "TimeUnit"},
-                                                     {"decimalMark", "DecimalMark"}};
+/// A flag that describes a trace. It sets the attribute of the same name.
+struct TraceFlag
+{
+    const char* name; //!< The flag
+    const char* help; //!< What it means
+};
+
+/// Those whose text the attribute takes as it is
+constexpr TraceFlag TEXT_FLAGS[] = {
+    {"filter", "The trace's packets to replay, in libpcap's language, as 'src host 10.0.0.1'"},
+    {"interface", "The trace's interface or link to replay, by number or name"},
+    {"timeColumn", "The trace's column of times, by name or number"},
+    {"sizeColumn", "The trace's column of sizes, by name or number"},
+    {"timeUnit", "The unit of the trace's times: s, ms, us or ns"},
+    {"sizeUnit", "The unit of the trace's sizes: B, bit, kbit, kB or KiB"},
+    {"times", "What the trace's times are: stamps or gaps"},
+    {"decimalMark", "The trace's decimal mark, where it is in doubt: . or ,"},
+    {"dateOrder", "The order in the trace's dates, where it is in doubt: dmy or mdy"}};
+
+/// Those that are numbers
+constexpr TraceFlag NUMBER_FLAGS[] = {
+    {"packetSize", "Bytes of each packet, for a trace of times alone"},
+    {"frameRate", "Frames a second, for a trace of sizes alone"},
+    {"mtu", "The MTU of the traced link, at which larger frames are cut"},
+    {"clockStep", "The step of the clock that stamped the trace; 0 if its times are exact"}};
+
+/// Refuse the flags of a trace, as there is none.
+void
+RefuseTraceFlags(const Flags& flags)
+{
+    for (const std::string& flag : flags.AllGiven())
+    {
+        const auto isIt = [&flag](const TraceFlag& other) { return flag == other.name; };
+        if (flag == "oneQueue" || std::any_of(std::begin(TEXT_FLAGS), std::end(TEXT_FLAGS), isIt) ||
+            std::any_of(std::begin(NUMBER_FLAGS), std::end(NUMBER_FLAGS), isIt))
+        {
+            Refuse("--", flag, " describes a trace; give --trace=FILE too, or leave it out");
+        }
+    }
+}
 
 /// Add the Poisson source that the flags describe.
 void
 AddPoisson(const Flags& flags, const ExampleLink& link, uint64_t packets)
 {
-    for (const auto& [flag, attribute] : TRACE_FLAGS)
-    {
-        if (flags.Given(flag))
-        {
-            Refuse("--", flag, " describes a trace; give --trace=FILE too, or leave it out");
-        }
-    }
-    const std::vector<double> sizes = flags.List("sizes");
-    const std::vector<double> rates = flags.List("byteRates");
+    RefuseTraceFlags(flags);
+    const std::vector<double> sizes = flags.Bytes("sizes");
+    const std::vector<double> rates = flags.ByteRates("byteRates");
     if (sizes.size() != rates.size() || sizes.empty())
     {
         Refuse("--sizes=",
@@ -69,21 +100,53 @@ AddPoisson(const Flags& flags, const ExampleLink& link, uint64_t packets)
     link.AddPoisson(byteRates, packets);
 }
 
-/// @return the replay that the flags describe
-Ptr<TraceReplayApplication>
+/// Add the replay that the flags describe.
+void
 AddReplay(const Flags& flags, const ExampleLink& link, uint64_t packets)
 {
+    using rare::Quantity;
     if (flags.Given("sizes") || flags.Given("byteRates"))
     {
         Refuse("--trace takes the place of --sizes and --byteRates; give one or the other");
     }
-    TraceReplayHelper replay(link.sink, flags.Get("trace"));
+    rare::NameTraceSettingsAsFlags();
+    TraceReplayHelper replay(Address(), flags.Get("trace"));
+    replay.SetAttribute("Device", PointerValue(link.devices.Get(0)));
     replay.SetAttribute("MaxPackets", UintegerValue(packets));
-    for (const auto& [flag, attribute] : TRACE_FLAGS)
+    for (const TraceFlag& flag : TEXT_FLAGS)
     {
-        replay.SetAttribute(attribute, StringValue(flags.Get(flag)));
+        if (std::string attribute = flag.name; flags.Given(flag.name))
+        {
+            attribute[0] = static_cast<char>(attribute[0] - 'a' + 'A');
+            replay.SetAttribute(attribute, StringValue(flags.Get(flag.name)));
+        }
     }
-    return DynamicCast<TraceReplayApplication>(replay.Install(link.nodes.Get(0)).Get(0));
+    if (flags.Given("oneQueue"))
+    {
+        replay.SetAttribute("OneQueue",
+                            BooleanValue(flags.Choice("oneQueue", {"true", "false"}) == "true"));
+    }
+    if (flags.Given("packetSize"))
+    {
+        replay.SetAttribute("PacketSize",
+                            UintegerValue(flags.Whole("packetSize", 1, 1 << 30, Quantity::BYTES)));
+    }
+    if (flags.Given("frameRate"))
+    {
+        replay.SetAttribute("FrameRate",
+                            DoubleValue(flags.Number("frameRate", 1e-6, 1e9, Quantity::FREQUENCY)));
+    }
+    if (flags.Given("mtu"))
+    {
+        replay.SetAttribute("Mtu", UintegerValue(flags.Whole("mtu", 68, 1 << 20, Quantity::BYTES)));
+    }
+    if (flags.Given("clockStep"))
+    {
+        replay.SetAttribute(
+            "ClockStep",
+            TimeValue(Seconds(flags.Number("clockStep", 0, 1e6, Quantity::SECONDS))));
+    }
+    replay.Install(link.nodes.Get(0));
 }
 
 /// The program.
@@ -95,11 +158,16 @@ Run(int argc, char* argv[])
         "Watches traffic on one link and prints the chance that its backlog exceeds each level.");
     flags.Add("sizes", "Poisson packet sizes, in bytes on the link", "128,256");
     flags.Add("byteRates", "Bytes per second on the link, for each size", "1430,48600");
-    flags.Add("trace", "Replay this pcap, pcapng or text file instead");
-    flags.Add("timeColumn", "The trace's column of times, by name or number");
-    flags.Add("sizeColumn", "The trace's column of sizes, by name or number");
-    flags.Add("timeUnit", "The unit of the trace's times: s, ms, us or ns");
-    flags.Add("decimalMark", "The trace's decimal mark, where it is in doubt: . or ,");
+    flags.Add("trace", "Replay this capture or text, compressed or not; - for standard input");
+    for (const TraceFlag& flag : TEXT_FLAGS)
+    {
+        flags.Add(flag.name, flag.help);
+    }
+    for (const TraceFlag& flag : NUMBER_FLAGS)
+    {
+        flags.Add(flag.name, flag.help);
+    }
+    flags.AddSwitch("oneQueue", "The trace's directions and interfaces do share one queue");
     flags.Add("linkRate", "The rate of the link", "1Mbps");
     flags.Add("maxSize", "Room in the queue disc; it should never fill", "100000p");
     flags.Add("backlog", "work, waiting or departure", "work");
@@ -111,13 +179,18 @@ Run(int argc, char* argv[])
     flags.Parse(argc, argv);
 
     std::vector<QueueSize> levels;
-    for (const double level : flags.List("levels"))
+    for (const double level : flags.Bytes("levels"))
     {
         levels.emplace_back(
             QueueSizeUnit::BYTES,
             static_cast<uint32_t>(rare::WholeNumber("--levels", level, 0, UINT32_MAX)));
     }
-    const ExampleLink link(flags.Rate("linkRate"), "ns3::IsqlQueueDisc", flags.Size("maxSize"));
+    // A trace's packets may be smaller than the headers of UDP and IP.
+    const ExampleLink link(flags.Rate("linkRate"),
+                           "ns3::IsqlQueueDisc",
+                           flags.Size("maxSize"),
+                           QueueSize("100p"),
+                           flags.Given("trace") ? ExampleLink::BARE : ExampleLink::UDP);
     const auto disc = DynamicCast<IsqlQueueDisc>(link.disc);
     disc->SetAttribute("Backlog",
                        StringValue(flags.Choice("backlog", {"work", "waiting", "departure"})));
@@ -127,11 +200,11 @@ Run(int argc, char* argv[])
                                  {"auto", "measured", "exact-counter", "peak-fit", "published"})));
     disc->SetAttribute("Confidence", DoubleValue(flags.Number("confidence", 0.5, 0.999999)));
 
-    const auto packets = flags.Whole<uint64_t>("packets", 1, 1'000'000'000'000);
-    Ptr<TraceReplayApplication> replay;
+    const auto packets =
+        flags.Whole<uint64_t>("packets", 1, 1'000'000'000'000, rare::Quantity::PACKETS);
     if (flags.Given("trace"))
     {
-        replay = AddReplay(flags, link, flags.Given("packets") ? packets : 0);
+        AddReplay(flags, link, flags.Given("packets") ? packets : 0);
     }
     else
     {
@@ -139,14 +212,7 @@ Run(int argc, char* argv[])
     }
     Simulator::Run();
 
-    RareEventReport report = disc->GetReport(levels);
-    if (replay && replay->GetPaddedPackets() > 0)
-    {
-        report.Warn({"padded",
-                     rare::Text(replay->GetPaddedPackets(),
-                                " packets of the trace are smaller than the 30 bytes of UDP, IP "
-                                "and PPP headers, and were sent with that size.")});
-    }
+    const RareEventReport report = disc->GetReport(levels);
     Simulator::Destroy();
     flags.Print(report);
 }

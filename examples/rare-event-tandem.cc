@@ -29,7 +29,7 @@ std::vector<Ptr<BareServer>>
 Build(const rare::StudyFlags& flags, uint32_t capacity)
 {
     std::vector<Ptr<BareServer>> servers;
-    for (const double rate : flags.List("mu"))
+    for (const double rate : flags.List("mu", rare::Quantity::FREQUENCY))
     {
         if (rate < 1e-3 || rate > 1e6)
         {
@@ -47,7 +47,8 @@ Build(const rare::StudyFlags& flags, uint32_t capacity)
         }
         servers.push_back(server);
     }
-    PoissonHelper(servers.at(0), flags.Number("lambda", 1e-3, 1e6)).Install(CreateObject<Node>());
+    PoissonHelper(servers.at(0), flags.Number("lambda", 1e-3, 1e6, rare::Quantity::FREQUENCY))
+        .Install(CreateObject<Node>());
     return servers;
 }
 
@@ -74,7 +75,7 @@ Run(int argc, char* argv[])
     const std::string event = flags.Choice(
         "event",
         {"total", "second", "second-busy", "second-cycle", "second-full", "sojourn", "wait"});
-    const uint32_t capacity = flags.Whole("capacity", 0, 1000000);
+    const uint32_t capacity = flags.Whole("capacity", 0, 1000000, rare::Quantity::PACKETS);
     const auto servers = Build(flags, capacity);
     const std::vector<Ptr<Object>> all(servers.begin(), servers.end());
     RareEventHelper study;
@@ -89,9 +90,10 @@ Run(int argc, char* argv[])
         return;
     }
 
-    const uint32_t level = flags.Given("level") ? flags.Whole("level", 1, 1000000)
-                           : capacity > 0       ? capacity
-                                                : 20;
+    const uint32_t level = flags.Given("level")
+                               ? flags.Whole("level", 1, 1000000, rare::Quantity::PACKETS)
+                           : capacity > 0 ? capacity
+                                          : 20;
     if (event == "total")
     {
         study.MeasureCycleOverflow(all).AtLevels({QueueSize(QueueSizeUnit::PACKETS, level)});

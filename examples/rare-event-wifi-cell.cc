@@ -86,11 +86,11 @@ Run(int argc, char* argv[])
                            "Finds how many stations of a Wi-Fi cell can meet a deadline.");
     flags.Add("stations", "The numbers of stations to try, each in a study of its own", "3,4");
     flags.Add("rate", "The messages of 200 bytes that a station sends in a second", "300");
-    flags.Add("deadline", "In seconds", "0.01");
+    flags.Add("deadline", "A time; in seconds if it has no unit", "0.01");
     flags.Add("target", "The share of the messages that may be late or lost", "1e-5");
     flags.Parse(argc, argv);
-    const Time deadline = Seconds(flags.Number("deadline", 1e-4, 10));
-    const double rate = flags.Number("rate", 0.1, 10000);
+    const Time deadline = Seconds(flags.Number("deadline", 1e-4, 10, rare::Quantity::SECONDS));
+    const double rate = flags.Number("rate", 0.1, 10000, rare::Quantity::FREQUENCY);
     const double target = flags.Number("target", 1e-30, 1);
     std::vector<uint32_t> counts;
     for (const double count : flags.List("stations"))

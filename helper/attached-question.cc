@@ -2,11 +2,8 @@
 
 #include "attached-question.h"
 
-#include "ns3/number-list.h"
 #include "ns3/number-text.h"
 #include "ns3/rare-event-error.h"
-
-#include <map>
 
 namespace ns3::rare
 {
@@ -85,63 +82,6 @@ Question::Normalized() const
         }
     }
     return normal;
-}
-
-std::vector<std::string>
-ItemsOf(const std::string& list)
-{
-    std::vector<std::string> items;
-    std::istringstream stream(list);
-    for (std::string item; std::getline(stream, item, ',');)
-    {
-        items.push_back(item);
-    }
-    return items;
-}
-
-std::vector<Quantity>
-Quantity::Parse(const std::string& flag, const std::string& list)
-{
-    // The names are those of ns-3's Time and QueueSize.
-    static const std::map<std::string, std::pair<double, Unit>> units{{"", {1, NONE}},
-                                                                      {"p", {1, PACKETS}},
-                                                                      {"B", {1, BYTES}},
-                                                                      {"kB", {1e3, BYTES}},
-                                                                      {"KB", {1e3, BYTES}},
-                                                                      {"KiB", {1 << 10, BYTES}},
-                                                                      {"MB", {1e6, BYTES}},
-                                                                      {"MiB", {1 << 20, BYTES}},
-                                                                      {"min", {60, SECONDS}},
-                                                                      {"s", {1, SECONDS}},
-                                                                      {"ms", {1e-3, SECONDS}},
-                                                                      {"us", {1e-6, SECONDS}},
-                                                                      {"ns", {1e-9, SECONDS}}};
-    std::vector<Quantity> quantities;
-    std::string numbers;
-    for (const std::string& item : ItemsOf(Printable(list)))
-    {
-        const std::size_t end = item.find_last_of("0123456789.") + 1;
-        std::string suffix;
-        std::string rest;
-        std::istringstream(item.substr(end)) >> suffix >> rest;
-        const auto unit = units.find(suffix);
-        if (end == 0 || unit == units.end() || !rest.empty())
-        {
-            Refuse(flag,
-                   " has '",
-                   item,
-                   "'; write numbers like 20 or 1e-3, with no unit or with one of p, B, kB, MB, s, "
-                   "ms, us and ns");
-        }
-        numbers += (quantities.empty() ? "" : ",") + item.substr(0, end);
-        quantities.push_back({unit->second.first, unit->second.second, item});
-    }
-    const std::vector<double> values = ParseNumbers(flag, numbers);
-    for (std::size_t i = 0; i < values.size(); ++i)
-    {
-        quantities[i].value *= values[i];
-    }
-    return quantities;
 }
 
 } // namespace ns3::rare

@@ -53,33 +53,6 @@ struct Question
     std::string name;         //!< See RareEventMeasure::Named()
 };
 
-/// A number, and the kind of the unit that it was written with.
-struct Quantity
-{
-    /// The kinds of unit.
-    enum Unit
-    {
-        NONE,    //!< It had none
-        PACKETS, //!< Packets
-        BYTES,   //!< Bytes
-        SECONDS, //!< Seconds
-    };
-
-    /**
-     * @param flag its name, for messages
-     * @param list such as "0.02,5ms" or "20p"; may be empty
-     * @return its items
-     */
-    static std::vector<Quantity> Parse(const std::string& flag, const std::string& list);
-
-    double value;     //!< In packets, bytes or seconds
-    Unit unit;        //!< Which of those
-    std::string text; //!< As it was written, fit to be printed
-};
-
-/// @param list texts with commas between them @return those texts
-std::vector<std::string> ItemsOf(const std::string& list);
-
 } // namespace ns3::rare
 
 #endif // ATTACHED_QUESTION_H

@@ -2,10 +2,12 @@
 
 #include "attached-study.h"
 
+#include "ns3/drop-tail-queue.h"
 #include "ns3/end-to-end-probe.h"
 #include "ns3/measure-spec.h"
 #include "ns3/number-list.h"
 #include "ns3/number-text.h"
+#include "ns3/quantity-text.h"
 #include "ns3/rare-event-error.h"
 #include "ns3/study-progress.h"
 #include "ns3/trace-path.h"
@@ -215,11 +217,11 @@ RequireConsistent(const Question& question)
     }
 }
 
-/// @return the one number that a flag has
+/// @return the one number that a flag has, which may have that kind of unit
 double
-NumberOf(const char* flag, const std::string& text)
+NumberOf(const char* flag, const std::string& text, Quantity::Unit unit)
 {
-    const std::vector<double> numbers = ParseNumbers(flag, Printable(text));
+    const std::vector<double> numbers = Quantity::Values(flag, text, unit);
     if (numbers.size() != 1)
     {
         Refuse(flag, " is '", Printable(text), "'; give one number");
@@ -235,31 +237,32 @@ SizesOf(const char* flag, const std::string& list, bool inBytes)
     for (const Quantity& size : Quantity::Parse(flag, list))
     {
         const bool bytes = size.unit == Quantity::BYTES;
-        if (size.unit == Quantity::SECONDS || (inBytes && !bytes))
+        if (!bytes && (inBytes || !size.Fits(Quantity::PACKETS)))
         {
             Refuse(flag,
                    " has ",
                    size.text,
                    inBytes ? ", but --inBytes is given; write each like 3000B"
-                           : ", which is a time; give packets or bytes, like 20p or 3000B");
+                           : Text(", which is ",
+                                  size.KindName(),
+                                  "; give packets or bytes, like 20p or 3000B"));
         }
-        // 1.1kB is not quite 1100 in binary.
-        const double whole = std::round(size.value);
-        const double value = bytes && std::abs(size.value - whole) < 1e-6 ? whole : size.value;
         sizes.emplace_back(bytes ? QueueSizeUnit::BYTES : QueueSizeUnit::PACKETS,
-                           static_cast<uint32_t>(WholeNumber(flag, value, 0, 1000000000)));
+                           static_cast<uint32_t>(WholeNumber(flag, size.value, 0, 1000000000)));
     }
     return sizes;
 }
 
-/// @return the levels of a trace source, which may have a unit only if it carries a time
+/// @return the levels of a trace source, which may have a unit only if it carries a time.
+/// That is not known before the program has built it.
 std::vector<double>
-TraceLevels(const Question& question, bool isTime)
+TraceLevels(const Question& question, std::optional<bool> isTime)
 {
     std::vector<double> levels;
     for (const Quantity& level : Quantity::Parse("--levels", question.levels))
     {
-        if (level.unit != Quantity::NONE && (!isTime || level.unit != Quantity::SECONDS))
+        if (!(isTime != false && level.Fits(Quantity::SECONDS)) &&
+            !(isTime != true && level.Fits(Quantity::NONE)))
         {
             Refuse(
                 "the level ",
@@ -267,7 +270,8 @@ TraceLevels(const Question& question, bool isTime)
                 " does not apply to the trace source; give a plain number, or a time like 5ms if "
                 "the source carries one");
         }
-        levels.push_back(level.value);
+        // Resume files and reports identify a study by the bits of this number.
+        levels.push_back(level.unit == Quantity::SECONDS ? level.product : level.value);
     }
     return levels;
 }
@@ -319,13 +323,15 @@ AttachedStudy::AttachedStudy(const Question& question)
     {
         const TracePath checked(m_question.trace);
         RareEventMeasure handle = rehearsal.Add({MeasureKind::Create(m_kind)});
-        handle.AtValues(TraceLevels(m_question, true));
-        handle.WithQuantiles(ParseNumbers("--quantiles", Printable(m_question.quantiles)));
+        handle.AtValues(TraceLevels(m_question, std::nullopt));
+        handle.WithQuantiles(
+            Quantity::Values("--quantiles", m_question.quantiles, Quantity::SHARE));
     }
     else
     {
-        Ask(rehearsal,
-            std::vector<Ptr<Object>>(m_question.queue.empty() ? 0 : 1, CreateObject<Object>()));
+        // A queue that belongs to no node stands in for those of the program.
+        const Ptr<Object> standIn = CreateObject<DropTailQueue<Packet>>();
+        Ask(rehearsal, std::vector<Ptr<Object>>(m_question.queue.empty() ? 0 : 1, standIn));
     }
 }
 
@@ -346,13 +352,13 @@ AttachedStudy::Create(RareEventHelper& study, const std::vector<Ptr<Object>>& pa
     if (m_kind == "loss-ratio" && !asked.bufferFor.empty())
     {
         return study.MeasureBufferFor(parts[0],
-                                      NumberOf("--bufferFor", asked.bufferFor),
+                                      NumberOf("--bufferFor", asked.bufferFor, Quantity::SHARE),
                                       asked.inBytes.empty() ? QueueSizeUnit::PACKETS
                                                             : QueueSizeUnit::BYTES);
     }
     if (m_kind == "loss-ratio" && !asked.consecutive.empty())
     {
-        const double losses = NumberOf("--consecutive", asked.consecutive);
+        const double losses = NumberOf("--consecutive", asked.consecutive, Quantity::PACKETS);
         return study.MeasureConsecutiveLoss(
             parts[0],
             static_cast<uint32_t>(WholeNumber("--consecutive", losses, 0, 1000000000)));
@@ -417,8 +423,7 @@ AttachedStudy::SetLevels(RareEventMeasure handle, const Measure& measure) const
     std::vector<Time> times;
     for (const Quantity& level : Quantity::Parse("--levels", m_question.levels))
     {
-        if (level.unit == Quantity::PACKETS || level.unit == Quantity::BYTES || level.value < 0 ||
-            level.value > 1e9)
+        if (!level.Fits(Quantity::SECONDS) || level.value < 0 || level.value > 1e9)
         {
             Refuse("the level ",
                    level.text,
@@ -448,7 +453,7 @@ AttachedStudy::Ask(RareEventHelper& study, const std::vector<Ptr<Object>>& parts
     }
     if (!asked.inARow.empty())
     {
-        const double packets = NumberOf("--inARow", asked.inARow);
+        const double packets = NumberOf("--inARow", asked.inARow, Quantity::PACKETS);
         handle.InARow(
             static_cast<uint32_t>(WholeNumber("--inARow", packets, 1, MissMeasure::MOST_IN_A_ROW)));
     }
@@ -470,7 +475,7 @@ AttachedStudy::Ask(RareEventHelper& study, const std::vector<Ptr<Object>>& parts
     }
     if (!asked.quantiles.empty())
     {
-        handle.WithQuantiles(ParseNumbers("--quantiles", Printable(asked.quantiles)));
+        handle.WithQuantiles(Quantity::Values("--quantiles", asked.quantiles, Quantity::SHARE));
     }
     if (!asked.buffers.empty())
     {
@@ -479,7 +484,7 @@ AttachedStudy::Ask(RareEventHelper& study, const std::vector<Ptr<Object>>& parts
     }
     if (!asked.offeredLoad.empty())
     {
-        handle.Indirectly(NumberOf("--offeredLoad", asked.offeredLoad));
+        handle.Indirectly(NumberOf("--offeredLoad", asked.offeredLoad, Quantity::SHARE));
     }
     if (!asked.name.empty())
     {

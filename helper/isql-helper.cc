@@ -2,6 +2,7 @@
 
 #include "isql-helper.h"
 
+#include "ns3/checked-attribute.h"
 #include "ns3/rare-event-error.h"
 #include "ns3/watched-link.h"
 
@@ -16,7 +17,7 @@ IsqlHelper::IsqlHelper()
 void
 IsqlHelper::SetAttribute(const std::string& name, const AttributeValue& value)
 {
-    m_factory.Set(name, value);
+    m_factory.Set(name, *rare::CheckedAttribute(m_factory.GetTypeId(), name, value));
 }
 
 template <typename Item, typename... Reason, typename Watched>

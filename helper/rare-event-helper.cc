@@ -2,7 +2,6 @@
 
 #include "rare-event-helper.h"
 
-#include "checked-attribute.h"
 #include "launcher-link.h"
 #include "rare-event-simulator-impl.h"
 #include "study-replay.h"
@@ -11,6 +10,7 @@
 #include "ns3/attribute-construction-list.h"
 #include "ns3/boolean.h"
 #include "ns3/burst-measure.h"
+#include "ns3/checked-attribute.h"
 #include "ns3/classic-locale.h"
 #include "ns3/default-simulator-impl.h"
 #include "ns3/double.h"
@@ -324,8 +324,7 @@ void
 RareEventHelper::SetAttribute(const std::string& name, const AttributeValue& value)
 {
     NS_LOG_FUNCTION(this << name);
-    rare::CheckAttribute(GetTypeId(), name, value);
-    ObjectBase::SetAttribute(name, value);
+    ObjectBase::SetAttribute(name, *rare::CheckedAttribute(GetTypeId(), name, value));
 }
 
 RareEventMeasure

@@ -2,13 +2,13 @@
 
 #include "slotted-switch-helper.h"
 
-#include "checked-attribute.h"
-
 #include "ns3/boolean.h"
+#include "ns3/checked-attribute.h"
 #include "ns3/double.h"
 #include "ns3/node.h"
 #include "ns3/rare-event-error.h"
 #include "ns3/slotted-switch-source.h"
+#include "ns3/uinteger.h"
 
 namespace ns3
 {
@@ -30,8 +30,7 @@ CheckRange(const char* what, double number, uint32_t least, uint32_t most)
 void
 Set(ObjectFactory& factory, const std::string& name, const AttributeValue& value)
 {
-    rare::CheckAttribute(factory.GetTypeId(), name, value);
-    factory.Set(name, value);
+    factory.Set(name, *rare::CheckedAttribute(factory.GetTypeId(), name, value));
 }
 
 } // namespace

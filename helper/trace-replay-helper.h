@@ -19,7 +19,7 @@ class TraceReplayHelper : public DatagramSourceHelper
   public:
     /**
      * @param remote the socket address of the destination
-     * @param file a pcap or pcapng capture, or a text table of times and sizes
+     * @param file a capture, a table of times and sizes, or an ASCII trace of ns-3 or ns-2
      */
     TraceReplayHelper(const Address& remote, const std::string& file);
 };

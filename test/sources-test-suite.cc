@@ -217,6 +217,12 @@ class SourcesTestCase : public TestCase
         expect("Protocol", "ns3::TcpSocketFactory", "neither times nor sizes");
         expect("Protocol", "ns3::Node", "no socket factory");
         Network network;
+        ExpectRefusal("PacketSise", [&] {
+            PoissonHelper(network.remote, 1).SetAttribute("PacketSise", StringValue("1"));
+        });
+        ExpectRefusal("'fast'", [&] {
+            PoissonHelper(network.remote, 1).SetAttribute("PacketRate", StringValue("fast"));
+        });
         network.Install(PoissonHelper(Ipv4Address("10.0.0.2"), 1));
         ExpectRefusal("cannot connect to Remote");
     }
@@ -275,7 +281,7 @@ class SourcesTestCase : public TestCase
         expect("0 100\n1 100\n2 -5\n", "line 3: the size '-5'");
         expect("0 100\n9223372035 100\n", "line 2: it is due beyond the end");
         expect("0 100\n1 1503\n", "line 2: a frame of 1503 bytes needs an MTU of 1501, but node 0");
-        expect("0 100\n1 70000\n", "segmentation offload");
+        expect("0 100\n1 2e9\n", "line 2: a frame of 2000000000 bytes is larger");
 
         Network network;
         network.remote = InetSocketAddress("10.9.9.9", 9);

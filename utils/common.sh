@@ -8,11 +8,11 @@ jobs=$(allowed_processors)
 
 # ns-3's CMake package needs ns3, GSL and SQLite without depending on their packages.
 build_packages=(g++ cmake ninja-build ns3 libns3-dev libgsl-dev libsqlite3-dev libpcap-dev
-  nlohmann-json3-dev libboost-dev libeigen3-dev)
+  nlohmann-json3-dev libboost-dev libeigen3-dev zlib1g-dev libarchive-dev)
 test_packages=(libgtest-dev python3 gnuplot-nox dpkg-dev file libopenmpi-dev openmpi-bin locales time
-  gdb)
+  gdb tshark zstd)
 tree_packages=(g++ cmake ninja-build dpkg-dev bzip2 rsync python3 libpcap-dev nlohmann-json3-dev
-  libboost-dev libeigen3-dev libgtest-dev)
+  libboost-dev libeigen3-dev zlib1g-dev libarchive-dev libgtest-dev)
 
 die() {
   echo "$(basename "$0"): $*" >&2

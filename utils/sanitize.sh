@@ -24,6 +24,7 @@ fuzz() {
     mkdir -p "corpus/$reader"
     local seeds=$root/test/fuzz/$reader
     [ -d "$seeds" ] || seeds=$root/test/stored
+    [ "$reader" != trace ] || python3 -B "$root/test/programs/trace_files.py" "corpus/$reader"
     "bin/rare-event-$reader-fuzzer" -max_total_time="$1" -timeout=20 -max_len=8192 -verbosity=0 \
       -print_final_stats=1 -artifact_prefix="$reader-" "corpus/$reader" "$seeds"
   done

@@ -188,7 +188,12 @@ rare::OnlineAnswers
 IsqlMonitor::Answers()
 {
     ApplyAttributes();
-    return {m_tap->Record(), m_estimator, m_confidence, m_tap->Unfit()};
+    const rare::TrafficRecord& record = m_tap->Record();
+    return {record,
+            m_estimator,
+            m_confidence,
+            m_tap->Unfit(),
+            m_tap->Replays().Doubts(record, m_tap->Rate())};
 }
 
 RareEventEstimate

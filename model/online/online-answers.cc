@@ -19,6 +19,12 @@ constexpr uint64_t ENOUGH_PERIODS = 100;
 constexpr uint64_t AMPLE_PERIODS = 2000;
 /// No level is searched for above this
 constexpr double LEVEL_LIMIT = 0x1p40;
+/// An estimate that a trace's clock may have moved by a larger factor is not trusted
+constexpr double MOST_CLOCK_FACTOR = 2;
+/// Packets in a window of a bound, as in a study
+constexpr uint64_t WINDOW_PACKETS = 3000;
+/// The longest busy period fits so often into a window
+constexpr uint64_t WINDOW_PERIODS = 10;
 
 /// @return a reason to watch for longer
 RareEventWarning
@@ -52,12 +58,14 @@ LeastLevel(Predicate holds)
 OnlineAnswers::OnlineAnswers(const TrafficRecord& record,
                              Isql::Estimator estimator,
                              double confidence,
-                             Finding unfit)
+                             Finding unfit,
+                             TraceDoubts doubts)
     : m_record(record),
       m_checks(record),
       m_estimator(estimator),
       m_confidence(confidence),
       m_unfit(std::move(unfit)),
+      m_doubts(std::move(doubts)),
       m_deep(estimator),
       m_handover(0)
 {
@@ -90,7 +98,19 @@ OnlineAnswers::OnlineAnswers(const TrafficRecord& record,
 RareEventEstimate
 OnlineAnswers::Tail(double level) const
 {
-    RareEventEstimate estimate = TailFrom(level < m_handover ? Isql::MEASURED : m_deep, level);
+    RareEventEstimate estimate = Estimate(level);
+    if (!estimate.value && m_estimator != Isql::PUBLISHED && !Measured(level).value)
+    {
+        estimate.upper = Bound(level);
+    }
+    return estimate;
+}
+
+RareEventEstimate
+OnlineAnswers::Estimate(double level) const
+{
+    Isql::Estimator estimator = level < m_handover ? Isql::MEASURED : m_deep;
+    RareEventEstimate estimate = TailFrom(estimator, level);
     if (level >= m_handover && estimate.value)
     {
         // Noise must not make the curve rise where its estimator changes.
@@ -103,9 +123,84 @@ OnlineAnswers::Tail(double level) const
         if (const RareEventEstimate seen = Measured(level); seen.value)
         {
             estimate = seen;
+            estimator = Isql::MEASURED;
         }
     }
+    AllowForClock(estimator, level, estimate);
+    // Other reasons may be no more than signs of this one.
+    const Finding& cause =
+        m_doubts.misleading || estimate.value ? m_doubts.misleading : m_doubts.smooth;
+    if (cause && !m_unfit)
+    {
+        estimate.trusted = true;
+        Distrust(estimate, cause);
+    }
     return Labelled(estimate, "backlog-tail", level, "B");
+}
+
+void
+OnlineAnswers::AllowForClock(Isql::Estimator estimator,
+                             double level,
+                             RareEventEstimate& estimate) const
+{
+    const auto blameClock = [&] {
+        // Rounded stamps look like bursts to the checks, and more of them do not help.
+        estimate.trusted = estimate.trusted || estimate.reason == "not-ready" ||
+                           estimate.reason == "not-poisson" || estimate.reason == "not-exponential";
+        Distrust(estimate, m_doubts.coarse);
+    };
+    if (!estimate.value && m_doubts.spoilsChecks && m_checks.notPoisson)
+    {
+        blameClock();
+    }
+    if (m_doubts.slack == 0 || !(estimate.value > 0) || !estimate.lower || !estimate.upper)
+    {
+        return;
+    }
+    // The work that a packet meets is a sum of sizes less one difference of two stamps, so it is
+    // off by less than the slack. The other backlogs move by whole packets, and that much seldom.
+    const bool work = m_record.settings.backlog == Isql::WORK;
+    const double span = std::ceil(std::max(m_doubts.slack, work ? 0 : m_checks.mix.LargestSize()));
+    const auto at = [&](double other) { return TailFrom(estimator, other).value.value_or(0); };
+    const double here = at(level);
+    const double fall = std::pow(here / at(level + span), m_doubts.slack / span);
+    const double rise =
+        level < span ? fall : std::pow(at(level - span) / here, m_doubts.slack / span);
+    *estimate.lower /= std::max(fall, 1.0);
+    estimate.upper = std::min(*estimate.upper * std::max(rise, 1.0), 1.0);
+    if (std::max(fall, rise) > MOST_CLOCK_FACTOR && (estimate.trusted || m_doubts.spoilsChecks))
+    {
+        blameClock();
+    }
+}
+
+std::optional<double>
+OnlineAnswers::Bound(double level) const
+{
+    if (m_unfit || m_doubts.misleading || m_checks.overloaded || m_checks.overflowed)
+    {
+        return std::nullopt;
+    }
+    // A tail never rises, so a trusted level below bounds it.
+    std::optional<double> bound;
+    const double doubtful =
+        LeastLevel([&](double at) { return at >= level || !Estimate(at).trusted; });
+    if (doubtful > 0)
+    {
+        bound = Estimate(doubtful - 1).upper;
+    }
+    // Clopper and Pearson's bound on the share of windows that get there, as in a study. They are
+    // independent only if they outlast the busy periods, and those have no heavy tail.
+    const BacklogHistory& history = m_record.history;
+    const uint64_t windows =
+        m_record.packets / std::max(WINDOW_PACKETS, WINDOW_PERIODS * history.LongestPeriod());
+    if (windows > 0 && !m_checks.heavyPeaks && level >= m_doubts.slack &&
+        !Measured(level - m_doubts.slack).value)
+    {
+        bound =
+            std::min(bound.value_or(1), BoundOnUnseen(static_cast<double>(windows), m_confidence));
+    }
+    return bound;
 }
 
 RareEventEstimate
@@ -252,6 +347,16 @@ OnlineAnswers::Published(double level) const
     return estimate;
 }
 
+void
+OnlineAnswers::DoubtTraces(RareEventEstimate& estimate) const
+{
+    Distrust(estimate, m_doubts.misleading);
+    if (m_checks.rates && m_checks.rates->theta * m_doubts.slack > std::log(MOST_CLOCK_FACTOR))
+    {
+        Distrust(estimate, m_doubts.coarse);
+    }
+}
+
 RareEventEstimate
 OnlineAnswers::Level(double probability) const
 {
@@ -262,8 +367,8 @@ OnlineAnswers::Level(double probability) const
          {&RareEventEstimate::value, &RareEventEstimate::lower, &RareEventEstimate::upper})
     {
         const double level =
-            LeastLevel([&](double at) { return (Tail(at).*end).value_or(0) <= probability; });
-        const RareEventEstimate tail = Tail(level);
+            LeastLevel([&](double at) { return (Estimate(at).*end).value_or(0) <= probability; });
+        const RareEventEstimate tail = Estimate(level);
         if (tail.value)
         {
             estimate.*end = level;
@@ -285,7 +390,7 @@ std::vector<RareEventEstimate>
 OnlineAnswers::Curve() const
 {
     const double last =
-        LeastLevel([&](double level) { return Tail(level).value.value_or(0) <= 1e-12; });
+        LeastLevel([&](double level) { return Estimate(level).value.value_or(0) <= 1e-12; });
     // A round step that gives 8 to 20 rows.
     const double rough = std::max(last / 8, 1.0);
     const double decade = std::pow(10, std::floor(std::log10(rough)));
@@ -305,14 +410,20 @@ OnlineAnswers::Warnings() const
     {
         return {*m_unfit};
     }
+    // What the checks find in such traffic are only signs of the one cause.
+    if (const Finding& cause = m_doubts.misleading ? m_doubts.misleading : m_doubts.smooth)
+    {
+        return {*cause};
+    }
     const bool fitted = m_deep == Isql::PEAK_FIT && !m_checks.overloaded;
 
     std::vector<RareEventWarning> warnings;
     for (const Finding& finding :
          {m_checks.overloaded,
+          m_doubts.spoilsChecks ? m_doubts.coarse : Finding(),
           m_checks.notPoisson,
           m_checks.overloaded && !m_checks.notPoisson ? Finding() : m_checks.unsettled,
-          fitted ? m_checks.badFit : Finding()})
+          fitted && !m_doubts.spoilsChecks ? m_checks.badFit : Finding()})
     {
         if (finding)
         {

@@ -3,6 +3,7 @@
 #ifndef ONLINE_ANSWERS_H
 #define ONLINE_ANSWERS_H
 
+#include "replay-watch.h"
 #include "traffic-diagnosis.h"
 
 namespace ns3::rare
@@ -19,15 +20,17 @@ class OnlineAnswers
      * @param estimator the estimator asked for
      * @param confidence of the intervals
      * @param unfit a reason why the queue is not the constant-rate FIFO that is assumed
+     * @param doubts those of the traces that the traffic was replayed from
      */
     OnlineAnswers(const TrafficRecord& record,
                   Isql::Estimator estimator,
                   double confidence,
-                  Finding unfit = {});
+                  Finding unfit = {},
+                  TraceDoubts doubts = {});
 
     /**
      * @param level bytes
-     * @return P(backlog > level)
+     * @return P(backlog > level); for a level that was never reached, perhaps only an upper bound
      */
     RareEventEstimate Tail(double level) const;
 
@@ -64,6 +67,29 @@ class OnlineAnswers
     const TrafficDiagnosis& Diagnosis() const;
 
   private:
+    /**
+     * @param level bytes
+     * @return Tail() without its bound
+     */
+    RareEventEstimate Estimate(double level) const;
+
+    /**
+     * @param level bytes, above all that was seen
+     * @return an upper bound on the tail, if the traffic allows one
+     */
+    std::optional<double> Bound(double level) const;
+
+    /**
+     * Widen an interval by what the clock of a trace may have moved the backlog.
+     * @param estimator the one that gave the estimate
+     * @param level bytes
+     * @param estimate of the tail there
+     */
+    void AllowForClock(Isql::Estimator estimator, double level, RareEventEstimate& estimate) const;
+
+    /// @param estimate one for Poisson traffic, which loses its trust if a trace may be misread
+    void DoubtTraces(RareEventEstimate& estimate) const;
+
     /**
      * @param estimator any but AUTO
      * @param level bytes
@@ -104,6 +130,7 @@ class OnlineAnswers
     Isql::Estimator m_estimator;   //!< As asked for
     double m_confidence;           //!< Of the intervals
     Finding m_unfit;               //!< Why the queue is unfit
+    TraceDoubts m_doubts;          //!< Of the traces
     Isql::Estimator m_deep;        //!< The estimator for levels seldom reached
     double m_handover;             //!< The level from which it takes over from the measured share
     double m_ceiling{1};           //!< The measured share just below that level

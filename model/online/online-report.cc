@@ -31,6 +31,7 @@ DescribeWatch(const QueueTap& tap, const OnlineAnswers& answers)
     report.seed = RngSeedManager::GetSeed();
     report.run = RngSeedManager::GetRun();
     report.parameters.push_back({"backlog", std::string(backlogName)});
+    tap.Replays().Describe(tap.Rate(), report);
     for (const RareEventWarning& warning : answers.Warnings())
     {
         report.Warn(warning);
@@ -43,20 +44,22 @@ DescribeWatch(const QueueTap& tap, const OnlineAnswers& answers)
         return report;
     }
     const double seconds = record.counts.Time() * 8 / bitRate;
-    report.summary = {Text(watched,
-                           " over ",
-                           Amount(seconds),
-                           " s. They load the ",
-                           Amount(bitRate / 1e6),
-                           " Mb/s link to ",
-                           Percent(checks.mix.Load()),
-                           "."),
-                      Text("The backlog is ",
-                           backlogMeaning,
-                           ". The chances hold if the traffic stays as it was seen and the buffer "
-                           "has room; it holds ",
-                           tap.Capacity(),
-                           ".")};
+    report.summary.insert(
+        report.summary.end(),
+        {Text(watched,
+              " over ",
+              Amount(seconds),
+              " s. They load the ",
+              Amount(bitRate / 1e6),
+              " Mb/s link to ",
+              Percent(checks.mix.Load()),
+              "."),
+         Text("The backlog is ",
+              backlogMeaning,
+              ". The chances hold if the traffic stays as it was seen and the buffer "
+              "has room; it holds ",
+              tap.Capacity(),
+              ".")});
     report.parameters.insert(report.parameters.end(),
                              {{"linkBitsPerSecond", bitRate},
                               {"overheadBytes", static_cast<double>(tap.Overhead())},

@@ -38,6 +38,7 @@ OnlineAnswers::LossRatio(double capacity, bool inPackets) const
         estimate.note = "The loss at another buffer size follows from the backlog only for Poisson "
                         "traffic, and this traffic is not. The backlog's tail is a guide to it.";
     }
+    DoubtTraces(estimate);
     return Labelled(estimate, "loss-ratio", capacity, inPackets ? "p" : "B");
 }
 
@@ -96,6 +97,7 @@ OnlineAnswers::TailWith(const PoissonMix& flow, double level) const
         estimate.upper =
             std::min(*estimate.upper * PoissonWorkTail(total, level - more) / tail->value, 1.0);
     }
+    DoubtTraces(estimate);
     return Labelled(estimate, "backlog-tail", level, "B");
 }
 

@@ -5,6 +5,7 @@
 #include "ns3/node.h"
 #include "ns3/number-list.h"
 #include "ns3/rare-event-error.h"
+#include "ns3/replay-tag.h"
 #include "ns3/rng-seed-manager.h"
 #include "ns3/simulator.h"
 
@@ -100,7 +101,7 @@ QueueTap::Add(QueueDisc& disc, const QueueDiscItem& item, bool dropped)
             m_banded = false;
         }
     }
-    Append(item.GetSize(), dropped, IsTcp(item));
+    Append(*item.GetPacket(), item.GetSize(), dropped, IsTcp(item));
 }
 
 void
@@ -117,7 +118,7 @@ QueueTap::Add(Queue<Packet>& queue, const Packet& packet, bool dropped)
     }
     // Flow control keeps packets away from a full device queue, so it never shows their loss.
     *m_deviceOverflowed |= !dropped && m_device && queue.WouldOverflow(1, m_device->GetMtu());
-    Append(packet.GetSize(), dropped, IsTcp(packet, m_link.headerBytes));
+    Append(packet, packet.GetSize(), dropped, IsTcp(packet, m_link.headerBytes));
 }
 
 void
@@ -157,12 +158,16 @@ QueueTap::Bind(Ptr<NetDevice> device)
 }
 
 void
-QueueTap::Append(uint32_t size, bool dropped, bool tcp)
+QueueTap::Append(const Packet& packet, uint32_t size, bool dropped, bool tcp)
 {
     const int64_t now = Simulator::Now().GetTimeStep();
     const double gap = static_cast<double>(now - m_lastTick) * m_bytesPerTick;
     m_lastTick = now;
     m_waiting.push_back({gap, std::max(size + m_overhead, 1U), dropped, tcp});
+    if (ReplayTag::IsInUse())
+    {
+        m_replays.Add(packet, m_waiting.back());
+    }
     if (m_waiting.size() < BUNCH)
     {
         return;
@@ -217,6 +222,7 @@ QueueTap::Apply()
     settings.window = m_settings.window.GetSeconds() * bytesPerSecond;
     settings.given = MixOf(m_settings.sizes, m_settings.byteRates, Rate());
     m_watch->Restart(settings);
+    m_replays = {};
 }
 
 std::vector<uint32_t>
@@ -248,6 +254,12 @@ QueueTap::Record()
     const int64_t now = m_settings.window.IsZero() ? 0 : Simulator::Now().GetTimeStep();
     return m_watch->Record(static_cast<double>(std::max<int64_t>(now - m_lastTick, 0)) *
                            m_bytesPerTick);
+}
+
+const ReplayWatch&
+QueueTap::Replays() const
+{
+    return m_replays;
 }
 
 std::optional<RareEventWarning>

@@ -3,6 +3,7 @@
 #ifndef QUEUE_TAP_H
 #define QUEUE_TAP_H
 
+#include "replay-watch.h"
 #include "traffic-watch.h"
 
 #include "ns3/rare-event-report.h"
@@ -67,6 +68,9 @@ class QueueTap
     /// @return the traffic up to now
     const TrafficRecord& Record();
 
+    /// @return what was seen of replayed traces
+    const ReplayWatch& Replays() const;
+
     /// @return why the queue is not a FIFO served at a known constant rate, if it is not
     std::optional<RareEventWarning> Unfit() const;
 
@@ -90,11 +94,12 @@ class QueueTap
     void Bind(QueueDisc& disc);
 
     /**
-     * @param size the packet's size in the watched queue
+     * @param packet the packet
+     * @param size its size in the watched queue
      * @param dropped whether it was refused
      * @param tcp whether it is TCP
      */
-    void Append(uint32_t size, bool dropped, bool tcp);
+    void Append(const Packet& packet, uint32_t size, bool dropped, bool tcp);
 
     /// Pass the waiting packets on.
     void Flush();
@@ -119,6 +124,7 @@ class QueueTap
     int64_t m_lastTick{0};                   //!< When the latest packet came
     std::vector<OnlineArrival> m_waiting;    //!< Not yet passed on
     std::optional<int64_t> m_stream;         //!< Of the thinning, if assigned
+    ReplayWatch m_replays;                   //!< The traces that the packets came from
     std::optional<TrafficWatch> m_watch;     //!< Made when first needed
     /// Set when the device queue overflows. Its trace sink shares this, and may outlive the tap.
     std::shared_ptr<bool> m_deviceOverflowed{std::make_shared<bool>(false)};

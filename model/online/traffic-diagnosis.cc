@@ -16,6 +16,9 @@ namespace
 
 using Finding = TrafficDiagnosis::Finding;
 
+/// The shape score above which the peaks have a heavy tail
+constexpr double HEAVY_SHAPE = 3;
+
 /// @return a warning with the joined parts as its message
 template <typename... Parts>
 Finding
@@ -67,10 +70,11 @@ CheckSettled(const TrafficRecord& record, const PoissonMix& mix, bool poisson)
         static_cast<double>(record.tcpBytes) / (mix.Load() * record.counts.Time());
     if (record.tcpBytes > 0 && tcpShare >= 0.01)
     {
-        return Found("closed-loop",
-                     Percent(std::min(tcpShare, 1.0)),
-                     " of the bytes are TCP, which reacts to the queue, so backlogs that were not "
-                     "seen cannot be inferred. That takes a split run, which simulates them.");
+        return Found(
+            "closed-loop",
+            Percent(std::min(tcpShare, 1.0)),
+            " of the bytes are TCP or the like, which reacts to the queue, so backlogs that were "
+            "not seen cannot be inferred. That takes a split run, which simulates them.");
     }
     if (Finding overflowed = CheckBuffer(record))
     {
@@ -95,7 +99,7 @@ CheckSettled(const TrafficRecord& record, const PoissonMix& mix, bool poisson)
                      "Watch until that is under 1%, or lower the load.");
     }
     return std::nullopt;
-} // namespace
+}
 
 /// @return the chance that a Poisson variate is at least a count that is above its mean
 double
@@ -292,10 +296,10 @@ CheckRates(const TrafficRecord& record,
 
 /// @return a finding if the peak fit may not be extended beyond what was seen
 Finding
-CheckFit(const TrafficRecord& record, const std::optional<PeakFit>& fit)
+CheckFit(const TrafficRecord& record, const PoissonMix& mix, const std::optional<PeakFit>& fit)
 {
     // A heavy tail that passes gives a value that is too low, so that side is the stricter.
-    if (fit && (fit->ShapeScore() > 3 || fit->ShapeScore() < -4))
+    if (fit && (fit->ShapeScore() > HEAVY_SHAPE || fit->ShapeScore() < -4))
     {
         return Found("not-exponential",
                      "The highest backlogs thin out ",
@@ -311,6 +315,15 @@ CheckFit(const TrafficRecord& record, const std::optional<PeakFit>& fit)
         return Found("not-ready",
                      "Too few high backlogs were seen to fit a tail to them. Watch for longer: "
                      "the peak fit needs 100,000 packets or more, and traffic that queues.");
+    }
+    // Up to about two packets the peaks follow the sizes, and not yet the tail. Fits from there
+    // were off by up to a factor of 20 at 1e-9. The size is that of the packet of a random byte.
+    constexpr double FEWEST_PACKETS = 2.2;
+    if (fit->Threshold() * mix.Load() < FEWEST_PACKETS * mix.Sum([](double l) { return l * l; }))
+    {
+        return Found("not-ready",
+                     "The highest backlogs are of only a packet or two, which is too low to fit a "
+                     "tail to. Watch for much longer, or run a study.");
     }
     return RareCause(Contradiction(record.history, [&](double level) {
         return level > fit->Threshold() ? std::optional(fit->Tail(level)) : std::nullopt;
@@ -337,7 +350,9 @@ TrafficDiagnosis::TrafficDiagnosis(const TrafficRecord& record)
     notPoisson = peaks.empty() ? notPoisson : NotPoisson(peaks);
     unsettled = CheckSettled(record, mix, !notPoisson);
     unknownRates = CheckRates(record, mix, rates);
-    badFit = peaks.empty() ? CheckFit(record, fit) : RareCause(peaks);
+    badFit = peaks.empty() ? CheckFit(record, mix, fit) : RareCause(peaks);
+    heavyPeaks =
+        (fit && fit->ShapeScore() > HEAVY_SHAPE) || (badFit && badFit->code == "counts-disagree");
 }
 
 } // namespace ns3::rare

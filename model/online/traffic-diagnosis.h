@@ -29,6 +29,8 @@ struct TrafficDiagnosis
     Finding notPoisson;   //!< Rules out the exact counter
     Finding unknownRates; //!< So does this: the rates are wrongly given or not yet learned
     Finding badFit;       //!< Rules out the peak fit
+
+    bool heavyPeaks{false}; //!< Whether they have a heavy tail or a rare cause; rules out windows
 };
 
 } // namespace ns3::rare

@@ -29,7 +29,7 @@ struct OnlineArrival
     double gap;    //!< Byte-times since the previous one
     uint32_t size; //!< Bytes on the link, positive
     bool dropped;  //!< Whether the queue refused it
-    bool tcp;      //!< Whether it is a TCP segment
+    bool tcp;      //!< Whether it is TCP, or a replayed packet whose sender reacted likewise
 };
 
 /// Every estimator and check, fed with the same stretch of traffic.
@@ -62,7 +62,7 @@ struct TrafficRecord
     OnlineSettings settings;    //!< As chosen
     uint64_t packets{0};        //!< Packets offered
     uint64_t overflows{0};      //!< Times that the real buffer was too small
-    uint64_t tcpBytes{0};       //!< Bytes of TCP segments
+    uint64_t tcpBytes{0};       //!< Bytes of such packets
     TrafficCounts counts;       //!< All packets but the first, which has no gap
     DispersionCheck dispersion; //!< The same packets, in blocks
     ClusterCheck clusters;      //!< Their closest arrivals

@@ -4,7 +4,6 @@
 
 #include "disc-contents.h"
 
-#include "ns3/icmpv6-l4-protocol.h"
 #include "ns3/ipv4-l3-protocol.h"
 #include "ns3/ipv6-l3-protocol.h"
 #include "ns3/node.h"
@@ -13,6 +12,7 @@
 
 #include <algorithm>
 #include <array>
+#include <netinet/in.h>
 
 namespace ns3::rare
 {
@@ -100,7 +100,7 @@ TrafficControlTap::Offer(const QueuePacket& packet, const char* reason)
     if (item == m_inHand.end())
     {
         // ns-3 sends some of neighbour discovery past every disc.
-        bypassed += wasHeard && packet.Parse().protocol != Icmpv6L4Protocol::PROT_NUMBER ? 1 : 0;
+        bypassed += wasHeard && packet.Parse().protocol != IPPROTO_ICMPV6 ? 1 : 0;
         m_watch.Arrive(packet, reason);
         return;
     }

@@ -29,6 +29,12 @@ Amount(double number)
 }
 
 std::string
+Counted(uint64_t count, const std::string& noun)
+{
+    return Text(Amount(static_cast<double>(count)), " ", noun, count == 1 ? "" : "s");
+}
+
+std::string
 Percent(double share)
 {
     return (share < 9 ? Text(std::setprecision(3), 100 * share) : Amount(100 * share)) + "%";

@@ -3,6 +3,7 @@
 #ifndef NUMBER_TEXT_H
 #define NUMBER_TEXT_H
 
+#include <cstdint>
 #include <string>
 
 namespace ns3::rare
@@ -13,6 +14,13 @@ namespace ns3::rare
  * @return whole numbers with their thousands grouped, others to four digits
  */
 std::string Amount(double number);
+
+/**
+ * @param count any
+ * @param noun one whose plural adds an s
+ * @return the two: "1 packet", "2,500 packets"
+ */
+std::string Counted(uint64_t count, const std::string& noun);
 
 /**
  * @param share a share of one

@@ -27,6 +27,13 @@ PrintParagraph(std::ostream& out, const std::string& label, const std::string& t
     std::string line = label;
     for (std::string word; words >> word;)
     {
+        // A flag with a quoted value stays whole, so that it can be copied.
+        const bool quoted = word.find("='") != std::string::npos;
+        for (std::string more;
+             quoted && std::count(word.begin(), word.end(), '\'') == 1 && words >> more;)
+        {
+            word += " " + more;
+        }
         if (!line.empty() && line.size() + 1 + word.size() > WIDTH)
         {
             out << line << '\n';
@@ -71,6 +78,12 @@ operator<<(std::ostream& out, const RareEventReport& report)
     }
     for (const std::string& sentence : report.summary)
     {
+        // How a trace was read stays on one line, to be found in the logs of a sweep.
+        if (report.method == "online" && sentence.rfind("Read ", 0) == 0)
+        {
+            out << rare::Printable(sentence) << '\n';
+            continue;
+        }
         PrintParagraph(out, "", sentence);
     }
 

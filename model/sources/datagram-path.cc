@@ -14,6 +14,8 @@
 #include "ns3/ipv6.h"
 #include "ns3/packet-socket-address.h"
 #include "ns3/point-to-point-net-device.h"
+#include "ns3/queue-item.h"
+#include "ns3/traffic-control-layer.h"
 
 #include <algorithm>
 
@@ -23,6 +25,22 @@ namespace
 {
 
 using Devices = std::vector<Ptr<NetDevice>>;
+
+/// A packet that is complete as it is.
+class BareItem : public QueueDiscItem
+{
+  public:
+    using QueueDiscItem::QueueDiscItem;
+
+    void AddHeader() override
+    {
+    }
+
+    bool Mark() override
+    {
+        return false;
+    }
+};
 
 uint32_t
 LinkHeaders(Ptr<NetDevice> device)
@@ -132,6 +150,27 @@ FindDatagramPath(Ptr<Node> node, const Address& remote)
                         LinkHeaders(devices.front()),
                         narrowest->GetMtu(),
                         narrowest->GetNode()->GetId()};
+}
+
+DatagramPath
+FindDevicePath(Ptr<NetDevice> device)
+{
+    return {0, LinkHeaders(device), device->GetMtu(), device->GetNode()->GetId()};
+}
+
+void
+SendToDevice(Ptr<NetDevice> device, Ptr<Packet> packet)
+{
+    // A point-to-point device takes only IPv4 and IPv6. Other devices get IEEE's type for tests.
+    const uint16_t protocol = DynamicCast<PointToPointNetDevice>(device) ? 0x0800 : 0x88B5;
+    if (const auto control = device->GetNode()->GetObject<TrafficControlLayer>())
+    {
+        control->Send(device, Create<BareItem>(packet, device->GetBroadcast(), protocol));
+    }
+    else
+    {
+        device->Send(packet, device->GetBroadcast(), protocol);
+    }
 }
 
 } // namespace ns3::rare

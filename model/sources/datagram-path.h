@@ -28,6 +28,19 @@ struct DatagramPath
  */
 std::optional<DatagramPath> FindDatagramPath(Ptr<Node> node, const Address& remote);
 
+/**
+ * @param device the sender
+ * @return the path of packets that SendToDevice() gives to it
+ */
+DatagramPath FindDevicePath(Ptr<NetDevice> device);
+
+/**
+ * Send a packet with no headers but the link's, through the device's queue disc if it has one.
+ * @param device the sender
+ * @param packet the packet
+ */
+void SendToDevice(Ptr<NetDevice> device, Ptr<Packet> packet);
+
 } // namespace ns3::rare
 
 #endif // DATAGRAM_PATH_H

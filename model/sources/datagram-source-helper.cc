@@ -4,6 +4,9 @@
 
 #include "datagram-source.h"
 
+#include "ns3/abort-trap.h"
+#include "ns3/checked-attribute.h"
+
 namespace ns3
 {
 
@@ -16,7 +19,16 @@ DatagramSourceHelper::DatagramSourceHelper(TypeId type, const Address& remote)
 void
 DatagramSourceHelper::SetAttribute(const std::string& name, const AttributeValue& value)
 {
-    m_factory.Set(name, value);
+    // Checking first would make a random variable that a text names twice, and so shift the
+    // streams of all later ones. The factory keeps the text, to make one for each application.
+    const bool accepted = rare::SucceedsWithoutAbort([&] {
+        m_factory.Set(name, value);
+        return true;
+    });
+    if (!accepted)
+    {
+        m_factory.Set(name, *rare::CheckedAttribute(m_factory.GetTypeId(), name, value));
+    }
 }
 
 ApplicationContainer

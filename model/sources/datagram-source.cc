@@ -199,6 +199,14 @@ DatagramSource::Send(uint32_t payload)
     ++m_sent;
     // Traced first: a packet socket lets the device add its header to this very packet.
     m_txTrace(packet);
+    Deliver(packet);
+    return m_maxPackets == 0 || m_sent < m_maxPackets;
+}
+
+void
+DatagramSource::Deliver(Ptr<Packet> packet)
+{
+    const uint32_t payload = packet->GetSize();
     if (m_server)
     {
         m_server->Receive(packet);
@@ -218,7 +226,6 @@ DatagramSource::Send(uint32_t payload)
         ++m_rejected;
         NS_LOG_WARN("The socket rejected packet " << m_sent << ", error " << m_socket->GetErrno());
     }
-    return m_maxPackets == 0 || m_sent < m_maxPackets;
 }
 
 } // namespace ns3

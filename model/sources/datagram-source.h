@@ -60,6 +60,9 @@ class DatagramSource : public Application
      */
     bool Send(uint32_t payload);
 
+    /** @param packet one that Send() has made and traced, for the socket or the server */
+    virtual void Deliver(Ptr<Packet> packet);
+
     /** @return the event of the next packet */
     EventId& GetSendEvent();
 

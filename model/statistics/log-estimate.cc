@@ -45,4 +45,10 @@ RatioOfBatches(const std::vector<double>& numerators, const std::vector<double>&
     return {top / bottom, squares * count / (count - 1), count - 1};
 }
 
+double
+BoundOnUnseen(double trials, double confidence)
+{
+    return trials > 0 ? -std::expm1(std::log1p(-confidence) / trials) : 1;
+}
+
 } // namespace ns3::rare

@@ -39,6 +39,13 @@ double JackknifeVariance(const std::vector<double>& leaveOneOut);
 LogEstimate RatioOfBatches(const std::vector<double>& numerators,
                            const std::vector<double>& denominators);
 
+/**
+ * @param trials independent ones, none of which had an event
+ * @param confidence of the bound
+ * @return Clopper and Pearson's upper bound on the chance of that event; 1 without trials
+ */
+double BoundOnUnseen(double trials, double confidence);
+
 } // namespace ns3::rare
 
 #endif // LOG_ESTIMATE_H

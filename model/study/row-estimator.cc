@@ -211,7 +211,7 @@ RowEstimator::BoundAt(double level) const
     {
         runs = std::min(runs, counted.replications);
     }
-    double bound = runs > 0 ? -std::expm1(std::log1p(-m_brief.settings.confidence) / runs) : 1;
+    double bound = BoundOnUnseen(runs, m_brief.settings.confidence);
     // A tail never rises, so the nearest level below that is trusted bounds it too.
     const std::vector<double>& grid = m_pool.Grid();
     const MeasureTraits traits = m_brief.measure.Traits();

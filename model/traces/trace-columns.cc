@@ -2,162 +2,25 @@
 
 #include "trace-columns.h"
 
+#include "column-names.h"
+#include "text-scanning.h"
 #include "trace-numbers.h"
-#include "trace-quote.h"
 
+#include "ns3/number-text.h"
+#include "ns3/quoted-text.h"
 #include "ns3/rare-event-error.h"
 
 #include <algorithm>
-#include <charconv>
+#include <functional>
 
 namespace ns3::rare
 {
 namespace
 {
 
-using Index = std::optional<size_t>;
-
-/// The words of a name in lower case: "arrivalTime (ms)" has three.
-std::vector<std::string>
-Words(std::string_view name)
-{
-    std::vector<std::string> words;
-    bool inWord = false;
-    bool afterLower = false;
-    for (const char c : name)
-    {
-        const bool upper = c >= 'A' && c <= 'Z';
-        const bool lower = c >= 'a' && c <= 'z';
-        const bool letter = upper || lower || (c >= '0' && c <= '9') || (c & 0x80) != 0;
-        if (letter && (!inWord || (upper && afterLower && words.back().size() > 1)))
-        {
-            words.emplace_back();
-        }
-        if (letter)
-        {
-            words.back() += upper ? static_cast<char>(c - 'A' + 'a') : c;
-        }
-        inWord = letter;
-        afterLower = lower;
-    }
-    return words;
-}
-
-bool
-Mentions(std::string_view name, std::initializer_list<std::string_view> any)
-{
-    const auto words = Words(name);
-    return std::find_first_of(words.begin(), words.end(), any.begin(), any.end()) != words.end();
-}
-
-/// The finest unit of time that a text names.
-std::optional<int>
-MentionedUnit(std::string_view text)
-{
-    std::optional<int> finest;
-    const auto words = Words(text);
-    for (size_t i = 0; i < words.size(); ++i)
-    {
-        const bool simulator = words[i] == "ns" && i + 1 < words.size() && words[i + 1] == "3";
-        const auto unit = FindTimeUnit(words[i]);
-        if (unit && !simulator && (!finest || *unit < *finest))
-        {
-            finest = unit;
-        }
-    }
-    return finest;
-}
-
-bool
-NamesGap(std::string_view name)
-{
-    return Mentions(name, {"delta", "gap", "iat", "inter", "interarrival", "interval", "dt"});
-}
-
-bool
-NamesTime(std::string_view name)
-{
-    const auto words = Words(name);
-    return (Mentions(name, {"time", "timestamp", "datetime", "t", "ts", "epoch", "arrival"}) ||
-            (words.size() == 1 && FindTimeUnit(words[0]))) &&
-           !NamesGap(name) && !Mentions(name, {"live"});
-}
-
-bool
-NamesSize(std::string_view name)
-{
-    return Mentions(name, {"size", "length", "len", "bytes", "octets", "pktsize", "packetsize"});
-}
-
-/// The index that a column's number stands for; nothing for a name.
-Index
-NumberedColumn(const std::string& choice)
-{
-    size_t number = 0;
-    const char* end = choice.data() + choice.size();
-    const auto [stop, error] = std::from_chars(choice.data(), end, number);
-    return error == std::errc() && stop == end ? Index(number - 1) : std::nullopt;
-}
-
-bool
-HasKnownName(const TraceFields& names, const TraceFormat& format)
-{
-    return std::any_of(names.begin(), names.end(), [&format](std::string_view name) {
-        const auto words = Words(name);
-        // A bare unit may be from a row of units below the header.
-        return (NamesTime(name) && !FindTimeUnit(name)) || NamesSize(name) ||
-               (!words.empty() &&
-                (words == Words(format.timeColumn) || words == Words(format.sizeColumn)));
-    });
-}
-
-/// Splits a header whose names hold single spaces.
-TraceFields
-SplitAligned(std::string_view line)
-{
-    TraceFields names;
-    for (line = TrimBlanks(line); !line.empty(); line = TrimBlanks(line))
-    {
-        names.push_back(line.substr(0, std::min(line.find("  "), line.find('\t'))));
-        line.remove_prefix(names.back().size());
-    }
-    return names;
-}
-
-/// The names in the last line that has a known one and fits rows of this separator and width.
-TraceFields
-FindHeader(const std::vector<std::string>& preamble,
-           char separator,
-           size_t width,
-           const TraceFormat& format)
-{
-    TraceFields names;
-    for (auto line = preamble.rbegin(); line != preamble.rend(); ++line)
-    {
-        for (const char other : separator + std::string(TRACE_SEPARATORS))
-        {
-            SplitFields(*line, other, names);
-            if (other == ' ' && names.size() != width)
-            {
-                names = SplitAligned(*line);
-            }
-            if (names.size() == width && HasKnownName(names, format))
-            {
-                return names;
-            }
-        }
-        // What is plainly a header counts at any width, so that the rows are checked against it.
-        // Among blanks, a longer line is a sentence.
-        SplitFields(*line, separator, names);
-        if (names.size() > 1 && (separator != ' ' || names.size() < width) &&
-            std::any_of(names.begin(), names.end(), NamesTime) &&
-            std::any_of(names.begin(), names.end(), NamesSize))
-        {
-            return names;
-        }
-    }
-    return {};
-}
+using Index = TraceColumns::Index;
+/// How well a name fits a purpose; 0 for not at all
+using Fit = std::function<int(std::string_view)>;
 
 std::string
 List(const TraceFields& fields)
@@ -171,46 +34,56 @@ List(const TraceFields& fields)
     return Quote(list, 160);
 }
 
-/// The column that the user chose, or else the only one whose name fits.
+/// The first of the names that fit best.
+Index
+FindBest(const TraceFields& names, const Fit& fit)
+{
+    const auto best = std::max_element(names.begin(), names.end(), [&fit](auto a, auto b) {
+        return fit(a) < fit(b);
+    });
+    return best != names.end() && fit(*best) > 0 ? Index(best - names.begin()) : std::nullopt;
+}
+
+/// The column that the user chose, or else the one whose name fits better than all others.
 Index
 Choose(const char* attribute,
        const std::string& choice,
-       bool (*fits)(std::string_view),
+       const Fit& usual,
        const TraceFields& names,
        size_t width)
 {
+    const std::string setting = Setting(attribute);
     if (const Index index = NumberedColumn(choice))
     {
         if (*index >= width)
         {
-            Refuse(attribute, " is ", Quote(choice), ", but the columns are 1 to ", width);
+            Refuse(setting, " is ", Quote(choice), ", but the columns are 1 to ", width);
         }
         return index;
     }
-    Index found;
-    for (size_t i = 0; i < names.size(); ++i)
+    const Fit fit = choice.empty() ? usual : [&choice](std::string_view name) {
+        return Words(name) == Words(choice) ? 1 : 0;
+    };
+    const Index found = FindBest(names, fit);
+    for (size_t i = found.value_or(names.size()) + 1; found && i < names.size(); ++i)
     {
-        if (choice.empty() ? fits(names[i]) : Words(names[i]) == Words(choice))
+        if (fit(names[i]) == fit(names[*found]))
         {
-            if (found)
-            {
-                Refuse("both ",
-                       Quote(names[*found]),
-                       " and ",
-                       Quote(names[i]),
-                       " could be meant; set ",
-                       attribute,
-                       " to ",
-                       *found + 1,
-                       " or ",
-                       i + 1);
-            }
-            found = i;
+            Refuse("both ",
+                   Quote(names[*found]),
+                   " and ",
+                   Quote(names[i]),
+                   " could be meant; set ",
+                   setting,
+                   " to ",
+                   *found + 1,
+                   " or ",
+                   i + 1);
         }
     }
     if (!found && !choice.empty())
     {
-        Refuse(attribute,
+        Refuse(setting,
                " is ",
                Quote(choice),
                names.empty() ? ", but no header has that name"
@@ -220,127 +93,279 @@ Choose(const char* attribute,
     return found;
 }
 
-int
-ChooseUnit(std::string_view name,
-           const std::vector<std::string>& preamble,
-           const std::string& stated)
+/// Whether a table without a header is one for ns-3's UdpTraceClient: index, type, ms and bytes.
+bool
+IsFrameTable(const TraceHeader& header)
+{
+    const TraceFields& row = header.row;
+    return header.names.empty() && row.size() == 4 && IsFrameType(row[1]) && CountNumbers(row) == 3;
+}
+
+/// Fill in the columns that the shape of a table tells, where no name does.
+void
+ChooseByShape(const TraceHeader& header, const TraceSettings& settings, TraceColumns& columns)
+{
+    const bool timed = settings.frameRate == 0;
+    const bool sized = settings.packetSize == 0;
+    const TraceFields& row = header.row;
+    const bool chosen = !settings.timeColumn.empty() || !settings.sizeColumn.empty();
+    if (IsFrameTable(header) && !chosen)
+    {
+        columns.time = 2;
+        columns.size = 3;
+    }
+    else if (timed != sized && CountNumbers(row) == 1 && !columns.time && !columns.size)
+    {
+        (timed ? columns.time : columns.size) =
+            std::find_if(row.begin(), row.end(), LooksNumeric) - row.begin();
+    }
+    // Of two columns, the other one is meant, unless the header calls it something else.
+    else if (timed && sized && columns.width == 2 && (header.names.empty() || chosen))
+    {
+        columns.time = columns.time.value_or(1 - columns.size.value_or(1));
+        columns.size = columns.size.value_or(1 - *columns.time);
+    }
+    columns.time = timed ? columns.time : std::nullopt;
+    columns.size = sized ? columns.size : std::nullopt;
+    if (timed == columns.time.has_value() && sized == columns.size.has_value() &&
+        columns.time != columns.size)
+    {
+        return;
+    }
+    const std::string alone = Text("For times alone set ",
+                                   Setting("PacketSize"),
+                                   ", and for the sizes of frames alone ",
+                                   Setting("FrameRate"));
+    if (columns.width == 1 && timed && sized)
+    {
+        Refuse("expected a time and a size, but found ",
+               List(row),
+               ". ",
+               alone,
+               "; a Mahimahi trace takes ",
+               Setting("PacketSize", "1500"),
+               " ",
+               Setting("TimeUnit", "ms"));
+    }
+    Refuse("cannot tell which of the columns ",
+           List(header.names.empty() ? row : header.names),
+           " are the arrival time and the size; set ",
+           Setting("TimeColumn"),
+           " and ",
+           Setting("SizeColumn"),
+           " to names or numbers from 1",
+           timed && sized ? ". " + alone : "");
+}
+
+/// The unit of the times that the user or the column's name gives.
+std::optional<int>
+FindStatedUnit(std::string_view name, const std::string& stated)
 {
     if (!stated.empty())
     {
         const auto unit = FindTimeUnit(stated);
         if (!unit)
         {
-            Refuse("TimeUnit is ", Quote(stated), "; give s, ms, us or ns");
+            Refuse(Setting("TimeUnit"), " is ", Quote(stated), "; give s, ms, us or ns");
         }
-        return *unit;
+        return unit;
     }
-    if (const auto unit = MentionedUnit(name))
-    {
-        return *unit;
-    }
-    if (Mentions(name, {"ps", "min", "minutes", "h", "hours", "days", "ticks", "slots"}))
+    const auto unit = FindMentionedTimeUnit(name);
+    const auto words = Words(name);
+    // As in "time (100 ns)" and "time_10us".
+    const bool multiple = std::any_of(words.begin(), words.end(), [&](std::string_view word) {
+        return TakeDigits(word).size() > 1 && (word.empty() ? unit : FindTimeUnit(word));
+    });
+    if (multiple || (!unit && Mentions(name,
+                                       {"ps",
+                                        "min",
+                                        "minutes",
+                                        "h",
+                                        "hours",
+                                        "days",
+                                        "ticks",
+                                        "slots",
+                                        "cycles",
+                                        "jiffies"})))
     {
         Refuse("the unit of ", Quote(name), " is not s, ms, us or ns; convert the times");
     }
-    constexpr int seconds = 9;
+    return unit;
+}
+
+/// Refuse to assume seconds below a title that names another unit.
+void
+CheckTitles(std::string_view name, const std::vector<std::string>& preamble)
+{
     for (const auto& line : preamble)
     {
         // A unit in the name of another column says nothing about the time.
         const bool isHeader = !name.empty() && line.find(name) != std::string::npos;
-        if (!isHeader && MentionedUnit(line).value_or(seconds) != seconds)
+        if (!isHeader && FindMentionedTimeUnit(line).value_or(UNIT_SECONDS) != UNIT_SECONDS)
         {
             Refuse("the earlier line ",
                    Quote(line),
-                   " suggests that times are not in seconds; set TimeUnit to s, ms, us or ns");
+                   " suggests that times are not in seconds; set ",
+                   Setting("TimeUnit"),
+                   " to s, ms, us or ns");
         }
     }
-    return seconds;
+}
+
+std::string_view
+NameOf(const TraceHeader& header, size_t column)
+{
+    return column < header.names.size() ? header.names[column] : "";
+}
+
+std::string
+ColumnWords(const TraceHeader& header, size_t column)
+{
+    const auto name = NameOf(header, column);
+    return Text("column ", column + 1, name.empty() ? "" : " " + Quote(name));
+}
+
+void
+InterpretTimes(const TraceHeader& header,
+               const std::vector<std::string>& preamble,
+               const TraceSettings& settings,
+               TraceColumns& columns)
+{
+    if (!columns.time)
+    {
+        columns.timeWords = Amount(settings.frameRate) + " frames a second";
+        return;
+    }
+    const auto name = NameOf(header, *columns.time);
+    const auto first = *columns.time < header.row.size() ? header.row[*columns.time] : "";
+    const TimeName meaning = first.find(':') == first.npos ? ReadTimeName(name) : TimeName::STAMP;
+    if (meaning == TimeName::INTERVAL && settings.times.empty())
+    {
+        Refuse("the column ",
+               Quote(name),
+               " may hold gaps or times of arrival; set ",
+               Setting("Times", "gaps"),
+               " or stamps");
+    }
+    columns.gaps = settings.times.empty() ? meaning == TimeName::GAP : settings.times == "gaps";
+    columns.timeWords =
+        (columns.gaps ? "gaps in " : "times in ") + ColumnWords(header, *columns.time);
+
+    auto unit = FindStatedUnit(name, settings.timeUnit);
+    if (!unit && IsFrameTable(header) && columns.time == 2U)
+    {
+        unit = UNIT_MILLISECONDS;
+    }
+    if (!unit)
+    {
+        CheckTitles(name, preamble);
+    }
+    // Ten digits and a fraction are seconds since 1970.
+    columns.assumesUnit = !unit && !columns.wireshark && first.find_first_of(".,") != 10;
+    columns.timeUnit = unit.value_or(UNIT_SECONDS);
+}
+
+void
+InterpretSizes(const TraceHeader& header, const TraceSettings& settings, TraceColumns& columns)
+{
+    if (!columns.size)
+    {
+        columns.sizeWords = Amount(settings.packetSize) + " B for each packet";
+        return;
+    }
+    const auto name = NameOf(header, *columns.size);
+    const std::string unit =
+        settings.sizeUnit.empty() ? FindMentionedSizeUnit(name) : settings.sizeUnit;
+    const auto bits = FindSizeUnit(unit.empty() ? "B" : unit);
+    if (!bits)
+    {
+        Refuse(Setting("SizeUnit"), " is ", Quote(unit), "; give B, bit, kbit, Mbit, kB or KiB");
+    }
+    const SizeName meaning = ReadSizeName(name);
+    columns.sizeUnit = *bits;
+    columns.sizeName = name;
+    columns.sizeIsPart = meaning == SizeName::PART;
+    columns.sizeIsField = NamesProtocolField(name);
+    columns.sizeWords = Text("sizes in ",
+                             ColumnWords(header, *columns.size),
+                             " (",
+                             unit.empty() && !columns.wireshark ? "bytes assumed"
+                             : *bits == 8                       ? "bytes"
+                                                                : unit,
+                             meaning == SizeName::IP ? ", without the link's header)" : ")");
+}
+
+/// Find the columns that tell directions, interfaces and senders that react.
+void
+FindOtherColumns(const TraceHeader& header, TraceColumns& columns)
+{
+    const TraceFields& names = header.names;
+    const auto mentioning = [&names](std::initializer_list<std::string_view> any) {
+        return FindBest(names, [&any](auto name) { return Mentions(name, any) ? 1 : 0; });
+    };
+    const auto starting = [&names](std::string_view start) {
+        return FindBest(names, [&start](auto name) { return Take(name, start) ? 1 : 0; });
+    };
+    columns.source = FindBest(names, [](auto name) { return ReadAddressName(name, true); });
+    columns.destination = FindBest(names, [](auto name) { return ReadAddressName(name, false); });
+    columns.protocol = mentioning({"protocol", "protocols", "proto"});
+    columns.tcpField = starting("tcp.");
+    columns.interface = mentioning({"interface", "iface", "ifindex", "direction", "dir"});
+    columns.wireshark = starting("frame.") || (starting("No.") && starting("Time"));
+    const auto type = std::find_if(header.row.begin(), header.row.end(), IsFrameType);
+    const auto name = NameOf(header, static_cast<size_t>(type - header.row.begin()));
+    columns.video =
+        type != header.row.end() && (name.empty() || Mentions(name, {"type", "frame", "pict"}));
 }
 
 } // namespace
 
-bool
-IsTraceData(std::string_view line,
-            const std::vector<std::string>& preamble,
-            const TraceFormat& format)
-{
-    TraceFields fields;
-    const char separator = FindSeparator(line);
-    SplitFields(line, separator, fields);
-    const size_t numbers = CountNumbers(fields);
-    if (numbers == 0)
-    {
-        return false;
-    }
-    // A title may hold a number or a date, but a damaged first row must not pass for a title.
-    if (numbers > 1 && (separator != ' ' || 2 * numbers > fields.size()))
-    {
-        return true;
-    }
-    if (LooksNumeric(fields[0]) &&
-        (numbers > 1 || fields[0].find_first_of("-:", 2) == fields[0].npos))
-    {
-        return true;
-    }
-    const Index time = NumberedColumn(format.timeColumn);
-    if (time && *time < fields.size() && LooksNumeric(fields[*time]) && numbers > 1)
-    {
-        return true;
-    }
-    return !preamble.empty() &&
-           FindHeader({preamble.back()}, separator, fields.size(), format).size() > 1;
-}
-
 TraceColumns
-FindTraceColumns(std::string_view line,
+FindTraceColumns(const TraceHeader& header,
                  const std::vector<std::string>& preamble,
-                 const TraceFormat& format)
+                 const TraceSettings& settings)
 {
-    TraceFields row;
-    char separator = FindSeparator(line);
-    SplitFields(line, separator, row);
-    const TraceFields names = FindHeader(preamble, separator, row.size(), format);
-    if (TraceFields words; separator == '\t' && names.size() <= 2 &&
-                           SplitFields(line, ' ', words) && words.size() == 2)
+    if (!settings.times.empty() && settings.times != "gaps" && settings.times != "stamps")
     {
-        // Tabs that only align two columns may vary in number, or give way to spaces.
-        separator = ' ';
-        row = words;
+        Refuse(Setting("Times"), " is ", Quote(settings.times), "; give stamps or gaps");
     }
-    if (row.size() < 2)
+    if (settings.frameRate > 0 && settings.packetSize > 0)
     {
-        Refuse("expected a time and a size, but found ", Quote(line));
+        Refuse(Setting("FrameRate"),
+               " and ",
+               Setting("PacketSize"),
+               " together leave nothing to read; give one");
     }
-
-    const bool numbered = NumberedColumn(format.timeColumn) && NumberedColumn(format.sizeColumn);
-    const size_t width = names.empty() || numbered ? row.size() : names.size();
-    Index time = Choose("TimeColumn", format.timeColumn, NamesTime, names, width);
-    Index size = Choose("SizeColumn", format.sizeColumn, NamesSize, names, width);
-    // Of two columns, the other one is meant, unless the header calls it something else.
-    if (width == 2 && (names.empty() || !format.timeColumn.empty() || !format.sizeColumn.empty()))
+    TraceColumns columns;
+    columns.separator = header.separator;
+    columns.aligned = header.aligned;
+    columns.endsInText = header.row.empty() || !LooksNumeric(header.row.back());
+    const bool numbered =
+        NumberedColumn(settings.timeColumn) && NumberedColumn(settings.sizeColumn);
+    columns.width = header.names.empty() || numbered ? header.row.size() : header.names.size();
+    const Fit timeFit = [&settings](std::string_view name) {
+        const TimeName meaning = ReadTimeName(name);
+        return meaning == TimeName::GAP && settings.times == "gaps"
+                   ? static_cast<int>(TimeName::STAMP) + 1
+                   : static_cast<int>(meaning);
+    };
+    const Fit sizeFit = [](std::string_view name) { return static_cast<int>(ReadSizeName(name)); };
+    if (settings.frameRate == 0)
     {
-        time = time.value_or(1 - size.value_or(1));
-        size = size.value_or(1 - *time);
+        columns.time =
+            Choose("TimeColumn", settings.timeColumn, timeFit, header.names, columns.width);
     }
-    if (!time || !size || *time == *size)
+    if (settings.packetSize == 0)
     {
-        Refuse("cannot tell which of the columns ",
-               List(names.empty() ? row : names),
-               " are the arrival time and the size; set TimeColumn and SizeColumn to names or "
-               "numbers from 1");
+        columns.size =
+            Choose("SizeColumn", settings.sizeColumn, sizeFit, header.names, columns.width);
     }
-
-    const auto name = [&names](size_t i) { return i < names.size() ? names[i] : ""; };
-    if (NamesGap(name(*time)))
-    {
-        Refuse("the column ", Quote(name(*time)), " holds gaps; give arrival times");
-    }
-    if (Mentions(name(*size), {"bit", "bits", "kb", "kib", "kbytes", "kilobytes"}))
-    {
-        Refuse("the column ", Quote(name(*size)), " is not in bytes; convert the sizes");
-    }
-    const int unit = ChooseUnit(name(*time), preamble, format.timeUnit);
-    return {separator, width, !LooksNumeric(row.back()), *time, *size, unit};
+    ChooseByShape(header, settings, columns);
+    FindOtherColumns(header, columns);
+    columns.video = columns.video || settings.frameRate > 0;
+    InterpretTimes(header, preamble, settings, columns);
+    InterpretSizes(header, settings, columns);
+    return columns;
 }
 
 } // namespace ns3::rare

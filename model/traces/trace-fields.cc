@@ -47,9 +47,14 @@ Continues(std::string_view previous, std::string_view field)
     {
         return field.size() >= 5 && previous.find(':') != NONE && previous.size() > 10;
     }
+    if (field == "AM" || field == "PM")
+    {
+        return IsClockTime(previous);
+    }
     return field.find(':') != NONE && previous.size() <= 10 &&
-           previous.find_first_not_of("0123456789-/") == NONE &&
-           previous.find_first_of("-/") != NONE;
+           previous.find_first_not_of("0123456789-/.") == NONE &&
+           (previous.find_first_of("-/") != NONE ||
+            (std::count(previous.begin(), previous.end(), '.') == 2));
 }
 
 } // namespace
@@ -114,6 +119,12 @@ SplitFields(std::string_view line, char separator, TraceFields& fields)
         fields.pop_back();
     }
     return closed;
+}
+
+void
+DropEmptyFields(TraceFields& fields)
+{
+    fields.erase(std::remove(fields.begin(), fields.end(), std::string_view()), fields.end());
 }
 
 size_t

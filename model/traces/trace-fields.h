@@ -30,6 +30,9 @@ std::string_view TrimBlanks(std::string_view text);
  */
 bool SplitFields(std::string_view line, char separator, TraceFields& fields);
 
+/** @param[in,out] fields those of a line, which lose the empty ones */
+void DropEmptyFields(TraceFields& fields);
+
 /**
  * @param fields the fields of a line
  * @return how many of them look like numbers

@@ -6,9 +6,10 @@
 #include "ns3/rare-event-error.h"
 
 #include <cerrno>
-#include <cstring>
+#include <fcntl.h>
 #include <set>
 #include <sys/stat.h>
+#include <unistd.h>
 
 namespace ns3::rare
 {
@@ -28,8 +29,9 @@ OpenPipes()
 
 TraceInput::TraceInput(const std::string& path)
 {
+    const bool standard = path == "-";
     struct stat status = {};
-    if (stat(path.c_str(), &status) != 0)
+    if ((standard ? fstat(STDIN_FILENO, &status) : stat(path.c_str(), &status)) != 0)
     {
         Refuse("cannot open it: ", ErrorText(errno));
     }
@@ -37,7 +39,11 @@ TraceInput::TraceInput(const std::string& path)
     {
         Refuse("it is a directory; name a file");
     }
-    if (!S_ISREG(status.st_mode))
+    if (standard && isatty(STDIN_FILENO) != 0)
+    {
+        Refuse("standard input is a terminal; pipe the trace in, or name a file");
+    }
+    if (standard || !S_ISREG(status.st_mode))
     {
         m_pipe.emplace(status.st_dev, status.st_ino);
         if (OpenPipes().count(*m_pipe) > 0)
@@ -45,8 +51,8 @@ TraceInput::TraceInput(const std::string& path)
             Refuse("it is a pipe that another application reads; save it to a file");
         }
     }
-    m_stream = std::fopen(path.c_str(), "rb");
-    if (!m_stream)
+    m_file = standard ? STDIN_FILENO : open(path.c_str(), O_RDONLY | O_CLOEXEC);
+    if (m_file < 0)
     {
         Refuse("cannot open it: ", ErrorText(errno));
     }
@@ -54,26 +60,32 @@ TraceInput::TraceInput(const std::string& path)
     {
         OpenPipes().insert(*m_pipe);
     }
-
-    // A pipe cannot seek. C promises one byte of push-back; glibc, musl and the BSDs give more.
-    m_magic.resize(4);
-    m_magic.resize(std::fread(m_magic.data(), 1, m_magic.size(), m_stream));
-    for (auto byte = m_magic.rbegin(); byte != m_magic.rend(); ++byte)
-    {
-        std::ungetc(static_cast<unsigned char>(*byte), m_stream);
-    }
 }
 
 TraceInput::~TraceInput()
 {
-    if (m_stream)
+    if (m_file != STDIN_FILENO)
     {
-        std::fclose(m_stream);
+        close(m_file);
     }
     if (m_pipe)
     {
         OpenPipes().erase(*m_pipe);
     }
+}
+
+size_t
+TraceInput::Read(char* to, size_t room)
+{
+    ssize_t got = 0;
+    while ((got = read(m_file, to, room)) < 0)
+    {
+        if (errno != EINTR)
+        {
+            Refuse("cannot read it: ", ErrorText(errno));
+        }
+    }
+    return static_cast<size_t>(got);
 }
 
 } // namespace ns3::rare

@@ -3,52 +3,35 @@
 #ifndef TRACE_INPUT_H
 #define TRACE_INPUT_H
 
+#include "byte-source.h"
+
 #include <cstdint>
-#include <cstdio>
 #include <optional>
-#include <string>
 #include <utility>
 
 namespace ns3::rare
 {
 
-/** An open file or pipe whose first bytes are known and still unread. */
-class TraceInput
+/** The bytes of a file, a pipe or standard input. */
+class TraceInput : public ByteSource
 {
   public:
-    /** @param path the file; a RareEventError says why it cannot be read, without naming it */
+    /** @param path the file, or "-"; a RareEventError says why it cannot be read, not its name */
     explicit TraceInput(const std::string& path);
-    ~TraceInput();
+    ~TraceInput() override;
     TraceInput(const TraceInput&) = delete;
     TraceInput& operator=(const TraceInput&) = delete;
 
-    /** @return the stream */
-    std::FILE* GetStream() const
-    {
-        return m_stream;
-    }
-
-    /** Leave the closing of the stream to someone else. */
-    void Release()
-    {
-        m_stream = nullptr;
-    }
-
-    /** @return up to four first bytes */
-    const std::string& GetMagic() const
-    {
-        return m_magic;
-    }
-
-    /** @return whether the file can be read only once */
+    /** @return whether it can be read only once */
     bool IsPipe() const
     {
         return m_pipe.has_value();
     }
 
   private:
-    std::FILE* m_stream{nullptr};                        //!< The open file
-    std::string m_magic;                                 //!< Its first bytes
+    size_t Read(char* to, size_t room) override;
+
+    int m_file{-1};                                      //!< The descriptor
     std::optional<std::pair<uint64_t, uint64_t>> m_pipe; //!< Device and inode, for a pipe
 };
 

@@ -2,19 +2,17 @@
 
 #include "trace-lines.h"
 
-#include "ns3/classic-locale.h"
 #include "ns3/rare-event-error.h"
 
-#include <cerrno>
-#include <cstring>
+#include <cstdio>
 
 namespace ns3::rare
 {
 
-TraceLines::TraceLines(const TraceInput& input)
-    : m_stream(input.GetStream())
+TraceLines::TraceLines(ByteSource& source)
+    : m_source(source)
 {
-    const std::string& magic = input.GetMagic();
+    const std::string_view magic = source.Peek(4).substr(0, 4);
     // Without a byte-order mark, UTF-16 shows in the zero halves of its ASCII characters.
     const auto zeroAt = [&magic](size_t i) {
         return magic.size() == 4 && !magic[i] && !magic[i + 2] && magic[1 - i] && magic[3 - i];
@@ -26,21 +24,20 @@ TraceLines::TraceLines(const TraceInput& input)
 int
 TraceLines::ReadUnit()
 {
-    const int first = getc_unlocked(m_stream);
-    if (first == EOF && std::ferror(m_stream))
+    const size_t length = m_wide ? 2 : 1;
+    const std::string_view bytes = m_source.Peek(length);
+    if (bytes.size() < length)
     {
-        Refuse("cannot read it: ", ErrorText(errno));
+        if (!bytes.empty() && !m_source.IsCutShort())
+        {
+            Refuse("the file ends inside a UTF-16 character; it is truncated");
+        }
+        return EOF;
     }
-    if (!m_wide || first == EOF)
-    {
-        return first;
-    }
-    const int second = getc_unlocked(m_stream);
-    if (second == EOF)
-    {
-        Refuse("the file ends inside a UTF-16 character; it is truncated");
-    }
-    return m_bigEndian ? first << 8 | second : second << 8 | first;
+    const int first = static_cast<unsigned char>(bytes[0]);
+    const int last = static_cast<unsigned char>(bytes[length - 1]);
+    m_source.Take(length);
+    return !m_wide ? first : m_bigEndian ? first << 8 | last : last << 8 | first;
 }
 
 void
@@ -62,9 +59,43 @@ TraceLines::AppendWide(std::string& line, int unit)
 bool
 TraceLines::Next(std::string& line)
 {
+    ++m_number;
+    if (!m_ahead.empty())
+    {
+        line = std::move(m_ahead.front());
+        m_ahead.pop_front();
+        return true;
+    }
+    if (m_fault)
+    {
+        std::rethrow_exception(m_fault);
+    }
+    return Read(line);
+}
+
+const std::deque<std::string>&
+TraceLines::Preview(size_t count)
+{
+    try
+    {
+        for (std::string line; !m_fault && m_ahead.size() < count && Read(line);)
+        {
+            m_ahead.push_back(line);
+        }
+    }
+    catch (const RareEventError&)
+    {
+        m_fault = std::current_exception();
+    }
+    return m_ahead;
+}
+
+bool
+TraceLines::Read(std::string& line)
+{
     line.clear();
     int unit = ReadUnit();
-    if (unit == '\n' && m_previous == '\r')
+    if (unit == '\n' && m_afterReturn)
     {
         unit = ReadUnit();
     }
@@ -72,7 +103,6 @@ TraceLines::Next(std::string& line)
     {
         return false;
     }
-    ++m_number;
     for (; unit != EOF && unit != '\n' && unit != '\r'; unit = ReadUnit())
     {
         // Text may hold tabs, page breaks, the end mark of DOS and the escapes of a terminal.
@@ -93,13 +123,15 @@ TraceLines::Next(std::string& line)
             Refuse("the line is longer than ", MAX_LENGTH, " bytes; give one packet a line");
         }
     }
-    m_previous = unit;
+    m_afterReturn = unit == '\r';
+    m_unfinished = unit == EOF;
     // On any line, since files get concatenated.
     while (line.rfind("\xef\xbb\xbf", 0) == 0)
     {
         line.erase(0, 3);
     }
-    return true;
+    // A number that was cut off could pass for a whole one.
+    return !(m_unfinished && m_source.IsCutShort());
 }
 
 } // namespace ns3::rare

@@ -3,7 +3,11 @@
 #ifndef TRACE_LINES_H
 #define TRACE_LINES_H
 
-#include "trace-input.h"
+#include "byte-source.h"
+
+#include <cstdint>
+#include <deque>
+#include <exception>
 
 namespace ns3::rare
 {
@@ -14,8 +18,8 @@ class TraceLines
   public:
     static constexpr size_t MAX_LENGTH = 65536; //!< Bytes in a line
 
-    /** @param input an unread file that outlives this object */
-    explicit TraceLines(const TraceInput& input);
+    /** @param source an unread file that outlives this object */
+    explicit TraceLines(ByteSource& source);
 
     /**
      * @param[out] line the next line, without its end or a byte-order mark
@@ -23,13 +27,28 @@ class TraceLines
      */
     bool Next(std::string& line);
 
+    /**
+     * @param count how many lines to look at before they are read
+     * @return them; fewer if the file ends, or has a fault that Next() will report
+     */
+    const std::deque<std::string>& Preview(size_t count);
+
     /** @return the number of the line that was read last */
     uint64_t GetNumber() const
     {
         return m_number;
     }
 
+    /** @return whether that line is the file's last, and has no line end */
+    bool IsUnfinished() const
+    {
+        return m_ahead.empty() && m_unfinished;
+    }
+
   private:
+    /** @copydoc Next */
+    bool Read(std::string& line);
+
     /** @return the next byte or UTF-16 code unit, or EOF */
     int ReadUnit();
 
@@ -39,11 +58,14 @@ class TraceLines
      */
     static void AppendWide(std::string& line, int unit);
 
-    std::FILE* m_stream;     //!< The file
-    bool m_wide{false};      //!< Whether it is UTF-16
-    bool m_bigEndian{false}; //!< Its byte order, if so
-    int m_previous{EOF};     //!< The unit that ended the last line
-    uint64_t m_number{0};    //!< Lines read
+    ByteSource& m_source;            //!< The file
+    bool m_wide{false};              //!< Whether it is UTF-16
+    bool m_bigEndian{false};         //!< Its byte order, if so
+    bool m_afterReturn{false};       //!< Whether the last line ended in a carriage return
+    bool m_unfinished{false};        //!< Whether it ended with the file
+    uint64_t m_number{0};            //!< Lines given out
+    std::deque<std::string> m_ahead; //!< Lines that were previewed
+    std::exception_ptr m_fault;      //!< What ended the preview
 };
 
 } // namespace ns3::rare

@@ -2,12 +2,13 @@
 
 #include "trace-numbers.h"
 
-#include "trace-quote.h"
+#include "text-scanning.h"
 
+#include "ns3/quoted-text.h"
 #include "ns3/rare-event-error.h"
 
 #include <algorithm>
-#include <ctime>
+#include <cmath>
 #include <limits>
 #include <strings.h>
 
@@ -17,51 +18,6 @@ namespace
 {
 
 constexpr auto NONE = std::string_view::npos;
-constexpr int64_t SECOND = 1000000000;
-
-/// Removes a prefix if it is there.
-bool
-Take(std::string_view& text, std::string_view prefix)
-{
-    const bool found = text.substr(0, prefix.size()) == prefix;
-    text.remove_prefix(found ? prefix.size() : 0);
-    return found;
-}
-
-bool
-IsDigit(char c)
-{
-    return c >= '0' && c <= '9';
-}
-
-std::string_view
-TakeDigits(std::string_view& text)
-{
-    const auto count = std::find_if_not(text.begin(), text.end(), IsDigit) - text.begin();
-    const auto digits = text.substr(0, static_cast<size_t>(count));
-    text.remove_prefix(digits.size());
-    return digits;
-}
-
-/// Removes a number of at most `most` from the front; -1 if there is none.
-int
-TakeInteger(std::string_view& text, int most)
-{
-    const auto digits = TakeDigits(text);
-    int value = 0;
-    for (const char digit : digits)
-    {
-        value = std::min(value * 10 + (digit - '0'), most + 1);
-    }
-    return digits.empty() || value > most ? -1 : value;
-}
-
-/// Removes a sign, and says whether it was a minus.
-bool
-TakeSign(std::string_view& text)
-{
-    return !Take(text, "+") && (Take(text, "-") || Take(text, "\u2212"));
-}
 
 /// Removes something that may stand between thousands.
 bool
@@ -188,75 +144,22 @@ Read(const char* what, std::string_view text, char stated, char preferred)
            " ",
            Quote(text),
            point ? " may have a decimal mark or a thousands separator; remove the separators, or "
-                   "set DecimalMark to '.' or ','"
-           : stated ? " is not a finite number with the DecimalMark that is set"
+                   "set " +
+                       Setting("DecimalMark") + " to '.' or ','"
+           : stated ? " is not a finite number with the " + Setting("DecimalMark") + " that is set"
                     : " is not a finite number; correct the row, or start it with # to skip it");
 }
 
-/// Removes a UTC offset; gives it in seconds, or nothing if it is malformed.
+/// Removes the unit from the end of a time such as +2.5e+09ns, which is how ns-3 prints one.
 std::optional<int>
-TakeZone(std::string_view& text)
+TakeUnit(std::string_view& text)
 {
-    Take(text, " ");
-    if (text.empty() || Take(text, "Z") || Take(text, "UTC"))
-    {
-        return 0;
-    }
-    if (text[0] != '+' && text[0] != '-')
-    {
-        return std::nullopt;
-    }
-    const int sign = TakeSign(text) ? -1 : 1;
-    const bool compact = text.size() == 4 && text.find(':') == NONE;
-    int hhmm = TakeInteger(text, compact ? 2359 : 23) * (compact ? 1 : 100);
-    if (hhmm >= 0 && Take(text, ":"))
-    {
-        const int minutes = TakeInteger(text, 59);
-        hhmm = minutes < 0 ? -1 : hhmm + minutes;
-    }
-    return hhmm < 0 ? std::nullopt : std::optional(sign * (hhmm / 100 * 3600 + hhmm % 100 * 60));
-}
-
-/// Reads [YYYY-MM-DD ]hh:mm:ss[.fraction][zone] as nanoseconds.
-std::optional<int64_t>
-ParseClock(std::string_view text)
-{
-    int64_t seconds = 0;
-    if (text.size() > 4 && (text[4] == '-' || text[4] == '/'))
-    {
-        const auto separator = text.substr(4, 1);
-        std::tm date{};
-        date.tm_year = TakeInteger(text, 2261) - 1900;
-        const int month = Take(text, separator) ? TakeInteger(text, 12) : -1;
-        date.tm_mon = month - 1;
-        date.tm_mday = Take(text, separator) ? TakeInteger(text, 31) : -1;
-        // timegm() moves a day that does not exist into another month.
-        seconds = timegm(&date);
-        if (date.tm_year < 0 || date.tm_mon != month - 1 || !(Take(text, " ") || Take(text, "T")))
-        {
-            return std::nullopt;
-        }
-    }
-    const int hour = TakeInteger(text, 9999);
-    const int minute = Take(text, ":") ? TakeInteger(text, 59) : -1;
-    const int second = Take(text, ":") ? TakeInteger(text, 60) : -1;
-    Decimal fraction;
-    if (Take(text, ".") || Take(text, ","))
-    {
-        fraction.digits = TakeDigits(text);
-        fraction.exponent = -static_cast<int>(fraction.digits.size());
-    }
-    const auto zone = TakeZone(text);
-    if (hour < 0 || minute < 0 || second < 0 || !zone || !text.empty())
-    {
-        return std::nullopt;
-    }
-    seconds += hour * 3600 + minute * 60 + second - *zone;
-    if (seconds >= std::numeric_limits<int64_t>::max() / SECOND)
-    {
-        return std::nullopt;
-    }
-    return seconds * SECOND + Round(fraction, 9).value_or(0);
+    const size_t end = text.find_last_of("0123456789.") + 1;
+    const auto unit = end > 0 && end < text.size()
+                          ? FindTimeUnit(text.substr(end + (text[end] == ' ' ? 1 : 0)))
+                          : std::nullopt;
+    text = text.substr(0, unit ? end : NONE);
+    return unit;
 }
 
 } // namespace
@@ -264,6 +167,14 @@ ParseClock(std::string_view text)
 bool
 LooksNumeric(std::string_view text)
 {
+    if (IsClockTime(text))
+    {
+        return true;
+    }
+    if (text.substr(0, 1) == "+")
+    {
+        TakeUnit(text);
+    }
     TakeSign(text);
     for (const std::string_view word : {"nan", "inf", "infinity"})
     {
@@ -277,8 +188,7 @@ LooksNumeric(std::string_view text)
     {
         return false;
     }
-    return (text.find_first_not_of("0123456789.,'eE+-") == NONE && text.back() != ',') ||
-           ParseClock(text);
+    return text.find_first_not_of("0123456789.,'eE+-") == NONE && text.back() != ',';
 }
 
 std::optional<int>
@@ -297,8 +207,9 @@ FindTimeUnit(std::string_view name)
     for (const auto& [prefix, power] : prefixes)
     {
         auto rest = name;
-        if (Take(rest, prefix) && (rest == "s" || rest == "sec" || rest == "secs" ||
-                                   rest == "second" || rest == "seconds"))
+        if (Take(rest, prefix) &&
+            (rest == "s" || rest == "sec" || rest == "secs" || rest == "second" ||
+             rest == "seconds" || (rest.empty() && prefix.size() > 3)))
         {
             return power;
         }
@@ -306,11 +217,46 @@ FindTimeUnit(std::string_view name)
     return std::nullopt;
 }
 
-TraceNumbers::TraceNumbers(const std::string& decimalMark)
+std::optional<uint32_t>
+FindSizeUnit(std::string_view name)
 {
+    // KB may be 1,000 or 1,024 bytes, and kb bits or bytes, so neither is here.
+    static constexpr std::pair<std::string_view, uint32_t> exact[] = {{"B", 8},
+                                                                      {"kB", 8000},
+                                                                      {"MB", 8000000}};
+    static constexpr std::pair<std::string_view, uint32_t> anyCase[] = {{"byte", 8},
+                                                                        {"octet", 8},
+                                                                        {"bit", 1},
+                                                                        {"kbit", 1000},
+                                                                        {"kilobit", 1000},
+                                                                        {"mbit", 1000000},
+                                                                        {"megabit", 1000000},
+                                                                        {"kib", 8 << 10},
+                                                                        {"mib", 8 << 20}};
+    for (const auto& [unit, bits] : exact)
+    {
+        if (name == unit)
+        {
+            return bits;
+        }
+    }
+    for (const auto& [unit, bits] : anyCase)
+    {
+        if (auto rest = name; TakeAnyCase(rest, unit) && (TakeAnyCase(rest, "s"), rest.empty()))
+        {
+            return bits;
+        }
+    }
+    return std::nullopt;
+}
+
+TraceNumbers::TraceNumbers(const TraceSettings& settings)
+    : m_dates(settings.dateOrder)
+{
+    const std::string& decimalMark = settings.decimalMark;
     if (!decimalMark.empty() && decimalMark != "." && decimalMark != ",")
     {
-        Refuse("DecimalMark is ", Quote(decimalMark), "; give '.' or ','");
+        Refuse(Setting("DecimalMark"), " is ", Quote(decimalMark), "; give '.' or ','");
     }
     m_stated = decimalMark.empty() ? '\0' : decimalMark[0];
 }
@@ -320,13 +266,13 @@ TraceNumbers::ParseTime(std::string_view text, int unit)
 {
     if (text.find(':') != NONE)
     {
-        if (const auto time = ParseClock(text))
-        {
-            return *time;
-        }
-        Refuse("the time ",
-               Quote(text),
-               " is not a valid hh:mm:ss or YYYY-MM-DD hh:mm:ss; export the times as seconds");
+        m_selfTold = true;
+        return m_dates.Parse(text);
+    }
+    if (const auto own = TakeUnit(text))
+    {
+        m_selfTold = true;
+        unit = *own;
     }
     // Without other evidence, 1.500 is one and a half; 1,500 is so only among semicolons.
     const bool hasComma = text.find(',') != NONE;
@@ -340,7 +286,8 @@ TraceNumbers::ParseTime(std::string_view text, int unit)
                    Quote(text),
                    " does not use the decimal mark '",
                    m_seen,
-                   "' as earlier rows seem to; write all times alike, or set DecimalMark");
+                   "' as earlier rows seem to; write all times alike, or set ",
+                   Setting("DecimalMark"));
         }
         m_seen = number.hasMark ? mark : m_seen;
     }
@@ -349,29 +296,45 @@ TraceNumbers::ParseTime(std::string_view text, int unit)
     {
         Refuse("the time ",
                Quote(text),
-               " is beyond ns-3's range of 292 years; if it is in ms, us or ns, set TimeUnit");
+               " is beyond ns-3's range of 292 years; if it is in ms, us or ns, set ",
+               Setting("TimeUnit"));
     }
     return *time;
 }
 
 uint32_t
-TraceNumbers::ParseSize(std::string_view text) const
+TraceNumbers::ParseSize(std::string_view text, uint32_t unitBits) const
 {
-    const Decimal number = Read("size", text, m_stated, '\0').number;
-    if (number.negative || number.digits.find_first_not_of('0') == NONE)
+    const Decimal number = Read("size", text, m_stated, unitBits > 8 ? m_seen : '\0').number;
+    if (number.digits.find_first_not_of('0') == NONE)
     {
-        Refuse("the size ", Quote(text), " is not positive");
+        return 0;
     }
-    if (!IsWhole(number))
+    if (number.negative)
     {
-        Refuse("the size ", Quote(text), " is not a whole number of bytes; check SizeColumn");
+        Refuse("the size ",
+               Quote(text),
+               " is not positive; if its sign is a direction, keep the rows of one");
     }
-    const auto size = Round(number, 0);
-    if (!size || *size > std::numeric_limits<uint32_t>::max())
+    if (unitBits <= 8 && !IsWhole(number))
     {
-        Refuse("the size ", Quote(text), " is too large for a packet; check SizeColumn");
+        Refuse("the size ",
+               Quote(text),
+               " is not a whole number; check ",
+               Setting("SizeColumn"),
+               " and ",
+               Setting("SizeUnit"));
     }
-    return static_cast<uint32_t>(*size);
+    const auto millionths = Round(number, 6);
+    const double bytes = std::round(static_cast<double>(millionths.value_or(0)) * unitBits / 8e6);
+    if (!millionths || bytes > std::numeric_limits<uint32_t>::max())
+    {
+        Refuse("the size ",
+               Quote(text),
+               " is too large for a packet; check ",
+               Setting("SizeColumn"));
+    }
+    return std::max(static_cast<uint32_t>(bytes), 1U);
 }
 
 } // namespace ns3::rare

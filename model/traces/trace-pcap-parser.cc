@@ -2,10 +2,13 @@
 
 #include "trace-pcap-parser.h"
 
-#include "trace-quote.h"
+#include "capture-link.h"
 
+#include "ns3/quoted-text.h"
 #include "ns3/rare-event-error.h"
 
+#include <cstdio>
+#include <exception>
 #include <pcap/pcap.h>
 
 namespace ns3::rare
@@ -16,45 +19,43 @@ namespace
 class PcapParser : public TraceParser
 {
   public:
-    explicit PcapParser(TraceInput& input)
+    PcapParser(ByteSource& source, TraceAccount& account)
+        : m_source(source),
+          m_account(account),
+          m_pcap(Open()),
+          m_link(m_pcap.get(),
+                 pcap_datalink(m_pcap.get()) == DLT_LINUX_SLL2
+                     ? nullptr
+                     : &account.interfaces.Find("", "", ""),
+                 account)
     {
-        char error[PCAP_ERRBUF_SIZE] = "";
-        m_pcap.reset(pcap_fopen_offline_with_tstamp_precision(input.GetStream(),
-                                                              PCAP_TSTAMP_PRECISION_NANO,
-                                                              error));
-        if (!m_pcap)
-        {
-            Refuse("libpcap cannot open the capture: ", Quote(error, PCAP_ERRBUF_SIZE));
-        }
-        input.Release();
+        account.format = "pcap";
     }
 
-    std::optional<TraceRecord> Next() override
+    bool Next(TraceRow& row) override
     {
         pcap_pkthdr* header = nullptr;
         const unsigned char* data = nullptr;
-        const int status = pcap_next_ex(m_pcap.get(), &header, &data);
-        if (status == PCAP_ERROR_BREAK)
+        do
         {
-            return std::nullopt;
-        }
-        ++m_packet;
-        if (status != 1)
-        {
-            Refuse("libpcap cannot read it: ",
-                   Quote(pcap_geterr(m_pcap.get()), PCAP_ERRBUF_SIZE),
-                   m_packet > 1 ? Text("; replay at most ", m_packet - 1, " packets") : "");
-        }
+            const int status = pcap_next_ex(m_pcap.get(), &header, &data);
+            ++m_packet;
+            if (status != 1)
+            {
+                End(status);
+                return false;
+            }
+        } while (
+            !m_link.Read({reinterpret_cast<const char*>(data), header->caplen}, header->len, row));
         // At the precision asked for, tv_usec holds nanoseconds. Writers that round reach 1e9.
-        constexpr int64_t second = 1000000000;
-        int64_t time = 0;
-        if (header->ts.tv_usec < 0 || header->ts.tv_usec > second ||
-            __builtin_mul_overflow(header->ts.tv_sec, second, &time) ||
-            __builtin_add_overflow(time, header->ts.tv_usec, &time))
+        if (header->ts.tv_usec < 0 || header->ts.tv_usec > TRACE_SECOND)
         {
             Refuse("its time stamp is out of range; the capture is damaged");
         }
-        return TraceRecord{time, header->len};
+        // The file's seconds are unsigned, though some versions of libpcap give them a sign.
+        row.record.time =
+            static_cast<uint32_t>(header->ts.tv_sec) * TRACE_SECOND + header->ts.tv_usec;
+        return true;
     }
 
     uint64_t GetPosition() const override
@@ -63,22 +64,81 @@ class PcapParser : public TraceParser
     }
 
   private:
-    std::unique_ptr<pcap_t, void (*)(pcap_t*)> m_pcap{nullptr, pcap_close};
+    /// Feeds libpcap's stream. No exception may pass through its frames.
+    static ssize_t Supply(void* self, char* to, size_t room)
+    {
+        auto& parser = *static_cast<PcapParser*>(self);
+        try
+        {
+            const size_t count = parser.m_source.Peek(1).copy(to, room);
+            parser.m_source.Take(count);
+            return static_cast<ssize_t>(count);
+        }
+        catch (const RareEventError&)
+        {
+            parser.m_fault = std::current_exception();
+            return -1;
+        }
+    }
+
+    PcapHandle Open()
+    {
+        std::FILE* stream = fopencookie(this, "rb", {&Supply, nullptr, nullptr, nullptr});
+        char error[PCAP_ERRBUF_SIZE] = "out of memory";
+        pcap* handle = stream ? pcap_fopen_offline_with_tstamp_precision(stream,
+                                                                         PCAP_TSTAMP_PRECISION_NANO,
+                                                                         error)
+                              : nullptr;
+        if (!handle)
+        {
+            if (stream)
+            {
+                std::fclose(stream);
+            }
+            RethrowFault();
+            Refuse("libpcap cannot open the capture: ", Quote(error, PCAP_ERRBUF_SIZE));
+        }
+        return {handle, pcap_close};
+    }
+
+    void RethrowFault() const
+    {
+        if (m_fault)
+        {
+            std::rethrow_exception(m_fault);
+        }
+    }
+
+    void End(int status)
+    {
+        RethrowFault();
+        if (status != PCAP_ERROR_BREAK && std::feof(pcap_file(m_pcap.get())) == 0)
+        {
+            RefuseDamagedCapture("libpcap cannot read it: " +
+                                     Quote(pcap_geterr(m_pcap.get()), PCAP_ERRBUF_SIZE),
+                                 m_packet);
+        }
+        m_account.cutShort = status != PCAP_ERROR_BREAK;
+    }
+
+    ByteSource& m_source;
+    TraceAccount& m_account;
+    std::exception_ptr m_fault;
+    PcapHandle m_pcap;
+    CaptureLink m_link;
     uint64_t m_packet{0};
 };
 
 } // namespace
 
 bool
-IsCapture(const TraceInput& input)
+IsPcap(ByteSource& source)
 {
-    const std::string& magic = input.GetMagic();
-    const std::string swapped(magic.rbegin(), magic.rend());
-    // Microsecond pcap, nanosecond pcap, Kuznetsov's pcap, pcapng.
-    for (const char* known :
-         {"\xa1\xb2\xc3\xd4", "\xa1\xb2\x3c\x4d", "\xa1\xb2\xcd\x34", "\x0a\x0d\x0d\x0a"})
+    const FrameBytes start{source.Peek(4)};
+    // Microseconds, nanoseconds, and Kuznetsov's variant.
+    for (const uint32_t magic : {0xA1B2C3D4, 0xA1B23C4D, 0xA1B2CD34})
     {
-        if (magic == known || swapped == known)
+        if (start.Number(0, 4, true) == magic || start.Number(0, 4, false) == magic)
         {
             return true;
         }
@@ -87,9 +147,9 @@ IsCapture(const TraceInput& input)
 }
 
 std::unique_ptr<TraceParser>
-MakePcapParser(TraceInput& input)
+MakePcapParser(ByteSource& source, TraceAccount& account)
 {
-    return std::make_unique<PcapParser>(input);
+    return std::make_unique<PcapParser>(source, account);
 }
 
 } // namespace ns3::rare

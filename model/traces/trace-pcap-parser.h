@@ -3,25 +3,25 @@
 #ifndef TRACE_PCAP_PARSER_H
 #define TRACE_PCAP_PARSER_H
 
-#include "trace-input.h"
+#include "byte-source.h"
+#include "trace-account.h"
 #include "trace-parser.h"
-
-#include <memory>
 
 namespace ns3::rare
 {
 
 /**
- * @param input an unread file
- * @return whether it starts like pcap or pcapng
+ * @param source an unread file
+ * @return whether it starts like pcap
  */
-bool IsCapture(const TraceInput& input);
+bool IsPcap(ByteSource& source);
 
 /**
- * @param input an unread capture, whose stream the parser takes over
- * @return its parser
+ * @param source an unread pcap file
+ * @param account has the settings, and gets the findings
+ * @return its parser, which both must outlive
  */
-std::unique_ptr<TraceParser> MakePcapParser(TraceInput& input);
+std::unique_ptr<TraceParser> MakePcapParser(ByteSource& source, TraceAccount& account);
 
 } // namespace ns3::rare
 

@@ -65,7 +65,7 @@ class Online(ProgramTest):
         self.assert_refused("missing.txt", "online", "--trace=missing.txt")
         for phrase, content in [
             ("no packets", b""),
-            ("line 3", b"0 100\n2 100\n1 100\n"),
+            ("line 3", b"0 100\n2 100\nlate 100\n"),
             ("line 2", b"0 100\n1 0\n"),
             ("truncated", pcap + bytes(10)),
         ]:

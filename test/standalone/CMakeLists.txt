@@ -15,7 +15,7 @@ endforeach()
 
 # Few enough trials for utils/test --sanitize.
 set_tests_properties(
-  rare-event-elements rare-event-optimizer rare-event-properties rare-event-sources
+  rare-event-elements rare-event-optimizer rare-event-properties rare-event-sources rare-event-traces
   PROPERTIES LABELS small
 )
 
@@ -92,4 +92,4 @@ foreach(script ${scripts})
   add_test(NAME programs-${name} COMMAND python3 -B ${script})
   set_tests_properties(programs-${name} PROPERTIES ENVIRONMENT RARE_EVENT_BIN=${PROJECT_BINARY_DIR}/bin)
 endforeach()
-set_tests_properties(programs-test_online PROPERTIES LABELS small)
+set_tests_properties(programs-test_online programs-test_traces PROPERTIES LABELS small)

@@ -80,6 +80,46 @@ TEST(OnlineChecks, RareBatchesLeaveNoTrustInAnExtrapolation)
     }
 }
 
+TEST(OnlineChecks, ALevelThatWasNeverReachedGetsABound)
+{
+    // Too few packets for the peak fit. The truth is what a hundred times as many show.
+    const Traffic bursts =
+        BurstTraffic([](Random& r) { return std::ceil(Exponential(r, 4)); }, 2000);
+    Watched plenty(bursts, 5000000, 0);
+    for (uint32_t seed = 1; seed <= 20; ++seed)
+    {
+        Watched watched(bursts, 50000, seed);
+        const auto level = static_cast<double>(watched.watch.Record().history.HighestWork()) * 1.01;
+        const RareEventEstimate tail = watched.Answers().Tail(level);
+        EXPECT_FALSE(tail.value || tail.lower || tail.trusted);
+        EXPECT_GT(tail.upper.value_or(0),
+                  plenty.Answers(Isql::MEASURED).Tail(level).value.value_or(0));
+        EXPECT_LT(tail.upper.value_or(1), 0.05);
+    }
+    const auto periodic = [](double gap) {
+        return [gap](Random&) { return OnlineArrival{gap, 200, false, false}; };
+    };
+    // 100 windows of 3,000 packets, none with a backlog.
+    EXPECT_NEAR(Watched(periodic(400), 300000, 1).Answers().Tail(1).upper.value_or(1),
+                0.0295,
+                1e-4);
+    EXPECT_FALSE(Watched(periodic(190), 300000, 1).Answers().Tail(1e9).upper);
+}
+
+TEST(OnlineChecks, PeaksOfAPacketOrTwoAreNotExtended)
+{
+    for (uint32_t seed = 1; seed <= 10; ++seed)
+    {
+        for (const double load : {0.1, 0.4})
+        {
+            Watched watched(PoissonTraffic({{1000, load * 125000}}), 120000, seed);
+            const auto finding = watched.Answers(Isql::PEAK_FIT).Diagnosis().badFit;
+            EXPECT_TRUE(load > 0.2 ? !finding || finding->code != "not-ready"
+                                   : finding.has_value());
+        }
+    }
+}
+
 TEST(OnlineChecks, OneBatchIsEnough)
 {
     const auto batch = [](Random&) { return OnlineArrival{0, 1000, false, false}; };

@@ -2,7 +2,7 @@
 
 #include "trace-test-support.h"
 
-#include "ns3/trace-quote.h"
+#include "ns3/quoted-text.h"
 
 #include <random>
 
@@ -15,8 +15,8 @@ TEST(TraceInput, NamesWhatIsNoTrace)
     EXPECT_TRUE(Throws([] { ReadPath(testing::TempDir()); }, "directory"));
     EXPECT_TRUE(Refuses("", "no packets"));
     EXPECT_TRUE(Refuses("time,size\n\n# none\n", "no packets"));
-    EXPECT_TRUE(Refuses("\x1f\x8b\x08", "gzip"));
-    EXPECT_TRUE(Refuses("PK\x03\x04", "spreadsheet"));
+    EXPECT_TRUE(Refuses("\x1f\x8b no deflate", "gzip"));
+    EXPECT_TRUE(Refuses("PK\x03\x04", "zip"));
     EXPECT_TRUE(Refuses(std::string(100, '\0'), "not text"));
     EXPECT_TRUE(
         Refuses("0 1\n" + std::string(65537, '1'), "line 2: the line is longer than 65536"));
@@ -28,8 +28,8 @@ TEST(TraceInput, ReadsAPipeOnce)
     ASSERT_EQ(pipe(ends), 0);
     ASSERT_EQ(write(ends[1], "0 70\n1 80\n", 10), 10);
     const std::string path = Text("/dev/fd/", ends[0]);
-    TraceReader reader(path);
     close(ends[1]);
+    TraceReader reader(path);
     EXPECT_TRUE(reader.IsPipe());
     EXPECT_TRUE(Throws([&path] { ReadPath(path); }, "another application"));
     EXPECT_EQ(reader.Next().value_or(TraceRecord{}).size, 70U);

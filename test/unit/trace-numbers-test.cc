@@ -9,9 +9,9 @@ namespace
 {
 
 int64_t
-Gap(const std::string& first, const std::string& second, const TraceFormat& format = {})
+Gap(const std::string& first, const std::string& second, const TraceSettings& settings = {})
 {
-    return Read(Text("time\tsize\n", first, "\t1\n", second, "\t1\n"), format).at(1).first;
+    return Read(Text("time\tsize\n", first, "\t1\n", second, "\t1\n"), settings).at(1).first;
 }
 
 uint32_t
@@ -40,18 +40,70 @@ TEST(TraceNumbers, ReadsClocksAndDates)
     EXPECT_EQ(Gap("2024/01/01 01:00:00", "2024-01-01 00:00:02 -0100"), 2000000000);
     EXPECT_TRUE(Refuses("2023-02-28 00:00:00,100\n2023-02-29 00:00:00,100\n", "not a valid"));
     EXPECT_TRUE(Refuses("2023-02-29 00:00:00,100\n2023-03-01 00:00:00,100\n", "no time"));
-    EXPECT_TRUE(Refuses("time,size\n01/02/2024 00:00:00,100\n", "export the times as seconds"));
+    EXPECT_EQ(Gap("23:59:59.5", "00:00:00.25"), 750000000);
+    EXPECT_EQ(Gap("3/25/2024 11:59:59 AM", "3/25/2024 12:00:01 PM"), 2000000000);
+    EXPECT_EQ(Gap("Mar 31, 2024 23:59:59.5 CEST", "Apr  1, 2024 00:00:00.5 CEST"), 1000000000);
+    EXPECT_TRUE(Refuses("t\tlen\nMar 31, 2024 01:59:59 CET\t1\nMar 31, 2024 03:00:00 CEST\t1\n",
+                        "another zone"));
+}
+
+TEST(TraceNumbers, SwapsDayAndMonthOnlyOnEvidence)
+{
+    constexpr int64_t DAY = 86400000000000;
+    EXPECT_EQ(Gap("25.03.2024 10:00:00", "01.04.2024 10:00:00"), 7 * DAY);
+    EXPECT_EQ(Gap("12/03/2024 10:00:00", "13/03/2024 10:00:00"), DAY);
+    EXPECT_EQ(Gap("03/12/24 10:00:00", "03/13/24 10:00:00"), DAY);
+    const std::string open = "03.04.2024 10:00:00 100\n04.04.2024 10:00:00 100\n";
+    EXPECT_TRUE(Refuses(open, "line 2: the day and the month of '04.04.2024' could be swapped"));
+    EXPECT_EQ(Read(open, With(&TraceSettings::dateOrder, "dmy")).at(1).first, DAY);
+    EXPECT_EQ(Read(open, With(&TraceSettings::dateOrder, "mdy")).at(1).first, 31 * DAY);
+    EXPECT_TRUE(Refuses("25.03.2024 10:00:00 1\n03.26.2024 10:00:00 1\n", "another order"));
+    EXPECT_TRUE(
+        Holds(ReadAll("03.04.2024 10:00:00 1\n03.04.2024 10:00:01 1\n").account->Describe(0),
+              "'03.04.2024' could be swapped"));
+}
+
+TEST(TraceNumbers, ReadsTimesAsNs3PrintsThem)
+{
+    EXPECT_EQ(Read("+1e+09ns 100\n+1.00369e+09ns 100\n+2.5s 100\n"),
+              (Records{{0, 100}, {3690000, 100}, {1500000000, 100}}));
+}
+
+TEST(TraceNumbers, TakesTheUnitOfSizesFromTheHeaderOrTheUser)
+{
+    for (const auto& [name, cell, bytes] : {std::tuple("Size (Kbit)", "8", 1000U),
+                                            std::tuple("size_bits", "8000", 1000U),
+                                            std::tuple("Size[Bit]", "801", 100U),
+                                            std::tuple("Length [kB]", "1.5", 1500U),
+                                            std::tuple("Size\uff08kbit\uff09", "8", 1000U),
+                                            std::tuple("sizeKiB", "2", 2048U),
+                                            std::tuple("Size (Mbits)", "0.012", 1500U)})
+    {
+        EXPECT_EQ(Read(Text("time,", name, "\n0.5,", cell)).at(0).second, bytes) << name;
+    }
+    EXPECT_TRUE(Refuses("time,size (KB)\n0,2\n", "more than one meaning; set SizeUnit"));
+    EXPECT_EQ(Read("time,size (KB)\n0,2\n", With(&TraceSettings::sizeUnit, "KiB")).at(0).second,
+              2048U);
+    EXPECT_TRUE(Refuses("0 1\n", "SizeUnit is 'kb'", With(&TraceSettings::sizeUnit, "kb")));
 }
 
 TEST(TraceNumbers, TakesTheUnitFromTheHeaderOrTheUser)
 {
-    for (const char* name : {"time (ms)", "time_ms", "timeMs", "Time [milliseconds]", "ms"})
+    for (const char* name : {"time (ms)",
+                             "time_ms",
+                             "timeMs",
+                             "Time [milliseconds]",
+                             "ms",
+                             "time_milli",
+                             "timems",
+                             "tsMillis"})
     {
         EXPECT_EQ(Read(Text(name, ",size\n0,1\n2,1\n")).at(1).first, 2000000) << name;
     }
     EXPECT_EQ(Read("time_ms,size\n0,1\n2,1\n", {"", "", "us", ""}).at(1).first, 2000);
     EXPECT_TRUE(Refuses("# all times are in ms\n0 1\n", "set TimeUnit"));
     EXPECT_TRUE(Refuses("time,size\nus,-\n0,1\n", "set TimeUnit"));
+    EXPECT_TRUE(Refuses("time (100 ns),size\n0,1\n", "convert the times"));
     EXPECT_TRUE(Refuses("time (min),size\n0,1\n", "convert the times"));
     EXPECT_TRUE(Refuses("0 1\n", "TimeUnit is 'h'", {"", "", "h", ""}));
 }

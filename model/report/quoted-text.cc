@@ -1,6 +1,6 @@
 // SPDX-License-Identifier: GPL-2.0-only
 
-#include "trace-quote.h"
+#include "quoted-text.h"
 
 namespace ns3::rare
 {

@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: GPL-2.0-only
 
-#ifndef TRACE_QUOTE_H
-#define TRACE_QUOTE_H
+#ifndef QUOTED_TEXT_H
+#define QUOTED_TEXT_H
 
 #include <string>
 #include <string_view>
@@ -18,4 +18,4 @@ std::string Quote(std::string_view text, size_t limit = 60);
 
 } // namespace ns3::rare
 
-#endif // TRACE_QUOTE_H
+#endif // QUOTED_TEXT_H

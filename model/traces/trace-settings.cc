@@ -1,0 +1,39 @@
+// SPDX-License-Identifier: GPL-2.0-only
+
+#include "trace-settings.h"
+
+namespace ns3::rare
+{
+namespace
+{
+
+bool g_asFlags = false;
+
+} // namespace
+
+void
+NameTraceSettingsAsFlags()
+{
+    g_asFlags = true;
+}
+
+std::string
+Setting(std::string_view attribute)
+{
+    std::string name(attribute);
+    if (g_asFlags)
+    {
+        name[0] = static_cast<char>(name[0] - 'A' + 'a');
+        name.insert(0, "--");
+    }
+    return name;
+}
+
+std::string
+Setting(std::string_view attribute, std::string_view value)
+{
+    const char* quote = value.find_first_of(" ()$") == std::string_view::npos ? "" : "'";
+    return Setting(attribute).append("=").append(quote).append(value).append(quote);
+}
+
+} // namespace ns3::rare
