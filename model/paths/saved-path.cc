@@ -102,6 +102,10 @@ class Fields
     template <typename Value>
     Value Get(const char* name) const
     {
+        if (!Has(name) || !FitsIn<Value>(m_object[name]))
+        {
+            Fail(name);
+        }
         try
         {
             return m_object.at(name).get<Value>();
@@ -116,13 +120,12 @@ class Fields
     template <typename Integer>
     Integer Whole(const char* name, Integer least = 0) const
     {
-        const auto number = Get<double>(name);
-        if (number != std::floor(number) || number < static_cast<double>(least) ||
-            number > std::min(static_cast<double>(std::numeric_limits<Integer>::max()), 0x1p62))
+        const auto number = Get<Integer>(name);
+        if (number < least || static_cast<double>(number) > 0x1p62)
         {
             Fail(name);
         }
-        return Get<Integer>(name);
+        return number;
     }
 
     /// @return some digits of a field that has so many hexadecimal ones

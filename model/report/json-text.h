@@ -3,6 +3,8 @@
 #ifndef JSON_TEXT_H
 #define JSON_TEXT_H
 
+#include <cmath>
+#include <limits>
 #include <map>
 #include <nlohmann/json.hpp>
 #include <optional>
@@ -33,6 +35,29 @@ Json ParseJson(const std::string& text, std::string* flaw = nullptr);
  * @return its text
  */
 std::string JsonText(const Json& json, int indent = -1);
+
+/**
+ * Json::get() wraps or truncates a number that its integer cannot hold, so readers ask this first.
+ * @param json a value
+ * @return false if Value is an integer type, and the value is no whole number in its range
+ */
+template <typename Value>
+bool
+FitsIn(const Json& json)
+{
+    if constexpr (std::is_integral_v<Value> && !std::is_same_v<Value, bool>)
+    {
+        using Limits = std::numeric_limits<Value>;
+        if (json.is_number_unsigned())
+        {
+            return json.get<uint64_t>() <= static_cast<uint64_t>(Limits::max());
+        }
+        const double number = json.is_number() ? json.get<double>() : NAN;
+        return number == std::floor(number) && number >= static_cast<double>(Limits::min()) &&
+               number < std::ldexp(1.0, Limits::digits);
+    }
+    return true;
+}
 
 /**
  * @param one names and values

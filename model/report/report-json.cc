@@ -76,16 +76,25 @@ template <typename Value>
 void
 Read(const Json& object, const char* name, Value& value)
 {
+    const auto field = object.find(name);
+    if (field == object.end() || field->is_null())
+    {
+        return;
+    }
+    const auto refuse = [&] {
+        rare::Refuse("its field '", name, "' is ", rare::JsonText(*field).substr(0, 40));
+    };
+    if (!rare::FitsIn<Value>(*field))
+    {
+        refuse();
+    }
     try
     {
-        if (const auto field = object.find(name); field != object.end() && !field->is_null())
-        {
-            value = field->get<Value>();
-        }
+        value = field->get<Value>();
     }
     catch (const Json::exception&)
     {
-        rare::Refuse("its field '", name, "' is ", rare::JsonText(object.at(name)).substr(0, 40));
+        refuse();
     }
 }
 

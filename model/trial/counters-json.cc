@@ -3,6 +3,7 @@
 #include "counters-json.h"
 
 #include <memory>
+#include <stdexcept>
 
 namespace ns3::rare
 {
@@ -136,6 +137,10 @@ Read(const Json& json, Value& value)
     }
     else if constexpr (std::is_arithmetic_v<Value>)
     {
+        if (!FitsIn<Value>(json))
+        {
+            throw std::out_of_range("a count");
+        }
         value = json.get<Value>();
     }
     else if constexpr (IS_ARRAY<Value>)

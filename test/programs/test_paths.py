@@ -224,6 +224,7 @@ class Refusals(PathTest):
             ("saved with ns-3.1,", re.sub(r'"ns3Version":"[^"]*"', '"ns3Version":"3.1"', text)),
             ("its field 'state' is", re.sub(r'"state":"\w+"', f'"state":"{48 * "0"}"', text)),
             ("its field 'tick' is -", text.replace('{"tick":', '{"tick":-')),
+            ("its field 'run' is 1e+30", re.sub(r'"run": ?\d+', '"run":1e30', text, count=1)),
             ("its field 'marks' is missing", text.replace('"marks"', '"other"')),
         ]:
             with self.subTest(phrase):

@@ -2,8 +2,10 @@
 
 #include "../estimate-checks.h"
 
+#include "ns3/counters-json.h"
 #include "ns3/log-estimate.h"
 #include "ns3/number-list.h"
+#include "ns3/report-json.h"
 
 #include <gtest/gtest.h>
 #include <nlohmann/json.hpp>
@@ -35,6 +37,31 @@ TEST(Report, JsonHasNullsAndKeepsTextAsText)
     EXPECT_EQ(json["warnings"][0]["message"], "a \"name\"\x1b[2J\n\u00FF"); // as Latin-1
     EXPECT_EQ(Text(report).find('\x1b'), std::string::npos);
     EXPECT_NE(Text(report).find("NO: not-ready"), std::string::npos);
+}
+
+TEST(Report, StoredCountsThatNoIntegerHoldsAreRefused)
+{
+    std::ostringstream out;
+    RareEventReport().WriteJson(out);
+    Json report = ParseJson(out.str());
+    const auto counters = std::make_unique<Counters>();
+    for (const char* bad : {"5.9e36", "18446744073709551616", "-1", "1.5", "true"})
+    {
+        report["packets"] = ParseJson(bad);
+        EXPECT_NE(RefusalOf([&] { ReportFrom(report); }).find("'packets'"), std::string::npos)
+            << bad;
+        EXPECT_FALSE(ReadCounters({{"packets", ParseJson(bad)}}, *counters)) << bad;
+    }
+    for (const auto& [text, count] :
+         {std::pair<const char*, uint64_t>{"1e6", 1000000}, {"18446744073709551615", UINT64_MAX}})
+    {
+        report["packets"] = ParseJson(text);
+        EXPECT_EQ(ReportFrom(report).packets, count);
+        ASSERT_TRUE(ReadCounters({{"packets", ParseJson(text)}}, *counters));
+        EXPECT_EQ(counters->packets, count);
+    }
+    report["seed"] = 1ULL << 32;
+    EXPECT_NE(RefusalOf([&] { ReportFrom(report); }).find("'seed'"), std::string::npos);
 }
 
 TEST(Statistics, RatioOfBatchesMatchesAHandCalculation)
