@@ -2,7 +2,9 @@
 
 // The ATM reference connection of Goerg et al., section 7. Each of two switches is a switching
 // stage, then an output buffer of 100 cells with its 155 Mb/s link. Cross traffic joins at the
-// first switch, and leaves after the second's switching stage. doc/validation.rst has the reading.
+// first switch, and leaves after the second's switching stage. The paper's section 7.1 offers two
+// models of that stage: a single server (its results use an exponential one), and an infinite
+// server with a constant delay. doc/papers.rst compares the results.
 
 #include "example-study.h"
 
@@ -14,6 +16,13 @@ using namespace ns3;
 
 namespace
 {
+
+/// The mean time to switch a cell. The paper's shortest delay, 10.48 us, is two of these and two
+/// transmissions.
+constexpr double SWITCHING_SECONDS = 2.5e-6;
+
+/// The time to send a cell of 53 bytes at 155 Mb/s, as the paper rounds it.
+constexpr double SENDING_SECONDS = 2.74e-6;
 
 /// @return whether a cell belongs to the cross traffic
 bool
@@ -38,6 +47,24 @@ ForwardReference(BareServer* link, Ptr<const Packet> cell)
     {
         link->Receive(cell->Copy());
     }
+}
+
+/// Trace sink that acts as an infinite server: every cell reaches the next server after the same
+/// delay, however many are being switched.
+void
+SwitchWithoutWaiting(BareServer* next, Ptr<const Packet> cell)
+{
+    Simulator::Schedule(Seconds(SWITCHING_SECONDS),
+                        &BareServer::Receive,
+                        next,
+                        ConstCast<Packet>(cell));
+}
+
+/// @return a random variable that is always so many seconds
+std::string
+Constant(double seconds)
+{
+    return rare::Text("ns3::ConstantRandomVariable[Constant=", seconds, "]");
 }
 
 /// @return a server
@@ -70,24 +97,39 @@ Run(int argc, char* argv[])
         "Estimates occupancy and delay on a connection through two ATM switches.");
     flags.Add("reference", "Cells per second of the connection", "296736");
     flags.Add("cross", "Cells per second of the cross traffic", "32906");
-    flags.Add("switching",
-              "A switching stage takes 2.5 us: exponential or constant",
-              "exponential");
+    flags.Add(
+        "switching",
+        "A switching stage takes 2.5 us: in one server, exponential or constant; or infinite, "
+        "a constant delay with no waiting",
+        "exponential");
     flags.Add("buffer", "Cells in an output buffer, without the one being sent", "100");
     flags.Add("quantile", "The chance with which tau_max is exceeded", "1e-8");
     flags.Add("measure", "occupancy, reference (its delay), cross (its delay) or all", "all");
     flags.Parse(argc, argv);
 
+    const std::string kind = flags.Choice("switching", {"exponential", "constant", "infinite"});
+    const bool infinite = kind == "infinite";
+    // A delay is measured from one server to another. So an infinite stage keeps a server that
+    // takes no time, where cells enter the first switch and where they leave the second's stage.
     const std::string switching =
-        flags.Choice("switching", {"exponential", "constant"}) == "constant"
-            ? "ns3::ConstantRandomVariable[Constant=2.5e-6]"
-            : "ns3::ExponentialRandomVariable[Mean=2.5e-6]";
-    const std::string sending = "ns3::ConstantRandomVariable[Constant=2.74e-6]";
+        kind == "exponential"
+            ? rare::Text("ns3::ExponentialRandomVariable[Mean=", SWITCHING_SECONDS, "]")
+            : Constant(infinite ? 0 : SWITCHING_SECONDS);
+    const std::string sending = Constant(SENDING_SECONDS);
     const uint32_t buffer = flags.Whole("buffer", 4, 100000, rare::Quantity::PACKETS);
     const auto link2 = MakeServer(sending, buffer + 1, nullptr);
     const auto stage2 = MakeServer(switching, 0, nullptr);
-    const auto link1 = MakeServer(sending, buffer + 1, stage2);
-    const auto stage1 = MakeServer(switching, 0, link1);
+    const auto link1 = MakeServer(sending, buffer + 1, infinite ? nullptr : stage2);
+    const auto stage1 = MakeServer(switching, 0, infinite ? nullptr : link1);
+    if (infinite)
+    {
+        stage1->TraceConnectWithoutContext(
+            "Departure",
+            MakeBoundCallback(&SwitchWithoutWaiting, PeekPointer(link1)));
+        link1->TraceConnectWithoutContext(
+            "Departure",
+            MakeBoundCallback(&SwitchWithoutWaiting, PeekPointer(stage2)));
+    }
     stage2->TraceConnectWithoutContext("Departure",
                                        MakeBoundCallback(&ForwardReference, PeekPointer(link2)));
     AddCells(stage1, flags.Number("reference", 1, 1e7, rare::Quantity::FREQUENCY));

@@ -32,10 +32,15 @@ const std::vector<std::pair<std::string, std::string>> PARAMETERS{
 /// The values of those flags, by example.
 const std::map<std::string, std::vector<std::string>> EXAMPLES{
     {"1", {"2", "2", "25", "1", "1,3,3,1", "512,512,512,512", "50", "5000", ""}},
+    {"2", {"2", "2", "25", "1", "1,3,3,1", "512,512,512,512", "50", "5000", ""}},
     {"3", {"3", "2", "3", "10", "1,2,2,1", "512,512,256,512", "50", "1000", "0,2,6,12,18,24"}},
+    {"4", {"3", "2", "3", "10", "1,2,2,1", "512,512,256,512", "50", "1000", "0,2,6,12,18,24"}},
     {"5", {"4", "5", "10", "6", "1,4,4,1", "512,512,512,512", "50", "2000", "0,5,50,100,150,200"}},
+    {"6", {"3", "2", "3", "10", "1,2,2,1", "256,256,256,512", "50", "1000", "0,2,6,12,18,24"}},
     {"7", {"4", "2", "5", "5", "1,5,5,1", "512,512,512,512", "50", "2000", "0,10"}},
+    {"8", {"4", "5", "10", "6", "1,4,4,1", "512,512,512,256", "50", "2000", "0,5,50,100,150,200"}},
     {"9", {"3", "2", "3", "10", "1,2,2,1", "256,256,256,512", "50", "1000", "0,2,6,12,18,24"}},
+    {"10", {"4", "2", "5", "5", "1,5,5,1", "512,512,512,512", "50", "200", "0,10"}},
     {"11", {"4", "4", "6", "8", "1,3,3,1", "500,500,500,500", "50", "1000", "0,4,24,48"}}};
 
 /// @return the four whole numbers of a flag
@@ -191,7 +196,7 @@ Run(int argc, char* argv[])
 {
     rare::StudyFlags flags("rare-event-atm-switch",
                            "Estimates the cell loss at one node of a layered, slotted switch.");
-    flags.Add("example", "The paper's 1, 3, 5, 7, 9 or 11, which sets the next nine flags", "1");
+    flags.Add("example", "The paper's example, from 1 to 11, which sets the next nine flags", "1");
     for (const auto& [name, help] : PARAMETERS)
     {
         flags.Add(name, help);
@@ -207,10 +212,17 @@ Run(int argc, char* argv[])
     flags.Add("scheduling", "Variant D: round-robin or longest-first", "round-robin");
     flags.Add("cbr", "Variant E: the slots on and off", "1,19");
     flags.Parse(argc, argv);
-    const auto& values = EXAMPLES.at(flags.Choice("example", {"1", "3", "5", "7", "9", "11"}));
+    const std::string example =
+        flags.Choice("example", {"1", "2", "3", "4", "5", "6", "7", "8", "9", "10", "11"});
+    const auto& values = EXAMPLES.at(example);
     for (std::size_t i = 0; i < PARAMETERS.size(); ++i)
     {
         flags.SetDefault(PARAMETERS[i].first, values[i]);
+    }
+    if (example == "4")
+    {
+        // Example 4 varies the burst at a fixed load of 1/21; Example 2 keeps the silence instead.
+        flags.SetDefault("off", rare::Text(20 * flags.Number("on", 1, 5e7)));
     }
     RareEventHelper study;
     Model(flags).Measure(study);

@@ -101,6 +101,7 @@ inline const std::map<std::string, double> REFERENCE{
     {"goerg.fig7.t115.wait", 5.333800e-26},
     {"goerg.fig7.t115.sojourn", 1.066761e-25},
     {"goerg.fig10", 1.821778e-10},
+    {"goerg.fig11.infinite.seconds", 2.592677e-04},
     {"priority.M.high", 2.480059e-06},
     {"priority.M.low", 1.593743e-10},
     {"red.rho0.5.early", 2.326879e-09},
@@ -287,6 +288,10 @@ inline const std::map<std::string, double> REFERENCE{
     {"lecuyer.ex3.direct.B1024.on50", 3.633851e-16},
     {"lecuyer.ex5.direct.B512.on50", 1.891479e-07},
     {"lecuyer.ex7.direct.B512.on50", 2.192522e-11},
+    {"lecuyer.ex11.direct.B500.off714", 1.032750e-06},
+    {"lecuyer.ex11.direct.B500.off909", 3.651139e-07},
+    {"lecuyer.ex11.direct.B500.off1000", 2.489711e-07},
+    {"lecuyer.ex11.direct.B500.off1250", 1.071114e-07},
 };
 
 /// The relative half-widths of the 99% intervals that Nicola and Hagesteijn print for 25,600
