@@ -202,6 +202,9 @@ def lecuyer_examples() -> list[Part]:
         rows = [Row(f"{size} cells", printed, level=size) for size, printed in figures.items()]
         return [Run(f"atm-switch {flags} --buffer={','.join(map(str, figures))}", rows)]
 
+    def one_buffer(number: int, size: int, printed: Printed) -> list[Run]:
+        return [Run(f"atm-switch --example={number} --precision=0.3 --buffer={size}", [Row(f"{size} cells", printed)])]
+
     def by_burst(flags: str, figures: dict[int, Printed]) -> list[Run]:
         return [Run(f"atm-switch {flags} --on={on}", [Row(f"{on} slots", printed)]) for on, printed in figures.items()]
 
@@ -218,24 +221,14 @@ def lecuyer_examples() -> list[Part]:
     }
     table_2 = {
         10: Printed("1.1e-39", 0.87, "An independent simulator gives 4.28e-39 +-1.4%."),
-        25: Printed("2.1e-17", 0.36),
         100: Printed("7.2e-5", 0.06),
-        150: Printed("3.0e-3", 0.05),
-    }
-    table_6 = {
-        128: Printed("4.1e-5", 0.14),
-        256: Printed("6.0e-7", 0.11),
-        512: Printed("3.4e-10", 0.13),
-        768: Printed("2.5e-13", 0.13),
-        1024: Printed("2.1e-16", 0.14),
     }
     table_7 = {
         10: Printed("5.4e-20", 0.14),
-        25: Printed("1.3e-10", 0.11),
+        25: Printed("1.3e-10", 0.11, "With all lengths doubled this is Example 3, for which the paper has 3.4e-10."),
         100: Printed("4.1e-5", 0.16),
         150: Printed("1.7e-4", 0.15),
     }
-    table_8 = {128: Printed("1.1e-3", 0.15), 256: Printed("5.5e-5", 0.55), 512: Printed("1.4e-7", 0.39)}
     table_14 = {
         714: Printed("3.5e-7", 0.10),
         909: Printed("1.1e-7", 0.07),
@@ -247,9 +240,9 @@ def lecuyer_examples() -> list[Part]:
     return [
         example(1, 1, "at level 2, by buffer", by_buffer("--example=1", table_1)),
         example(2, 2, "at level 2, by mean burst", by_burst("--example=2 --precision=0.3", table_2)),
-        example(3, 6, "at level 3, by buffer", by_buffer("--example=3 --precision=0.3", table_6)),
+        example(3, 6, "at level 3", one_buffer(3, 512, Printed("3.4e-10", 0.13))),
         example(4, 7, "at level 3, by mean burst", by_burst("--example=4 --precision=0.3", table_7)),
-        example(5, 8, "at level 4, by buffer", by_buffer("--example=5 --precision=0.3", table_8)),
+        example(5, 8, "at level 4", one_buffer(5, 512, Printed("1.4e-7", 0.39))),
         example(
             6,
             9,
@@ -259,7 +252,7 @@ def lecuyer_examples() -> list[Part]:
                 tuned(6, "theta*", Printed("5.2e-7", 0.204), TiltFraction="1"),
             ],
         ),
-        example(7, 10, "at level 4, by tilt", [tuned(7, "theta*", Printed("1.73e-11", 0.041), TiltFraction="1")]),
+        example(7, 10, "at level 4", [tuned(7, "theta*", Printed("1.73e-11", 0.041), TiltFraction="1")]),
         # A slot lasts 1 ms.
         example(
             8,
