@@ -80,6 +80,18 @@ target_compile_options(rare-event-paths-study PRIVATE -O0)
 add_executable(rare-event-phased-script ../programs/phased-script.cc)
 target_link_libraries(rare-event-phased-script PRIVATE rare-event ${libcsma})
 
+# What utils/validate studies, and the exact values for the mixed scripts.
+add_executable(mixed-script ../validation/mixed-script.cc)
+target_link_libraries(mixed-script PRIVATE ${libapplications} ${libinternet} ${libpoint-to-point} ${libtraffic-control})
+target_compile_options(mixed-script PRIVATE -O1)
+add_executable(counted-script ../validation/counted-script.cc)
+target_link_libraries(counted-script PRIVATE ${libapplications} ${libinternet} ${libmobility} ${libpoint-to-point})
+target_link_libraries(counted-script PRIVATE ${libtraffic-control} ${libwifi})
+target_compile_options(counted-script PRIVATE -O1)
+add_executable(mixed-exact ../validation/mixed-exact.cc)
+target_link_libraries(mixed-exact PRIVATE ${libcore})
+target_compile_options(mixed-exact PRIVATE -O2)
+
 add_test(NAME validation
          COMMAND python3 -B ${PROJECT_SOURCE_DIR}/utils/validation/validate.py --programs ${PROJECT_BINARY_DIR}/bin
                  --methods auto --runs 1 --jobs 1

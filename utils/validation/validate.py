@@ -1,197 +1,136 @@
 # SPDX-License-Identifier: GPL-2.0-only
-"""Runs each method with its default settings over many seeds, and compares with the exact answers."""
+"""Runs each method with its default settings over many seeds, and compares with the known answers."""
 
 import argparse
 import concurrent.futures
 import dataclasses
 import json
-import math
 import os
 import pathlib
 import re
-import statistics
-import subprocess
 import sys
-import tempfile
 
-from models import MODELS, Model
+import counted
+from families import FAMILIES, Family
+from runs import Case, Key, Run, read_runs, run_once
+from scores import HEADING, Score
 
-METHODS = ["auto", "tilt", "split", "plain", "online"]
-Z_95 = 1.96
-
-
-@dataclasses.dataclass(frozen=True)
-class Run:
-    method: str
-    model: str
-    seed: int
-    trusted: bool
-    value: float
-    lower: float
-    upper: float
-    seconds: float
-    used: str  # the estimator, or the reason for no trust
-
-    def errors_off(self, exact: float) -> float:
-        """In the standard errors that the interval implies."""
-        return abs(math.log(self.value / exact)) * 2 * Z_95 / math.log(self.upper / self.lower)
+METHODS = FAMILIES["own"].methods
 
 
-def run_once(programs: pathlib.Path, method: str, model: Model, seed: int) -> Run:
-    program, *flags = model.command.split()
-    # Models that are alike would err alike on the same random numbers.
-    flags += [f"--RngRun={seed}", f"--RngSeed={1 + sum(model.name.encode())}"]
-    flags += [] if method == "online" else [f"--method={method}", "--jobs=1"]
-    with tempfile.TemporaryDirectory() as folder:
-        file = pathlib.Path(folder) / "report.json"
-        command = [str(programs / f"rare-event-{program}"), *flags, f"--json={file}"]
-        done = subprocess.run(command, capture_output=True, text=True, check=False)
-        if done.returncode != 0:
-            sys.exit(f"error: {' '.join(command)} failed: {done.stderr.strip()}")
-        report = json.loads(file.read_text())
-    if any(warning["code"] == "interrupted" for warning in report["warnings"]):
-        raise KeyboardInterrupt
-    found = report["estimates"][model.row]
-    numbers = [found[name] or 0.0 for name in ("value", "lower", "upper")]
-    used = found["estimator"] if found["trusted"] else found["reason"]
-    return Run(method, model.name, seed, found["trusted"], numbers[0], numbers[1], numbers[2], report["cpuSeconds"], used)
-
-
-def read_runs(file: pathlib.Path) -> dict[tuple[str, str, int], Run]:
-    """A line that a killed validation cut short is run again."""
-    runs = {}
-    for line in file.read_text(encoding="utf-8-sig", errors="replace").splitlines() if file.exists() else []:
-        try:
-            run = Run(**json.loads(line))
-        except (TypeError, ValueError):
-            continue
-        runs[run.method, run.model, run.seed] = run
-    return runs
-
-
-@dataclasses.dataclass
-class Score:
-    """Of runs and their exact answers."""
-
-    runs: list[tuple[Run, float]]
-
-    @property
-    def trusted(self) -> list[tuple[Run, float]]:
-        return [(run, exact) for run, exact in self.runs if run.trusted]
-
-    @property
-    def covered(self) -> int:
-        return sum(run.lower <= exact <= run.upper for run, exact in self.trusted)
-
-    @property
-    def worst(self) -> float:
-        return max((run.errors_off(exact) for run, exact in self.trusted), default=0.0)
-
-    def line(self, name: str, exact: str) -> str:
-        ratios = [run.value / exact - 1 for run, exact in self.trusted]
-        bias = "-"
-        if len(ratios) > 1:
-            bias = f"{statistics.mean(ratios):+.1%} +-{Z_95 * statistics.stdev(ratios) / math.sqrt(len(ratios)):.1%}"
-        coverage = f"{self.covered / len(ratios):.1%}" if ratios else "-"
-        seconds = statistics.mean(run.seconds for run, _ in self.runs)
-        used = "/".join(sorted({run.used for run, _ in self.runs})) if exact else ""
-        return (
-            f"{name:<31}{exact:>8}{len(self.runs):>6}{len(ratios) / len(self.runs):>8.1%}{coverage:>8}"
-            f"{bias:>15}{self.worst:>7.1f}{seconds:>8.2f}  {used}"
-        )
-
-    def faults(self, name: str, must_trust: bool) -> list[str]:
-        """What honest 95% intervals would show less than once in 10,000 times."""
-        count = len(self.trusted)
-        chance = sum(
-            math.exp(
-                math.lgamma(count + 1)
-                - math.lgamma(k + 1)
-                - math.lgamma(count - k + 1)
-                + k * math.log(0.95)
-                + (count - k) * math.log(0.05)
-            )
-            for k in range(self.covered + 1)
-        )
-        widest = max((math.log(run.upper / run.lower) / 2 for run, _ in self.trusted), default=0.0)
-        return [
-            f"{name}: {fault}"
-            for fault, found in [
-                (f"only {self.covered} of {count} trusted intervals cover", chance < 1e-4),
-                (f"a trusted value is off by {self.worst:.1f} standard errors", self.worst > 5),
-                (f"only {count} of {len(self.runs)} runs are trusted", must_trust and count < 0.95 * len(self.runs)),
-                (f"a trusted interval is {widest:.0%} wide to each side", must_trust and widest > 0.1),
-            ]
-            if found
-        ]
-
-
-def print_scores(cases: list[tuple[str, Model]], runs: dict[tuple[str, str, int], Run], seeds: range) -> list[str]:
+def print_scores(family: Family, cases: list[Case], runs: dict[Key, Run]) -> list[str]:
     """Returns the faults."""
     faults = []
-    for method in dict.fromkeys(method for method, _ in cases):
-        print(f"\n{method:<31}   exact  runs trusted   cover           bias  worst   CPU s  from")
-        total = Score([])
-        for model in [model for used, model in cases if used == method]:
-            keys = [(method, model.name, seed) for seed in seeds]
-            if score := [(runs[key], model.exact) for key in keys if key in runs]:
-                print(Score(score).line(model.name, f"{model.exact:.1e}"))
-                faults += Score(score).faults(f"{method} on {model.name}", False)
-                total.runs += score
-        if total.runs:
-            print(total.line("all", ""))
-            faults += total.faults(method, method == "auto")
+    for method in dict.fromkeys(case.method for case in cases):
+        done = [(case, runs[case.key]) for case in cases if case.method == method and case.key in runs]
+        print(f"\n{method:<31}{HEADING}")
+        for group in family.groups or dict.fromkeys(case.model for case, _ in done):
+            if (score := Score([run for case, run in done if group in case.groups])).runs:
+                print(score.line(group))
+                faults += [f"{method} on {group}: {fault}" for fault in score.faults()]
+        if (total := Score([run for _, run in done])).runs:
+            print(total.line("all"))
+            limits = (family.least_trusted, family.widest) if method == "auto" else ()
+            faults += [f"{method}: {fault}" for fault in total.faults(*limits)]
     return faults
 
 
-def parse_flags() -> tuple[argparse.Namespace, list[tuple[str, Model]]]:
+def print_doubtful(cases: list[Case], runs: dict[Key, Run]) -> None:
+    for case in cases:
+        if (run := runs.get(case.key)) and (not run.trusted or run.errors_off > 3):
+            verdict = f"{run.errors_off:.1f} standard errors off" if run.trusted else run.used
+            print(f"\n{case.model}: {run.value:.3g} for {run.truth:.3g}, {verdict}\n  {' '.join(case.words())}")
+
+
+def parse_flags() -> argparse.Namespace:
     parser = argparse.ArgumentParser(prog="utils/validate", description=__doc__)
     parser.add_argument("--programs", type=pathlib.Path, required=True, help=argparse.SUPPRESS)
-    parser.add_argument("--methods", default=",".join(METHODS), help="default: %(default)s")
+    parser.add_argument(
+        "--family",
+        choices=FAMILIES,
+        default="own",
+        help="own: the module's examples; mixed: unedited scripts, one for each seed; counted: TCP, AQM and Wi-Fi",
+    )
+    parser.add_argument("--methods", help=f"some of {','.join(METHODS)}; default: all that suit the family")
     parser.add_argument("--models", default="", help="a regular expression for their names; default: all")
-    parser.add_argument("--runs", type=int, default=100, help="for each method and model; default: %(default)s")
+    parser.add_argument("--runs", type=int, help="seeds for each method and model; default: 100, 600 or 5, by family")
+    parser.add_argument("--first", type=int, default=1, help="the first seed; default: %(default)s")
+    parser.add_argument("--precision", type=float, help="of each study; default: 0.1 for the own family, else 0.2")
     parser.add_argument("--resume", type=pathlib.Path, help="saves each run, and has those that were saved")
     parser.add_argument("--jobs", type=int, default=len(os.sched_getaffinity(0)), help="runs at once")
     parser.add_argument("--show", action="store_true", help="print what --resume has, and run nothing")
+    parser.add_argument("--doubtful", action="store_true", help="also list the runs that are untrusted or far off")
+    parser.add_argument("--count", type=int, help="extend counts.json to so many ordinary runs, and study nothing")
     flags = parser.parse_args()
-    if unknown := set(flags.methods.split(",")) - set(METHODS):
+    family = FAMILIES[flags.family]
+    flags.programs = flags.programs.resolve()
+    flags.methods = flags.methods.split(",") if flags.methods else family.methods
+    flags.runs = family.runs if flags.runs is None else flags.runs
+    flags.precision = family.precision if flags.precision is None else flags.precision
+    if unknown := set(flags.methods) - set(METHODS):
         parser.error(f"there is no method '{unknown.pop()}'; choose from {', '.join(METHODS)}")
-    if min(flags.runs, flags.jobs) < 1:
-        parser.error(f"--runs is {flags.runs} and --jobs {flags.jobs}; give at least 1 of each")
+    for name in ("runs", "first", "jobs", "count"):
+        if (value := getattr(flags, name)) is not None and value < 1:
+            parser.error(f"--{name} is {value}; give at least 1")
     try:
-        wanted = [model for model in MODELS if re.search(flags.models, model.name)]
+        re.compile(flags.models)
     except re.error as error:
         parser.error(f"--models is '{flags.models}': {error}; give a regular expression")
-    cases = [(method, model) for method in flags.methods.split(",") for model in wanted if method in model.methods]
-    if not cases:
-        parser.error(f"no model of those methods matches '{flags.models}'; there are {', '.join(m.name for m in MODELS)}")
-    return flags, cases
+    return flags
 
 
-def main() -> None:
-    flags, cases = parse_flags()
-    seeds = range(1, flags.runs + 1)
-    runs = read_runs(flags.resume) if flags.resume else {}
-    if flags.resume and not runs and flags.resume.exists() and flags.resume.stat().st_size > 0:
-        sys.exit(f"error: '{flags.resume}' holds no run of a validation; name another file")
-    todo = [(method, model, seed) for seed in seeds for method, model in cases if (method, model.name, seed) not in runs]
+def choose_cases(flags: argparse.Namespace) -> list[Case]:
+    offered = [
+        case
+        for seed in range(flags.first, flags.first + flags.runs)
+        for method in flags.methods
+        for case in FAMILIES[flags.family].cases(flags.programs, method, seed)
+    ]
+    if not (cases := [case for case in offered if re.search(flags.models, case.model)]):
+        names = ", ".join(list(dict.fromkeys(case.model for case in offered))[:30])
+        sys.exit(f"error: no model of those methods matches '{flags.models}'; there are {names}")
+    return cases
+
+
+def run_all(flags: argparse.Namespace, cases: list[Case], runs: dict[Key, Run]) -> None:
+    def run_case(case: Case) -> Run:
+        precision = [] if case.method == "online" else [f"--precision={flags.precision}"]
+        return run_once(flags.programs, case, [*precision, *FAMILIES[flags.family].flags])
+
     pool = concurrent.futures.ThreadPoolExecutor(flags.jobs)
     try:
         with open(flags.resume or os.devnull, "a", encoding="utf-8") as saved:
-            started = [pool.submit(run_once, flags.programs, *case) for case in ([] if flags.show else todo)]
+            started = [pool.submit(run_case, case) for case in cases]
             for count, finished in enumerate(concurrent.futures.as_completed(started), 1):
                 run = finished.result()
-                runs[run.method, run.model, run.seed] = run
+                runs[run.key] = run
                 print("\n" + json.dumps(dataclasses.asdict(run)), end="", file=saved, flush=True)
                 if sys.stderr.isatty():
-                    print(f"\r{count} of {len(todo)} runs", end="", file=sys.stderr)
+                    print(f"\r{count} of {len(cases)} runs", end="", file=sys.stderr)
     except KeyboardInterrupt:
         print("\nInterrupted; these are the runs so far.", file=sys.stderr)
     except OSError as error:
         sys.exit(f"error: {error}; name another file")
     finally:
         pool.shutdown(cancel_futures=True)
-    if faults := print_scores(cases, runs, seeds):
+
+
+def main() -> None:
+    flags = parse_flags()
+    if flags.count:
+        for name in filter(re.compile(flags.models).search, counted.NETWORKS):
+            counted.count_on(flags.programs, name, flags.count)
+        return
+    cases = choose_cases(flags)
+    runs = read_runs(flags.resume) if flags.resume else {}
+    if flags.resume and not runs and flags.resume.exists() and flags.resume.stat().st_size > 0:
+        sys.exit(f"error: '{flags.resume}' holds no run of a validation; name another file")
+    if not flags.show:
+        run_all(flags, [case for case in cases if case.key not in runs], runs)
+    faults = print_scores(FAMILIES[flags.family], cases, runs)
+    if flags.doubtful:
+        print_doubtful(cases, runs)
+    if faults:
         sys.exit("\n" + "\n".join(faults))
 
 
