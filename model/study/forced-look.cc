@@ -134,7 +134,7 @@ Looker::Take(Checkpoints& checkpoints,
     *m_course = {};
     for (std::size_t i = 0; i < m_task.plans.size(); ++i)
     {
-        m_effects[i] = {-INFINITY, 0, false, m_blocks[i].Test(), 0, 0, {}};
+        m_effects[i] = {-INFINITY, 0, 0, false, m_blocks[i].Test(), 0, 0, {}};
     }
     // The heap is part of the state, and holds the earlier looks.
     checkpoints.Push();
@@ -266,7 +266,8 @@ Looker::Follow(uint64_t key, const Patience& patience) const
             Look::Effect& effect = m_effects[index];
             const double progress = observer->probe->Progress();
             const bool hit = observer->HasHit();
-            effect.peakAt = progress > effect.peak || hit ? course.ticks : effect.peakAt;
+            effect.peakAt = progress > effect.peak ? course.ticks : effect.peakAt;
+            effect.hitAt = hit ? course.ticks : effect.hitAt;
             effect.peak = std::max(effect.peak, progress);
             effect.hit = effect.hit || hit;
             high = high ||

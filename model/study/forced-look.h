@@ -57,7 +57,8 @@ struct Look
     struct Effect
     {
         double peak;      //!< The highest progress
-        int64_t peakAt;   //!< Ticks until that, or until the last hit
+        int64_t peakAt;   //!< Ticks until that
+        int64_t hitAt;    //!< Ticks until the last hit
         bool hit;         //!< Whether anything was counted above the goal
         LastingRise rise; //!< Whether the progress was high for longer than chance explains
         double surge; //!< The highest OrdinaryBlocks::SurgeOf(), without the event's own packets

@@ -220,6 +220,14 @@ class TailScreen
                blocks.RarityOf(other.effects[measure].peak);
     }
 
+    /// @return by how much a look has a rarer peak than one block, by chance alone
+    double RarityByLength(const Look::Course& course) const
+    {
+        return std::log(
+            std::max(static_cast<double>(course.ticks) / static_cast<double>(m_tail.task.block),
+                     1.0));
+    }
+
     /// @return whether some looks at a band, each with a future of its own, show that it matters
     bool Matters(std::size_t measure, const DrawBand& band, const std::vector<Look>& looks) const
     {
@@ -231,10 +239,7 @@ class TailScreen
         for (std::size_t i = 0; i < looks.size(); ++i)
         {
             const Look::Effect& effect = looks[i].effects[measure];
-            // A longer look has a higher peak by chance alone.
-            const double longer = std::log(std::max(static_cast<double>(looks[i].course.ticks) /
-                                                        static_cast<double>(m_tail.task.block),
-                                                    1.0));
+            const double longer = RarityByLength(looks[i].course);
             rarity += (m_tail.blocks[measure].RarityOf(effect.peak) - longer) / count;
             gain += (Gain(measure, looks[i], m_moderate[i]) - longer) / count;
             hits += (effect.hit ? 1 : 0) - (m_moderate[i].effects[measure].hit ? 1 : 0);
@@ -338,14 +343,17 @@ class TailScreen
         for (const auto& [course, effects] : m_looks)
         {
             const Look::Effect& effect = effects[measure];
-            peaks.push_back(effect.peakAt);
+            // A link error is a hit that raises no level, so the peak after it is one of chance.
+            const bool isChance =
+                effect.hit &&
+                m_tail.blocks[measure].RarityOf(effect.peak) - RarityByLength(course) < LEAST_RARITY;
+            peaks.push_back(std::max(effect.hitAt, isChance ? 0 : effect.peakAt));
             // What a long timer prolongs ends with it, or when the level has fallen.
             const bool lingers = Rises(effect, m_moderate[0].effects[measure]) &&
                                  (!timed || IsCoin() || patience.whileRaised);
             found.lag = std::max(found.lag, lingers ? effect.riseUntil : 0);
-            // Where ordinary runs have no hit, the last one is no peak of chance.
-            found.lag =
-                std::max(found.lag, effect.hit && !m_tail.blocks[measure].hit ? effect.peakAt : 0);
+            // Where ordinary runs have no hit, the last one is none of chance.
+            found.lag = std::max(found.lag, m_tail.blocks[measure].hit ? 0 : effect.hitAt);
             found.lingers = found.lingers || lingers;
             pace += (course.events + 1) / static_cast<double>(course.ticks + 1) /
                     static_cast<double>(m_looks.size());
