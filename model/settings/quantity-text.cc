@@ -227,13 +227,9 @@ Quantity::Parse(const std::string& flag, const std::string& list, std::optional<
                    expected ? WORDINGS.at(*expected).advice
                             : "write numbers like 20, 1e-3, 20p, 64kB or 5ms");
         }
-        // "1,000" would otherwise pass as the two numbers 1 and 0.
-        if (!quantities.empty() && pieces.number.size() == 3 && item[0] == '0' && item[1] != '.')
+        if (!quantities.empty())
         {
-            Refuse(flag,
-                   " is ",
-                   Quote(list),
-                   "; commas separate numbers, so do not group thousands");
+            CheckNotGrouped(flag, Quote(list), item.substr(0, pieces.number.size()));
         }
         quantities.push_back(*quantity);
     }
@@ -281,18 +277,6 @@ const char*
 Quantity::KindName() const
 {
     return WORDINGS.at(unit).name;
-}
-
-std::vector<std::string>
-ItemsOf(const std::string& list)
-{
-    std::vector<std::string> items;
-    std::istringstream stream(list);
-    for (std::string item; std::getline(stream, item, ',');)
-    {
-        items.push_back(item);
-    }
-    return items;
 }
 
 } // namespace ns3::rare

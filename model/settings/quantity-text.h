@@ -3,6 +3,8 @@
 #ifndef QUANTITY_TEXT_H
 #define QUANTITY_TEXT_H
 
+#include "ns3/number-list.h"
+
 #include <optional>
 #include <string>
 #include <vector>
@@ -61,9 +63,6 @@ struct Quantity
     bool multiplied;  //!< Whether it has a multiplier such as k
     std::string text; //!< As it was written, fit to be printed
 };
-
-/// @param list texts with commas between them @return those texts
-std::vector<std::string> ItemsOf(const std::string& list);
 
 } // namespace ns3::rare
 

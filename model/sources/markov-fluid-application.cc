@@ -5,6 +5,7 @@
 #include "ns3/classic-locale.h"
 #include "ns3/fluid-buffer.h"
 #include "ns3/log.h"
+#include "ns3/number-list.h"
 #include "ns3/pointer.h"
 #include "ns3/rare-event-error.h"
 #include "ns3/simulator.h"
@@ -58,8 +59,7 @@ MarkovFluidApplication::GetModel() const
 {
     const rare::ClassicLocale classic; // DataRate reads its number in the global locale.
     std::vector<double> byteRates;
-    std::istringstream list(m_rates);
-    for (std::string item; std::getline(list, item, ',');)
+    for (const std::string& item : rare::ItemsOf(m_rates))
     {
         std::istringstream text(item);
         DataRate rate;

@@ -10,12 +10,33 @@
 namespace ns3::rare
 {
 
+std::vector<std::string>
+ItemsOf(const std::string& list)
+{
+    std::vector<std::string> items;
+    std::istringstream stream(list);
+    for (std::string item; std::getline(stream, item, ',');)
+    {
+        items.push_back(item);
+    }
+    return items;
+}
+
+void
+CheckNotGrouped(const std::string& name, const std::string& quotedList, std::string_view number)
+{
+    if (number.size() == 3 && number[0] == '0' && number[1] != '.')
+    {
+        Refuse(name, " is ", quotedList, "; commas separate numbers, so do not group thousands");
+    }
+}
+
 std::vector<double>
 ParseNumbers(const std::string& name, const std::string& text)
 {
+    const std::string quoted = "'" + text + "'";
     std::vector<double> numbers;
-    std::istringstream list(text);
-    for (std::string item; std::getline(list, item, ',');)
+    for (const std::string& item : ItemsOf(text))
     {
         std::istringstream in(item);
         in.imbue(std::locale::classic());
@@ -25,10 +46,9 @@ ParseNumbers(const std::string& name, const std::string& text)
         {
             Refuse(name, " has '", item, "', which is no number; write numbers like 128,2.5,1e6");
         }
-        // "1,000" would otherwise pass as the two numbers 1 and 0.
-        if (!numbers.empty() && item.size() == 3 && item[0] == '0' && item[1] != '.')
+        if (!numbers.empty())
         {
-            Refuse(name, " is '", text, "'; commas separate numbers, so do not group thousands");
+            CheckNotGrouped(name, quoted, item);
         }
         numbers.push_back(number);
     }

@@ -5,10 +5,24 @@
 
 #include <cstdint>
 #include <string>
+#include <string_view>
 #include <vector>
 
 namespace ns3::rare
 {
+
+/// @param list texts with commas between them @return those texts
+std::vector<std::string> ItemsOf(const std::string& list);
+
+/**
+ * Refuse a list such as "1,000", which would otherwise pass as the two numbers 1 and 0.
+ * @param name the flag or attribute, for messages
+ * @param quotedList the whole list, for messages
+ * @param number the text of a number that follows a comma, without its unit
+ */
+void CheckNotGrouped(const std::string& name,
+                     const std::string& quotedList,
+                     std::string_view number);
 
 /**
  * @param name the flag or attribute, for messages
