@@ -198,6 +198,7 @@ set(source_files
     model/settings/nearest-name.cc
     model/settings/ns3-settings.cc
     model/settings/quantity-text.cc
+    model/settings/registered-types.cc
     model/sources/datagram-path.cc
     model/sources/datagram-source-helper.cc
     model/sources/datagram-source.cc
@@ -518,6 +519,7 @@ set(private_header_files
     model/settings/nearest-name.h
     model/settings/ns3-settings.h
     model/settings/quantity-text.h
+    model/settings/registered-types.h
     model/sources/datagram-path.h
     model/sources/on-off-adapter.h
     model/sources/renewal-adapter.h

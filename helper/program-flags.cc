@@ -5,7 +5,6 @@
 #include "first-rank.h"
 #include "rare-event-helper.h"
 
-#include "ns3/checked-attribute.h"
 #include "ns3/command-line.h"
 #include "ns3/nearest-name.h"
 #include "ns3/ns3-settings.h"
@@ -13,6 +12,7 @@
 #include "ns3/number-text.h"
 #include "ns3/quoted-text.h"
 #include "ns3/rare-event-error.h"
+#include "ns3/registered-types.h"
 
 #include <algorithm>
 #include <array>

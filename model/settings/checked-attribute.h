@@ -49,18 +49,6 @@ Ptr<AttributeValue> CheckedAttribute(TypeId type,
  */
 bool NamesUnknownType(const AttributeChecker& checker, const std::string& text);
 
-/// @param type any @return the full names of its attributes, and of those that it inherits
-std::vector<std::string> AttributeNames(TypeId type);
-
-/// @param fullName such as ns3::Queue::MaxSize @return that attribute's checker, or null
-Ptr<const AttributeChecker> CheckerOf(const std::string& fullName);
-
-/// @param base any type @return the names of the types below it of which objects can be made
-std::vector<std::string> TypeNamesBelow(TypeId base);
-
-/// @return the names of all types
-std::vector<std::string> TypeNames();
-
 } // namespace ns3::rare
 
 #endif // CHECKED_ATTRIBUTE_H

@@ -4,6 +4,7 @@
 
 #include "checked-attribute.h"
 #include "nearest-name.h"
+#include "registered-types.h"
 
 #include "ns3/config.h"
 #include "ns3/global-value.h"
