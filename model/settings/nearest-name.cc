@@ -2,6 +2,8 @@
 
 #include "nearest-name.h"
 
+#include "ns3/classic-locale.h"
+
 #include <algorithm>
 #include <cstdint>
 #include <numeric>
@@ -21,8 +23,7 @@ Folded(const std::string& name)
     {
         if (letter != '-' && letter != '_')
         {
-            folded +=
-                letter >= 'A' && letter <= 'Z' ? static_cast<char>(letter - 'A' + 'a') : letter;
+            folded += LowerCase(letter);
         }
     }
     return folded;

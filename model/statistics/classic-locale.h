@@ -48,6 +48,13 @@ class ClassicLocale
     const bool m_needed{m_streams != std::locale::classic() || m_library != "C"};
 };
 
+/// @param letter any @return it in lower case if it is one of ASCII's capitals, in every locale
+inline char
+LowerCase(char letter)
+{
+    return letter >= 'A' && letter <= 'Z' ? static_cast<char>(letter - 'A' + 'a') : letter;
+}
+
 /**
  * @param code a value of errno
  * @return its meaning in English, as the message around it is

@@ -5,6 +5,7 @@
 #include "text-scanning.h"
 #include "trace-numbers.h"
 
+#include "ns3/classic-locale.h"
 #include "ns3/quoted-text.h"
 #include "ns3/rare-event-error.h"
 
@@ -114,7 +115,7 @@ Words(std::string_view name)
     {
         for (char& c : words.emplace_back(word))
         {
-            c = c >= 'A' && c <= 'Z' ? static_cast<char>(c - 'A' + 'a') : c;
+            c = LowerCase(c);
         }
     }
     return words;

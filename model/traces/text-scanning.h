@@ -3,6 +3,8 @@
 #ifndef TEXT_SCANNING_H
 #define TEXT_SCANNING_H
 
+#include "ns3/classic-locale.h"
+
 #include <algorithm>
 #include <string_view>
 
@@ -26,7 +28,7 @@ TakeAnyCase(std::string_view& text, std::string_view prefix)
 {
     const bool found = text.size() >= prefix.size() &&
                        std::equal(prefix.begin(), prefix.end(), text.begin(), [](char a, char b) {
-                           return a == (b >= 'A' && b <= 'Z' ? b - 'A' + 'a' : b);
+                           return a == LowerCase(b);
                        });
     text.remove_prefix(found ? prefix.size() : 0);
     return found;

@@ -10,7 +10,6 @@
 #include <algorithm>
 #include <cmath>
 #include <limits>
-#include <strings.h>
 
 namespace ns3::rare
 {
@@ -178,7 +177,7 @@ LooksNumeric(std::string_view text)
     TakeSign(text);
     for (const std::string_view word : {"nan", "inf", "infinity"})
     {
-        if (text.size() == word.size() && strncasecmp(text.data(), word.data(), word.size()) == 0)
+        if (auto rest = text; TakeAnyCase(rest, word) && rest.empty())
         {
             return true;
         }

@@ -2,6 +2,8 @@
 
 #include "trace-settings.h"
 
+#include "ns3/classic-locale.h"
+
 namespace ns3::rare
 {
 namespace
@@ -23,7 +25,7 @@ Setting(std::string_view attribute)
     std::string name(attribute);
     if (g_asFlags)
     {
-        name[0] = static_cast<char>(name[0] - 'A' + 'a');
+        name[0] = LowerCase(name[0]);
         name.insert(0, "--");
     }
     return name;
