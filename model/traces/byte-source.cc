@@ -2,10 +2,26 @@
 
 #include "byte-source.h"
 
+#include "ns3/rare-event-error.h"
+
 #include <algorithm>
 
 namespace ns3::rare
 {
+
+std::optional<std::string_view>
+ByteSource::TryPeek(std::exception_ptr& fault)
+{
+    try
+    {
+        return Peek(1);
+    }
+    catch (const RareEventError&)
+    {
+        fault = std::current_exception();
+        return std::nullopt;
+    }
+}
 
 void
 ByteSource::Fill(size_t count)

@@ -3,7 +3,9 @@
 #ifndef BYTE_SOURCE_H
 #define BYTE_SOURCE_H
 
+#include <exception>
 #include <memory>
+#include <optional>
 #include <string>
 #include <string_view>
 #include <vector>
@@ -29,6 +31,13 @@ class ByteSource
         }
         return {m_buffer.data() + m_start, m_end - m_start};
     }
+
+    /**
+     * Peek(1) for the callback of a C library, through whose frames no exception may pass.
+     * @param[out] fault gets the RareEventError, to be thrown once the library has returned
+     * @return the next bytes, which are empty at the end; nothing after a fault
+     */
+    std::optional<std::string_view> TryPeek(std::exception_ptr& fault);
 
     /** @param count how many of the bytes that Peek() gave are done with */
     void Take(size_t count)

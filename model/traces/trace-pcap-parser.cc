@@ -64,21 +64,18 @@ class PcapParser : public TraceParser
     }
 
   private:
-    /// Feeds libpcap's stream. No exception may pass through its frames.
+    /// The callback from which libpcap's stream reads.
     static ssize_t Supply(void* self, char* to, size_t room)
     {
         auto& parser = *static_cast<PcapParser*>(self);
-        try
+        const auto bytes = parser.m_source.TryPeek(parser.m_fault);
+        if (!bytes)
         {
-            const size_t count = parser.m_source.Peek(1).copy(to, room);
-            parser.m_source.Take(count);
-            return static_cast<ssize_t>(count);
-        }
-        catch (const RareEventError&)
-        {
-            parser.m_fault = std::current_exception();
             return -1;
         }
+        const size_t count = bytes->copy(to, room);
+        parser.m_source.Take(count);
+        return static_cast<ssize_t>(count);
     }
 
     PcapHandle Open()

@@ -182,23 +182,19 @@ class ArchiveSource : public ByteSource
     }
 
   private:
-    /// libarchive's callback. No exception may pass through its frames.
+    /// The callback from which libarchive reads.
     static la_ssize_t Supply(archive* /* reader */, void* self, const void** bytes)
     {
         auto& source = *static_cast<ArchiveSource*>(self);
-        try
+        const auto packed = source.m_packed->TryPeek(source.m_fault);
+        if (!packed)
         {
-            const auto packed = source.m_packed->Peek(1);
-            source.m_packed->Take(packed.size());
-            source.m_drained = packed.empty();
-            *bytes = packed.data();
-            return static_cast<la_ssize_t>(packed.size());
-        }
-        catch (const RareEventError&)
-        {
-            source.m_fault = std::current_exception();
             return -1;
         }
+        source.m_packed->Take(packed->size());
+        source.m_drained = packed->empty();
+        *bytes = packed->data();
+        return static_cast<la_ssize_t>(packed->size());
     }
 
     [[noreturn]] void Fail() const
