@@ -127,13 +127,11 @@ OnlineAnswers::Estimate(double level) const
         }
     }
     AllowForClock(estimator, level, estimate);
-    // Other reasons may be no more than signs of this one.
-    const Finding& cause =
-        m_doubts.misleading || estimate.value ? m_doubts.misleading : m_doubts.smooth;
-    if (cause && !m_unfit)
+    if (!m_unfit)
     {
-        estimate.trusted = true;
-        Distrust(estimate, cause);
+        // What the checks found may be no more than a symptom of a misread or paced trace.
+        const bool blamesPacing = !m_doubts.misleading && !estimate.value;
+        ReplaceDoubt(estimate, blamesPacing ? m_doubts.smooth : m_doubts.misleading);
     }
     return Labelled(estimate, "backlog-tail", level, "B");
 }
@@ -145,9 +143,11 @@ OnlineAnswers::AllowForClock(Isql::Estimator estimator,
 {
     const auto blameClock = [&] {
         // Rounded stamps look like bursts to the checks, and more of them do not help.
-        estimate.trusted = estimate.trusted || estimate.reason == "not-ready" ||
-                           estimate.reason == "not-poisson" || estimate.reason == "not-exponential";
-        Distrust(estimate, m_doubts.coarse);
+        if (estimate.trusted || estimate.reason == "not-ready" ||
+            estimate.reason == "not-poisson" || estimate.reason == "not-exponential")
+        {
+            ReplaceDoubt(estimate, m_doubts.coarse);
+        }
     };
     if (!estimate.value && m_doubts.spoilsChecks && m_checks.notPoisson)
     {

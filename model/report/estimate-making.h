@@ -43,6 +43,22 @@ ProbabilityEstimate(const std::string& estimator,
 }
 
 /**
+ * Withhold trust, and put a reason in the place of any that the estimate has.
+ * @param estimate the estimate
+ * @param reason the reason; nothing happens if there is none
+ */
+inline void
+ReplaceDoubt(RareEventEstimate& estimate, const std::optional<RareEventWarning>& reason)
+{
+    if (reason)
+    {
+        estimate.trusted = false;
+        estimate.reason = reason->code;
+        estimate.note = reason->message;
+    }
+}
+
+/**
  * Withhold trust. An estimate keeps the first reason that it is given.
  * @param estimate the estimate
  * @param reason the reason; nothing happens if there is none
@@ -50,11 +66,9 @@ ProbabilityEstimate(const std::string& estimator,
 inline void
 Distrust(RareEventEstimate& estimate, const std::optional<RareEventWarning>& reason)
 {
-    if (reason && estimate.trusted)
+    if (estimate.trusted)
     {
-        estimate.trusted = false;
-        estimate.reason = reason->code;
-        estimate.note = reason->message;
+        ReplaceDoubt(estimate, reason);
     }
 }
 
