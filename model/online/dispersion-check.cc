@@ -13,9 +13,7 @@ DispersionCheck::Check(const PoissonMix& mix) const
     constexpr uint64_t MIN_BLOCKS = 100;
     constexpr double ALARM_ERRORS = 3.5;
 
-    const auto moment = [&](int power) {
-        return mix.Sum([power](double size) { return std::pow(size, power); }) / mix.PacketRate();
-    };
+    const auto moment = [&](int power) { return mix.Moment(power) / mix.PacketRate(); };
     const double m1 = moment(1);
     const double m2 = moment(2);
     // Fourth cumulant of size - load * gap, for an exponential gap.

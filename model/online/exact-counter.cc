@@ -255,10 +255,7 @@ ExactCounter::HighestLevel(Quantity quantity, const Rates& rates)
         return bytes;
     }
     // The k for which k tilted packets stay below that by four standard deviations.
-    const auto tilted = [&](int power) {
-        return rates.mix.Sum(
-            [&](double size) { return std::pow(size, power) * std::exp(rates.theta * size); });
-    };
+    const auto tilted = [&](int power) { return rates.mix.Moment(power, rates.theta); };
     const double mean = tilted(1) / tilted(0);
     const double margin = 4 * std::sqrt(std::max(tilted(2) / tilted(0) - mean * mean, 0.0));
     return std::pow((std::sqrt(margin * margin + 4 * mean * bytes) - margin) / (2 * mean), 2);

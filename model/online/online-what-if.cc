@@ -56,11 +56,8 @@ OnlineAnswers::TailWith(const PoissonMix& flow, double level) const
     {
         // Delta method on the asymptote (1 - load) / (K - 1) exp(-theta level), where K is the
         // tilted load. Only the present rates are uncertain.
-        const auto tilted = [&](int power) {
-            return total.Sum([&](double l) { return std::pow(l, power) * std::exp(*theta * l); });
-        };
-        const double drift = tilted(1) - 1;
-        const double reach = level + tilted(2) / drift;
+        const double drift = total.Moment(1, *theta) - 1;
+        const double reach = level + total.Moment(2, *theta) / drift;
         const double idle = 1 - total.Load();
         const double variance = present.Sum([&](double size) {
             const double gain = std::exp(*theta * size);

@@ -32,7 +32,7 @@ Finding
 CheckLoad(const TrafficRecord& record, const PoissonMix& mix)
 {
     const double load = mix.Load();
-    const double error = std::sqrt(mix.Sum([](double l) { return l * l; }) / record.counts.Time());
+    const double error = std::sqrt(mix.Moment(2) / record.counts.Time());
     const bool settled = record.packets >= TrafficRecord::FIRST_TUNING;
     if (record.packets < 100 || load + (settled ? 3 * error : 0) < 1)
     {
@@ -319,7 +319,7 @@ CheckFit(const TrafficRecord& record, const PoissonMix& mix, const std::optional
     // Up to about two packets the peaks follow the sizes, and not yet the tail. Fits from there
     // were off by up to a factor of 20 at 1e-9. The size is that of the packet of a random byte.
     constexpr double FEWEST_PACKETS = 2.2;
-    if (fit->Threshold() * mix.Load() < FEWEST_PACKETS * mix.Sum([](double l) { return l * l; }))
+    if (fit->Threshold() * mix.Load() < FEWEST_PACKETS * mix.Moment(2))
     {
         return Found("not-ready",
                      "The highest backlogs are of only a packet or two, which is too low to fit a "

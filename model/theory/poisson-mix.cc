@@ -22,6 +22,12 @@ PoissonMix::Load() const
 }
 
 double
+PoissonMix::Moment(int power, double theta) const
+{
+    return Sum([=](double size) { return std::pow(size, power) * std::exp(theta * size); });
+}
+
+double
 PoissonMix::LargestSize() const
 {
     uint32_t largest = 0;

@@ -43,6 +43,13 @@ struct PoissonMix
     /// @return the offered share of the link
     double Load() const;
 
+    /**
+     * @param power of the size
+     * @param theta a tilt per byte
+     * @return the sum over the streams of rate * size^power * exp(theta * size)
+     */
+    double Moment(int power, double theta = 0) const;
+
     /// @return the largest packet's size
     double LargestSize() const;
 
