@@ -20,19 +20,12 @@ class TrafficCounts
      */
     void Add(double gap, uint32_t size)
     {
-        ++m_packets;
         m_time += gap;
         if (size >= m_small.size() && size < SMALL_LIMIT)
         {
             m_small.resize(size + 1);
         }
         ++(size < SMALL_LIMIT ? m_small[size] : m_large[size]);
-    }
-
-    /// @return the number of packets
-    uint64_t Packets() const
-    {
-        return m_packets;
     }
 
     /// @return the byte-times that passed, taken as at least one so that rates are finite
@@ -44,7 +37,6 @@ class TrafficCounts
   private:
     static constexpr uint32_t SMALL_LIMIT = 1 << 14; //!< Sizes below this index an array
 
-    uint64_t m_packets{0};                //!< All packets
     double m_time{0};                     //!< Sum of the gaps
     std::vector<uint64_t> m_small;        //!< Count by size
     std::map<uint32_t, uint64_t> m_large; //!< Count by size, from SMALL_LIMIT on
