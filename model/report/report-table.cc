@@ -78,12 +78,6 @@ operator<<(std::ostream& out, const RareEventReport& report)
     }
     for (const std::string& sentence : report.summary)
     {
-        // How a trace was read stays on one line, to be found in the logs of a sweep.
-        if (report.method == "online" && sentence.rfind("Read ", 0) == 0)
-        {
-            out << rare::Printable(sentence) << '\n';
-            continue;
-        }
         PrintParagraph(out, "", sentence);
     }
 

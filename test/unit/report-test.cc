@@ -39,6 +39,17 @@ TEST(Report, JsonHasNullsAndKeepsTextAsText)
     EXPECT_NE(Text(report).find("NO: not-ready"), std::string::npos);
 }
 
+TEST(Report, TheSentenceOnATraceIsWrappedAsTheManualShows)
+{
+    RareEventReport report;
+    report.method = "online";
+    report.summary = {"Read 'office.pcap.gz' as pcap in gzip, link type Ethernet: 160,000 packets, "
+                      "160,000,000 B over 160.6 s, a load of 79.7%."};
+    EXPECT_EQ(Text(report),
+              "Read 'office.pcap.gz' as pcap in gzip, link type Ethernet: 160,000 packets,\n"
+              "160,000,000 B over 160.6 s, a load of 79.7%.\n");
+}
+
 TEST(Report, StoredCountsThatNoIntegerHoldsAreRefused)
 {
     std::ostringstream out;
