@@ -34,7 +34,9 @@ struct Controller
                   << (answer.admit ? " admitted: " : " refused:  ");
         if (tail.trusted && tail.upper)
         {
-            std::cout << "with it, the chance is at most " << std::setprecision(2) << *tail.upper
+            std::cout << "with it, the chance " << (answer.admit ? "is at most " : "may reach ")
+                      << std::setprecision(2) << *tail.upper
+                      << (answer.admit ? "" : rare::Text(", above the limit of ", epsilon))
                       << std::endl;
         }
         else
