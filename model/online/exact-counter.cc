@@ -9,7 +9,7 @@ namespace ns3::rare
 namespace
 {
 
-/// Heights, in units of 1 / theta, at which a cycle plays Russian roulette. The last ends it.
+/// Backlogs, in units of 1 / theta, at which a cycle plays Russian roulette. The last ends it.
 constexpr std::array<double, 3> GATES{30, 60, 120};
 constexpr double SURVIVAL = 0.25; //!< Chance to pass a gate
 /// Levels are read up to here; ending cycles at the last gate then costs under 1e-5 of the tail.
@@ -29,16 +29,16 @@ ExactCounter::Epoch::Epoch(const PoissonMix& mix, double tilt)
     : theta(tilt),
       cap(mix.LargestSize()),
       speed(std::exp(-theta * cap)),
-      extraRate(mix.Sum([this](double size) { return Gain(size) - 1; })),
-      logMeanGain(std::log1p(extraRate / mix.PacketRate())),
+      extraRate(mix.Sum([this](double size) { return Factor(size) - 1; })),
+      logMeanFactor(std::log1p(extraRate / mix.PacketRate())),
       backlog(Gate(GATES.size() - 1)),
       work(Gate(GATES.size() - 1)),
-      packets(GATES.back() / logMeanGain) // where the weights fall as low as the work's do
+      packets(GATES.back() / logMeanFactor) // where the weights fall as low as the work's do
 {
 }
 
 double
-ExactCounter::Epoch::Gain(double size) const
+ExactCounter::Epoch::Factor(double size) const
 {
     return std::exp(theta * std::min(size, cap));
 }
@@ -49,7 +49,7 @@ ExactCounter::Epoch::Fits(const Rates& rates) const
     // Past 15% the second-order reweighting breaks down. Sizes above the cap are tilted too
     // little, which is valid, but gives wild weights once such sizes matter.
     const double full = rates.mix.Sum([this](double size) { return std::expm1(theta * size); });
-    const double capped = rates.mix.Sum([this](double size) { return Gain(size) - 1; });
+    const double capped = rates.mix.Sum([this](double size) { return Factor(size) - 1; });
     return std::abs(theta / rates.theta - 1) <= 0.15 && capped >= 0.995 * full;
 }
 
@@ -136,8 +136,8 @@ ExactCounter::Add(double gap, uint32_t size, std::mt19937_64& random)
 void
 ExactCounter::Serve(Epoch& epoch, double gap)
 {
-    const auto weight = [&](double logGains) {
-        return m_cycle.boost * std::exp(epoch.extraRate * m_cycle.time - logGains);
+    const auto weight = [&](double logFactors) {
+        return m_cycle.boost * std::exp(epoch.extraRate * m_cycle.time - logFactors);
     };
     const double rest = m_queue.Serve(gap * epoch.speed, [&](uint32_t size, double took) {
         m_cycle.time += took;
@@ -147,9 +147,10 @@ ExactCounter::Serve(Epoch& epoch, double gap)
         {
             return;
         }
-        // The sizes left behind have not acted yet, so their gains are replaced by the mean.
-        const double logGains = m_cycle.logServed + static_cast<double>(left) * epoch.logMeanGain;
-        epoch.packets.Add(left, weight(logGains), m_cycle.time);
+        // The sizes left behind have not acted yet, so the mean of g stands for each.
+        const double logFactors =
+            m_cycle.logServed + static_cast<double>(left) * epoch.logMeanFactor;
+        epoch.packets.Add(left, weight(logFactors), m_cycle.time);
 
         const uint64_t bytes = m_backlog == Isql::DEPARTURE ? m_queue.Bytes() : m_queue.Waiting();
         if (m_backlog != Isql::WORK && bytes > 0)
@@ -186,7 +187,7 @@ ExactCounter::Tail(Quantity quantity, double level, const Rates& rates) const
     {
         const Epoch* epoch; //!< The epoch
         double weight;      //!< Its sum of weights
-        double meanGain;    //!< The mean of its g
+        double meanFactor;  //!< The mean of g(size) under its tilt
         double meanTime;    //!< When its samples were taken
     };
 
@@ -205,17 +206,17 @@ ExactCounter::Tail(Quantity quantity, double level, const Rates& rates) const
             continue;
         }
         cycles += static_cast<double>(epoch.cycles);
-        const double extraRate = rates.mix.Sum([&](double size) { return epoch.Gain(size) - 1; });
-        const double meanGain = 1 + extraRate / packetRate;
+        const double extraRate = rates.mix.Sum([&](double size) { return epoch.Factor(size) - 1; });
+        const double meanFactor = 1 + extraRate / packetRate;
         const CycleSums::Above above =
-            ofPackets ? epoch.packets.Read(level, epoch.logMeanGain - std::log(meanGain))
+            ofPackets ? epoch.packets.Read(level, epoch.logMeanFactor - std::log(meanFactor))
                       : (ofWork ? epoch.work : epoch.backlog).Read(level, 0);
-        // The mean of exp(delta * u), to second order; meanGain undoes the first packet's tilt.
+        // The mean of exp(delta * u), to second order; meanFactor undoes the first packet's tilt.
         const double delta = extraRate - epoch.extraRate;
         const double shift = delta * above.timeVariance;
         const double weight =
-            above.weight * meanGain * std::exp(delta * (above.meanTime + shift / 2));
-        parts.push_back({&epoch, weight, meanGain, above.meanTime + shift});
+            above.weight * meanFactor * std::exp(delta * (above.meanTime + shift / 2));
+        parts.push_back({&epoch, weight, meanFactor, above.meanTime + shift});
         total += weight;
         squares += weight * weight * above.concentration;
         cutError += weight * std::sqrt(above.binVariance);
@@ -230,10 +231,10 @@ ExactCounter::Tail(Quantity quantity, double level, const Rates& rates) const
         double slope = -size / idle;
         for (const Part& part : parts)
         {
-            const double gain = part.epoch->Gain(size);
+            const double factor = part.epoch->Factor(size);
             slope += part.weight / total *
-                     (part.meanTime * (gain - 1) +
-                      firstPackets * (gain / part.meanGain - 1) / packetRate);
+                     (part.meanTime * (factor - 1) +
+                      firstPackets * (factor / part.meanFactor - 1) / packetRate);
         }
         return slope * slope / rates.time;
     });

@@ -94,9 +94,9 @@ class ExactCounter
 
         /**
          * @param size a packet size
-         * @return g(size), which stops growing at the largest size known at the start
+         * @return g(size), the tilt's factor on its rate; constant above the cap
          */
-        double Gain(double size) const;
+        double Factor(double size) const;
 
         /**
          * @param rates the latest rates
@@ -110,15 +110,15 @@ class ExactCounter
          */
         double Gate(std::size_t passed) const;
 
-        double theta;       //!< The tilt per byte
-        double cap;         //!< Largest size at the start
-        double speed;       //!< 1 / c
-        double extraRate;   //!< Tilted minus real packet rate, at the start
-        double logMeanGain; //!< Logarithm of the mean of g, at the start
-        uint64_t cycles{0}; //!< Cycles begun
-        CycleSums backlog;  //!< Samples of the chosen backlog, unless that is the work
-        CycleSums work;     //!< Samples of the work
-        CycleSums packets;  //!< Samples of the packets
+        double theta;         //!< The tilt per byte
+        double cap;           //!< Largest size at the start
+        double speed;         //!< 1 / c
+        double extraRate;     //!< Tilted minus real packet rate, at the start
+        double logMeanFactor; //!< Logarithm of the mean of g, at the start
+        uint64_t cycles{0};   //!< Cycles begun
+        CycleSums backlog;    //!< Samples of the chosen backlog, unless that is the work
+        CycleSums work;       //!< Samples of the work
+        CycleSums packets;    //!< Samples of the packets
     };
 
     /// The state of the current cycle.

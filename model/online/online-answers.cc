@@ -15,7 +15,7 @@ namespace
 
 /// Busy periods that must have exceeded a level for its measured share to be trusted
 constexpr uint64_t ENOUGH_PERIODS = 100;
-/// Busy periods for it to be preferred to the exact counter
+/// Busy periods above a level for its measured share to be preferred to the exact counter
 constexpr uint64_t AMPLE_PERIODS = 2000;
 /// No level is searched for above this
 constexpr double LEVEL_LIMIT = 0x1p40;
@@ -119,7 +119,7 @@ OnlineAnswers::Estimate(double level) const
     }
     if (!estimate.value && m_estimator == Isql::AUTO)
     {
-        // What was seen can still be told.
+        // The estimator for deep levels has no value, so fall back on the measured share.
         if (const RareEventEstimate seen = Measured(level); seen.value)
         {
             estimate = seen;

@@ -60,8 +60,8 @@ OnlineAnswers::TailWith(const PoissonMix& flow, double level) const
         const double reach = level + total.Moment(2, *theta) / drift;
         const double idle = 1 - total.Load();
         const double variance = present.Sum([&](double size) {
-            const double gain = std::exp(*theta * size);
-            return std::pow(((gain - 1) * reach - size * gain) / drift - size / idle, 2);
+            const double factor = std::exp(*theta * size);
+            return std::pow(((factor - 1) * reach - size * factor) / drift - size / idle, 2);
         });
         tail = LogEstimate{PoissonWorkTail(total, level), variance / m_checks.rates->time};
     }

@@ -24,13 +24,13 @@ struct TrafficDiagnosis
     std::optional<PeakFit> fit;               //!< The peak fit, if there are enough peaks
 
     Finding overloaded;   //!< Rules out everything
-    Finding overflowed;   //!< So does a buffer that cut the backlog off
+    Finding overflowed;   //!< A full buffer cut the backlog off: rules out everything
     Finding unsettled;    //!< Feedback, saturation or too short a run: rules out extrapolation
     Finding notPoisson;   //!< Rules out the exact counter
-    Finding unknownRates; //!< So does this: the rates are wrongly given or not yet learned
+    Finding unknownRates; //!< Rates wrongly given or not yet learned: rules out the exact counter
     Finding badFit;       //!< Rules out the peak fit
 
-    bool heavyPeaks{false}; //!< Whether they have a heavy tail or a rare cause; rules out windows
+    bool heavyPeaks{false}; //!< A heavy tail or a rare cause: rules out the bound from windows
 };
 
 } // namespace ns3::rare

@@ -62,7 +62,7 @@ struct TrafficRecord
     OnlineSettings settings;    //!< As chosen
     uint64_t packets{0};        //!< Packets offered
     uint64_t overflows{0};      //!< Times that the real buffer was too small
-    uint64_t tcpBytes{0};       //!< Bytes of such packets
+    uint64_t tcpBytes{0};       //!< Bytes of TCP, and of other senders that react to the queue
     TrafficCounts counts;       //!< All packets but the first, which has no gap
     DispersionCheck dispersion; //!< The same packets, in blocks
     ClusterCheck clusters;      //!< Their closest arrivals

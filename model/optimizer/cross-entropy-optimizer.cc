@@ -35,7 +35,7 @@ struct Sample
     Solution solution;                                //!< As far as it got
     std::vector<std::pair<uint32_t, uint32_t>> taken; //!< The row and option of each decision
     bool complete{true};                              //!< Whether it met no dead end
-    double cost{INFINITY};                            //!< If so
+    double cost{INFINITY};                            //!< Infinite at a dead end
 };
 
 /// Refuse a node that a graph does not have.

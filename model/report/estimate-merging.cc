@@ -23,8 +23,8 @@ HasLastingDoubt(const RareEventEstimate& part)
 /// The replications of all runs with one estimator.
 struct Pool
 {
-    RareEventSums sums;                    //!< Theirs
-    std::optional<RareEventWarning> doubt; //!< A lasting one, of any run
+    RareEventSums sums;                    //!< Over all those replications
+    std::optional<RareEventWarning> doubt; //!< A run's doubt that more replications do not mend
     bool judged{false}; //!< Whether any run had trials enough to have its weights judged
     std::string note;   //!< How the estimator works
 
@@ -171,7 +171,7 @@ MergeEstimates(const std::vector<RareEventEstimate>& parts, double confidence)
         merged.sums = sums;
         for (const RareEventEstimate& part : parts)
         {
-            // Each run's bound holds on its own; their least might not.
+            // Without a hit, take the greatest of the runs' bounds: the least might not hold.
             merged.upper = ratio ? merged.upper : std::max(merged.upper, part.upper);
         }
         Distrust(merged, best.Doubt());

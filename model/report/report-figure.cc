@@ -136,7 +136,7 @@ class Axis
         return m_logarithmic ? std::log10(std::max(value, 1e-300)) : value;
     }
 
-    bool m_logarithmic; //!< Whether it is
+    bool m_logarithmic; //!< Whether the axis is logarithmic
     double m_from;      //!< The pixel of its low end
     double m_to;        //!< That of its high end
     double m_low{0};    //!< Its low end, scaled

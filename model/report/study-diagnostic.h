@@ -28,7 +28,7 @@ struct Diagnostic
         NOT_STATIONARY,     //!< No steady state was found
         UNREACHABLE,        //!< The level cannot be, or was not, reached
         OUT_OF_RANGE,       //!< The chance is too small for the method
-        HEAVY_TAIL,         //!< One huge draw may cause the event
+        HEAVY_TAIL,         //!< Only in the reports of earlier releases, which may be merged
         NOT_TILTABLE,       //!< There is no change of measure
         WEIGHTS,            //!< The likelihood ratios have no variance
         COUNTS_DISAGREE,    //!< Ordinary runs contradict the method

@@ -75,7 +75,7 @@ OnOffAdapter::IsTiltable() const
 double
 OnOffAdapter::Growth(const WorkTheta& theta) const
 {
-    // A period on and one off are a renewal, which gains this much for each second on.
+    // An on period and an off period make a renewal. This is theta for each second of being on.
     const double perSecond = theta.perPacket * m_packetRate;
     const auto excess = [&](double growth) {
         return -m_laws[1]->LogMgf(perSecond - growth) - m_laws[0]->LogMgf(-growth);

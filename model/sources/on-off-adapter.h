@@ -52,11 +52,11 @@ class OnOffAdapter : public RateSource
     EventId& m_switch;                                //!< Ends the present state
     const EventId& m_send;                            //!< The next packet, while it is on
     std::array<Ptr<RandomVariableStream>, 2> m_times; //!< Off and on, at the start
-    std::array<std::optional<TiltableLaw>, 2> m_laws; //!< Theirs
-    std::array<double, 2> m_means{};                  //!< Theirs, if exponential; else 0
-    std::array<double, 2> m_tilts{};                  //!< Theirs
-    double m_byteRate{0};                             //!< While it is on
-    double m_packetRate{0};                           //!< Likewise
+    std::array<std::optional<TiltableLaw>, 2> m_laws; //!< The laws of those times
+    std::array<double, 2> m_means{};                  //!< Their means, if exponential; else 0
+    std::array<double, 2> m_tilts{};                  //!< Their tilts, per second
+    double m_byteRate{0};                             //!< Bytes per second while on
+    double m_packetRate{0};                           //!< Packets per second while on
     std::optional<uint32_t> m_followed;               //!< The switch that Follow() saw; 0 if none
     bool m_wasOn{false};                              //!< The state that it ends
     Hazard m_wait;                                    //!< For that switch

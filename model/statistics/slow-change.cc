@@ -19,14 +19,14 @@ using Series = SlowChange::Series;
 constexpr std::size_t LEAST_BATCHES = 12; //!< Fewer show no change
 constexpr std::size_t LEAST_BLOCKS = 4;   //!< Of batches, for a variance
 constexpr double SIGMAS = 4.5;            //!< Some hundred tests of a model give no false alarm
-constexpr double PULSE_SIGMAS = 6;        //!< The same, for a thousand lags of a skewed series
+constexpr double PULSE_SIGMAS = 6;        //!< No false alarm in a thousand lags of a skewed series
 constexpr double NEIGHBOURS = 1.5;    //!< The factor on a variance that a short memory may explain
 constexpr double SLIGHT = 0.005;      //!< A change by this share of the mean is none
 constexpr double LEAK = 0.02;         //!< Of a cycle's variance, which its averaging may leave
 constexpr double FORGOTTEN = 0.3;     //!< A correlation that has mostly decayed
-constexpr double REPEATED = 0.7;      //!< One that has come back
+constexpr double REPEATED = 0.7;      //!< A correlation that has come back
 constexpr double LEAST_MEMORIES = 16; //!< In a series, for it to have shown its usual range
-constexpr double LEAST_RECURRENCES = 8; //!< Likewise, of a change that repeats only roughly
+constexpr double LEAST_RECURRENCES = 8; //!< In a series, of a change that repeats only roughly
 constexpr double LEAST_SETTLED = 4;     //!< A series must be so many times as long as a transient
 
 /// @return the mean

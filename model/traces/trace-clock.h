@@ -53,8 +53,8 @@ class TraceClock
     int64_t m_divisor{0};     //!< Of the gaps in finished stretches
     int64_t m_found{0};       //!< The largest step that one of them showed
     bool m_tied{false};       //!< Whether any two stamps were equal
-    DivisorStretch m_stretch; //!< The current one
-    TieStretch m_ties;        //!< Likewise
+    DivisorStretch m_stretch; //!< The current stretch for a divisor
+    TieStretch m_ties;        //!< The current stretch for equal stamps
 };
 
 } // namespace ns3::rare
