@@ -24,6 +24,7 @@ set(source_files
     helper/program-flags.cc
     helper/program-supervisor.cc
     helper/queue-listing.cc
+    helper/queue-ranking.cc
     helper/rare-event-helper.cc
     helper/rare-event-simulator-impl.cc
     helper/slotted-switch-helper.cc
@@ -364,6 +365,7 @@ set(private_header_files
     helper/program-flags.h
     helper/program-supervisor.h
     helper/queue-listing.h
+    helper/queue-ranking.h
     helper/rare-event-simulator-impl.h
     helper/study-replay.h
     helper/whole-study.h
