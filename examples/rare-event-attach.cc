@@ -268,10 +268,7 @@ CheckQuestion(const rare::StudyFlags& flags)
     {
         if (flags.Given(flag) && !question.HasSubject())
         {
-            Refuse("--",
-                   flag,
-                   " needs a queue, a flow or a trace source to measure; add --queue=PATH, "
-                   "--queue=all, --flow=all or --trace=PATH");
+            rare::Question::RefuseWithoutSubject(Text("--", flag));
         }
     }
 }

@@ -3,7 +3,10 @@
 #include "attached-question.h"
 
 #include "ns3/number-text.h"
+#include "ns3/quantity-text.h"
 #include "ns3/rare-event-error.h"
+
+#include <algorithm>
 
 namespace ns3::rare
 {
@@ -38,8 +41,7 @@ Question::Parts()
         {"levels",
          &Q::levels,
          "Such as 20,40 or 3000B or 5ms; packets or seconds if they have no unit. Without them, "
-         "the "
-         "whole distribution"},
+         "the whole distribution"},
         {"quantiles", &Q::quantiles, "Also give the levels that are exceeded with these chances"},
         {"reason", &Q::reason, "Count only the drops or marks whose reason holds this text"},
         {"inARow",
@@ -82,6 +84,76 @@ Question::Normalized() const
         }
     }
     return normal;
+}
+
+std::string
+Question::Written(std::string Question::*text) const
+{
+    for (const Part& part : Parts())
+    {
+        if (part.text == text && !(this->*text).empty())
+        {
+            return Text("--", part.flag, part.isSwitch ? "" : "=" + Printable(this->*text));
+        }
+    }
+    return "";
+}
+
+void
+Question::RequireConsistent() const
+{
+    using Q = Question;
+    using Texts = std::vector<std::string Q::*>;
+    const auto exclude = [&](const Texts& some, const Texts& others, const char* remedy) {
+        for (const auto one : some)
+        {
+            for (const auto other : others)
+            {
+                if (one != other && !(this->*one).empty() && !(this->*other).empty())
+                {
+                    Refuse(Written(one), " does not go with ", Written(other), "; ", remedy);
+                }
+            }
+        }
+    };
+    const Texts losses{&Q::buffers, &Q::bufferFor, &Q::consecutive, &Q::offeredLoad};
+    exclude({&Q::trace}, {&Q::queue, &Q::flow}, "ask for each in a study of its own");
+    exclude(losses, losses, "ask for each in a study of its own");
+    exclude({&Q::consecutive, &Q::offeredLoad, &Q::overTime},
+            {&Q::flow, &Q::reason},
+            "it is of all packets at the queue, so leave one of the two out");
+    for (const Part& part : Parts())
+    {
+        if (const Texts fit{&Q::trace, &Q::levels, &Q::quantiles, &Q::name};
+            std::count(fit.begin(), fit.end(), part.text) == 0)
+        {
+            exclude({part.text}, {&Q::trace}, "a trace source takes only --levels and --quantiles");
+        }
+        if (!HasSubject() && !(this->*part.text).empty())
+        {
+            RefuseWithoutSubject(Written(part.text));
+        }
+    }
+    for (const auto text : {&Q::then, &Q::buffers, &Q::bufferFor, &Q::offeredLoad, &Q::name})
+    {
+        if (queue == "all" && !(this->*text).empty())
+        {
+            Refuse(Written(text),
+                   " does not go with --queue=all; give the path of one queue from the list");
+        }
+    }
+    if (!extrapolate.empty() && ItemsOf(buffers).size() < 2)
+    {
+        Refuse(Written(&Q::extrapolate), " needs sizes to fit; give two or more with --buffers");
+    }
+}
+
+void
+Question::RefuseWithoutSubject(const std::string& flag)
+{
+    Refuse(flag,
+           " needs a queue, a flow or a trace source to measure; add --queue=PATH, "
+           "--queue=all, --flow=all or --trace=PATH");
 }
 
 } // namespace ns3::rare

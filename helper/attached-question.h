@@ -33,6 +33,15 @@ struct Question
     /// @return the same question, with each switch that is off made empty
     Question Normalized() const;
 
+    /// @param text one of its parts @return that part as its user wrote it; empty if not given
+    std::string Written(std::string Question::*text) const;
+
+    /// Refuse the question if its parts exclude each other, or lack one that they need.
+    void RequireConsistent() const;
+
+    /// @param flag as it was written; it is refused because the question has no subject
+    [[noreturn]] static void RefuseWithoutSubject(const std::string& flag);
+
     std::string queue;        //!< The Config path of some queues, or "all"
     std::string then;         //!< The later queues of a path
     std::string flow;         //!< As for FlowFilter::Parse()

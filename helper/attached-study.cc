@@ -23,16 +23,14 @@ namespace
 /// A measure of a flow from end to end.
 struct FlowKind
 {
-    const char* flag;                            //!< The value of --measure
-    const char* name;                            //!< In reports
-    RareEventMeasure (RareEventHelper::*make)(); //!< Adds it to a study
+    const char* flag; //!< The value of --measure
+    const char* name; //!< In reports
 };
 
-constexpr std::array<FlowKind, 4> FLOW_KINDS{
-    {{"loss", "flow-loss-ratio", &RareEventHelper::MeasureFlowLoss},
-     {"delay", "flow-delay-tail", &RareEventHelper::MeasureFlowDelay},
-     {"deadline", "deadline-miss", &RareEventHelper::MeasureDeadlineMiss},
-     {"completion", "completion-tail", &RareEventHelper::MeasureCompletion}}};
+constexpr std::array<FlowKind, 4> FLOW_KINDS{{{"loss", "flow-loss-ratio"},
+                                              {"delay", "flow-delay-tail"},
+                                              {"deadline", "deadline-miss"},
+                                              {"completion", "completion-tail"}}};
 
 /// @return the measure of a flow that has a flag or a name; null if there is none
 const FlowKind*
@@ -85,77 +83,6 @@ KindOf(const Question& question)
                flags);
     }
     return question.queue.empty() ? ofFlow->name : ofQueue;
-}
-
-/// @return a part of a question as its user wrote it; empty if it was not given
-std::string
-Written(const Question& question, std::string Question::*text)
-{
-    for (const Question::Part& part : Question::Parts())
-    {
-        if (part.text == text && !(question.*text).empty())
-        {
-            return Text("--", part.flag, part.isSwitch ? "" : "=" + Printable(question.*text));
-        }
-    }
-    return "";
-}
-
-/// Refuse a question whose parts exclude each other, or lack one that they need.
-void
-RequireConsistent(const Question& question)
-{
-    using Q = Question;
-    using Texts = std::vector<std::string Q::*>;
-    const auto exclude = [&](const Texts& some, const Texts& others, const char* remedy) {
-        for (const auto one : some)
-        {
-            for (const auto other : others)
-            {
-                if (one != other && !(question.*one).empty() && !(question.*other).empty())
-                {
-                    Refuse(Written(question, one),
-                           " does not go with ",
-                           Written(question, other),
-                           "; ",
-                           remedy);
-                }
-            }
-        }
-    };
-    const Texts losses{&Q::buffers, &Q::bufferFor, &Q::consecutive, &Q::offeredLoad};
-    exclude({&Q::trace}, {&Q::queue, &Q::flow}, "ask for each in a study of its own");
-    exclude(losses, losses, "ask for each in a study of its own");
-    exclude({&Q::consecutive, &Q::offeredLoad, &Q::overTime},
-            {&Q::flow, &Q::reason},
-            "it is of all packets at the queue, so leave one of the two out");
-    for (const Q::Part& part : Q::Parts())
-    {
-        if (const Texts fit{&Q::trace, &Q::levels, &Q::quantiles, &Q::name};
-            std::count(fit.begin(), fit.end(), part.text) == 0)
-        {
-            exclude({part.text}, {&Q::trace}, "a trace source takes only --levels and --quantiles");
-        }
-        if (!question.HasSubject() && !(question.*part.text).empty())
-        {
-            Refuse(Written(question, part.text),
-                   " needs a queue, a flow or a trace source to measure; add --queue=PATH, "
-                   "--queue=all, --flow=all or --trace=PATH");
-        }
-    }
-    for (const auto text : {&Q::then, &Q::buffers, &Q::bufferFor, &Q::offeredLoad, &Q::name})
-    {
-        if (question.queue == "all" && !(question.*text).empty())
-        {
-            Refuse(Written(question, text),
-                   " does not go with --queue=all; give the path of one queue from the list");
-        }
-    }
-    if (!question.extrapolate.empty() && ItemsOf(question.buffers).size() < 2)
-    {
-        Refuse(Written(question, &Q::extrapolate),
-               " needs sizes to fit; give two or more with --buffers");
-    }
 }
 
 /// @return the one number that a flag has, which may have that kind of unit
@@ -252,7 +179,7 @@ OfAllQueues(const std::string& measure, const std::string& levels)
 AttachedStudy::AttachedStudy(const Question& question)
     : m_question(question.Normalized())
 {
-    RequireConsistent(m_question);
+    m_question.RequireConsistent();
     if (!m_question.HasSubject())
     {
         return;
@@ -287,7 +214,7 @@ AttachedStudy::Create(RareEventHelper& study, const std::vector<Ptr<Object>>& pa
     const Question& asked = m_question;
     if (parts.empty())
     {
-        return asked.trace.empty() ? (study.*FindFlowKind(m_kind)->make)()
+        return asked.trace.empty() ? study.Add({MeasureKind::Create(m_kind)})
                                    : study.MeasureTrace(asked.trace);
     }
     if (m_kind == "loss-ratio" && !asked.bufferFor.empty())
@@ -314,7 +241,7 @@ AttachedStudy::RequireFit(const Measure& measure) const
     const auto require = [&](std::string Q::*text, bool applies, const char* what) {
         if (!applies && !(m_question.*text).empty())
         {
-            Refuse(Written(m_question, text),
+            Refuse(m_question.Written(text),
                    " does not apply to the measure ",
                    measure.name,
                    "; leave it out, or measure ",
@@ -441,7 +368,7 @@ AttachedStudy::AskOfQueues(RareEventHelper& study, const std::string& path) cons
     std::string single;
     for (const auto text : {&Q::name, &Q::offeredLoad, &Q::then})
     {
-        single = (m_question.*text).empty() ? single : Written(m_question, text);
+        single = (m_question.*text).empty() ? single : m_question.Written(text);
     }
     const bool all = path == "all";
     for (const QueuePtr& queue : all              ? QueueAdapter::All()

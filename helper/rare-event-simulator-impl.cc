@@ -254,9 +254,7 @@ RareEventSimulatorImpl::Attach(const rare::ProgramControl& program) const
         // The launcher lets these two pass, for a program that asks its own question.
         if (!m_html.empty() || !LauncherLink::ValueOf("Paths").empty())
         {
-            rare::Refuse(m_html.empty() ? "--paths" : "--html",
-                         " needs a queue, a flow or a trace source to measure; add --queue=PATH, "
-                         "--queue=all, --flow=all or --trace=PATH");
+            RefuseWithoutSubject(m_html.empty() ? "--paths" : "--html");
         }
         DoubleValue maxSeconds;
         RareEventHelper().GetAttribute("MaxSeconds", maxSeconds);
