@@ -137,11 +137,7 @@ LauncherLink::TakeOver()
     if (const std::string_view core = CoreOfProgram();
         attached && !core.empty() && core != Handover().at("core").get<std::string>())
     {
-        std::fprintf(stderr,
-                     "error: %s\n",
-                     OtherNs3(program_invocation_name, core, Handover().at("core")).c_str());
-        Tell(FAILED);
-        _exit(1);
+        Fail(OtherNs3(program_invocation_name, core, Handover().at("core")));
     }
     ProgramRestarter::ServeIfRestarted(attached && !Replays() && IsNs3Program());
     if (Replays() && !RestartedJob::Own())
@@ -166,6 +162,16 @@ void
 LauncherLink::Tell(Kind kind)
 {
     Ask({kind});
+}
+
+void
+LauncherLink::Fail(const std::string& message)
+{
+    std::cout << std::flush;
+    std::fflush(nullptr);
+    std::fprintf(stderr, "error: %s\n", message.c_str());
+    Tell(FAILED);
+    _exit(1);
 }
 
 std::string

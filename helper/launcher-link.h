@@ -50,6 +50,9 @@ struct LauncherLink
     /// @param kind is told to the launcher, if there is one
     static void Tell(Kind kind);
 
+    /// Print an error, tell the launcher of it, and end the process. @param message the error
+    [[noreturn]] static void Fail(const std::string& message);
+
     /**
      * Tell the launcher that the study begins, and take over its standard output and its RngRun.
      * From now on the program dies with the launcher.

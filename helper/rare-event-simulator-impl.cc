@@ -184,11 +184,7 @@ RareEventSimulatorImpl::Run()
     }
     catch (const RareEventError& error)
     {
-        std::cout << std::flush;
-        std::fflush(nullptr);
-        std::cerr << "error: " << error.what() << std::endl;
-        LauncherLink::Tell(LauncherLink::FAILED);
-        _exit(1);
+        LauncherLink::Fail(error.what());
     }
     // What follows Run() in the program would sum up a simulation that never ran.
     rare::DisconnectRanks();

@@ -17,17 +17,6 @@ namespace
 
 pid_t g_awaited = 0; //!< The process that must come to a replay; not the ones that it forks
 
-/// End the process with an error.
-[[noreturn]] void
-Fail(const std::string& message)
-{
-    std::cout << std::flush;
-    std::fflush(nullptr);
-    std::fprintf(stderr, "error: %s\n", message.c_str());
-    LauncherLink::Tell(LauncherLink::FAILED);
-    _exit(1);
-}
-
 /// Have a program fail if it exits before the event of its path.
 void
 AwaitReplay()
@@ -45,7 +34,7 @@ AwaitReplay()
         }
         catch (const RareEventError& error)
         {
-            Fail(error.what());
+            LauncherLink::Fail(error.what());
         }
         LauncherLink::Tell(LauncherLink::DONE);
     };
@@ -107,7 +96,7 @@ PrepareLaunchedReplay(bool isProgram)
     }
     catch (const RareEventError& error)
     {
-        Fail(error.what());
+        LauncherLink::Fail(error.what());
     }
     if (isProgram)
     {
