@@ -9,7 +9,6 @@
 #include "ns3/queue-disc.h"
 #include "ns3/simple-net-device.h"
 
-#include <array>
 #include <dlfcn.h>
 #include <link.h>
 #include <map>
@@ -18,82 +17,18 @@
 namespace ns3::rare
 {
 
-struct ArpEntries;  //!< Names the entries of an ARP cache
-struct ArpLastSeen; //!< Names the time at which an entry was last confirmed
-template struct NameMember<ArpEntries, &ArpCache::m_arpCache>;
-template struct NameMember<ArpLastSeen, &ArpCache::Entry::m_lastSeen>;
-
-void ClearTimes();
-RngStream* RandomVariableStream::*GeneratorMember();
-std::array<EventId OnOffApplication::*, 2> TimerMembers();
-std::array<Ptr<RandomVariableStream> OnOffApplication::*, 2> PeriodMembers();
-
-/// Defines those four functions, for this file alone.
-template <auto Clear, auto Generator, auto Switch, auto Send, auto OnTime, auto OffTime>
-struct PrivateMembers
-{
-    friend void ClearTimes()
-    {
-        Clear();
-    }
-
-    friend RngStream* RandomVariableStream::*GeneratorMember()
-    {
-        return Generator;
-    }
-
-    friend std::array<EventId OnOffApplication::*, 2> TimerMembers()
-    {
-        return {Switch, Send};
-    }
-
-    friend std::array<Ptr<RandomVariableStream> OnOffApplication::*, 2> PeriodMembers()
-    {
-        return {OnTime, OffTime};
-    }
-};
-
-template struct PrivateMembers<&Time::ClearMarkedTimes,
-                               &RandomVariableStream::m_rng,
-                               &OnOffApplication::m_startStopEvent,
-                               &OnOffApplication::m_sendEvent,
-                               &OnOffApplication::m_onTime,
-                               &OnOffApplication::m_offTime>;
-
-EventId SimpleNetDevice::*FinishMember();
-Ptr<QueueDiscItem> QueueDisc::*RequeuedMember();
-bool QueueDisc::*PeekedMember();
-QueueDiscSizePolicy QueueDisc::*PolicyMember();
-
-/// Defines those four functions, for this file alone.
-template <auto Finish, auto Requeued, auto Peeked, auto Policy>
-struct PrivateQueueMembers
-{
-    friend EventId SimpleNetDevice::*FinishMember()
-    {
-        return Finish;
-    }
-
-    friend Ptr<QueueDiscItem> QueueDisc::*RequeuedMember()
-    {
-        return Requeued;
-    }
-
-    friend bool QueueDisc::*PeekedMember()
-    {
-        return Peeked;
-    }
-
-    friend QueueDiscSizePolicy QueueDisc::*PolicyMember()
-    {
-        return Policy;
-    }
-};
-
-template struct PrivateQueueMembers<&SimpleNetDevice::FinishTransmissionEvent,
-                                    &QueueDisc::m_requeued,
-                                    &QueueDisc::m_peeked,
-                                    &QueueDisc::m_sizePolicy>;
+template struct NameMember<struct ArpEntries, &ArpCache::m_arpCache>;
+template struct NameMember<struct ArpLastSeen, &ArpCache::Entry::m_lastSeen>;
+template struct NameMember<struct TimeClearMarked, &Time::ClearMarkedTimes>;
+template struct NameMember<struct StreamRng, &RandomVariableStream::m_rng>;
+template struct NameMember<struct OnOffSwitchEvent, &OnOffApplication::m_startStopEvent>;
+template struct NameMember<struct OnOffSendEvent, &OnOffApplication::m_sendEvent>;
+template struct NameMember<struct OnOffOnTime, &OnOffApplication::m_onTime>;
+template struct NameMember<struct OnOffOffTime, &OnOffApplication::m_offTime>;
+template struct NameMember<struct SimpleFinishEvent, &SimpleNetDevice::FinishTransmissionEvent>;
+template struct NameMember<struct DiscRequeued, &QueueDisc::m_requeued>;
+template struct NameMember<struct DiscPeeked, &QueueDisc::m_peeked>;
+template struct NameMember<struct DiscSizePolicy, &QueueDisc::m_sizePolicy>;
 
 namespace
 {
@@ -114,25 +49,25 @@ struct NameTable
 const EventId&
 FinishEventOf(const SimpleNetDevice& device)
 {
-    return device.*FinishMember();
+    return MemberOf<SimpleFinishEvent>(device);
 }
 
 const QueueDiscItem*
 RequeuedBy(const QueueDisc& disc)
 {
-    return disc.*PeekedMember() ? nullptr : PeekPointer(disc.*RequeuedMember());
+    return MemberOf<DiscPeeked>(disc) ? nullptr : PeekPointer(MemberOf<DiscRequeued>(disc));
 }
 
 const QueueDiscItem*
 PeekedBy(const QueueDisc& disc)
 {
-    return disc.*PeekedMember() ? PeekPointer(disc.*RequeuedMember()) : nullptr;
+    return MemberOf<DiscPeeked>(disc) ? PeekPointer(MemberOf<DiscRequeued>(disc)) : nullptr;
 }
 
 bool
 HasJointLimit(const QueueDisc& disc)
 {
-    return disc.*PolicyMember() == QueueDiscSizePolicy::MULTIPLE_QUEUES;
+    return MemberOf<DiscSizePolicy>(disc) == QueueDiscSizePolicy::MULTIPLE_QUEUES;
 }
 
 std::optional<Time>
@@ -174,43 +109,43 @@ NamedObjects()
 void
 FixTimeResolution()
 {
-    ClearTimes();
+    PointerTo(MemberName<TimeClearMarked>())();
 }
 
 RngStream&
 GeneratorOf(RandomVariableStream& stream)
 {
-    return *(stream.*GeneratorMember());
+    return *MemberOf<StreamRng>(stream);
 }
 
 RngStream*
 RelocateGenerator(RandomVariableStream& stream)
 {
-    return std::exchange(stream.*GeneratorMember(), new RngStream(GeneratorOf(stream)));
+    return std::exchange(MemberOf<StreamRng>(stream), new RngStream(GeneratorOf(stream)));
 }
 
 EventId&
 SwitchEventOf(OnOffApplication& application)
 {
-    return application.*TimerMembers()[0];
+    return MemberOf<OnOffSwitchEvent>(application);
 }
 
 EventId&
 SendEventOf(OnOffApplication& application)
 {
-    return application.*TimerMembers()[1];
+    return MemberOf<OnOffSendEvent>(application);
 }
 
 Ptr<RandomVariableStream>
 OnTimeOf(OnOffApplication& application)
 {
-    return application.*PeriodMembers()[0];
+    return MemberOf<OnOffOnTime>(application);
 }
 
 Ptr<RandomVariableStream>
 OffTimeOf(OnOffApplication& application)
 {
-    return application.*PeriodMembers()[1];
+    return MemberOf<OnOffOffTime>(application);
 }
 
 } // namespace ns3::rare
