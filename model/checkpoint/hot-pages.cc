@@ -134,8 +134,7 @@ Prepare()
 void
 HotPages::Page::Restore(const char* content, std::size_t size) const
 {
-    const auto skipped = static_cast<std::size_t>(restoreAt - address);
-    std::memcpy(restoreAt, content + skipped, size - skipped);
+    std::memcpy(restoreAt, content + Skipped(), size - Skipped());
 }
 
 void

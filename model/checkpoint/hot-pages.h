@@ -7,6 +7,7 @@
 
 #include <array>
 #include <cstddef>
+#include <cstring>
 #include <functional>
 
 namespace ns3::rare
@@ -27,6 +28,18 @@ class HotPages
     {
         /// @param content of the whole page, which it gets back @param size of a page
         void Restore(const char* content, std::size_t size) const;
+
+        /// @param content of a whole page @param size of a page @return whether Restore() has work
+        bool Differs(const char* content, std::size_t size) const
+        {
+            return std::memcmp(restoreAt, content + Skipped(), size - Skipped()) != 0;
+        }
+
+        /// @return the bytes at its start that are not restored
+        std::size_t Skipped() const
+        {
+            return static_cast<std::size_t>(restoreAt - address);
+        }
 
         char* address;   //!< Where it is
         char* restoreAt; //!< Its first byte after the loader's table, which is left to fill up

@@ -49,8 +49,7 @@ struct Origin
         for (std::size_t i = 0; i < count; ++i)
         {
             const char* content = &contents[i * pages->size];
-            const auto skipped = static_cast<std::size_t>(kept[i].restoreAt - kept[i].address);
-            if (std::memcmp(kept[i].restoreAt, content + skipped, pages->size - skipped) != 0)
+            if (kept[i].Differs(content, pages->size))
             {
                 kept[i].Restore(content, pages->size);
             }
