@@ -148,6 +148,7 @@ set(source_files
     model/paths/path-timeline.cc
     model/paths/saved-path.cc
     model/paths/stream-script.cc
+    model/queues/counted-adapter.cc
     model/queues/device-adapters.cc
     model/queues/disc-adapter.cc
     model/queues/disc-contents.cc
@@ -475,6 +476,7 @@ set(private_header_files
     model/paths/path-timeline.h
     model/paths/saved-path.h
     model/paths/stream-script.h
+    model/queues/counted-adapter.h
     model/queues/device-adapter.h
     model/queues/disc-adapter.h
     model/queues/disc-contents.h

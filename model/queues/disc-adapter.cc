@@ -2,6 +2,7 @@
 
 #include "disc-adapter.h"
 
+#include "counted-adapter.h"
 #include "disc-contents.h"
 #include "queue-watch.h"
 
@@ -54,20 +55,6 @@ LimitOf(const QueueDisc& disc)
                    limit.Get().GetValue() > 0
                ? std::optional(limit.Get())
                : std::nullopt;
-}
-
-/// Refuse buffer sizes unless they are in the unit of a queue's limit.
-void
-RequireUnit(const QueueAdapter& queue, QueueSizeUnit own, QueueSizeUnit given)
-{
-    if (own != given)
-    {
-        Refuse("the queue at ",
-               queue.name,
-               " is not limited in ",
-               given == QueueSizeUnit::PACKETS ? "packets" : "bytes",
-               "; give buffer sizes in the unit of its own limit");
-    }
 }
 
 /// The counter of a leaky bucket.
@@ -417,7 +404,7 @@ DiscAdapter::FixedRoom(QueueSizeUnit unit) const
     {
         return QueueAdapter::FixedRoom(unit);
     }
-    RequireUnit(*this, limit->GetUnit(), unit);
+    RequireUnit(limit->GetUnit(), unit);
     if (unit == QueueSizeUnit::BYTES)
     {
         return 0;
@@ -451,44 +438,6 @@ DiscAdapter::Shrink() const
         queue->SetMaxSize(QueueSize("1p"));
     }
     QueueAdapter::Shrink();
-}
-
-CountedAdapter::CountedAdapter(Ptr<Object> object, const char* limit)
-    : m_object(object),
-      m_limit(limit)
-{
-    TypeId::AttributeInformation attribute;
-    object->GetInstanceTypeId().LookupAttributeByName(limit, &attribute);
-    m_reader = attribute.accessor;
-}
-
-std::vector<Ptr<Object>>
-CountedAdapter::Parts() const
-{
-    return {m_object};
-}
-
-std::optional<uint32_t>
-CountedAdapter::Capacity() const
-{
-    UintegerValue limit;
-    m_reader->Get(PeekPointer(m_object), limit);
-    const auto total = static_cast<uint32_t>(std::min<uint64_t>(limit.Get() * buffers, UINT32_MAX));
-    return total > 0 ? std::optional(total) : std::nullopt;
-}
-
-uint32_t
-CountedAdapter::FixedRoom(QueueSizeUnit unit) const
-{
-    RequireUnit(*this, QueueSizeUnit::PACKETS, unit);
-    return 0;
-}
-
-bool
-CountedAdapter::Resize(QueueSize size) const
-{
-    m_object->SetAttribute(m_limit, UintegerValue(size.GetValue()));
-    return true;
 }
 
 } // namespace ns3::rare

@@ -118,4 +118,17 @@ QueueAdapter::SecondsPerCell() const
     return slots ? slots->length.GetSeconds() / slots->cells : 0;
 }
 
+void
+QueueAdapter::RequireUnit(QueueSizeUnit own, QueueSizeUnit given) const
+{
+    if (own != given)
+    {
+        Refuse("the queue at ",
+               name,
+               " is not limited in ",
+               given == QueueSizeUnit::PACKETS ? "packets" : "bytes",
+               "; give buffer sizes in the unit of its own limit");
+    }
+}
+
 } // namespace ns3::rare

@@ -139,6 +139,14 @@ class QueueAdapter
     bool keepsUids{false};      //!< Whether the next queue gets the very packets that it sends
     bool admitsForGood{false};  //!< Whether it never drops a packet that it has accepted
     bool hasLoad{true};         //!< If not, it serves many packets at once, as a network does
+
+  protected:
+    /**
+     * Refuse buffer sizes unless they are in the unit of the queue's limit.
+     * @param own the unit of the limit
+     * @param given the unit of the sizes
+     */
+    void RequireUnit(QueueSizeUnit own, QueueSizeUnit given) const;
 };
 
 /// Registers a kind of queue, as a constant at namespace scope.

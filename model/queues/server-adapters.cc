@@ -2,6 +2,7 @@
 
 // The module's own servers: bare ones, and the nodes of a slotted switch.
 
+#include "counted-adapter.h"
 #include "disc-adapter.h"
 #include "queue-watch.h"
 
