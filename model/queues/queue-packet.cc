@@ -2,6 +2,8 @@
 
 #include "queue-packet.h"
 
+#include "flow-filter.h"
+
 #include "ns3/ipv4-queue-disc-item.h"
 #include "ns3/ipv6-queue-disc-item.h"
 #include "ns3/split-mix.h"
@@ -53,7 +55,8 @@ QueuePacket::Parse() const
         parsed.protocol = ip[6];
         transport = ip + 40;
     }
-    if ((parsed.protocol == 6 || parsed.protocol == 17) && !laterFragment)
+    if ((parsed.protocol == FlowFilter::TCP || parsed.protocol == FlowFilter::UDP) &&
+        !laterFragment)
     {
         parsed.sourcePort = twoAt(transport);
         parsed.destinationPort = twoAt(transport + 2);

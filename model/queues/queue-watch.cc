@@ -2,6 +2,8 @@
 
 #include "queue-watch.h"
 
+#include "flow-filter.h"
+
 #include "ns3/rare-event-error.h"
 #include "ns3/simulator.h"
 
@@ -43,7 +45,7 @@ void
 QueueWatch::Arrive(const QueuePacket& packet, const char* reason)
 {
     // A prime stride keeps step with no pattern.
-    sawTcp = sawTcp || (offered % 61 == 0 && packet.Parse().protocol == 6);
+    sawTcp = sawTcp || (offered % 61 == 0 && packet.Parse().protocol == FlowFilter::TCP);
     ++offered;
     offeredBytes += std::max(SizeOf(packet), 1U);
     m_unsettled = m_moved = true;

@@ -21,21 +21,6 @@ namespace
 
 using PacketPtr = Ptr<const Packet>;
 
-/// @return whether the traffic control layer may be dropping the packets for a device now
-bool
-IsStoppedWithoutDisc(const TrafficControlLayer& layer, const Ptr<NetDevice>& device)
-{
-    const auto control = device->GetObject<NetDeviceQueueInterface>();
-    for (std::size_t i = 0; control && i < control->GetNTxQueues(); ++i)
-    {
-        if (control->GetTxQueue(i)->IsStopped())
-        {
-            return !layer.GetRootQueueDiscOnDevice(device);
-        }
-    }
-    return false;
-}
-
 /// @return the device of a node that has an address, or null
 template <typename Ip, typename IpAddress>
 Ptr<NetDevice>
@@ -59,6 +44,20 @@ SenderOf(const Node& node, const Packet& packet)
 }
 
 } // namespace
+
+bool
+IsStoppedWithoutDisc(const TrafficControlLayer& layer, const Ptr<NetDevice>& device)
+{
+    const auto control = device->GetObject<NetDeviceQueueInterface>();
+    for (std::size_t i = 0; control && i < control->GetNTxQueues(); ++i)
+    {
+        if (control->GetTxQueue(i)->IsStopped())
+        {
+            return !layer.GetRootQueueDiscOnDevice(device);
+        }
+    }
+    return false;
+}
 
 TrafficControlTap::TrafficControlTap(const DiscAdapter& queue, QueueWatch& watch, bool isLowest)
     : m_queue(queue),

@@ -68,6 +68,13 @@ class TrafficControlTap
     Routed m_routed;                         //!< The node's latest packet
 };
 
+/**
+ * @param layer the traffic control layer of a node
+ * @param device one of that node's devices
+ * @return whether the layer may be dropping the packets for the device now
+ */
+bool IsStoppedWithoutDisc(const TrafficControlLayer& layer, const Ptr<NetDevice>& device);
+
 } // namespace ns3::rare
 
 #endif // TRAFFIC_CONTROL_TAP_H

@@ -2,6 +2,8 @@
 
 #include "watched-link.h"
 
+#include "flow-filter.h"
+
 #include "ns3/channel.h"
 #include "ns3/csma-net-device.h"
 #include "ns3/ipv4-queue-disc-item.h"
@@ -20,8 +22,6 @@ namespace ns3::rare
 {
 namespace
 {
-
-constexpr uint8_t TCP_PROTOCOL = 6; //!< In IPv4 and IPv6 headers
 
 /// @return the first device of the simulation for which `matches` holds, or null
 template <typename Predicate>
@@ -117,10 +117,10 @@ IsTcp(const QueueDiscItem& item)
     if (typeid(item) == typeid(Ipv4QueueDiscItem))
     {
         return static_cast<const Ipv4QueueDiscItem&>(item).GetHeader().GetProtocol() ==
-               TCP_PROTOCOL;
+               FlowFilter::TCP;
     }
     const auto* ipv6 = dynamic_cast<const Ipv6QueueDiscItem*>(&item);
-    return ipv6 && ipv6->GetHeader().GetNextHeader() == TCP_PROTOCOL;
+    return ipv6 && ipv6->GetHeader().GetNextHeader() == FlowFilter::TCP;
 }
 
 bool
@@ -131,8 +131,8 @@ IsTcp(const Packet& packet, uint32_t headerBytes)
     std::array<uint8_t, 32> bytes{};
     packet.CopyData(bytes.data(), start + 10);
     const int version = bytes[start] >> 4;
-    return (version == 4 && bytes[start + 9] == TCP_PROTOCOL) ||
-           (version == 6 && bytes[start + 6] == TCP_PROTOCOL);
+    return (version == 4 && bytes[start + 9] == FlowFilter::TCP) ||
+           (version == 6 && bytes[start + 6] == FlowFilter::TCP);
 }
 
 } // namespace ns3::rare

@@ -270,13 +270,9 @@ class CategoryAdapter : public WifiAdapter
         for (uint32_t i = 0; i < m_wifi->GetNode()->GetNDevices(); ++i)
         {
             const Ptr<NetDevice> other = m_wifi->GetNode()->GetDevice(i);
-            const auto stops = other->GetObject<NetDeviceQueueInterface>();
-            for (std::size_t j = 0; stops && other != m_wifi && j < stops->GetNTxQueues(); ++j)
+            if (other != m_wifi && IsStoppedWithoutDisc(*m_layer, other))
             {
-                if (stops->GetTxQueue(j)->IsStopped() && !RootOf(other))
-                {
-                    return true;
-                }
+                return true;
             }
         }
         return false;
