@@ -103,7 +103,7 @@ set(source_files
     model/measures/completion-measure.cc
     model/measures/cycle-measure.cc
     model/measures/delay-measure.cc
-    model/measures/disc-lead.cc
+    model/measures/disc-outlook.cc
     model/measures/end-to-end-probe.cc
     model/measures/event-measure.cc
     model/measures/flow-delay-measure.cc
@@ -436,7 +436,7 @@ set(private_header_files
     model/importance/wait-search.h
     model/importance/wait-tuner.h
     model/measures/burst-measure.h
-    model/measures/disc-lead.h
+    model/measures/disc-outlook.h
     model/measures/end-to-end-probe.h
     model/measures/event-measure.h
     model/measures/fluid-measure.h

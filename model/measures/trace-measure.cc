@@ -2,7 +2,7 @@
 
 #include "trace-measure.h"
 
-#include "disc-lead.h"
+#include "disc-outlook.h"
 #include "trace-path.h"
 #include "trace-signature.h"
 
@@ -84,21 +84,22 @@ class TraceProbe : public MeasureProbe
     double Progress() const override
     {
         return Highest([this](const Tap& tap) {
-            if (!tap.lead)
+            if (!tap.outlook)
             {
                 return tap.latest;
             }
-            const double room = tap.lead->Room();
-            return std::optional(m_isTime ? tap.lead->Age(m_now) - room * tap.lead->secondsPerByte
-                                          : tap.latest.value_or(0) - room / DiscLead::PLACE_BYTES);
+            const double room = tap.outlook->Room();
+            return std::optional(m_isTime
+                                     ? tap.outlook->Age(m_now) - room * tap.outlook->secondsPerByte
+                                     : tap.latest.value_or(0) - room / DiscOutlook::PLACE_BYTES);
         });
     }
 
     MainTerm MainTermAt(double secondsPerByte) const override
     {
-        if (m_isTime && !m_queues.empty() && m_taps.size() == 1 && m_taps[0]->lead)
+        if (m_isTime && !m_queues.empty() && m_taps.size() == 1 && m_taps[0]->outlook)
         {
-            return m_taps[0]->lead->Longest(m_now, secondsPerByte);
+            return m_taps[0]->outlook->Longest(m_now, secondsPerByte);
         }
         if (!m_isTime)
         {
@@ -107,13 +108,13 @@ class TraceProbe : public MeasureProbe
         // The study learns the worth of a byte for one queue only; several have those of their
         // links.
         const double highest = Highest([this](const Tap& tap) {
-            if (!tap.lead)
+            if (!tap.outlook)
             {
                 return tap.latest;
             }
-            const MainTerm term = tap.lead->Longest(m_now, tap.lead->secondsPerByte);
+            const MainTerm term = tap.outlook->Longest(m_now, tap.outlook->secondsPerByte);
             return std::optional(term.value +
-                                 (term.ahead - tap.lead->Depth()) * tap.lead->secondsPerByte);
+                                 (term.ahead - tap.outlook->Depth()) * tap.outlook->secondsPerByte);
         });
         return {static_cast<float>(highest), 0};
     }
@@ -155,7 +156,7 @@ class TraceProbe : public MeasureProbe
     {
         Ptr<Object> owner;            //!< Has the source
         std::optional<double> latest; //!< Its value, if it has fired
-        Ptr<DiscLead> lead;           //!< If its value follows a queue disc's backlog
+        Ptr<DiscOutlook> outlook;     //!< If its value follows a queue disc's backlog
     };
 
     bool Update(int64_t now, double /* seconds */) override
@@ -169,22 +170,22 @@ class TraceProbe : public MeasureProbe
     }
 
     /// @return the greatest that a function gives for any source whose queue disc is not idle
-    template <typename Height>
-    double Highest(const Height& heightOf) const
+    template <typename ProgressOf>
+    double Highest(const ProgressOf& progressOf) const
     {
         // An idle disc with a short device queue must not hide a long one that is filling.
         double busy = -INFINITY;
         double idle = INFINITY;
         for (const std::shared_ptr<Tap>& tap : m_taps)
         {
-            const std::optional<double> height = heightOf(*tap);
-            if (height && (!tap->lead || tap->lead->IsBusy()))
+            const std::optional<double> progress = progressOf(*tap);
+            if (progress && (!tap->outlook || tap->outlook->IsBusy()))
             {
-                busy = std::max(busy, *height);
+                busy = std::max(busy, *progress);
             }
-            else if (height)
+            else if (progress)
             {
-                idle = std::min(idle, *height);
+                idle = std::min(idle, *progress);
             }
         }
         const double beforeAny =
@@ -216,10 +217,11 @@ class TraceProbe : public MeasureProbe
         }
         auto tap = std::make_shared<Tap>();
         tap->owner = owner;
-        if (const auto disc = DynamicCast<QueueDisc>(owner); disc && DiscLead::Leads(source.name))
+        if (const auto disc = DynamicCast<QueueDisc>(owner);
+            disc && DiscOutlook::Covers(source.name))
         {
             queues = queues.empty() ? QueueAdapter::All() : queues;
-            tap->lead = Create<DiscLead>(disc, *QueueAdapter::Of(disc, queues));
+            tap->outlook = Create<DiscOutlook>(disc, *QueueAdapter::Of(disc, queues));
         }
         // The callback stays connected, and falls silent when the path no longer matches its
         // source.
@@ -318,7 +320,7 @@ MakeTraceMeasure(const std::string& path)
     measure->unit = kind == TraceSignature::TIME ? Measure::SECONDS : Measure::NONE;
     measure->isWatched = matches.sources.empty() || path.find('*') != std::string::npos;
     // Several queues of a measure are taken for a path, which pooled ones are not.
-    if (matches.sources.size() == 1 && DiscLead::Leads(steps.SourceName()))
+    if (matches.sources.size() == 1 && DiscOutlook::Covers(steps.SourceName()))
     {
         if (const auto disc = DynamicCast<QueueDisc>(matches.sources[0].first);
             disc && QueueAdapter::Of(disc)->holdsPackets)

@@ -1,6 +1,6 @@
 // SPDX-License-Identifier: GPL-2.0-only
 
-#include "disc-lead.h"
+#include "disc-outlook.h"
 
 #include "study-measure.h"
 
@@ -13,12 +13,12 @@ namespace ns3::rare
 {
 
 bool
-DiscLead::Leads(const std::string& source)
+DiscOutlook::Covers(const std::string& source)
 {
     return source == "SojournTime" || source == "PacketsInQueue" || source == "BytesInQueue";
 }
 
-DiscLead::DiscLead(Ptr<QueueDisc> disc, const QueueAdapter& queue)
+DiscOutlook::DiscOutlook(Ptr<QueueDisc> disc, const QueueAdapter& queue)
     : m_disc(disc)
 {
     for (const Ptr<Object>& part : queue.Parts())
@@ -33,24 +33,24 @@ DiscLead::DiscLead(Ptr<QueueDisc> disc, const QueueAdapter& queue)
     {
         secondsPerByte = 8 / static_cast<double>(rate.Get().GetBitRate());
     }
-    m_disc->TraceConnectWithoutContext("Enqueue", MakeCallback(&DiscLead::OnEnqueue, this));
-    m_disc->TraceConnectWithoutContext("Dequeue", MakeCallback(&DiscLead::OnDequeue, this));
+    m_disc->TraceConnectWithoutContext("Enqueue", MakeCallback(&DiscOutlook::OnEnqueue, this));
+    m_disc->TraceConnectWithoutContext("Dequeue", MakeCallback(&DiscOutlook::OnDequeue, this));
 }
 
-DiscLead::~DiscLead()
+DiscOutlook::~DiscOutlook()
 {
-    m_disc->TraceDisconnectWithoutContext("Enqueue", MakeCallback(&DiscLead::OnEnqueue, this));
-    m_disc->TraceDisconnectWithoutContext("Dequeue", MakeCallback(&DiscLead::OnDequeue, this));
+    m_disc->TraceDisconnectWithoutContext("Enqueue", MakeCallback(&DiscOutlook::OnEnqueue, this));
+    m_disc->TraceDisconnectWithoutContext("Dequeue", MakeCallback(&DiscOutlook::OnDequeue, this));
 }
 
 void
-DiscLead::OnEnqueue(Ptr<const QueueDiscItem> item)
+DiscOutlook::OnEnqueue(Ptr<const QueueDiscItem> item)
 {
     m_waiting.push_back({PeekPointer(item), Simulator::Now().GetTimeStep(), item->GetSize()});
 }
 
 void
-DiscLead::OnDequeue(Ptr<const QueueDiscItem> item)
+DiscOutlook::OnDequeue(Ptr<const QueueDiscItem> item)
 {
     const auto entry = std::find_if(m_waiting.begin(), m_waiting.end(), [&](const Waiting& one) {
         return one.item == PeekPointer(item);
@@ -62,7 +62,7 @@ DiscLead::OnDequeue(Ptr<const QueueDiscItem> item)
 }
 
 bool
-DiscLead::IsBusy() const
+DiscOutlook::IsBusy() const
 {
     return !m_waiting.empty() || std::any_of(m_below.begin(), m_below.end(), [](const auto& queue) {
         return !queue->IsEmpty();
@@ -70,7 +70,7 @@ DiscLead::IsBusy() const
 }
 
 double
-DiscLead::LeastRoom(bool whenEmpty) const
+DiscOutlook::LeastRoom(bool whenEmpty) const
 {
     double least = m_below.empty() ? 0 : INFINITY;
     for (const auto& queue : m_below)
@@ -85,25 +85,25 @@ DiscLead::LeastRoom(bool whenEmpty) const
 }
 
 double
-DiscLead::Depth() const
+DiscOutlook::Depth() const
 {
     return LeastRoom(true);
 }
 
 double
-DiscLead::Room() const
+DiscOutlook::Room() const
 {
     return m_waiting.empty() ? LeastRoom(false) : 0;
 }
 
 double
-DiscLead::Age(int64_t now) const
+DiscOutlook::Age(int64_t now) const
 {
     return m_waiting.empty() ? 0 : SecondsOf(now - m_waiting.front().entered);
 }
 
 MainTerm
-DiscLead::Longest(int64_t now, double worth) const
+DiscOutlook::Longest(int64_t now, double worth) const
 {
     double ahead = Depth() - Room();
     MainTerm term{0, static_cast<float>(ahead)};

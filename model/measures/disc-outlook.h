@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: GPL-2.0-only
 
-#ifndef DISC_LEAD_H
-#define DISC_LEAD_H
+#ifndef DISC_OUTLOOK_H
+#define DISC_OUTLOOK_H
 
 #include "measure-probe.h"
 
@@ -17,21 +17,21 @@ namespace ns3::rare
  * there counts as a negative backlog. A sojourn time is known only at its end, so the packets that
  * are still waiting count too.
  */
-class DiscLead : public SimpleRefCount<DiscLead>
+class DiscOutlook : public SimpleRefCount<DiscOutlook>
 {
   public:
     /// @param source the name of one of a queue disc @return whether it is one of the three
-    static bool Leads(const std::string& source);
+    static bool Covers(const std::string& source);
 
     /**
      * @param disc is watched until this is destroyed
      * @param queue the bottleneck that it is part of
      */
-    DiscLead(Ptr<QueueDisc> disc, const QueueAdapter& queue);
+    DiscOutlook(Ptr<QueueDisc> disc, const QueueAdapter& queue);
 
-    DiscLead(const DiscLead&) = delete;
-    DiscLead& operator=(const DiscLead&) = delete;
-    ~DiscLead();
+    DiscOutlook(const DiscOutlook&) = delete;
+    DiscOutlook& operator=(const DiscOutlook&) = delete;
+    ~DiscOutlook();
 
     /// @return whether the disc or the device queue holds a packet
     bool IsBusy() const;
@@ -42,8 +42,8 @@ class DiscLead : public SimpleRefCount<DiscLead>
     /// @return the bytes that must come before the disc holds a packet, roughly; 0 if it holds one
     double Room() const;
 
-    /// @param now in ticks @return the seconds that the oldest packet has waited; 0 if there is
-    /// none
+    /// @param now in ticks
+    /// @return the seconds that the oldest packet has waited; 0 if there is none
     double Age(int64_t now) const;
 
     /**
@@ -67,8 +67,8 @@ class DiscLead : public SimpleRefCount<DiscLead>
         uint32_t bytes;            //!< Its size
     };
 
-    /// @param whenEmpty whether to disregard what they hold @return the least room in the device's
-    /// queues
+    /// @param whenEmpty whether to disregard what the device's queues hold
+    /// @return the least room in those queues
     double LeastRoom(bool whenEmpty) const;
 
     /// Trace sink of Enqueue. @param item the packet
@@ -84,4 +84,4 @@ class DiscLead : public SimpleRefCount<DiscLead>
 
 } // namespace ns3::rare
 
-#endif // DISC_LEAD_H
+#endif // DISC_OUTLOOK_H
