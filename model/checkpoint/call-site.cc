@@ -13,7 +13,8 @@ namespace ns3::rare
 namespace
 {
 
-/// So many reach past ns-3's construction of an object, but not from an event into the study.
+/// The frames that are hashed: enough to reach past ns-3's construction of an object, but too few
+/// to reach from an event into the study.
 constexpr int MOST_FRAMES = 15;
 
 /// A walk up the stack.

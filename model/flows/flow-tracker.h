@@ -193,8 +193,9 @@ class FlowTracker : private QueueListener
     /// Give up the packets of a flow that have vanished. @param flow any @param atEnd of the run
     void Sweep(TrackedFlow& flow, bool atEnd);
 
-    /// @param name of a packet @param fits whether a flight is at that place @return the oldest
-    /// such
+    /// @param name of a packet
+    /// @param fits whether a flight is at the packet's place
+    /// @return the oldest flight of that name that fits
     template <typename Fits>
     Entry Find(const PacketName& name, const Fits& fits);
 
@@ -207,12 +208,13 @@ class FlowTracker : private QueueListener
     template <typename Fits>
     Entry Find(Frame& frame, const Fits& fits, bool dropped);
 
-    /// @param name of a packet that IP has @return its flight; one in no queue, if there is a
-    /// choice
+    /// @param name of a packet that IP has
+    /// @return its flight; one in no queue, if there is a choice
     Entry FindLoose(const PacketName& name);
 
-    /// @param frame a packet @param device was to receive it, or null @return the flight on its
-    /// link
+    /// @param frame a packet
+    /// @param device was to receive it, or null
+    /// @return the flight on that device's link
     Entry FindInTransit(Frame frame, const NetDevice* device);
 
     /// @param packet one in a queue @param queue its index @param dropped as for Find() @return it

@@ -117,9 +117,9 @@ class CompletionMeasure : public MeasureOf<CompletionMeasure, FlowMeasure>
     std::string Definition() const override
     {
         return "A transfer is all that one socket sends to one destination. It lasts from the "
-               "first "
-               "packet, which for TCP is the connection's SYN, until the receiving application has "
-               "the last byte. Without TCP, one that loses a packet is never complete.";
+               "first packet, which for TCP is the connection's SYN, until the receiving "
+               "application has the last byte. Without TCP, one that loses a packet is never "
+               "complete.";
     }
 
     std::pair<std::string, std::string> QuantileNames() const override

@@ -96,8 +96,6 @@ class FlowMeasure : public Measure
   public:
     MeasureTraits Traits() const override;
     bool Refine(Refinement refinement, const std::string& text) override;
-
-  protected:
 };
 
 /// The base of the measures of flows whose packets may miss, and may be asked to do so in a row.

@@ -105,8 +105,8 @@ class TraceProbe : public MeasureProbe
         {
             return MeasureProbe::MainTermAt(secondsPerByte);
         }
-        // The study learns the worth of a byte for one queue only; several have those of their
-        // links.
+        // The study learns the seconds per byte of one queue only. With several discs, each takes
+        // them from the rate of its link.
         const double highest = Highest([this](const Tap& tap) {
             if (!tap.outlook)
             {

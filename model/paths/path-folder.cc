@@ -56,8 +56,8 @@ Holds(const std::string& file, const std::string& content)
     return own.str() == content;
 }
 
-/// Make an empty file, so that a study beside this one takes another stem. @return whether it was
-/// new
+/// Make an empty file, so that a study that runs at the same time takes another stem.
+/// @return true if the file is new, false if it was there already
 bool
 Claim(const std::string& file)
 {

@@ -77,8 +77,9 @@ PlaceText(const PathCourse::Mark& mark)
 class ReplayRun : public PathRun
 {
   public:
-    /// @param path must outlive the simulation @param measure looks for its event @param breaks see
-    /// Replay()
+    /// @param path must outlive the simulation
+    /// @param measure looks for the path's event
+    /// @param breaks see Replay()
     ReplayRun(const SavedPath& path, std::shared_ptr<Measure> measure, bool breaks)
         : PathRun(*measure, path.target, path.course),
           m_path(path),
@@ -190,8 +191,9 @@ class ReplayRun : public PathRun
         }
     }
 
-    /// Refuse to run an event that shows the run to be off the path. @param isMissed whether a
-    /// setting is overdue
+    /// Refuse to run an event that shows the run to be off the path.
+    /// @param event the next one
+    /// @param isMissed whether a setting is overdue
     void Check(const PathCourse::Mark& event, bool isMissed)
     {
         if (!m_retimings.empty())

@@ -9,8 +9,9 @@ namespace ns3::rare
 namespace
 {
 
-/// Of the study's events, which the runs may take. Theirs cost half as much again, as all queues
-/// are watched, and the journals add up to 4% to the trials; the sum must stay under a tenth.
+/// The share of the study's events that the checking runs may take. Each of their events costs half
+/// as much again, as all queues are watched, and the journals add up to 4% to the trials. All that
+/// must stay under a tenth of the study's time.
 constexpr double SHARE = 0.03;
 
 constexpr double CHECK_EVENTS = 450000; //!< The start and the checks of any study cost as many more

@@ -233,7 +233,7 @@ PathTimeline::Tell(const BuildUp& buildUp,
     State before = m_old;
     std::size_t place = m_dropped;
     Advance(before, place, from.records);
-    // So too the build-up begins with a packet.
+    // A rate leaves out the packet with which its time begins, and so does the build-up.
     if (place < to.records && m_records[place - m_dropped].kind == Record::ARRIVAL)
     {
         Advance(before, place, place + 1);

@@ -132,8 +132,10 @@ class PathTimeline : private QueueListener
     /// @param state gets the records @param[in,out] from this place @param to that one
     void Advance(State& state, std::size_t& from, std::size_t to) const;
 
-    /// @param story gets its series @param queues and @param flows the numbers of its own @param
-    /// event as for Tell()
+    /// @param story gets its series
+    /// @param queues the numbers of the story's queues
+    /// @param flows the numbers of its flows
+    /// @param event as for Tell()
     void AddSeries(PathStory& story,
                    const std::vector<uint32_t>& queues,
                    const std::vector<uint32_t>& flows,

@@ -23,8 +23,8 @@ RankLink* g_link = nullptr; //!< Once MPI has begun
 /// Ends each refusal.
 constexpr const char* OR_ELSE = ", or set the attribute Mpi to false for a separate study in each";
 
-/// @param ranks how many were started @return the link from the MPI library; null if MPI cannot
-/// begin
+/// @param ranks how many were started
+/// @return the link from the MPI library; null if MPI cannot begin
 RankLink*
 LoadLink(long ranks)
 {

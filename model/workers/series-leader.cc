@@ -69,8 +69,7 @@ class Leader
     }
 
   private:
-    /// A job that was killed from outside is run again, unless it keeps being so, as for its
-    /// memory.
+    /// How often a job is started, if it is killed from outside each time, as for lack of memory.
     static constexpr int MOST_TRIES = 3;
 
     /// A job that was not taken yet.
