@@ -276,16 +276,24 @@ QueueListing::Table() const
                "measured.\n" +
                flows.Table();
     }
+    // The path of a queue disc's class is very long. It gets a line of its own, and so does not
+    // push the numbers of all rows to the right.
+    constexpr std::size_t LONGEST_CLASS_PATH = 48;
     std::size_t width = 4;
     for (const QueuePtr& queue : queues)
     {
-        width = std::max(width, queue->isClass ? 0 : queue->path.size());
+        if (!queue->isClass || queue->path.size() <= LONGEST_CLASS_PATH)
+        {
+            width = std::max(width, queue->path.size());
+        }
     }
     std::ostringstream table;
     const auto row = [&](const std::string& path,
                          const std::array<std::string, 4>& numbers,
                          const std::string& room) {
-        table << std::left << std::setw(static_cast<int>(width)) << path << std::right;
+        table << path
+              << (path.size() > width ? '\n' + std::string(width, ' ')
+                                      : std::string(width - path.size(), ' '));
         for (const std::string& number : numbers)
         {
             table << std::setw(10) << number;

@@ -6,6 +6,7 @@
 
 #include "ns3/applications-module.h"
 #include "ns3/csma-module.h"
+#include "ns3/disc-adapter.h"
 #include "ns3/event-stepper.h"
 #include "ns3/internet-module.h"
 #include "ns3/log-estimate.h"
@@ -17,6 +18,7 @@
 
 #include <deque>
 #include <set>
+#include <sstream>
 
 using namespace ns3;
 using namespace ns3::rare;
@@ -1005,6 +1007,34 @@ IsFullWhenTheNextPacketIsDropped(Check& check)
     }
 }
 
+void
+AlignsTheListOfQueues(Check& check)
+{
+    QueueListing listing;
+    for (const char* path : {"/NodeList/1/DeviceList/0",
+                             "/NodeList/1/DeviceList/0/Mac/BE_Txop",
+                             "/NodeList/1/$ns3::TrafficControlLayer/RootQueueDiscList/0/"
+                             "QueueDiscClassList/0/QueueDisc"})
+    {
+        const auto queue = std::make_shared<DiscAdapter>();
+        queue->path = path;
+        queue->isClass = !listing.queues.empty();
+        listing.queues.push_back(queue);
+        listing.traffic.push_back({7, 0, 1, NAN});
+    }
+    std::vector<std::size_t> columns;
+    std::istringstream table(listing.Table());
+    for (std::string line; std::getline(table, line);)
+    {
+        const std::size_t column = std::min(line.find("capacity"), line.find("0 packets"));
+        if (column != std::string::npos)
+        {
+            columns.push_back(column);
+        }
+    }
+    check.That(columns == std::vector<std::size_t>(4, 78), listing.Table());
+}
+
 const Suite g_suite("rare-event-adapters",
                     {{"Byte queue limits", CountsOnlyThePlacesThatBqlFills},
                      {"A disc with no flow control below it", CountsNoDiscWithoutFlowControl},
@@ -1030,6 +1060,7 @@ const Suite g_suite("rare-event-adapters",
                      {"A queue loses packets unseen", DoubtsAQueueThatLosesPacketsUnseen},
                      {"The balance over time", KeepsTheBalanceOverTime},
                      {"The balance from the middle of a run", BalancesAllKindsFromTheMiddleOfARun},
-                     {"Fullness", IsFullWhenTheNextPacketIsDropped}});
+                     {"Fullness", IsFullWhenTheNextPacketIsDropped},
+                     {"The list of queues", AlignsTheListOfQueues}});
 
 } // namespace
