@@ -256,7 +256,7 @@ QueueListing::Make(const ProgramControl& program, double maxSeconds)
         if (failure.empty() || network == Workforce::INHERITED)
         {
             failure = end == JobSeries::CUT_OFF ? "the simulation " + series.cause
-                                                : "a plain run of the program ended with " +
+                                                : "an ordinary run of the program ended with " +
                                                       series.cause + "; mend that first";
         }
         if (end != JobSeries::CUT_OFF && network == Workforce::INHERITED)
@@ -300,8 +300,8 @@ QueueListing::Table() const
         }
         table << "  " << room << '\n';
     };
-    table << "The queues in " << (whole ? "one plain run of " : "the first ") << Amount(seconds)
-          << " s" << (whole ? "" : " of a plain run")
+    table << "The queues in " << (whole ? "one ordinary run of " : "the first ") << Amount(seconds)
+          << " s" << (whole ? "" : " of an ordinary run")
           << ". Measure one with --queue=PATH, or all with --queue=all.\n\n";
     row("path", {"load", "packets", "dropped", "peak"}, "capacity");
     for (std::size_t i = 0; i < queues.size(); ++i)

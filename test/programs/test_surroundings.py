@@ -199,7 +199,7 @@ class Company(Surrounded):
         arguments = f"{self.SHORT} --source=thread"
         self.assert_loses(self.attach(arguments), self.EXACT, "ordinary-runs")
         self.assert_loses(self.helper(arguments), self.EXACT, "ordinary-runs")
-        self.assertRegex(self.shell(f"{BIN}/rare-event-attach -- {SCRIPT} {arguments}").stdout, "one plain run of 0.5 s")
+        self.assertRegex(self.shell(f"{BIN}/rare-event-attach -- {SCRIPT} {arguments}").stdout, "one ordinary run of 0.5 s")
         self.assertEqual(list(self.folder.iterdir()), [])
 
     def test_an_idle_thread_and_a_progress_display_change_nothing(self):
@@ -258,7 +258,7 @@ class Output(Surrounded):
         before = self.hashes()
         arguments = "--outputs=1 --seconds=0.1 --load=0.9 --places=4"
         saves = "--ns3::ConfigStore::Mode=Save --ns3::ConfigStore::Filename=saved.txt"
-        self.assertIn("one plain run", self.shell(f"{BIN}/rare-event-attach -- {SCRIPT} {arguments} {saves}").stdout)
+        self.assertIn("one ordinary run", self.shell(f"{BIN}/rare-event-attach -- {SCRIPT} {arguments} {saves}").stdout)
         for report in [
             self.attach(f"{arguments} {saves}", "--precision=1 --method=split"),
             self.attach(f"{arguments} {saves} --jitter=1", "--precision=1"),
