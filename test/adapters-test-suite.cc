@@ -458,6 +458,31 @@ FollowsADiscThatComesAndGoes(Check& check)
 }
 
 void
+CountsTheMarksOfADiscThatReplacesAnother(Check& check)
+{
+    const NodeContainer nodes = Hosts(2);
+    const auto link = Wire(nodes.Get(0), nodes.Get(1), "1p");
+    const Ptr<NetDevice> device = link.Get(0);
+    Flow flow(link);
+    flow.source->SetIpTos(Ipv4Header::ECN_ECT0);
+    flow.Start(2, Seconds(1));
+    AddDisc(device, "Fifo", "9p");
+    using ItemPtr = Ptr<const QueueDiscItem>;
+    std::set<ItemPtr> marked;
+    Simulator::Schedule(Seconds(0.2), [&] {
+        TrafficControlHelper().Uninstall(device);
+        OnTrace<ItemPtr, const char*>(*AddDisc(device, "FqCoDel", "1000p"),
+                                      "Mark",
+                                      [&](ItemPtr item, const char*) { marked.insert(item); });
+    });
+    Tally marks("mark-ratio", {device});
+    Tally::Run({&marks}, Seconds(1));
+    const auto counted =
+        static_cast<std::size_t>(std::count(marks.values.begin(), marks.values.end(), 1.0));
+    check.That(counted > 0 && counted == marked.size(), Text(counted, " of ", marked.size()));
+}
+
+void
 StudiesADiscThatComesLate(Check& check)
 {
     const NodeContainer nodes = Hosts(2);
@@ -1042,6 +1067,7 @@ const Suite g_suite("rare-event-adapters",
                      {"Two stopped devices, IPv4", TellsTheDropsOfTwoDevicesApart<false>},
                      {"Two stopped devices, IPv6", TellsTheDropsOfTwoDevicesApart<true>},
                      {"A disc is added, replaced and removed", FollowsADiscThatComesAndGoes},
+                     {"The marks of a second disc", CountsTheMarksOfADiscThatReplacesAnother},
                      {"A study of a late disc", StudiesADiscThatComesLate},
                      {"Packets pass the disc", CountsPacketsThatPassTheDisc},
                      {"Neighbour discovery passes the disc", AllowsNeighbourDiscoveryPastTheDisc},

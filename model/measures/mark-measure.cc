@@ -102,7 +102,8 @@ class MarkProbe : public MeasureProbe
     {
         for (const Ptr<Object>& part : m_queues[0].queue->Parts())
         {
-            if (const auto disc = DynamicCast<QueueDisc>(part))
+            if (const auto disc = DynamicCast<QueueDisc>(part);
+                disc && std::count(m_discs.begin(), m_discs.end(), disc) == 0)
             {
                 m_discs.push_back(disc);
                 OnTrace<ItemPtr, const char*>(*disc, "Mark", [this](ItemPtr item, const char* why) {
@@ -134,8 +135,8 @@ class MarkProbe : public MeasureProbe
 
     bool Update(int64_t /* now */, double /* seconds */) override
     {
-        // A queue disc may be installed while the simulation runs.
-        if (m_discs.empty())
+        // A queue disc may be installed or replaced while the simulation runs.
+        if (m_discs.empty() || m_queues[0].reshaped)
         {
             Connect();
         }
