@@ -2,6 +2,7 @@
 
 #include "tiltable-random-variable.h"
 
+#include "draw-band.h"
 #include "draw-journal.h"
 #include "random-streams.h"
 
@@ -53,19 +54,23 @@ TiltableRandomVariable::GetLaw() const
 double
 TiltableRandomVariable::GetValue()
 {
-    const double uniform = Peek()->RandU01();
-    const rare::TiltableLaw& law = m_tilted && m_ratio->inForce ? *m_tilted : m_law;
-    m_latest = law.Sample(IsAntithetic() ? 1 - uniform : uniform);
+    const double output = Peek()->RandU01();
+    const double uniform = IsAntithetic() ? 1 - output : output;
+    m_latest = (m_tilted && m_ratio->inForce ? *m_tilted : m_law).Sample(uniform);
     ++m_draws;
-    if (&law != &m_law)
-    {
-        rare::DrawJournal::NoteTilted(*this, [&] {
-            return m_law.UniformLike(law, IsAntithetic() ? 1 - uniform : uniform);
-        });
-    }
     if (m_tilted)
     {
         m_ratio->logRatio += m_theta * m_latest - m_logMgf;
+    }
+    if (m_tilted && m_ratio->inForce)
+    {
+        // Ordinary runs have only the values of the generator's outputs, which cut off every tail.
+        // So the tilted variate picks an output, and the program gets the plain value of that.
+        constexpr auto OUTPUTS = static_cast<double>(rare::Outputs::MODULUS);
+        const double rank = std::ceil(m_law.UniformLike(*m_tilted, uniform) * OUTPUTS);
+        const double plain = std::clamp(rank, 1.0, OUTPUTS) / (OUTPUTS + 1);
+        m_latest = m_law.Sample(plain);
+        rare::DrawJournal::NoteTilted(*this, [plain] { return plain; });
     }
     if (const std::function<void()>& listener = rare::AfterTiltableDraw())
     {

@@ -35,17 +35,19 @@ main(int argc, char* argv[])
     std::string habit;
     std::string label = "server";
     uint32_t places = 30;
+    double level = 30;
     CommandLine line;
     line.AddValue("habit", "builds, draws, sizes, event, laws, studies, sum or outlier", habit);
     line.AddValue("label", "The name of what is measured", label);
     line.AddValue("places", "Of the queue", places);
+    line.AddValue("level", "That the sum or the outlier must exceed", level);
     line.Parse(argc, argv);
 
     std::vector<Time> drops;
     const auto build = [&](RareEventHelper& study) {
         if (habit == "sum" || habit == "outlier")
         {
-            MeasureSum(study, habit == "sum" ? 8 : 1, 30);
+            MeasureSum(study, habit == "sum" ? 8 : 1, level);
             return;
         }
         const StringValue law("0.5*gamma(2,0.001)+0.3*uniform(0,0.002)+0.2*constant(0.001)");
