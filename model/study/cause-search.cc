@@ -138,7 +138,8 @@ CausesOf(const ScreenPart::Model& model, const ScreenPart& part, const ModelSurv
         NS_LOG_INFO(band.name.data()
                     << ": band " << band.band << ", reach " << band.reach << ", lag "
                     << SecondsOf(band.lag) << " s" << (band.timers > 0 ? " after its timer" : "")
-                    << ", " << band.events << " events, counted " << band.counted.amounts[0]);
+                    << (band.lingers ? ", lingers" : "") << ", " << band.events
+                    << " events, counted " << band.counted.amounts[0]);
     }
     return causes;
 }
@@ -173,7 +174,7 @@ Screen(const ScreenRun& task, const ModelSurvey& model, StudyRunner& runner)
             causes.back().events = static_cast<double>(first.counters.events);
         }
         NS_LOG_INFO("Screened " << first.model.classCount << " classes in " << first.counters.events
-                                << " events");
+                                << " events, with blocks of " << SecondsOf(task.block) << " s");
         return true;
     });
     return causes;

@@ -134,7 +134,7 @@ Looker::Take(Checkpoints& checkpoints,
     *m_course = {};
     for (std::size_t i = 0; i < m_task.plans.size(); ++i)
     {
-        m_effects[i] = {-INFINITY, 0, 0, false, m_blocks[i].Test(), 0, 0, {}};
+        m_effects[i] = {-INFINITY, 0, 0, false, false, m_blocks[i].Test(), 0, 0, {}};
     }
     // The heap is part of the state, and holds the earlier looks.
     checkpoints.Push();
@@ -206,6 +206,7 @@ Looker::Run(const DrawWatch::Order& order, uint64_t seed, const Patience& patien
     {
         Look::Effect& effect = m_effects[IndexOf(observer)];
         effect.peak = observer.probe->Progress();
+        effect.drains = course.made >= LEAST_BATCH;
         effect.hit = observer.replication.openTop > observer.plan.goal;
         course.hash = (Digest{course.hash} << effect.peak << effect.hit).value;
     }
@@ -270,6 +271,9 @@ Looker::Follow(uint64_t key, const Patience& patience) const
             effect.hitAt = hit ? course.ticks : effect.hitAt;
             effect.peak = std::max(effect.peak, progress);
             effect.hit = effect.hit || hit;
+            // A delay shows a batch only after a while.
+            effect.drains = effect.drains &&
+                            (progress > observer->plan.typical || 2 * course.ticks < m_task.block);
             high = high ||
                    (!observer->decided && m_blocks[index].RarityOf(progress) > 2 * PEAK_RARITY);
             if (hit)
@@ -315,10 +319,17 @@ Looker::TakeBlock(std::size_t index,
                   const Patience& patience) const
 {
     Look::Effect& effect = m_effects[index];
-    const double surge = m_blocks[index].SurgeOf(block.packets);
+    // A batch that the event itself has sent is no surge, though a link upstream brings it later.
+    const Look::Course& course = *m_course;
+    const double own =
+        course.ticks < 2 * m_task.block ? static_cast<double>(course.made) - course.packets : 0;
+    const double surge = m_blocks[index].SurgeOf(block.packets - std::max(own, 0.0));
     const bool surges = surge >= LEAST_SURGE;
     effect.surge = std::max(effect.surge, surge);
-    effect.riseUntil = effect.rise.Add(block.mean) || surges ? m_course->ticks : effect.riseUntil;
+    // An episode lasts until its batch has drained anyway, and only what follows can linger.
+    effect.drains = effect.drains && block.mean > effect.rise.usual;
+    const bool rises = !effect.drains && effect.rise.Add(block.mean);
+    effect.riseUntil = rises || surges ? course.ticks : effect.riseUntil;
     return (patience.whileHigh && effect.rise.GoesOn()) ||
            (patience.whileRaised && (surges || (effect.rise.sum > 0 && effect.rise.GoesOn())));
 }

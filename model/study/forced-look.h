@@ -15,6 +15,7 @@ namespace ns3::rare
 constexpr double LEAST_RARITY = 7;  //!< Of a state that matters; ordinary runs get to commoner ones
 constexpr double LEAST_SURGE = 3.5; //!< Of the arrivals in a block that matters; see SurgeOf()
 constexpr double LEAST_GAIN = 2.5;  //!< Of either, over the same after a moderate draw
+constexpr uint64_t LEAST_BATCH = 10; //!< Packets of one event, whose backlog may outlast a block
 
 /// The progress of a measure in the blocks of time of ordinary runs.
 struct OrdinaryBlocks
@@ -60,6 +61,7 @@ struct Look
         int64_t peakAt;   //!< Ticks until that
         int64_t hitAt;    //!< Ticks until the last hit
         bool hit;         //!< Whether anything was counted above the goal
+        bool drains;      //!< Whether a batch that the event has sent still keeps the progress high
         LastingRise rise; //!< Whether the progress was high for longer than chance explains
         double surge; //!< The highest OrdinaryBlocks::SurgeOf(), without the event's own packets
         int64_t riseUntil;     //!< Ticks until the end of either

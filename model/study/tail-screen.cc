@@ -340,16 +340,25 @@ class TailScreen
         double longest = 0;
         std::vector<int64_t> peaks;
         std::size_t cut = 0;
+        // At a high load, one look in some dozens has a rise by chance. A batch explains its band
+        // without one.
+        const auto rises = [&](const Look& look) {
+            return Rises(look.effects[measure], m_moderate[0].effects[measure]);
+        };
+        const bool mayLinger =
+            first.made < LEAST_BATCH ||
+            2 * static_cast<std::size_t>(std::count_if(m_looks.begin(), m_looks.end(), rises)) >=
+                m_looks.size();
         for (const auto& [course, effects] : m_looks)
         {
             const Look::Effect& effect = effects[measure];
             // A link error is a hit that raises no level, so the peak after it is one of chance.
-            const bool isChance =
-                effect.hit &&
-                m_tail.blocks[measure].RarityOf(effect.peak) - RarityByLength(course) < LEAST_RARITY;
+            const bool isChance = effect.hit && m_tail.blocks[measure].RarityOf(effect.peak) -
+                                                        RarityByLength(course) <
+                                                    LEAST_RARITY;
             peaks.push_back(std::max(effect.hitAt, isChance ? 0 : effect.peakAt));
             // What a long timer prolongs ends with it, or when the level has fallen.
-            const bool lingers = Rises(effect, m_moderate[0].effects[measure]) &&
+            const bool lingers = mayLinger && Rises(effect, m_moderate[0].effects[measure]) &&
                                  (!timed || IsCoin() || patience.whileRaised);
             found.lag = std::max(found.lag, lingers ? effect.riseUntil : 0);
             // Where ordinary runs have no hit, the last one is none of chance.
