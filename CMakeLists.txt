@@ -81,6 +81,7 @@ set(source_files
     model/importance/cross-entropy-tuner.cc
     model/importance/importance-method.cc
     model/importance/source-survey.cc
+    model/importance/stream-forcing.cc
     model/importance/stream-method.cc
     model/importance/stream-rehearsal.cc
     model/importance/stream-runs.cc
@@ -224,6 +225,7 @@ set(source_files
     model/study/cause-search.cc
     model/study/end-search.cc
     model/study/forced-look.cc
+    model/study/forcing-effort.cc
     model/study/foreign-randomness.cc
     model/study/measure-report.cc
     model/study/measure-study.cc
@@ -419,6 +421,7 @@ set(private_header_files
     model/importance/cross-entropy-tuner.h
     model/importance/importance-plan.h
     model/importance/source-survey.h
+    model/importance/stream-forcing.h
     model/importance/stream-plan.h
     model/importance/stream-rehearsal.h
     model/importance/stream-survey.h
@@ -545,6 +548,7 @@ set(private_header_files
     model/study/callers-surroundings.h
     model/study/end-search.h
     model/study/forced-look.h
+    model/study/forcing-effort.h
     model/study/foreign-randomness.h
     model/study/measure-report.h
     model/study/measure-study.h

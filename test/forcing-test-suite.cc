@@ -256,6 +256,7 @@ FindsARareBatch(Check& check)
     check.That(Parameter<double>(report, "measure1.shareOfBuildUp") < 0.05 &&
                !Warns(report.warnings, "resolution"));
     check.Agrees(Study("tilt").Loss(server), exact, 0.2);
+    check.Agrees(Study("split").Loss(server), exact, 0.2);
     // Without forced copies, the value would be that of the build-up alone.
     check.Distrusts(Study("split", 0.5, {{"Strategy", "step-by-step"}}).Loss(server), "rare-cause");
 }
@@ -339,12 +340,15 @@ AddsBuildUpToTheRareCause(Check& check)
     const auto coin = CreateObject<UniformRandomVariable>();
     const auto server = Batches(0.3, 13, [coin] { return coin->GetValue() < 1e-8 ? 24 : 1; });
     const double exact = BatchLoss(Coin(Resolved(1e-8), 24), 0.3, 13);
-    Study study("auto", 0.15);
-    study.MeasureLoss(server);
-    const RareEventReport report = study.Run();
-    check.Agrees(report.estimates.at(0), exact, 0.15);
-    const auto share = Parameter<double>(report, "measure1.shareOfBuildUp");
-    check.That(std::abs(share - Mm1Loss(0.3, 13) / exact) < 0.2, Text(share));
+    for (const char* method : {"auto", "split"})
+    {
+        Study study(method, 0.15);
+        study.MeasureLoss(server);
+        const RareEventReport report = study.Run();
+        check.Agrees(report.estimates.at(0), exact, 0.15);
+        const auto share = Parameter<double>(report, "measure1.shareOfBuildUp");
+        check.That(std::abs(share - Mm1Loss(0.3, 13) / exact) < 0.2, Text(method, share));
+    }
 }
 
 void
@@ -354,10 +358,13 @@ SeesABuildUpWhereEveryRunHasAForcedHit(Check& check)
     const auto coin = CreateObject<UniformRandomVariable>();
     const auto server = Batches(0.3, 12, [coin] { return coin->GetValue() < 1e-9 ? 24 : 1; });
     Simulator::Stop(Seconds(4000));
-    check.Agrees(Study("auto", 0.3).Loss(server),
-                 BatchLoss(Coin(Resolved(1e-9), 24), 0.3, 12),
-                 0.3,
-                 0.02);
+    for (const char* method : {"auto", "split"})
+    {
+        check.Agrees(Study(method, 0.3).Loss(server),
+                     BatchLoss(Coin(Resolved(1e-9), 24), 0.3, 12),
+                     0.3,
+                     0.02);
+    }
 }
 
 void
@@ -387,6 +394,10 @@ TrustsHeavyTails(Check& check)
         const auto size = Variable(law);
         const auto server = Batches(0.3, 40, [size] { return size->GetValue(); });
         check.Agrees(Study("auto").Loss(server), BatchLoss(tail, 0.3, 40), 0.2);
+        if (Thorough())
+        {
+            check.Agrees(Study("split").Loss(server), BatchLoss(tail, 0.3, 40), 0.2);
+        }
         Simulator::Destroy();
     }
 }

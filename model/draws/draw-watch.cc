@@ -9,18 +9,17 @@
 namespace ns3::rare
 {
 
-DrawWatch::DrawWatch(std::vector<uint64_t> keys)
-    : m_keys(std::move(keys))
+DrawWatch::DrawWatch(const std::vector<uint64_t>& keys)
 {
-    FollowStreams([this](Ptr<RandomVariableStream> stream, uint64_t key) { Add(stream, key); });
+    FollowStreams([this](Ptr<RandomVariableStream> stream, uint64_t key) { Add(stream, key); },
+                  keys);
     Renumber();
 }
 
 void
 DrawWatch::Add(Ptr<RandomVariableStream> stream, uint64_t key)
 {
-    if (DynamicCast<ConstantRandomVariable>(stream) ||
-        (!m_keys.empty() && std::count(m_keys.begin(), m_keys.end(), key) == 0))
+    if (DynamicCast<ConstantRandomVariable>(stream))
     {
         return;
     }

@@ -53,7 +53,7 @@ class DrawWatch
     };
 
     /// @param keys of the classes; all classes if there is none
-    explicit DrawWatch(std::vector<uint64_t> keys);
+    explicit DrawWatch(const std::vector<uint64_t>& keys);
 
     /// Note what has been drawn in this event so far.
     void Look();
@@ -87,7 +87,6 @@ class DrawWatch
     /// Drop the members that nobody else holds, and number the others.
     void Renumber();
 
-    const std::vector<uint64_t> m_keys;      //!< See the constructor
     std::map<uint64_t, std::size_t> m_sizes; //!< See SizeOf()
     std::map<uint64_t, std::size_t> m_made;  //!< The streams that this event has added to each
     std::optional<Order> m_order;            //!< See Force()

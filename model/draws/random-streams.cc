@@ -27,6 +27,8 @@ namespace ns3::rare
 namespace
 {
 
+using Follower = std::function<void(Ptr<RandomVariableStream>, uint64_t)>; //!< See FollowStreams()
+
 std::optional<uint64_t> g_pinnedRun; //!< See PinRun()
 
 /// A stream that ns-3 has made.
@@ -112,7 +114,9 @@ struct Registry
             DropAbandoned();
         }
         // A trial that follows no stream is spared the walk up the stack.
-        streams.emplace_back(stream, !late || g_pinnedRun || follower ? CallSite() : 0, made++);
+        streams.emplace_back(stream,
+                             !late || g_pinnedRun || follower || keyedFollower ? CallSite() : 0,
+                             made++);
         if (late)
         {
             streams.back().Seed(*late);
@@ -122,10 +126,17 @@ struct Registry
         {
             journal->NoteMade(*stream, streams.back().number);
         }
-        if (follower)
+        const uint64_t key = streams.back().key;
+        if (const Follower& own = IsKeyed(key) ? keyedFollower : follower)
         {
-            follower(stream, streams.back().key);
+            own(stream, key);
         }
+    }
+
+    /// @return whether a class has a follower of its own
+    bool IsKeyed(uint64_t key) const
+    {
+        return std::count(followedKeys.begin(), followedKeys.end(), key) > 0;
     }
 
     /// Forget the streams that nobody holds, but not what was drawn from them.
@@ -156,7 +167,9 @@ struct Registry
     uint64_t draws{0};            //!< Of the dropped streams, before any reseeding
     uint64_t forgotten{0};        //!< The draws before ForgetDraws()
     bool drew{false};             //!< Whether a dropped stream was drawn from since MarkStreams()
-    std::function<void(Ptr<RandomVariableStream>, uint64_t)> follower; //!< See FollowStreams()
+    Follower follower;            //!< See FollowStreams()
+    Follower keyedFollower;       //!< The one that has given keys
+    std::vector<uint64_t> followedKeys; //!< Those
 };
 
 /// ns-3 sets every attribute of a new object, and so hands each object to this accessor.
@@ -309,13 +322,14 @@ GatherGenerators()
 }
 
 void
-FollowStreams(const std::function<void(Ptr<RandomVariableStream>, uint64_t)>& follower)
+FollowStreams(const Follower& follower, const std::vector<uint64_t>& keys)
 {
     Registry& registry = Registry::Get();
-    registry.follower = follower;
+    (keys.empty() ? registry.follower : registry.keyedFollower) = follower;
+    registry.followedKeys = keys.empty() ? registry.followedKeys : keys;
     for (const Known& known : registry.streams)
     {
-        if (!known.Abandoned())
+        if (!known.Abandoned() && registry.IsKeyed(known.key) != keys.empty())
         {
             follower(known.stream, known.key);
         }

@@ -45,9 +45,12 @@ uint32_t StreamsMade();
 /**
  * Hear of each stream that is in use, and of each that is made from now on; in a worker.
  * @param follower gets the stream and the key of its class, which its type and the calls that made
- *        it give. It takes the place of any other.
+ *        it give
+ * @param keys the classes that it follows. There is room for one follower with keys, and for one
+ *        without, which gets all other classes. A new one takes the place of the old.
  */
-void FollowStreams(const std::function<void(Ptr<RandomVariableStream>, uint64_t)>& follower);
+void FollowStreams(const std::function<void(Ptr<RandomVariableStream>, uint64_t)>& follower,
+                   const std::vector<uint64_t>& keys = {});
 
 /// @return what is called, if it is set, after each draw of a TiltableRandomVariable
 std::function<void()>& AfterTiltableDraw();

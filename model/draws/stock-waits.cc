@@ -97,7 +97,7 @@ StockWaits::Adopt()
 }
 
 std::optional<std::pair<std::size_t, StreamRoster::Member*>>
-StockWaits::Recognize(uint64_t kind, int64_t ticks) const
+StockWaits::Recognize(uint64_t kind, int64_t ticks)
 {
     const auto ofKind = m_byKind.find(kind);
     for (const auto& [key, laws] : ofKind == m_byKind.end() ? m_noLaws : ofKind->second)
@@ -113,7 +113,7 @@ StockWaits::Recognize(uint64_t kind, int64_t ticks) const
                 return false;
             }
             law = std::find_if(laws.begin(), laws.end(), [&](std::size_t index) {
-                return m_laws[index].Explains(Outputs::Latest(member.Generator()), ticks);
+                return Explains(index, member, ticks);
             });
             return law != laws.end();
         };
@@ -130,6 +130,27 @@ StockWaits::Recognize(uint64_t kind, int64_t ticks) const
         }
     }
     return std::nullopt;
+}
+
+bool
+StockWaits::Explains(std::size_t law, StreamRoster::Member& member, int64_t ticks)
+{
+    constexpr double LEAST_VARIATE = 0.5; // From which a delay tells its mean to within two ticks
+    const uint64_t output = Outputs::Latest(member.Generator());
+    if (!m_laws[law].isFree)
+    {
+        return m_laws[law].Explains(output, ticks);
+    }
+    const double variate = ExponentialOf(output, m_laws[law].mirrored);
+    const auto delay = static_cast<double>(ticks);
+    double& mean = m_freeMeans[OriginOf(law, member.ordinal)];
+    if (mean > 0 && std::abs(delay - mean * variate) <= 2 + variate / LEAST_VARIATE)
+    {
+        return true;
+    }
+    mean = variate >= LEAST_VARIATE ? delay / variate : mean;
+    member.Note();
+    return false;
 }
 
 void
@@ -163,7 +184,8 @@ StockWaits::OnSchedule(Scheduler::EventKey& key, Pending& pending)
     {
         key.m_ts = m_stepper.TickAfter(static_cast<double>(ticks) / m_factors[group]);
     }
-    Running wait{key, pending.impl, m_laws[law].mean, group, m_stepper.Now()};
+    const double mean = m_laws[law].isFree ? m_freeMeans[pending.origin] : m_laws[law].mean;
+    Running wait{key, pending.impl, mean, group, m_stepper.Now()};
     if (const DrawJournal* journal = DrawJournal::Current())
     {
         wait.source = journal->Latest(*member->stream, m_laws[law].mirrored);

@@ -23,7 +23,7 @@ struct WaitLaw
     template <typename Archive>
     void Transfer(Archive& archive)
     {
-        archive(key, kind, mean, mirrored, groups, otherGroup);
+        archive(key, kind, mean, isFree, mirrored, groups, otherGroup);
     }
 
     /// @param output of a generator @param ticks a delay @return whether the one gives the other
@@ -41,6 +41,7 @@ struct WaitLaw
     bool mirrored{false};        //!< See ExponentialOf()
     std::vector<uint8_t> groups; //!< By the ordinal of a stream
     uint8_t otherGroup{0};       //!< Of any further stream
+    bool isFree{false}; //!< Whether each stream shows a mean of its own, in its first waits
 };
 
 using WaitFactors = std::array<double, WaitLaw::GROUPS>; //!< A number for each group of waits
@@ -127,7 +128,16 @@ class StockWaits : private EventStepper::Claimant
      * wait
      */
     std::optional<std::pair<std::size_t, StreamRoster::Member*>> Recognize(uint64_t kind,
-                                                                           int64_t ticks) const;
+                                                                           int64_t ticks);
+
+    /**
+     * @param law the index of one
+     * @param member a stream that has just been drawn from
+     * @param ticks the delay of a new timer
+     * @return whether that is a wait of the law. If it is none of a free law, it gives the mean
+     *         that later ones are held to.
+     */
+    bool Explains(std::size_t law, StreamRoster::Member& member, int64_t ticks);
 
     /// @param wait one whose end is not that of its draw; it is entered in any journal
     static void NoteMoved(const Running& wait);
@@ -142,6 +152,7 @@ class StockWaits : private EventStepper::Claimant
     EventStepper& m_stepper;                  //!< The events
     std::map<uint64_t, LawsByClass> m_byKind; //!< By the kind of their event
     const LawsByClass m_noLaws;               //!< Those of any other kind
+    std::map<uint32_t, double> m_freeMeans;   //!< By origin; see WaitLaw::isFree
     std::vector<Running> m_running;           //!< By claim
     std::vector<uint32_t> m_free;             //!< The free places
     std::size_t m_looked{0};                  //!< The place that EndCancelled() saw last

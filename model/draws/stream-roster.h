@@ -15,8 +15,8 @@ namespace ns3::rare
 /**
  * The streams of a worker, by class. It tells which of them were drawn from, with no replay.
  *
- * It is part of the simulation's state, and takes the place of any DrawWatch. Make it with new and
- * never destroy it.
+ * It is part of the simulation's state, and leaves out the classes that a DrawWatch has named
+ * before it. Make it with new and never destroy it.
  */
 class StreamRoster
 {

@@ -1,5 +1,6 @@
 // SPDX-License-Identifier: GPL-2.0-only
 
+#include "stream-forcing.h"
 #include "stream-tuner.h"
 #include "tilt-trust.h"
 
@@ -25,6 +26,14 @@ constexpr double WORK_BOUND = 300;       //!< Mean trials, that the copies of on
 constexpr double JOB_EVENTS = 100000;    //!< So many dwarf the start of a worker
 constexpr double MOST_PARTS = 6;         //!< Replications in a job, so that several cores have work
 constexpr std::size_t LEAST_JUDGED = 24; //!< Replications that show what a trial costs
+
+constexpr double PHASE_EVENTS = 100000; //!< In a warm-up and a cycle, which each round must run
+
+const Round::Estimator FORCED_TILT{
+    "tilt",
+    "Copies of the simulation run with sources that make the event common, or are made to take the "
+    "unlikely draws that can cause it. What they count is weighted by how much less likely that is "
+    "in truth (importance sampling). The interval comes from independent repeats."};
 
 constexpr std::size_t SEGMENTS = 16;     //!< Of a run over a long horizon
 constexpr double SEGMENT_EVENTS = 15000; //!< At least, and 50 climbs: its ends then matter little
@@ -77,9 +86,8 @@ class StreamMethod : public Method
             given.empty() ? m_plan.grid.size() : m_plan.IndexOf(given[brief.measure.Goal(given)]);
         m_plan.adopts = brief.model.fresh;
         const MeasureTraits traits = brief.measure.Traits();
-        const std::string forced =
-            brief.survey.causes ? brief.survey.causes->FirstFor(Causes::ALL) : "";
-        const std::string common = ObjectionToTilt(brief);
+        const std::string forced = UnsuitedCause(brief);
+        const std::string common = ObjectionToTilt(brief, ForcesErrors(), CoversPhases());
         objection = !common.empty()   ? common
                     : !forced.empty() ? "unlikely draws of " + forced + " have a part in it"
                     : traits.lossesInARow && traits.endToEnd
@@ -191,14 +199,58 @@ class StreamMethod : public Method
     }
 
   private:
+    /// @return whether unlikely draws are forced beside the tilt
+    bool Forces() const
+    {
+        return m_brief.survey.causes && !m_brief.survey.causes->FirstFor(Causes::ALL).empty();
+    }
+
+    /// @return whether those of an error model are among them
+    bool ForcesErrors() const
+    {
+        const auto& causes = m_brief.survey.causes;
+        return Forces() && std::any_of(causes->bands.begin(),
+                                       causes->bands.end(),
+                                       std::mem_fn(&Causes::Band::ofErrors));
+    }
+
+    /// @return whether each round of the tuning can afford to pass through all phases of the model
+    bool CoversPhases() const
+    {
+        const ModelSurvey& model = m_brief.model;
+        return static_cast<double>(model.warmUp + model.stagger) * model.eventsPerTick <=
+               PHASE_EVENTS;
+    }
+
+    /// Leave the classes that are forced to that. @return false if the tilt needs one of them
+    bool LeaveForcedClasses()
+    {
+        for (const StreamClass& forced : m_brief.survey.causes->frame.classes)
+        {
+            auto& keys = m_plan.drawKeys;
+            keys.erase(std::remove(keys.begin(), keys.end(), forced.key), keys.end());
+            const auto isForced = [&](const WaitLaw& law) { return law.key == forced.key; };
+            if (std::any_of(m_plan.laws.begin(), m_plan.laws.end(), isForced))
+            {
+                return false;
+            }
+        }
+        return true;
+    }
+
     /// Find the tilt, check it, and open the final round; or else give up.
     void Tune()
     {
         StudyRunner& runner = m_brief.runner;
         m_survey = StreamSurvey::Make(m_plan, m_brief.model.varied, runner);
+        if (Forces() && !LeaveForcedClasses())
+        {
+            objection = "unlikely draws of a timer have a part in it";
+            return;
+        }
         const auto tuned = runner.Stop() || (m_plan.laws.empty() && m_plan.drawKeys.empty())
                                ? std::nullopt
-                               : TuneStreams(m_plan, m_survey, m_brief);
+                               : TuneStreams(m_plan, m_survey, m_brief, NegligibleRarity(m_brief));
         const auto failure =
             tuned ? m_survey.Confirm(m_plan, runner)
                   : Diagnostic{Diagnostic::NOT_TILTABLE,
@@ -290,6 +342,12 @@ class StreamMethod : public Method
         const double climbs =
             std::max(CLIMBS, (cutsRuns ? WHOLE_RUN_WORK : 0.5) * (root + warmUp) / trial);
         m_plan.chance = std::min(climbs / root, HIGHEST_CHANCE);
+        if (Forces() && m_plan.forcing.bands.empty() &&
+            !TuneForcing(m_plan, cutsRuns ? RunEvents() : root, m_brief))
+        {
+            objection = "both unlikely draws and a deep build-up have a part in it";
+            return;
+        }
         const double events = root + warmUp + climbs * trial;
         m_runs.segmentEvents = cutsRuns ? root : 0;
         // A network with many nodes has too much state to go back to its start cheaply.
@@ -302,7 +360,7 @@ class StreamMethod : public Method
         PlanBranches(m_runs, m_plan);
         NS_LOG_INFO(climbs << " climbs of " << trial << " events from a root of " << root
                            << ", in each of " << m_runs.parts << " parts");
-        OpenProduction(TILT,
+        OpenProduction(Forces() ? FORCED_TILT : TILT,
                        m_plan,
                        TiltWeights(m_brief.counts, m_plan.chance),
                        {Text(NAME, " in ", m_runs.parts, cutsRuns ? " segments" : "")});

@@ -55,6 +55,7 @@ struct StreamPlan : TrialPlan
         TrialPlan::Transfer(archive);
         archive(laws, drawKeys, modes, adopts, queue, low, steps, rarities, top, lag);
         archive(chance, climbEvents, lowEnd, earlyFrom, earlyTo, workBound, opening);
+        archive(eventRarity, episodeWindow, forcedReach);
     }
 
     std::vector<WaitLaw> laws;        //!< Of the waits
@@ -75,6 +76,12 @@ struct StreamPlan : TrialPlan
     double earlyFrom{INFINITY}; //!< The log likelihood ratio from which climbs leave plain copies
     double earlyTo{INFINITY};   //!< That at which they end, with no hit
     double workBound{1e6};      //!< Events in the copies of one copy, before they are thinned
+    double eventRarity{0};      //!< That of the event, or of the top; see `rarities`
+    /// In the episode of a forced draw, the factor on the density that a level asks for
+    double episodeWindow{0};
+    /// The inverse of the chance that the event follows such a draw at a low level. A climb that
+    /// has gained more than that needs ever fewer of them.
+    double forcedReach{1};
 };
 
 /// What a trial has drawn under a tilt, or a weighted sum of that over many.
@@ -121,8 +128,14 @@ struct StreamPilot : Replication
 {
     static constexpr std::size_t HIT = StreamPlan::MAX_STEPS; //!< The index of the event itself
 
+    /// @param other a further one
+    void Add(const StreamPilot& other);
+
     double rootTicks;                       //!< That the root simulated
     std::array<Passages, HIT + 1> passages; //!< By step
+    /// By forced band: the weights of its episodes, each times the chance of the event after a
+    /// build-up to the level that it has got to
+    std::array<double, ForcingPlan::MAX_BANDS> prospects;
 };
 
 /// A round of the tuning. Its root runs for some events, and its counts serve no estimate.

@@ -42,8 +42,18 @@ class StreamTree
         {
         }
         StreamTrial::Offspring offspring;
-        while (!m_replication.ended && goOn() && m_trial.Step(true))
+        while (!m_replication.ended && goOn())
         {
+            const uint64_t before = m_counters.events;
+            RunForcedCopies(before);
+            if (m_counters.events > before)
+            {
+                m_trial.CloseExcursion();
+            }
+            if (!m_trial.Step(true))
+            {
+                break;
+            }
             m_counters.climbs.starts += 1;
             if (!m_trial.Branch(1, offspring))
             {
@@ -62,6 +72,12 @@ class StreamTree
     }
 
   private:
+    /// Run the copies that force a draw of the next event. @param began as for RunCopies()
+    void RunForcedCopies(uint64_t began) const
+    {
+        m_trial.Simulation().RunForcedCopies([&] { RunCopy(began); });
+    }
+
     /// Run some copies of the present trial. @param began the events when they left the root
     void RunCopies(const StreamTrial::Offspring& offspring, uint64_t began) const
     {
@@ -90,8 +106,17 @@ class StreamTree
     void RunCopy(uint64_t began) const
     {
         StreamTrial::Offspring offspring;
-        while (m_trial.Step(true))
+        for (RunForcedCopies(began); m_trial.Step(true); RunForcedCopies(began))
         {
+            // A forced copy of the root goes on as it is until its episode ends.
+            if (m_trial.Own() == StreamTrial::ROOT)
+            {
+                if (m_trial.Branch(1, offspring))
+                {
+                    RunCopies(offspring, began);
+                }
+                continue;
+            }
             // Past the bound the work grows only as its logarithm, and the mean is kept.
             const double used = static_cast<double>(m_counters.events - began) / m_plan.workBound;
             if (!m_trial.Branch(used > 1 ? std::exp(used - 1) : 1, offspring))

@@ -119,6 +119,36 @@ Group(StreamPlan& plan, const std::vector<LawUse>& uses, bool severalQueues)
     }
 }
 
+/**
+ * A set-up may draw a sender's rate, and a law's mean is that of the set-up in which it was found.
+ * @param found of a rehearsal in another set-up
+ * @return whether any law has lost its mean, as that saw none of most laws of its class
+ */
+bool
+FreeMeans(StreamPlan& plan, const Rehearsed& found)
+{
+    const std::vector<LawUse> uses = UsesOf(found, plan);
+    std::map<uint64_t, int> votes;
+    for (std::size_t i = 0; i < uses.size(); ++i)
+    {
+        votes[plan.laws[i].key] += uses[i].waits > 0 ? 1 : -1;
+    }
+    std::vector<WaitLaw> laws;
+    for (WaitLaw law : plan.laws)
+    {
+        law.isFree = votes[law.key] < 0;
+        const auto isSame = [&](const WaitLaw& other) {
+            return other.key == law.key && other.kind == law.kind;
+        };
+        if (!law.isFree || std::none_of(laws.begin(), laws.end(), isSame))
+        {
+            laws.push_back(law);
+        }
+    }
+    plan.laws = laws;
+    return std::any_of(laws.begin(), laws.end(), std::mem_fn(&WaitLaw::isFree));
+}
+
 /// Silence the far streams of each law that has many events, if the measure stays as it is.
 void
 Silence(StreamPlan& plan,
@@ -176,6 +206,10 @@ StreamSurvey::Make(StreamPlan& plan, const std::vector<std::size_t>& varied, Stu
         return false;
     });
     auto found = plan.laws.empty() ? nullptr : Rehearse(plan, true, false, runner);
+    if (found && plan.adopts && FreeMeans(plan, *found))
+    {
+        found = Rehearse(plan, true, false, runner);
+    }
     if (found && !found->pure)
     {
         const auto isImpure = [&](const WaitLaw& law) {

@@ -75,6 +75,22 @@ Passages::Close()
     }
 }
 
+void
+StreamPilot::Add(const StreamPilot& other)
+{
+    counters.Add(other.counters);
+    rootTicks += other.rootTicks;
+    for (std::size_t i = 0; i < passages.size(); ++i)
+    {
+        passages[i].Add(other.passages[i]);
+    }
+    std::transform(prospects.begin(),
+                   prospects.end(),
+                   other.prospects.begin(),
+                   prospects.begin(),
+                   std::plus());
+}
+
 StreamTrial::StreamTrial(const StreamPlan& plan,
                          Replication& replication,
                          StreamPilot* pilot,
@@ -87,9 +103,10 @@ StreamTrial::StreamTrial(const StreamPlan& plan,
       m_roles(m_wait + (m_traits.isAge && plan.queue.empty() ? plan.modes.size() : 0)),
       m_earlyFrom(std::exp(plan.earlyFrom)),
       m_earlyTo(std::exp(plan.earlyTo)),
-      m_waits(plan.laws, m_roster, EventStepper::Install()),
-      m_draws(plan.drawKeys, m_roster),
       m_trajectory({&plan}, {&replication}, std::nullopt),
+      m_forced(m_trajectory.Forced()),
+      m_waits(plan.laws, m_roster, m_trajectory.Stepper()),
+      m_draws(plan.drawKeys, m_roster),
       m_laws(m_roles)
 {
     NS_ASSERT(m_roles <= ROLES);
@@ -155,7 +172,7 @@ StreamTrial::Become(Role role, bool isCopy)
     SplitMix& random = m_replication.random;
     if (isCopy)
     {
-        ReseedGenerators(random.Next());
+        m_forced ? m_forced->Diverge(random.Next()) : ReseedGenerators(random.Next());
         m_roster.NoteAll();
     }
     if (m_pilot && role >= CLIMB)
@@ -283,6 +300,18 @@ StreamTrial::DenominatorWeight() const
     return m_role == ROOT ? 1 : 0;
 }
 
+bool
+StreamTrial::InEpisode() const
+{
+    return m_forced && m_forced->InEpisode();
+}
+
+double
+StreamTrial::Surplus() const
+{
+    return m_forced->Multiplicity() / std::max(m_plan.episodeWindow, LEAST_DENSITY);
+}
+
 double
 StreamTrial::Level()
 {
@@ -295,8 +324,13 @@ bool
 StreamTrial::Step(bool counts)
 {
     FollowWaits();
+    const bool reseeds = m_forced && m_forced->HasOrder();
     const bool goesOn = m_trajectory.Step(counts ? 1 : 0);
-    m_draws.Prepare(m_laws[m_role].draws, m_replication.random, false);
+    if (reseeds)
+    {
+        m_roster.NoteAll();
+    }
+    m_draws.Prepare(m_laws[m_role].draws, m_replication.random, reseeds);
     const double level = Level();
     // A delay or a time is counted only when it is over.
     const bool hit = m_plan.queue.empty() &&
@@ -304,7 +338,7 @@ StreamTrial::Step(bool counts)
                                                     level > m_plan.grid[m_plan.goal]));
     if (m_pilot && counts)
     {
-        NotePassages(level, hit);
+        m_forced ? NoteProspect(level, hit) : NotePassages(level, hit);
     }
     std::fill_n(m_offspring.begin(), m_roles, 0);
     m_offspring[m_role] = 1;
@@ -363,7 +397,7 @@ StreamTrial::EndClimbs(bool over)
     const double climbs = Sum(m_density, CLIMB, m_wait);
     const double left = waits ? Sum(m_density, m_wait, m_roles) : m_density[COAST];
     // The likelihood ratio of a path that is about as rare as an ordinary excursion is 1.
-    const double ratio = climbs / m_plan.chance;
+    const double ratio = climbs / m_plan.chance * (InEpisode() ? Surplus() : 1);
     // While the path looks as much like a climb as like a plain copy, the tilt may still be on.
     if (climbs >= left / 2 && (over || ratio > m_earlyFrom))
     {
@@ -392,12 +426,55 @@ StreamTrial::EndClimbs(bool over)
     }
 }
 
+std::size_t
+StreamTrial::StepsBelow(double level) const
+{
+    const auto known = m_plan.steps.begin() + static_cast<std::ptrdiff_t>(m_windows.size());
+    return static_cast<std::size_t>(std::lower_bound(m_plan.steps.begin(), known, level) -
+                                    m_plan.steps.begin());
+}
+
+double
+StreamTrial::RarityAhead(double level) const
+{
+    if (m_traits.isAge)
+    {
+        // The age of the oldest packet shows a batch only when it is too late to add to it.
+        const MainTerm term = m_trajectory.Probe().MainTermAt(m_plan.secondsPerByte);
+        level = std::max(level, term.value + m_plan.secondsPerByte * term.ahead);
+    }
+    const std::size_t passed = StepsBelow(level);
+    if (passed == 0)
+    {
+        return 0;
+    }
+    double rarity = m_plan.rarities[passed - 1];
+    // The steps towards a delay may end short of it, as climbs have no need of further ones.
+    if (const double left = m_plan.grid[m_plan.goal] - m_plan.steps[passed - 1];
+        m_traits.isAge && passed == m_windows.size() && left > 0)
+    {
+        rarity += (m_plan.eventRarity - rarity) * (level - m_plan.steps[passed - 1]) / left;
+    }
+    // A batch may pass steps that a build-up has the event before.
+    return std::min(rarity, m_plan.eventRarity);
+}
+
+void
+StreamTrial::NoteProspect(double level, bool hit)
+{
+    const double prospect = hit ? 1 : std::exp(RarityAhead(level) - m_plan.eventRarity);
+    const std::optional<std::size_t> band = m_forced->Cause();
+    if (band && InEpisode() && prospect > m_prospect)
+    {
+        m_pilot->prospects[*band] += m_trajectory.Latest().Weight() * (prospect - m_prospect);
+    }
+    m_prospect = InEpisode() ? std::max(m_prospect, prospect) : prospect;
+}
+
 void
 StreamTrial::KeepWindow(double level)
 {
-    const auto known = m_plan.steps.begin() + static_cast<std::ptrdiff_t>(m_windows.size());
-    const auto passed = static_cast<std::size_t>(
-        std::lower_bound(m_plan.steps.begin(), known, level) - m_plan.steps.begin());
+    const std::size_t passed = StepsBelow(level);
     const double rarity = passed > 0 ? m_plan.rarities[passed - 1] : 0;
     const bool isLow = level <= m_plan.low;
     const double lives = 1 - 1 / (LONGEST_LIFE * m_plan.climbEvents);
@@ -417,13 +494,34 @@ StreamTrial::KeepWindow(double level)
         }
     });
     const double density = Sum(m_density, ROOT, m_roles);
-    if (passed == 0 || density >= m_windows[passed - 1])
+    double lack = passed > 0 ? m_windows[passed - 1] / density : 0;
+    if (m_forced && !m_windows.empty())
+    {
+        // Each level of a build-up gets as many forced draws, up to the one from which they hit.
+        const double window = m_plan.chance * std::exp(RarityAhead(level)) / WINDOW;
+        const double most = m_windows[0] * m_plan.forcedReach;
+        m_forced->worth =
+            std::clamp(window, m_windows[0], most) / std::min(most, 1 / WINDOW) / density;
+        lack = InEpisode() ? window / density / Surplus() : lack;
+    }
+    if (!(lack > 1))
     {
         return;
     }
     // Half of the new trials are plain, as the tilt may be what fails here.
-    const double more = (std::min(2 * m_windows[passed - 1] / density, MOST_SPLIT) - 1) / 2;
+    const double more = (std::min(2 * lack, MOST_SPLIT) - 1) / 2;
     Apply([&](Numbers& numbers) {
+        if (InEpisode())
+        {
+            // A forced draw has made the path light, so the way on from it is that of any climb.
+            const double all = Sum(numbers, ROOT, m_roles);
+            numbers[COAST] += more * all;
+            for (std::size_t i = 0; i < m_plan.modes.size(); ++i)
+            {
+                numbers[CLIMB + i] += more * all * m_plan.modes[i].start;
+            }
+            return;
+        }
         numbers[COAST] += more * (Sum(numbers, ROOT, m_roles) + Sum(numbers, ROOT, CLIMB));
         for (Role role = CLIMB; role < m_roles; ++role)
         {
@@ -448,7 +546,7 @@ StreamTrial::StartClimbs()
                 drifting -= change;
             }
         }
-        for (std::size_t i = 0; i < modes.size(); ++i)
+        for (std::size_t i = 0; i < modes.size() && !InEpisode(); ++i)
         {
             numbers[CLIMB + i] += m_plan.chance * modes[i].start * numbers[ROOT];
         }

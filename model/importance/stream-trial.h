@@ -28,6 +28,9 @@ namespace ns3::rare
  * less density than the rarity of that level asks for, its trials are split, as by RESTART. This is
  * the weight window of neutron transport.
  *
+ * Trials of any role may start copies with a forced draw; see ForcedDraws. In the episode of such a
+ * draw the root starts no climbs, and the window does so where the draw has raised the level.
+ *
  * It is part of the simulation's state. Make it with new, before any checkpoint.
  */
 class StreamTrial : private Weigher
@@ -134,11 +137,26 @@ class StreamTrial : private Weigher
     /// Let climbs leave copies, or end. @param over whether they are at the event or the top
     void EndClimbs(bool over);
 
+    /// @param level any @return how many of the steps whose rarity is known it has passed
+    std::size_t StepsBelow(double level) const;
+
+    /// @param level the present one @return the rarity of the level that it is sure to reach
+    double RarityAhead(double level) const;
+
+    /// @param level the present one @param hit whether it is the event. See StreamPilot::prospects.
+    void NoteProspect(double level, bool hit);
+
     /// @param level the present one. End some copies that have fallen, and split light paths.
     void KeepWindow(double level);
 
     /// Let climbs drift on to later modes, and the root start further ones.
     void StartClimbs();
+
+    /// @return whether the path is in the episode of a draw that the plan forces
+    bool InEpisode() const;
+
+    /// @return in an episode, the factor by which the path needs less density than a build-up
+    double Surplus() const;
 
     /// @return the level that the trials aim at
     double Level();
@@ -151,10 +169,11 @@ class StreamTrial : private Weigher
     const Role m_roles;             //!< How many there are
     const double m_earlyFrom;       //!< That of the plan, as a ratio
     const double m_earlyTo;         //!< Likewise
-    StreamRoster m_roster;          //!< The streams
+    Trajectory m_trajectory;        //!< The simulation
+    ForcedDraws* const m_forced;    //!< Its own; null if the plan forces no draw
+    StreamRoster m_roster;          //!< The streams that are not forced
     StockWaits m_waits;             //!< Those that give waits
     mutable TiltedDraws m_draws;    //!< The others
-    Trajectory m_trajectory;        //!< The simulation
     QueuePtr m_queue;               //!< See StreamPlan::queue
     std::vector<StreamMode> m_laws; //!< Of each role
     std::size_t m_groups{0};        //!< The groups of waits that are in use
@@ -166,6 +185,7 @@ class StreamTrial : private Weigher
     double m_owed{0};               //!< Spaces the root's copies evenly
     std::size_t m_passed{0};        //!< The steps that it has passed since the level was low
     bool m_hasHit{false};           //!< Whether it has had the event since then
+    double m_prospect{0};           //!< The highest chance of the event in this episode so far
     double m_peak{0};               //!< The rarity from which a fall is reckoned
     int64_t m_felt{0};              //!< The tick by which the latest tilt has had its effect
     mutable ClimbSums m_sums{};     //!< Of this climb, in a pilot

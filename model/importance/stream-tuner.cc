@@ -43,17 +43,6 @@ constexpr double EARLY_SHARE_OF_DELAY = 0.5; //!< Of its rarity, which the arriv
 /// What the jobs of one round have counted together.
 struct PilotRound
 {
-    /// @param pilot a further one
-    void Add(const StreamPilot& pilot)
-    {
-        sum->counters.Add(pilot.counters);
-        sum->rootTicks += pilot.rootTicks;
-        for (std::size_t i = 0; i < pilot.passages.size(); ++i)
-        {
-            sum->passages[i].Add(pilot.passages[i]);
-        }
-    }
-
     /// @return the index of the highest step, or HIT, that enough trials of some kind have passed
     std::optional<std::size_t> Highest(Contributions Passages::*kind, double enough) const
     {
@@ -191,14 +180,17 @@ class Ascent
     /**
      * @param plan is tuned; it has its queue and its low level
      * @param limit the highest level that it is worth aiming at
+     * @param enough the rarity at which it may end before that
      */
     Ascent(StreamPlan& plan,
            double limit,
+           double enough,
            double runEvents,
            const Method::Brief& brief,
            StreamTuned& tuned)
         : m_plan(plan),
           m_limit(limit),
+          m_enough(enough),
           m_whole(!plan.queue.empty() || brief.measure.HasWholeValues()),
           m_runEvents(runEvents),
           m_brief(brief),
@@ -282,7 +274,9 @@ class Ascent
     {
         StreamTuning task;
         const double climbs = IsBlind() ? FIRST_CLIMBS : CLIMBS;
-        const double covered = std::max(COVERED_EVENTS, 1.5 * static_cast<double>(m_plan.opening));
+        const double covered =
+            m_plan.horizon ? std::max(COVERED_EVENTS, 1.5 * static_cast<double>(m_plan.opening))
+                           : INFINITY;
         task.rootEvents = std::max({climbs * m_trialEvents / COPY_WORK,
                                     climbs / HIGHEST_CHANCE,
                                     std::min(m_runEvents, covered)});
@@ -299,7 +293,7 @@ class Ascent
             Text("learning the tilt, at the level ", Amount(m_plan.steps.back()));
         PilotRound round;
         const auto take = [&](const StreamPilot& pilot) {
-            round.Add(pilot);
+            round.sum->Add(pilot);
             const auto fitted = round.Highest(&Passages::climbs, ENOUGH_CLIMBS);
             if (!fitted || !MayGoOn(round.sum->counters.events))
             {
@@ -368,7 +362,7 @@ class Ascent
     {
         if (!m_plan.queue.empty())
         {
-            return LevelAt(index) + 1 > m_limit || round.RarityAt(index) >= QUEUE_RARITY;
+            return LevelAt(index) + 1 > m_limit || round.RarityAt(index) >= m_enough;
         }
         if (m_brief.rows.Aim() > 0)
         {
@@ -377,7 +371,7 @@ class Ascent
                     (!m_plan.HasGoal() || index == StreamPilot::HIT)) ||
                    LevelAt(index) >= m_limit;
         }
-        return index == StreamPilot::HIT;
+        return index == StreamPilot::HIT || round.RarityAt(index) >= m_enough;
     }
 
     /// @return whether the weights at a step leave a further round little to gain
@@ -390,10 +384,9 @@ class Ascent
     double Extrapolated(const PilotRound& round, double highest) const
     {
         const Rarities rarities = RaritiesOf(round);
-        const double wanted = !m_plan.queue.empty() ? QUEUE_RARITY + 1
-                              : m_brief.rows.Aim() > 0 && !m_plan.HasGoal()
+        const double wanted = m_plan.queue.empty() && m_brief.rows.Aim() > 0 && !m_plan.HasGoal()
                                   ? 3 - std::log(m_brief.rows.Aim()) + rarities.front().second
-                                  : INFINITY;
+                                  : m_enough + 1;
         double factor = REACH;
         if (rarities.size() > 1 && rarities.back().second > rarities.front().second)
         {
@@ -495,17 +488,19 @@ class Ascent
         }
         const auto end = m_brief.rows.Aim() > 0 ? EndOfDistribution(round) : std::nullopt;
         m_tuned.top = {end.value_or(LevelOf(round)), !end};
-        m_plan.top = m_brief.rows.Aim() > 0 ? m_plan.top : INFINITY;
+        m_plan.eventRarity = round.RarityAt(known);
+        m_plan.top = m_brief.rows.Aim() > 0 || known != StreamPilot::HIT ? m_plan.top : INFINITY;
         // A climb to a delay would go on long after the packet has come that is to be late.
         m_plan.earlyTo = m_brief.measure.Traits().isAge ? round.RarityAt(known) + 2 : INFINITY;
     }
 
-    StreamPlan& m_plan;                       //!< As tuned so far
-    const double m_limit;                     //!< See the constructor
-    const bool m_whole;                       //!< Whether its levels are whole numbers
-    const double m_runEvents;                 //!< Of the root over a horizon; 0 in the steady state
-    const Method::Brief& m_brief;             //!< The measure, and the runner
-    StreamTuned& m_tuned;                     //!< So far
+    StreamPlan& m_plan;           //!< As tuned so far
+    const double m_limit;         //!< See the constructor
+    const double m_enough;        //!< Likewise
+    const bool m_whole;           //!< Whether its levels are whole numbers
+    const double m_runEvents;     //!< Of the root over a horizon or a slow cycle; else 0
+    const Method::Brief& m_brief; //!< The measure, and the runner
+    StreamTuned& m_tuned;         //!< So far
     double m_trialEvents{m_plan.climbEvents}; //!< To be expected of each climb
     Lessons m_lessons;                        //!< Of the rounds so far
     double m_fittedHeight{0};                 //!< Of the step of the latest, above the low level
@@ -537,12 +532,19 @@ AreAlike(const StreamMode& one, const StreamMode& other)
 } // namespace
 
 std::optional<StreamTuned>
-TuneStreams(StreamPlan& plan, const StreamSurvey& survey, const Method::Brief& brief)
+TuneStreams(StreamPlan& plan,
+            const StreamSurvey& survey,
+            const Method::Brief& brief,
+            double negligible)
 {
     constexpr double FIRST_SPREADS = 10; // The first round aims at so many above the mean.
     StreamTuned tuned;
     const MeasureTraits traits = brief.measure.Traits();
-    const double runEvents = plan.horizon ? brief.model.runEvents * survey.keptShare : 0;
+    const double runEvents =
+        survey.keptShare * (plan.horizon ? brief.model.runEvents
+                            : brief.model.slowPhases
+                                ? brief.model.eventsPerTick * static_cast<double>(plan.stagger)
+                                : 0);
     std::vector<StreamMode> modes;
     double climbEvents = 0;
     const bool byQueue = traits.isAge || survey.path.size() > 1;
@@ -554,7 +556,12 @@ TuneStreams(StreamPlan& plan, const StreamSurvey& survey, const Method::Brief& b
         own.queue = queue.name;
         own.low = queue.usual;
         const auto isAlike = [&](const StreamMode& other) { return AreAlike(own.modes[0], other); };
-        if (Ascent(own, queue.capacity.value_or(INFINITY) - 1, runEvents, brief, tuned)
+        if (Ascent(own,
+                   queue.capacity.value_or(INFINITY) - 1,
+                   QUEUE_RARITY,
+                   runEvents,
+                   brief,
+                   tuned)
                 .Run(FIRST_SPREADS * (queue.usual + 1)) &&
             std::none_of(modes.begin(), modes.end(), isAlike))
         {
@@ -591,7 +598,7 @@ TuneStreams(StreamPlan& plan, const StreamSurvey& survey, const Method::Brief& b
     const double first =
         plan.low + FIRST_SPREADS * std::max(brief.survey.traffic.spread, whole ? 1.0 : 0.0);
     return limit > plan.low && first > plan.low &&
-                   Ascent(plan, limit, runEvents, brief, tuned).Run(first)
+                   Ascent(plan, limit, negligible, runEvents, brief, tuned).Run(first)
                ? std::optional(tuned)
                : std::nullopt;
 }

@@ -34,11 +34,13 @@ struct StreamTuned
  * @param[in,out] plan with its laws and classes
  * @param survey of the streams
  * @param brief of the measure
+ * @param negligible the rarity at which the climbs may end short of the event
  * @return nothing if no tilt was found that leads to the event, or if the runner was stopped
  */
 std::optional<StreamTuned> TuneStreams(StreamPlan& plan,
                                        const StreamSurvey& survey,
-                                       const Method::Brief& brief);
+                                       const Method::Brief& brief,
+                                       double negligible);
 
 } // namespace ns3::rare
 

@@ -14,7 +14,8 @@ namespace
 {
 
 constexpr double SHALLOW = 1e-4; //!< Down to this tail, a split costs too little to risk a tilt
-constexpr double VARIANCE_INDEX = 0.5;    //!< Weights have a variance if their tail index is less
+constexpr double VARIANCE_INDEX = 0.5; //!< Weights have a variance if their tail index is less
+constexpr double SLIGHT_SQUARE = 0.1;  //!< Of their sum; without a variance the largest is far more
 constexpr double JUDGED_TRIALS = 100000;  //!< After so many hits, such an index is no accident
 constexpr double MEANLESS_TRIALS = 20000; //!< The same for an index of 1, where no mean exists
 constexpr double TRIAL_VARIANCE = 4;      //!< The relative variance of a well tilted trial, roughly
@@ -28,16 +29,18 @@ const Round::Estimator TILT{
     "from independent repeats."};
 
 std::string
-ObjectionToTilt(const Method::Brief& brief)
+ObjectionToTilt(const Method::Brief& brief, bool forcesErrors, bool coversPhases)
 {
     const StudySettings& settings = brief.settings;
     return !settings.thresholds.empty() || settings.strategy != RareEvent::COMBINED ||
                    settings.stoppingRule == RareEvent::LRE
                ? "settings for it are given"
-           : brief.rows.Aim() > SHALLOW      ? "the levels are not deep"
-           : brief.survey.chanceOfErrors > 0 ? "error models on the path have a part in it"
-           : brief.model.slowPhases          ? "the model has phases, and a tilt suits only one"
-                                             : "";
+           : brief.rows.Aim() > SHALLOW ? "the levels are not deep"
+           : brief.survey.chanceOfErrors > 0 && !forcesErrors
+               ? "error models on the path have a part in it"
+           : brief.model.slowPhases && !coversPhases
+               ? "the model has phases, and a tilt suits only one"
+               : "";
 }
 
 std::function<double(double, double)>
@@ -55,9 +58,10 @@ TiltWeights(const RoundList& counts, double trials)
 Diagnostic
 TiltNotReady()
 {
-    return {Diagnostic::NOT_READY,
-            "Too few tilted trials have reached the event to show that their weights have a "
-            "variance. Allow more time."};
+    return {
+        Diagnostic::NOT_READY,
+        "The tilted trials that have reached the event are too few, or too uneven in weight, to "
+        "show that the interval holds. Allow more time."};
 }
 
 std::optional<Diagnostic>
@@ -87,7 +91,10 @@ DoubtOfWeights(const Round& round, std::size_t index, bool byLevel, const std::s
     const LargestValues& largest =
         byLevel && total.points > index ? total.largestAt[index] : total.largest;
     const double tail = largest.TailIndex();
-    if (tail < VARIANCE_INDEX)
+    // Forced draws hit with a few distinct weights, whose steps the index takes for a heavy tail.
+    const Contributions& parts = total.above[index];
+    if (tail < VARIANCE_INDEX ||
+        (round.forces && parts.largest * parts.largest < SLIGHT_SQUARE * parts.squares))
     {
         return std::nullopt;
     }

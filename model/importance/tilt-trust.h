@@ -12,8 +12,15 @@ namespace ns3::rare
 
 extern const Round::Estimator TILT; //!< What its replications are
 
-/// @param brief of a measure @return why `auto` tries no tilt of any kind; empty if it may
-std::string ObjectionToTilt(const Method::Brief& brief);
+/**
+ * @param brief of a measure
+ * @param forcesErrors whether the method forces the draws of error models
+ * @param coversPhases whether it learns from all phases of the model
+ * @return why `auto` does not try a tilt, for reasons that hold of any kind; empty if it may
+ */
+std::string ObjectionToTilt(const Method::Brief& brief,
+                            bool forcesErrors = false,
+                            bool coversPhases = false);
 
 /**
  * All tilted rounds are on one scale, which only ordinary runs set.

@@ -100,9 +100,13 @@ class TimerSampler : private EventStepper::Claimant
         trajectory.Stepper().SetClaimant(*this);
     }
 
-    /// Make a run, or a part of one. @param horizon whether the simulation has an end
-    void Run(bool horizon)
+    /// Make a run, or a part of one. @param plan says whether the simulation has an end, or phases
+    void Run(const TrialPlan& plan)
     {
+        const bool horizon = plan.horizon;
+        const int64_t start = m_trajectory.Stepper().Now();
+        const double phases =
+            plan.stagger > 0 ? static_cast<double>(start + plan.warmUp + plan.stagger) : 0;
         m_trajectory.Reseed(m_found.random.Next());
         m_roster.NoteAll();
         if (horizon)
@@ -112,9 +116,10 @@ class TimerSampler : private EventStepper::Claimant
         MeasureSignature signature;
         const uint64_t& events = m_found.counters.events;
         m_began = events;
-        // A sender may start late in a run with an end.
+        // A sender may start late in a run with an end, or in one phase.
         for (bool goesOn = true;
-             goesOn && (horizon ? events < MOST_EVENTS : !signature.IsEnough(events));)
+             goesOn && (horizon || m_trajectory.IsBefore(phases) ? events < MOST_EVENTS
+                                                                 : !signature.IsEnough(events));)
         {
             m_timers.clear();
             goesOn = m_trajectory.Step(0);
@@ -378,7 +383,7 @@ WaitSearch::Work(const Job& job, WaitSamples* found)
         *new TimerSampler(*found, trajectory, roster, *new Upstream(plan, varied));
     if (!plan.horizon || plan.length <= 1)
     {
-        sampler.Run(plan.horizon);
+        sampler.Run(plan);
         return;
     }
     trajectory.WithCheckpoints([&](Checkpoints& checkpoints) {
@@ -387,7 +392,7 @@ WaitSearch::Work(const Job& job, WaitSamples* found)
              static_cast<double>(run) < plan.length && found->counters.events < LEAST_EVENTS;
              ++run)
         {
-            checkpoints.Try([&] { sampler.Run(true); });
+            checkpoints.Try([&] { sampler.Run(plan); });
         }
     });
 }

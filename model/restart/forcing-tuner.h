@@ -5,13 +5,13 @@
 
 #include "pilot-states.h"
 
-#include "ns3/rare-causes.h"
+#include "ns3/forcing-effort.h"
 
 namespace ns3::rare
 {
 
 /// Learns from the steps of a split how many draws to force, and how deep its thresholds must go.
-class ForcingTuner
+class ForcingTuner : public ForcingEffort
 {
   public:
     /// The work of forced copies in the first step, over the main trial's
@@ -20,22 +20,13 @@ class ForcingTuner
     /// @param causes those to force; null for none
     explicit ForcingTuner(const Causes* causes);
 
-    /// @return whether any draw is forced
-    bool Forces() const;
-
-    /// @return the draws to force in the next round
-    ForcingPlan Plan() const;
-
     /**
      * Take a step in.
      * @param plan its own
      * @param counters what it has counted
      * @param states what it has passed through
      */
-    void Note(const RestartPlan& plan, const Counters& counters, const PilotStates& states);
-
-    /// Forget the hits so far, as the goal has changed.
-    void Forget();
+    void NoteStep(const RestartPlan& plan, const Counters& counters, const PilotStates& states);
 
     /**
      * Forced copies reach states of any rarity, but other paths there may be commoner and unseen.
@@ -49,12 +40,6 @@ class ForcingTuner
     double buildUpTail{1}; //!< Down to which thresholds must go, for build-up to be seen
 
   private:
-    /// @return the share of forced draws in the hits so far; 1 while there is none
-    double ForcedShare() const;
-
-    const Causes* m_causes;    //!< See the constructor
-    Causes::Seen m_seen;       //!< In all steps
-    double m_effort{EFFORT};   //!< See Causes::PlanFor()
     double m_finest{INFINITY}; //!< The least resolution so far
 };
 

@@ -158,6 +158,18 @@ class RestartMethod : public Method
                "coming, such as one long burst: name it with AddGuide().";
     }
 
+    double UnseenError() const override
+    {
+        // Beside forced draws the thresholds stop short of the event, unless no build-up gets as
+        // far. The few losses of one trial above them may then be still to come.
+        constexpr double HITS_OF_A_TRIAL = 3;
+        const Thresholds& thresholds = m_plan.thresholds;
+        const double weight = 1 / thresholds.Cumulative(true).back();
+        const bool stopsShort =
+            weight / thresholds.spared <= std::exp(2 * SPACING) * m_forcing.buildUpTail;
+        return Forces() && stopsShort ? HITS_OF_A_TRIAL * weight : 0;
+    }
+
     double EventsAhead() const override
     {
         // The stride is chosen from the events that a replication is expected to have.
@@ -294,7 +306,7 @@ class RestartMethod : public Method
         {
             return;
         }
-        m_forcing.Note(m_plan, *step->counters, step->states);
+        m_forcing.NoteStep(m_plan, *step->counters, step->states);
         const double resolution = m_forcing.resolution;
         const Tail progress = m_forcing.Resolved(step->states.ProgressTail(PilotStates::ALL));
         const auto top = progress.empty() ? PilotStates::TailPoint{0, 0, 1} : progress.back();

@@ -10,6 +10,7 @@
 #include "ns3/number-text.h"
 #include "ns3/rare-event-error.h"
 #include "ns3/report-figure.h"
+#include "ns3/source-list.h"
 
 namespace ns3::rare
 {
@@ -58,6 +59,7 @@ class MeasureReporter
             m_report.Warn(*m_brief.survey.remark);
         }
         WarnOfOtherLosses();
+        NameUncutWaits();
         NamePhase();
         AddParameters();
         NameCauses();
@@ -192,6 +194,22 @@ class MeasureReporter
                  ". For the loss from end to end, use MeasureFlowLoss() or --flow.")});
     }
 
+    /// Say that a method's waits are not cut off as ns-3's are, if a value is rare enough for that.
+    void NameUncutWaits()
+    {
+        constexpr double FEW_OUTPUTS = 5e-9; // The chance of the generator's twenty outermost ones
+        const auto isRarer = [](const RareEventEstimate& row) {
+            return row.sums && row.value.value_or(1) < FEW_OUTPUTS;
+        };
+        if (m_method && m_circumstances.isFinal &&
+            std::any_of(m_report.estimates.begin(), m_report.estimates.end(), isRarer) &&
+            (m_method->IsQuick() || !ListWaits(ListSources()).empty()))
+        {
+            Say("Trials draw exponential waits of any length, while ns-3's generator ends one at "
+                "22 times its mean. An event that needs so long a wait is rarer in ordinary runs.");
+        }
+    }
+
     /// Say what was tried with unlikely draws, and what they add to the deepest row.
     void NameCauses()
     {
@@ -268,10 +286,11 @@ class MeasureReporter
         }
         else if (m_study.IsSameInAllRuns(answer))
         {
-            overrule({{Diagnostic::NO_RANDOMNESS,
-                       "All ordinary runs did the very same at this queue, and the value is what "
-                       "each of them counted. The simulation does draw random numbers, so a rare "
-                       "run may differ, which the interval does not show."}});
+            overrule(
+                {{Diagnostic::NO_RANDOMNESS,
+                  "All ordinary runs did the very same at what is measured, and the value is what "
+                  "each of them counted. The simulation does draw random numbers, so a rare "
+                  "run may differ, which the interval does not show."}});
         }
         else if (!(answer.sums.denominator > 0) && m_brief.survey.packets == 0)
         {

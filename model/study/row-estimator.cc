@@ -17,6 +17,9 @@ namespace
 
 constexpr double COUNTABLE_HITS = 100; //!< What ordinary runs hit so often needs no method's help
 
+/// Of a value. A method's tuning meets any way to the event that adds more than twice as much.
+constexpr double MOST_UNSEEN = 0.025;
+
 } // namespace
 
 RowEstimator::RowEstimator(const Method::Brief& brief, const Method* method)
@@ -71,6 +74,11 @@ RowEstimator::At(double level) const
         ratio->logVariance *= LuckOf(sums);
     }
     const Round* main = m_pool.MainAt(level);
+    if (ratio && m_method && main == m_method->Production())
+    {
+        const double share = std::min(m_method->UnseenError() / sums.numerator, MOST_UNSEEN);
+        ratio->logVariance += share * share;
+    }
     const Round::Estimator& estimator = main ? main->estimator : Round::PLAIN;
     const double most = m_brief.measure.Traits().isCount ? INFINITY : 1;
     RareEventEstimate estimate = ProbabilityEstimate(estimator.name,

@@ -88,6 +88,12 @@ Method::Caveat() const
     return "";
 }
 
+double
+Method::UnseenError() const
+{
+    return 0;
+}
+
 bool
 Method::HasStored() const
 {

@@ -88,6 +88,10 @@ class Method
     /// @return what a report must say of the limits of its rounds, in sentences; often nothing
     virtual std::string Caveat() const;
 
+    /// @return the standard error of its final round's numerator, from a way to the event that it
+    /// takes too seldom for the replications to show
+    virtual double UnseenError() const;
+
     /// @return whether a resume file has replications of it that stand alone; see Round
     virtual bool HasStored() const;
 

@@ -225,8 +225,9 @@ StopOf(JobSeries::End end, const std::string& status, const JobSeries& series)
     {
     case JobSeries::TIME_LIMIT:
         return {Diagnostic::TIME_LIMIT,
-                "The time limit came before the precision was reached, while " + status +
-                    ". Raise MaxSeconds (--maxSeconds), or ask for less precision."};
+                "The time limit came before the study had both its precision and enough "
+                "replications, while " +
+                    status + ". Raise MaxSeconds (--maxSeconds), or ask for less precision."};
     case JobSeries::INTERRUPTED:
         return {Diagnostic::INTERRUPTED, "The study was interrupted while " + status + "."};
     case JobSeries::CUT_OFF:

@@ -106,6 +106,12 @@ class ForcedDraws
         return InEpisode() && m_episodes.back().sudden;
     }
 
+    /// @return whether the next event has a forced draw, after which all streams are reseeded
+    bool HasOrder() const
+    {
+        return m_order.has_value();
+    }
+
     /// @return whether the trial is a copy, or comes from one
     bool IsCopy() const
     {

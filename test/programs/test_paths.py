@@ -91,7 +91,8 @@ class Replays(PathTest):
             ([QUEUE, "--method=split"], ["--places=19" if THOROUGH else "--places=10"], "split"),
             (wifi, ["--model=wifi", f"--deadline={deadline}", "--horizon=0.1s"], "split"),
             ([QUEUE], ["--model=tcp", "--places=18"], "tilt"),
-            ([QUEUE], ["--model=batch", "--places=24"], "split"),
+            ([QUEUE], ["--model=batch", "--places=24"], "tilt"),
+            ([QUEUE, "--method=split"], ["--model=batch", "--places=24"], "split"),
         ]
         count = 0
         for run, (flags, arguments, method) in itertools.product(range(1, 6 if THOROUGH else 2), models):
@@ -288,21 +289,30 @@ class Accounts(PathTest):
         self.assertIn(account.split(" Such ")[0], (self.paths / "loss-ratio.txt").read_text())
 
     def test_each_cause_has_a_path_and_its_share(self):
+        self.assertGreaterEqual(self.assert_each_cause("--method=split"), 20)
+
+    def test_so_it_has_beside_a_tilt(self):
+        # Paths may cost a tenth of a study, so this quicker one has fewer of them.
+        self.assert_each_cause()
+        self.assertEqual(self.last["method"], "tilt")
+
+    def assert_each_cause(self, *flags):
+        """Returns the number of paths in the accounts."""
         # A batch of 30 loses all that the queue has no room for; an arrival finds 0.75 packets there.
         chance, places = 1e-7, 10
         build_up = md1_loss(0.5, places)
         share = chance * (30 - places + 0.75) / (chance * (30 - places + 0.75) + build_up)
         program = [SCRIPT, "--model=batch", f"--places={places}", f"--chance={chance}"]
-        files = self.save([QUEUE], program, 0.1)
+        files = self.save([QUEUE, *flags], program, 0.1)
         (batch,) = [account for account in self.accounts if "unlikely draws of the UniformRandomVariable" in account]
         (other,) = [account for account in self.accounts if "builds up from" in account]
         self.assertIn("packets at once", batch)
         self.assertAlmostEqual(int(re.search(r"about (\d+)%", batch)[1]) / 100, share, delta=0.08)
         counts = [int((re.search(r"mean of (\d+) paths", account) or [0, 1])[1]) for account in (batch, other)]
-        self.assertGreaterEqual(sum(counts), 20)
         self.assertAlmostEqual(counts[0] / sum(counts), share, delta=4 * math.sqrt(share * (1 - share) / sum(counts)))
         causes = {json.loads(file.read_text())["event"]["cause"] for file in files}
         self.assertEqual(causes, {None, "the UniformRandomVariable"})
+        return sum(counts)
 
     def test_a_link_error_is_no_build_up(self):
         self.save(["--flow=all"], [BIN / "flow-script", "--errors=1e-7", "--seconds=0.3"])
@@ -352,12 +362,13 @@ class Saving(PathTest):
         self.assertEqual(done.returncode, 0, done.stderr)
         self.assertEqual([file.read_text() for file in sorted((self.folder / "ranks").glob("*.json"))], alone)
 
-    def test_an_event_that_no_ordinary_run_can_have(self):
-        # A tilted exponential variate can exceed 30 times the mean, but a plain one ends at 22.2.
-        report = self.report("attach", "--paths=p", "--", STUDY, "--habit=outlier")
-        (warning,) = [warning["message"] for warning in report["warnings"] if warning["code"] == "no-paths"]
-        self.assertRegex(warning, r"Of (\d+) paths to sum, \1 did not lead to the event")
-        self.assertEqual(os.listdir(self.folder / "p"), [])
+    def test_a_tilt_stays_within_the_generators_range(self):
+        # Only the outermost output gives an exponential variate over 21.5, and none one over 22.2.
+        report = self.report("attach", "--paths=p", "--", STUDY, "--habit=outlier", "--level=21.5")
+        self.assert_agrees(report["estimates"][0], 1 / 4294967087, 0.1)
+        self.assertIn("sum-1.json", os.listdir(self.folder / "p"))
+        report = self.report("attach", "--maxSeconds=5", "--", STUDY, "--habit=outlier", "--level=23")
+        self.assertIsNone(report["estimates"][0]["value"])
 
     def test_an_event_that_was_not_seen(self):
         report = self.report("attach", QUEUE, "--method=plain", "--maxSeconds=1", "--paths=p", "--", SCRIPT)

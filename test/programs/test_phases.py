@@ -42,11 +42,11 @@ class Phases(ProgramTest):
 
 class Cycles(Phases):
     def test_a_timer_by_each_method(self):
-        for method, places, precision in (("auto", 12, PRECISION), ("tilt", 12, 0.1), ("plain", 5, 0.04)):
+        for method, places, precision in (("auto", 12, PRECISION), ("split", 12, PRECISION), ("tilt", 12, 0.1), ("plain", 5, 0.04)):
             with self.subTest(method=method):
                 exact = over_phases(TIMER, lambda load: md1_loss(load, places))
                 report = self.assert_value(f"--model=timer --places={places}", exact, Method=method, Precision=precision)
-                self.assertEqual(report["method"], method.replace("auto", "split"))
+                self.assertEqual(report["method"], method.replace("auto", "tilt"))
                 self.assertEqual(self.found["cycleSeconds"], 12)
                 if places == 12:
                     length, begin = self.numbers(r"the ([\d.]+) s that begin ([\d.]+) s into each cycle of 12 s")
