@@ -242,10 +242,12 @@ main(int argc, char* argv[])
             Simulator::Schedule(Seconds(habits.seconds), &Sender::Stop, &sender);
         }
     }
+#ifndef ENDLESS // A study looks longer for the end of a program that has this call.
     else if (habits.seconds > 0)
     {
         Simulator::Stop(Seconds(habits.seconds));
     }
+#endif
     Simulator::Run();
     Simulator::Destroy();
 }

@@ -13,8 +13,8 @@ LOSS = "--queue=/NodeList/0/DeviceList/1 --measure=loss"
 # The question, and the flags of the script.
 NETWORKS = {
     "tcp.drop-tail": (LOSS, "--protocol=Tcp --ns3::FifoQueueDisc::MaxSize=6p"),
-    "tcp.red": (LOSS, "--protocol=Tcp --disc=ns3::RedQueueDisc --load=0.78 --ns3::RedQueueDisc::QW=0.02"),
-    "udp.codel": (LOSS, "--disc=ns3::CoDelQueueDisc --load=0.82"),
+    "tcp.red": (LOSS, "--protocol=Tcp --disc=ns3::RedQueueDisc --load=0.82 --ns3::RedQueueDisc::QW=0.02"),
+    "udp.codel": (LOSS, "--disc=ns3::CoDelQueueDisc --load=0.81"),
     "wifi.deadline": ("--flow=all --measure=deadline --levels=4.5ms", "--deadline=4.5ms"),
 }
 

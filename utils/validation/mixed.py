@@ -55,7 +55,8 @@ class Script:
         # Each of the other links adds its delay and the time to send, and the bottleneck its delay.
         delay = self.level + (0.01008 * before + 2 + 2.5 * after if self.flow else 0)
         levels = {"loss": "", "backlog": f" --levels={self.level}p"}.get(self.measure, f" --levels={delay:.5f}ms")
-        return f"attach {subject} --measure={self.measure}{levels} -- mixed-script {' '.join(self.words())}"
+        program = "mixed-script" if self.number("seconds") else "mixed-endless-script"
+        return f"attach {subject} --measure={self.measure}{levels} -- {program} {' '.join(self.words())}"
 
     def exact(self, programs: pathlib.Path) -> float:
         question = [f"--measure={self.measure}", f"--flow={self.flow:d}", f"--level={self.level}"]
