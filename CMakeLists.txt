@@ -232,6 +232,7 @@ set(source_files
     model/study/model-identity.cc
     model/study/model-phases.cc
     model/study/model-survey.cc
+    model/study/ordinary-blocks.cc
     model/study/other-losses.cc
     model/study/path-pool.cc
     model/study/plain-method.cc
@@ -555,6 +556,7 @@ set(private_header_files
     model/study/model-identity.h
     model/study/model-phases.h
     model/study/model-survey.h
+    model/study/ordinary-blocks.h
     model/study/other-losses.h
     model/study/path-pool.h
     model/study/plain-method.h

@@ -12,102 +12,12 @@ namespace ns3::rare
 namespace
 {
 
-/// A block's peak is about so many units of rarity above the mean progress: it is the highest of
-/// some thirty excursions.
-constexpr double PEAK_RARITY = 3.5;
-
 constexpr double MOST_EVENTS = 300000;   //!< Of one look
 constexpr double MOST_BLOCKS = 1000;     //!< Likewise
 constexpr int64_t WAIT_FOR_HITS = 4;     //!< After a hit, over the time that it took
 constexpr unsigned GUARDED_SECONDS = 20; //!< After which a guarded look counts as failed
 
-/// @return the standard deviation of so many values, from their sum and that of their squares
-double
-SpreadOf(const std::array<double, 2>& sums, double count)
-{
-    const double mean = sums[0] / count;
-    const double variance = sums[1] / count - mean * mean;
-    return variance > 1e-12 * mean * mean ? std::sqrt(variance) : 0;
-}
-
 } // namespace
-
-void
-OrdinaryBlocks::Add(const BlockWatch::Summary& block)
-{
-    const auto add = [](std::array<double, 2>& sums, double value) {
-        sums = {sums[0] + value, sums[1] + value * value};
-    };
-    if (block.idle)
-    {
-        return;
-    }
-    ++count;
-    add(peaks, block.peak);
-    add(means, block.mean);
-    add(packets, block.packets);
-    hits += block.hits;
-}
-
-double
-OrdinaryBlocks::SurgeOf(double offered) const
-{
-    // Regular traffic varies too little to be its own scale; Poisson's is the least.
-    const double usual = packets[0] / std::max(count, 1.0);
-    return count < 2 ? 0
-                     : (offered - usual) / std::max(SpreadOf(packets, count), std::sqrt(usual + 1));
-}
-
-int64_t
-OrdinaryBlocks::Quiet(int64_t block) const
-{
-    constexpr double MOST = 10;           // Blocks
-    constexpr double ORDINARY_HITS = 0.3; // In that time
-    return static_cast<int64_t>(static_cast<double>(block) *
-                                (hits > 0 ? std::min(ORDINARY_HITS * count / hits, MOST) : MOST));
-}
-
-double
-OrdinaryBlocks::UsualPeak() const
-{
-    return count > 0 ? peaks[0] / count : 0;
-}
-
-double
-OrdinaryBlocks::RarityOf(double peak) const
-{
-    // Peaks follow Gumbel's law, whose scale is that of the tail.
-    const double scale = SpreadOf(peaks, std::max(count, 1.0)) * std::sqrt(6.0) / M_PI;
-    return PEAK_RARITY + LastingRise::Scaled(peak, UsualPeak(), scale);
-}
-
-double
-OrdinaryBlocks::StretchTo(const OrdinaryBlocks& other) const
-{
-    constexpr double SIGMAS = 4;
-    constexpr double GUMBEL_SPREAD = 1.28; // In units of its scale
-    const double rise = RarityOf(other.UsualPeak()) - PEAK_RARITY;
-    return rise > SIGMAS * GUMBEL_SPREAD * std::sqrt(1 / count + 1 / other.count)
-               ? 1 + rise / PEAK_RARITY
-               : 1;
-}
-
-LastingRise
-OrdinaryBlocks::Test() const
-{
-    return {means[0] / std::max(count, 1.0), count < 2 ? INFINITY : SpreadOf(means, count), 0, 0};
-}
-
-double
-ForcedAmounts::At(double level) const
-{
-    double amount = amounts[0];
-    for (std::size_t i = 0; i < levels.size() && levels[i] <= level; ++i)
-    {
-        amount = amounts[i];
-    }
-    return level > levels.back() ? 0 : amount;
-}
 
 Looker::Looker(const ScreenRun& task,
                ScreenPart* parts,
@@ -274,8 +184,8 @@ Looker::Follow(uint64_t key, const Patience& patience) const
             // A delay shows a batch only after a while.
             effect.drains = effect.drains &&
                             (progress > observer->plan.typical || 2 * course.ticks < m_task.block);
-            high = high ||
-                   (!observer->decided && m_blocks[index].RarityOf(progress) > 2 * PEAK_RARITY);
+            high = high || (!observer->decided &&
+                            m_blocks[index].RarityOf(progress) > 2 * OrdinaryBlocks::PEAK_RARITY);
             if (hit)
             {
                 const int64_t age = course.ticks - (waits ? 0 : patience.delay);

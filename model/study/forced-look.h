@@ -3,7 +3,7 @@
 #ifndef FORCED_LOOK_H
 #define FORCED_LOOK_H
 
-#include "block-watch.h"
+#include "ordinary-blocks.h"
 #include "screen-run.h"
 
 #include "ns3/shared-memory.h"
@@ -12,44 +12,8 @@
 namespace ns3::rare
 {
 
-constexpr double LEAST_RARITY = 7;  //!< Of a state that matters; ordinary runs get to commoner ones
-constexpr double LEAST_SURGE = 3.5; //!< Of the arrivals in a block that matters; see SurgeOf()
-constexpr double LEAST_GAIN = 2.5;  //!< Of either, over the same after a moderate draw
-constexpr uint64_t LEAST_BATCH = 10; //!< Packets of one event, whose backlog may outlast a block
-
-/// The progress of a measure in the blocks of time of ordinary runs.
-struct OrdinaryBlocks
-{
-    /// @param block a further one, which counts unless it is idle
-    void Add(const BlockWatch::Summary& block);
-
-    /// @return the mean of the peaks
-    double UsualPeak() const;
-
-    /// @param peak any @return about minus the logarithm of the chance of a state that high
-    double RarityOf(double peak) const;
-
-    /// @param other blocks @return the factor by which their tail is longer; 1 if chance explains
-    /// it
-    double StretchTo(const OrdinaryBlocks& other) const;
-
-    /// @param offered the packets of a further block @return their excess, in standard deviations
-    double SurgeOf(double offered) const;
-
-    /// @param block its ticks @return those in which a further hit is unlikely to be an ordinary
-    /// one
-    int64_t Quiet(int64_t block) const;
-
-    /// @return a test of further blocks against these
-    LastingRise Test() const;
-
-    double count;                  //!< Blocks
-    std::array<double, 2> peaks;   //!< The sum of their peaks, and of the squares of those
-    std::array<double, 2> means;   //!< The same of their means
-    std::array<double, 2> packets; //!< The same of their packets
-    double hits;                   //!< See BlockWatch::Summary
-    bool hit; //!< Whether anything was counted above the goal, in them or between them
-};
+/// An event that makes so many packets has sent a batch, whose backlog may outlast a block.
+constexpr uint64_t LEAST_BATCH = 10;
 
 /// What followed one forced draw.
 struct Look

@@ -469,6 +469,17 @@ class Screener
 
 } // namespace
 
+double
+ForcedAmounts::At(double level) const
+{
+    double amount = amounts[0];
+    for (std::size_t i = 0; i < levels.size() && levels[i] <= level; ++i)
+    {
+        amount = amounts[i];
+    }
+    return level > levels.back() ? 0 : amount;
+}
+
 void
 ScreenRun::Work(const Job& job, ScreenPart* parts)
 {

@@ -3,7 +3,7 @@
 #ifndef SET_UP_LOOK_H
 #define SET_UP_LOOK_H
 
-#include "forced-look.h"
+#include "ordinary-blocks.h"
 
 namespace ns3::rare
 {
