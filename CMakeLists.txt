@@ -257,6 +257,7 @@ set(source_files
     model/study/study-workforce.cc
     model/study/surroundings-check.cc
     model/study/survey-run.cc
+    model/study/survey-sums.cc
     model/study/tail-screen.cc
     model/study/timer-watch.cc
     model/switch/slotted-switch-node.cc
@@ -581,6 +582,7 @@ set(private_header_files
     model/study/study-workforce.h
     model/study/surroundings-check.h
     model/study/survey-run.h
+    model/study/survey-sums.h
     model/study/tail-screen.h
     model/study/timer-watch.h
     model/theory/cross-entropy.h
