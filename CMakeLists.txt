@@ -242,6 +242,7 @@ set(source_files
     model/study/round-scheduler.cc
     model/study/row-estimator.cc
     model/study/saved-jobs.cc
+    model/study/scouted-draws.cc
     model/study/screen-run.cc
     model/study/sender-log.cc
     model/study/set-up-causes.cc
@@ -567,6 +568,7 @@ set(private_header_files
     model/study/round-scheduler.h
     model/study/row-estimator.h
     model/study/saved-jobs.h
+    model/study/scouted-draws.h
     model/study/screen-run.h
     model/study/sender-log.h
     model/study/set-up-causes.h

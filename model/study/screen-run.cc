@@ -2,6 +2,7 @@
 
 #include "screen-run.h"
 
+#include "scouted-draws.h"
 #include "stream-owner.h"
 #include "tail-screen.h"
 
@@ -21,44 +22,18 @@ constexpr double LONG_RUN = 200000; //!< Events; such a run is not made twice, b
 constexpr double SAVED_STATES = 32; //!< Of such a run
 constexpr std::size_t LAST_START = 2; //!< The depth at which screening begins at the latest
 
-/// An event of the scouted runs, and one of its draws.
-struct Site
+/// The time scales of the scouted runs.
+struct ScoutedTimes
 {
-    double weight;       //!< Of all that were offered for this place
-    uint64_t run;        //!< Its run
-    uint64_t event;      //!< The events before it
-    std::size_t ordinal; //!< See DrawWatch::Member
-};
-
-/// One way in which the program uses a class: a kind of event, and a position among its draws.
-struct Use
-{
-    static constexpr std::size_t MOST = 4;           //!< Of one class
-    static constexpr std::size_t MOST_POSITIONS = 3; //!< Later draws are taken to be of a loop
-
-    uint64_t kind;             //!< See EventStepper::Kind()
-    std::size_t position;      //!< See DrawWatch::Banded
-    double draws;              //!< In the scouted runs
-    bool screened;             //!< Whether one of its sites has been
-    std::array<Site, 6> sites; //!< Each of another stream, if the class has so many
-};
-
-/// What the scouting leaves for the screening.
-struct Scouted
-{
-    /// The uses of a class.
-    struct Uses
-    {
-        std::size_t count;              //!< So far
-        std::array<Use, Use::MOST> all; //!< Those
-    };
-
-    std::array<Uses, std::tuple_size_v<decltype(ScreenPart::Model::classes)>> uses; //!< By class
     int64_t longestWait; //!< See EventStepper::LongestWait()
-    double ticks;        //!< Of all scouted runs
+    double ticks;        //!< The length of all scouted runs together
 };
 
-/// Finds out which events draw from which streams, returns to some of them, and screens them.
+/**
+ * Does the job of a ScreenRun, in two passes. The first *scouts*: it makes ordinary runs, and has
+ * ScoutedDraws keep a few draws of each class of streams. The second repeats those runs up to each
+ * kept draw, and has ScreenTail() force both of its tails there.
+ */
 class Screener
 {
   public:
@@ -70,6 +45,7 @@ class Screener
           m_trajectory(trajectory),
           m_stepper(trajectory.Stepper()),
           m_watch(watch),
+          m_draws(*parts, m_stepper, watch),
           m_memory(task.plans.size() * sizeof(OrdinaryBlocks)),
           m_blocks(static_cast<OrdinaryBlocks*>(m_memory.Data())),
           m_looker(task, parts, trajectory, watch, m_blocks),
@@ -174,12 +150,13 @@ class Screener
             // A draw shows its effect best while there is traffic.
             const auto last = scouting.blocks.LastPacket();
             const double weight = last && m_stepper.Now() <= *last + m_task.block ? 1 : 1e-3;
-            NoteDraws({weight, scouting.run, scouting.event, 0});
+            m_draws.Note({weight, scouting.run, scouting.event, 0});
             m_trajectory.CloseExcursions();
         }
         m_trajectory.CloseAll();
-        m_scouted->ticks += static_cast<double>(m_stepper.Now() - scouting.began);
-        Conclude(scouting.kinds);
+        m_times->ticks += static_cast<double>(m_stepper.Now() - scouting.began);
+        m_times->longestWait = std::max(m_times->longestWait, m_stepper.LongestWait());
+        m_draws.EndRun(scouting.kinds);
         return false;
     }
 
@@ -211,132 +188,12 @@ class Screener
         }
     }
 
-    /// At the end of a scouted run. @param kinds its events of each kind
-    void Conclude(std::map<uint64_t, double>& kinds) const
-    {
-        m_scouted->longestWait = std::max(m_scouted->longestWait, m_stepper.LongestWait());
-
-        for (std::size_t i = 0; i < m_model.classCount; ++i)
-        {
-            ScreenedClass& streams = m_model.classes[i];
-            const auto& [count, all] = m_scouted->uses[i];
-            // Uses that found no room may be the rarest.
-            streams.fewestDraws = count < all.size() ? streams.draws : 0;
-            for (std::size_t use = 0; use < count; ++use)
-            {
-                streams.fewestDraws = std::min(streams.fewestDraws, all[use].draws);
-            }
-            for (std::size_t kind = 0; kind < streams.kindCount; ++kind)
-            {
-                streams.kindEvents += kinds[streams.kinds[kind]];
-            }
-        }
-    }
-
-    /// Add the draws of the event that has just run. @param site that event
-    void NoteDraws(Site site) const
-    {
-        m_watch.Look();
-        for (std::size_t nth = 0; nth < m_watch.drawn.size(); ++nth)
-        {
-            const DrawWatch::Member& member = m_watch.members[m_watch.drawn[nth]];
-            const auto known = m_model.classes.begin() + m_model.classCount;
-            const auto streams =
-                std::find_if(m_model.classes.begin(), known, [&](const auto& other) {
-                    return other.key == member.key;
-                });
-            if (streams == m_model.classes.end())
-            {
-                m_model.overflows = true;
-                continue;
-            }
-            m_model.classCount += streams == known ? 1 : 0;
-            const bool isFirst = std::none_of(
-                m_watch.drawn.begin(),
-                m_watch.drawn.begin() + static_cast<std::ptrdiff_t>(nth),
-                [&](std::size_t other) { return m_watch.members[other].key == member.key; });
-            AddDraws(member, isFirst, *streams);
-            site.ordinal = member.ordinal;
-            // A gamma variate from a cached normal one takes a single uniform.
-            const std::size_t positions = member.polar
-                                              ? (member.draws > 1 ? 1 : 0)
-                                              : std::min(member.draws, Use::MOST_POSITIONS);
-            for (std::size_t position = 0; position < positions; ++position)
-            {
-                Offer(site, position, static_cast<std::size_t>(streams - m_model.classes.begin()));
-            }
-        }
-        m_watch.EndEvent();
-    }
-
-    /// Add a stream's draws to its class. @param isFirst whether it is the event's first of that
-    void AddDraws(const DrawWatch::Member& member, bool isFirst, ScreenedClass& streams) const
-    {
-        const std::size_t size = m_watch.SizeOf(member.key);
-        streams.key = member.key;
-        streams.polar = member.polar;
-        streams.together = streams.together || !isFirst;
-        if (member.ordinal >= size)
-        {
-            streams.made = std::max(streams.made, static_cast<uint32_t>(member.ordinal - size + 1));
-        }
-        streams.streams = std::max({streams.streams, size, member.ordinal + 1});
-        streams.events += isFirst ? 1 : 0;
-        streams.visits += 1;
-        streams.draws += static_cast<double>(member.draws);
-        if (streams.kindCount < streams.kinds.size() &&
-            std::count(streams.kinds.begin(), streams.kinds.end(), m_stepper.Kind()) == 0)
-        {
-            streams.kinds[streams.kindCount++] = m_stepper.Kind();
-        }
-    }
-
-    /// Let a draw take the place of one of its use, so that each has a chance by its weight.
-    void Offer(const Site& site, std::size_t position, std::size_t index) const
-    {
-        constexpr std::size_t LEAST_SITES = 2;
-        auto& [count, all] = m_scouted->uses[index];
-        const auto use = std::find_if(all.begin(), all.begin() + count, [&](const Use& other) {
-            return other.kind == m_stepper.Kind() && other.position == position;
-        });
-        if (use == all.end())
-        {
-            return;
-        }
-        count += use == all.begin() + count ? 1 : 0;
-        use->kind = m_stepper.Kind();
-        use->position = position;
-        ++use->draws;
-        SplitMix& random = m_parts->random;
-        Site& kept = use->sites[m_model.classes[index].streams < LEAST_SITES
-                                    ? random.Next() % LEAST_SITES
-                                    : site.ordinal % use->sites.size()];
-        const double weight = kept.weight + site.weight;
-        kept = random.Uniform() * weight < site.weight ? site : kept;
-        kept.weight = weight;
-    }
-
     /// Make a scouted run again from its present event on, and screen the draws that were kept.
     void Revisit(uint64_t run, uint64_t event, uint64_t until, Checkpoints& checkpoints) const
     {
-        std::multimap<uint64_t, std::tuple<std::size_t, Use*, std::size_t>> due; // By event
-        for (std::size_t i = 0; i < m_model.classCount; ++i)
+        for (const auto& [at, draw] : m_draws.KeptIn(run, event, until))
         {
-            for (Use& use : m_scouted->uses[i].all)
-            {
-                for (const Site& site : use.sites)
-                {
-                    if (site.weight > 0 && site.run == run && site.event >= event &&
-                        site.event < until)
-                    {
-                        due.emplace(site.event, std::tuple(i, &use, site.ordinal));
-                    }
-                }
-            }
-        }
-        for (const auto& [at, site] : due)
-        {
-            const auto [index, use, ordinal] = site;
+            const auto [index, use, ordinal] = draw;
             const double spent = static_cast<double>(m_parts->counters.events) - 2 * m_model.events;
             if (use->screened && spent > SHARE_OF_STUDY * m_task.studied)
             {
@@ -374,7 +231,7 @@ class Screener
         constexpr double DRAWS_OF_EACH = 3;
 
         const double blocks = DRAWS_OF_EACH * static_cast<double>(streams.streams) *
-                              m_scouted->ticks / streams.visits / static_cast<double>(m_task.block);
+                              m_times->ticks / streams.visits / static_cast<double>(m_task.block);
         return streams.streams > 1
                    ? static_cast<int64_t>(std::min<double>(blocks, TailToScreen::MOST_BLOCKS) *
                                           static_cast<double>(m_task.block)) +
@@ -402,7 +259,7 @@ class Screener
                                           : DrawBand::LOW,
                             second,
                             FirstDepthOf(streams),
-                            isFirst ? m_scouted->longestWait : 0,
+                            isFirst ? m_times->longestWait : 0,
                             isFirst ? RoundOf(streams) : 0,
                             m_parts->random.Next()});
             for (auto [measure, band] : findings)
@@ -460,7 +317,8 @@ class Screener
     Trajectory& m_trajectory;      //!< The simulation
     const EventStepper& m_stepper; //!< Its events
     DrawWatch& m_watch;            //!< Of all streams
-    Shared<Scouted> m_scouted;     //!< See Scouted
+    const ScoutedDraws m_draws;    //!< The draws that are to be screened
+    Shared<ScoutedTimes> m_times;  //!< The time scales of the scouted runs
     SharedBytes m_memory;          //!< Holds m_blocks
     OrdinaryBlocks* m_blocks;      //!< Of each plan
     const Looker m_looker;         //!< Forces the draws
