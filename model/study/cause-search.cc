@@ -180,6 +180,61 @@ Screen(const ScreenRun& task, const ModelSurvey& model, StudyRunner& runner)
     return causes;
 }
 
+/**
+ * Screen, and screen again after a crash or if long waits turn out to matter.
+ * @param task the first screening
+ * @param model the survey
+ * @param runner of the survey, which this charges, and halts if a screening is stopped
+ * @param seed of each screening
+ * @param failure gets the reason for such a stop
+ * @return the causes of each plan; none if no screening gave any
+ */
+std::vector<Causes>
+ScreenWithRetries(ScreenRun task,
+                  const ModelSurvey& model,
+                  StudyRunner& runner,
+                  uint64_t seed,
+                  std::optional<Diagnostic>& failure)
+{
+    std::vector<Causes> causes;
+    // A crash that a forced draw causes must not end the study, so each try has its own runner.
+    for (bool again = !runner.workforce.ordinaryOnly; again && !runner.Stop();)
+    {
+        StudyRunner own(runner.workforce, seed);
+        try
+        {
+            causes = Screen(task, model, own);
+        }
+        catch (const RareEventError& error)
+        {
+            own.Halt({Diagnostic::WORKER_CRASHED, error.what()});
+            if (task.guarded)
+            {
+                throw;
+            }
+        }
+        runner.packets += own.packets;
+        const auto& stop = own.Stop();
+        if (stop && stop->kind == Diagnostic::WORKER_CRASHED && !task.guarded)
+        {
+            task.guarded = true;
+            continue;
+        }
+        if (stop)
+        {
+            failure = stop;
+            runner.surprise = own.surprise;
+            runner.Halt(*stop);
+        }
+        // Once waits are kept, no split makes up for a long one.
+        again = !task.longWaits && std::any_of(causes.begin(), causes.end(), [](const Causes& own) {
+            return own.frame.keepsWaits;
+        });
+        task.longWaits = true;
+    }
+    return causes;
+}
+
 } // namespace
 
 void
@@ -232,42 +287,7 @@ Causes::Find(ModelSurvey& model,
     Causes none;
     none.scope = "The random variables could not be tried with unlikely draws, so the values hold "
                  "only the causes that ordinary runs have met.";
-    std::vector<Causes> causes;
-    // A crash that a forced draw causes must not end the study, so each try has its own runner.
-    for (bool again = !runner.workforce.ordinaryOnly; again && !runner.Stop();)
-    {
-        StudyRunner own(runner.workforce, seed);
-        try
-        {
-            causes = Screen(task, model, own);
-        }
-        catch (const RareEventError& error)
-        {
-            own.Halt({Diagnostic::WORKER_CRASHED, error.what()});
-            if (task.guarded)
-            {
-                throw;
-            }
-        }
-        runner.packets += own.packets;
-        const auto& stop = own.Stop();
-        if (stop && stop->kind == Diagnostic::WORKER_CRASHED && !task.guarded)
-        {
-            task.guarded = true;
-            continue;
-        }
-        if (stop)
-        {
-            none.failure = stop;
-            runner.surprise = own.surprise;
-            runner.Halt(*stop);
-        }
-        // Once waits are kept, no split makes up for a long one.
-        again = !task.longWaits && std::any_of(causes.begin(), causes.end(), [](const Causes& own) {
-            return own.frame.keepsWaits;
-        });
-        task.longWaits = true;
-    }
+    const std::vector<Causes> causes = ScreenWithRetries(task, model, runner, seed, none.failure);
     for (std::size_t i = 0; i < surveys.size(); ++i)
     {
         surveys[i]->causes = std::make_shared<Causes>(causes.empty() ? none : causes[i]);

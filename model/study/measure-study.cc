@@ -371,9 +371,12 @@ MeasureStudy::WantOf(const Answer& counted, const Answer& best, const Method* se
     const double toTrust = spent * (LEAST_PARTS / hits - 1);
     if (!server)
     {
-        return seen && (toTrust < patience || !IsSettled(best))         ? SHARED
-               : spent < patience && !(toTrust > patience && value > 0) ? WHEN_IDLE
-                                                                        : NONE;
+        if (seen && (toTrust < patience || !IsSettled(best)))
+        {
+            return SHARED;
+        }
+        const bool outOfReach = toTrust > patience && value > 0;
+        return spent < patience && !outOfReach ? WHEN_IDLE : NONE;
     }
     // The main trials of a method pass through all phases too, and count what ordinary runs would.
     if (m_brief.model.IsLong() && plain->Replications() >= LONG_REPLICATIONS &&
@@ -398,12 +401,9 @@ MeasureStudy::WantOf(const Answer& counted, const Answer& best, const Method* se
                 : WITHIN_REACH;
         return (seen && !best.method) || toTrust < reach * MethodEvents() ? SHARED : NONE;
     }
-    return seen &&
-                   spent * (GrowthOf(counted) - 1) <
-                       2 * best.method->events * (GrowthOf(best) - 1) &&
-                   counted.estimate.trusted
-               ? SHARED
-               : NONE;
+    const bool isCheaper =
+        seen && spent * (GrowthOf(counted) - 1) < 2 * best.method->events * (GrowthOf(best) - 1);
+    return isCheaper && counted.estimate.trusted ? SHARED : NONE;
 }
 
 double

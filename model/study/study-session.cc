@@ -31,6 +31,30 @@ Preview(const std::deque<MeasureStudy>& studies)
     return whole;
 }
 
+/// @return the plans with which some measures are surveyed, over a horizon if one is known
+std::vector<TrialPlan>
+SurveyPlans(const MeasureList& measures, const StudySettings& settings, bool horizon)
+{
+    std::vector<TrialPlan> plans(measures.size());
+    for (std::size_t i = 0; i < plans.size(); ++i)
+    {
+        plans[i].measure = measures[i].get();
+        plans[i].horizon = horizon;
+        plans[i].byLevel = measures[i]->Traits().byPoint;
+        plans[i].grid = StudyRows(*measures[i], settings.minProbability, {}).OpenGrid();
+    }
+    return plans;
+}
+
+/// @return whether a survey found neither an end nor a steady state for a measure
+bool
+IsUnsettled(const ModelSurvey& model, const MeasureSurvey& own)
+{
+    return !model.horizon && own.verdict &&
+           (!model.complete || own.verdict->kind == Diagnostic::NOT_STATIONARY ||
+            own.verdict->kind == Diagnostic::OVERLOADED);
+}
+
 } // namespace
 
 StudySession::StudySession(Common& common, Clock::time_point deadline)
@@ -132,14 +156,7 @@ StudySession::Attempt(const MeasureList& measures, const StudySettings& settings
 {
     Workforce& workforce = m_common.workforce;
     StudyRunner runner(workforce, Mixed(SeedOf(measures[0]->number), 3));
-    std::vector<TrialPlan> plans(measures.size());
-    for (std::size_t i = 0; i < plans.size(); ++i)
-    {
-        plans[i].measure = measures[i].get();
-        plans[i].horizon = m_common.horizon;
-        plans[i].byLevel = measures[i]->Traits().byPoint;
-        plans[i].grid = StudyRows(*measures[i], settings.minProbability, {}).OpenGrid();
-    }
+    const std::vector<TrialPlan> plans = SurveyPlans(measures, settings, m_common.horizon);
     workforce.pool.onWait = [&] { m_common.progress.Show(runner.status, {}); };
     if (const auto failure = m_common.surroundings.Failure())
     {
@@ -183,12 +200,7 @@ StudySession::Attempt(const MeasureList& measures, const StudySettings& settings
             result.measures.push_back(measures[i]);
             surveys.push_back(&own);
         }
-        if (!model.horizon && own.verdict &&
-            (!model.complete || own.verdict->kind == Diagnostic::NOT_STATIONARY ||
-             own.verdict->kind == Diagnostic::OVERLOADED))
-        {
-            m_common.unsettled = true;
-        }
+        m_common.unsettled |= IsUnsettled(model, own);
     }
     if (m_common.onSurvey)
     {

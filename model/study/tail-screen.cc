@@ -41,6 +41,28 @@ Rises(const Look::Effect& effect, const Look::Effect& other)
            (effect.surge >= LEAST_SURGE && effect.surge >= other.surge + LEAST_GAIN);
 }
 
+/**
+ * Scale a band up whose looks were all cut off, and so counted only the start of its effect.
+ * @param horizon whether the simulation has an end
+ * @param timer see OwnTimer()
+ * @param ticks about the length of an episode
+ * @param longest the ticks of the longest look
+ * @param found the band
+ */
+void
+Extrapolate(bool horizon, int64_t timer, double ticks, double longest, ScreenedBand& found)
+{
+    constexpr double FOR_EVER = 1e30;
+    const bool pending = static_cast<double>(timer) > longest / 2; // It may yet end the effect.
+    for (double& amount : found.counted.amounts)
+    {
+        amount *= pending ? std::max(ticks / longest, 1.0) : horizon ? 1 : FOR_EVER;
+    }
+    found.lag = horizon && !pending ? INT64_MAX : found.lag;
+    found.reach = horizon || (pending && found.events < MOST_EVENTS) ? ScreenedBand::FOLLOWED
+                                                                     : ScreenedBand::TOO_LONG;
+}
+
 /// The screening of one tail.
 class TailScreen
 {
@@ -390,17 +412,7 @@ class TailScreen
             first.packets;
         if (cut == m_looks.size())
         {
-            // What was counted is only the start of it.
-            constexpr double FOR_EVER = 1e30;
-            const bool pending = static_cast<double>(timer) > longest / 2; // So it may yet end it.
-            for (double& amount : found.counted.amounts)
-            {
-                amount *= pending ? std::max(ticks / longest, 1.0) : plan.horizon ? 1 : FOR_EVER;
-            }
-            found.lag = plan.horizon && !pending ? INT64_MAX : found.lag;
-            found.reach = plan.horizon || (pending && found.events < MOST_EVENTS)
-                              ? ScreenedBand::FOLLOWED
-                              : ScreenedBand::TOO_LONG;
+            Extrapolate(plan.horizon, timer, ticks, longest, found);
         }
         return found;
     }
