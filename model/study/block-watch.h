@@ -17,7 +17,7 @@ class BlockWatch
     {
         double peak;    //!< The highest progress
         double mean;    //!< The mean progress
-        double packets; //!< That were offered
+        double packets; //!< The packets that were offered
         double hits;    //!< Events that counted anything above the goal
         bool idle;      //!< Whether the measure has queues, and they were offered nothing
     };
@@ -35,7 +35,7 @@ class BlockWatch
     /**
      * @param isLast whether the run is over; one that is shorter than a block counts as one
      * @param take gets each measure, if a block has ended
-     * @return whether one has
+     * @return whether a block has ended
      */
     bool AfterEvent(bool isLast, const Take& take);
 
@@ -53,21 +53,21 @@ class BlockWatch
     struct Block
     {
         double peak;     //!< The highest progress
-        double sum;      //!< Of the progress after each event
+        double sum;      //!< The sum of the progress after each event
         double hits;     //!< See Summary
         uint64_t before; //!< The packets that it had been offered at the start
-        uint64_t seen;   //!< Those so far
+        uint64_t seen;   //!< The packets that it has been offered so far
     };
 
     /// @param observer of the trajectory @return the index of its plan
     std::size_t IndexOf(const Observer& observer) const;
 
-    const Trajectory& m_trajectory;        //!< See the constructor
-    const std::vector<TrialPlan>& m_plans; //!< Likewise
-    const int64_t m_ticks;                 //!< Likewise
-    std::vector<Block> m_blocks;           //!< For each plan
-    double m_events{0};                    //!< In the present block
-    int64_t m_end{0};                      //!< The tick at which that ends
+    const Trajectory& m_trajectory;        //!< The run
+    const std::vector<TrialPlan>& m_plans; //!< The plans of its measures
+    const int64_t m_ticks;                 //!< The length of a block
+    std::vector<Block> m_blocks;           //!< The present block of each plan
+    double m_events{0};                    //!< The events in the present block
+    int64_t m_end{0};                      //!< The tick at which the present block ends
     bool m_isFirst{true};                  //!< Whether it is the run's first
     std::optional<int64_t> m_lastPacket;   //!< See LastPacket()
 };

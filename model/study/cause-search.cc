@@ -15,16 +15,16 @@ NS_LOG_COMPONENT_DEFINE("RareEventCauses");
 namespace
 {
 
-constexpr double BLOCK_GAPS = 100;       //!< Arrivals for which a forced draw is watched, at least
-constexpr double MOST_BLOCK_GAPS = 1000; //!< And at most, however long the queue remembers
-constexpr double RESTORE_EVENTS = 6;     //!< Saving and restoring a state costs about as many
-constexpr double STUDIED_REPLICATIONS = 24; //!< The least of a study
-constexpr double MARGIN_PROMISE = 0.3;      //!< Of a margin, over that of the band beside it
+constexpr double BLOCK_GAPS = 100;          //!< Least arrivals for which a forced draw is watched
+constexpr double MOST_BLOCK_GAPS = 1000;    //!< Most such arrivals, whatever the memory
+constexpr double RESTORE_EVENTS = 6;        //!< The cost of a save and a restore, in events
+constexpr double STUDIED_REPLICATIONS = 24; //!< The fewest replications of a study
+constexpr double MARGIN_PROMISE = 0.3;      //!< A margin's promise, over its neighbour's
 constexpr double COMMON_TIME = 0.01; //!< Episodes that take this share of the time need a warm-up
 
 // Within an episode few copies start, and all that is counted is one contribution.
-constexpr double MOST_TIME = 0.5;        //!< In the episodes of a band that is forced
-constexpr double MOST_MARGIN_TIME = 0.1; //!< In those of a margin
+constexpr double MOST_TIME = 0.5;        //!< Most share of time in episodes of a forced band
+constexpr double MOST_MARGIN_TIME = 0.1; //!< The same limit for a margin
 
 /// @return what a screening has looked at and what not, in sentences
 std::string
@@ -43,7 +43,8 @@ ScopeOf(const ScreenPart::Model& model, bool horizon)
                 horizon ? "" : " Nor are draws that only the start of a run makes.");
 }
 
-/// Add to some bands the one before them and all beyond, where their few looks may have missed it.
+/// Add margins: the band before each that matters, and all bands beyond it. A few looks may have
+/// missed their effect.
 void
 AddMargins(std::vector<ScreenedBand>& bands)
 {
@@ -99,8 +100,8 @@ CausesOf(const ScreenPart::Model& model, const ScreenPart& part, const ModelSurv
     {
         const ScreenedClass& seen = model.classes[screened.streams];
         const auto [entry, isNew] = indices.try_emplace(screened.streams, indices.size());
-        // A coin may lead to the draw of a size, which one place has made too, as in
-        // BurstErrorModel.
+        // A forced draw may lead to another from the same class: BurstErrorModel's coin does, to
+        // the size of the burst.
         const bool together =
             seen.together || std::any_of(found.begin(), found.end(), [&](const auto& other) {
                 return other.streams == screened.streams && other.together;
@@ -226,7 +227,7 @@ ScreenWithRetries(ScreenRun task,
             runner.surprise = own.surprise;
             runner.Halt(*stop);
         }
-        // Once waits are kept, no split makes up for a long one.
+        // A plan that keeps waits does not redraw them at a split, so long waits need screening.
         again = !task.longWaits && std::any_of(causes.begin(), causes.end(), [](const Causes& own) {
             return own.frame.keepsWaits;
         });

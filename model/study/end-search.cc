@@ -19,27 +19,35 @@ NS_LOG_COMPONENT_DEFINE("RareEventEndSearch");
 namespace
 {
 
-constexpr uint64_t NEAR_EVENTS = 1000000; //!< Some 250,000 packets over one link, in about a second
-constexpr uint64_t FAR_EVENTS = 10000000; //!< Where an end is all but certain
-constexpr uint64_t MOST_EVENTS = 16000000; //!< No study could afford windows for a slower change
-constexpr uint64_t GROWTH = 4;             //!< From one pair of runs to the next, which begins anew
+/// Events of the first run: some 250,000 packets over one link, in about a second.
+constexpr uint64_t NEAR_EVENTS = 1000000;
 
-/// Events between two looks at the queues; a prime keeps no step
+constexpr uint64_t FAR_EVENTS = 10000000; //!< Events of a run whose end is all but certain
+
+/// The most events of a run. No study could afford windows for a slower change.
+constexpr uint64_t MOST_EVENTS = 16000000;
+
+/// The factor on the events from one pair of runs to the next
+constexpr uint64_t GROWTH = 4;
+
+/// Events between two looks at the queues. A prime does not fall into step with the traffic.
 constexpr uint64_t LOOK_EVERY = 13;
 
-constexpr int64_t FIRST_SHARE = 3; //!< A run may take one in so many parts of the time that is left
-constexpr int64_t SECOND_SHARE = 2;   //!< The run that it is compared with, which so gets as far
-constexpr std::size_t BATCHES = 2048; //!< Of time; they are merged in pairs when all are full
-constexpr std::size_t MAX_QUEUES = 4; //!< That are looked at, which costs a tenth of the events
+constexpr int64_t FIRST_SHARE = 3;    //!< A first run may take a third of the time left
+constexpr int64_t SECOND_SHARE = 2;   //!< A second may take half, and so gets as far
+constexpr std::size_t BATCHES = 2048; //!< Batches of time, merged in pairs when full
+
+/// Queues that are looked at. The looks cost as much as a tenth of the events.
+constexpr std::size_t MAX_QUEUES = 4;
 
 /// What a long run saw. It is up to date even if the run is cut short, but for the timers.
 struct LongRecord
 {
-    /// What it saw in some time.
+    /// What the run saw in one batch of time.
     struct Batch
     {
-        double events; //!< That ran
-        double looks;  //!< At the buckets and the queues
+        double events; //!< Events that ran
+        double looks;  //!< Looks at the buckets and the queues
         /// Summed over the looks: the share of tokens spent, and the logarithm of each backlog
         std::array<double, 1 + MAX_QUEUES> states;
     };
@@ -79,11 +87,11 @@ struct LongRecord
     }
 
     bool ended;                         //!< Whether the simulation came to an end
-    bool whole;                         //!< Whether the run came to its own
+    bool whole;                         //!< Whether the run was not cut short
     int64_t elapsed;                    //!< The ticks that were simulated
-    int64_t batchTicks;                 //!< In a batch
+    int64_t batchTicks;                 //!< The length of a batch
     std::size_t full;                   //!< The batches that are over
-    Timers timers;                      //!< If it is whole
+    Timers timers;                      //!< Its timers, if the run is whole
     std::array<Batch, BATCHES> batches; //!< From the end of the warm-up on
 };
 
@@ -159,13 +167,13 @@ struct LongRun : TaskOf<LongRun, LongRecord>
         }
     }
 
-    uint64_t events{0};                   //!< After which it gives up
-    std::size_t mostBatches{BATCHES};     //!< After which it stops, if they are fewer than BATCHES
+    uint64_t events{0};                   //!< The most events of the run
+    std::size_t mostBatches{BATCHES};     //!< The most batches; BATCHES for no limit
     int64_t warmUp{0};                    //!< Ticks before the first batch
-    int64_t batchTicks{1};                //!< In a batch, at first
+    int64_t batchTicks{1};                //!< The length of a batch, at first
     double gap{0};                        //!< See TimerWatch::Find()
-    std::vector<std::size_t> queues;      //!< That are looked at, by index in QueueAdapter::All()
-    std::vector<const Measure*> measures; //!< That give their queue another buffer
+    std::vector<std::size_t> queues;      //!< Indices in QueueAdapter::All() to look at
+    std::vector<const Measure*> measures; //!< Those that give their queue another buffer
 };
 
 /// @return the events in which to look for the end of a program
@@ -274,7 +282,8 @@ class Searcher
         Record(m_task, FIRST_SHARE);
     }
 
-    /// Make a run of so many events and, if it seems to change, a second. @return whether it did
+    /// Make a run of so many events and, if it seems to change, a second.
+    /// @return whether it seemed to change
     bool LookForChange(uint64_t events)
     {
         m_task.events = events;
@@ -307,7 +316,7 @@ class Searcher
         return true;
     }
 
-    EndSearch search{}; //!< So far
+    EndSearch search{}; //!< What the runs so far have shown
 
   private:
     /// Make a run in one of so many parts of the time that is left. @return its record
@@ -360,8 +369,8 @@ class Searcher
     }
 
     Workforce& m_workforce; //!< Runs the jobs
-    LongRun m_task;         //!< A run
-    uint64_t m_runs{0};     //!< So far; each has its number as its seed
+    LongRun m_task;         //!< The latest first run
+    uint64_t m_runs{0};     //!< Runs so far; each has its number as its seed
 };
 
 } // namespace

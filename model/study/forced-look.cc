@@ -12,10 +12,13 @@ namespace ns3::rare
 namespace
 {
 
-constexpr double MOST_EVENTS = 300000;   //!< Of one look
-constexpr double MOST_BLOCKS = 1000;     //!< Likewise
-constexpr int64_t WAIT_FOR_HITS = 4;     //!< After a hit, over the time that it took
-constexpr unsigned GUARDED_SECONDS = 20; //!< After which a guarded look counts as failed
+constexpr double MOST_EVENTS = 300000; //!< Events after which a look is cut off
+constexpr double MOST_BLOCKS = 1000;   //!< Blocks after which a look is cut off
+
+/// After a hit, a look goes on for this multiple of the time that the hit took.
+constexpr int64_t WAIT_FOR_HITS = 4;
+
+constexpr unsigned GUARDED_SECONDS = 20; //!< Seconds until a guarded look has failed
 
 } // namespace
 

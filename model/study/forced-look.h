@@ -18,35 +18,35 @@ constexpr uint64_t LEAST_BATCH = 10;
 /// What followed one forced draw.
 struct Look
 {
-    /// What it did to one measure.
+    /// What the draw did to one measure.
     struct Effect
     {
         double peak;      //!< The highest progress
-        int64_t peakAt;   //!< Ticks until that
+        int64_t peakAt;   //!< Ticks until the peak
         int64_t hitAt;    //!< Ticks until the last hit
         bool hit;         //!< Whether anything was counted above the goal
         bool drains;      //!< Whether a batch that the event has sent still keeps the progress high
         LastingRise rise; //!< Whether the progress was high for longer than chance explains
         double surge; //!< The highest OrdinaryBlocks::SurgeOf(), without the event's own packets
-        int64_t riseUntil;     //!< Ticks until the end of either
-        ForcedAmounts counted; //!< In all
+        int64_t riseUntil;     //!< Ticks until the end of the rise or the surge
+        ForcedAmounts counted; //!< What the whole look counted
     };
 
-    /// What it did to the simulation.
+    /// What the draw did to the simulation.
     struct Course
     {
         bool ran;          //!< Whether the program got through it
         bool cut;          //!< Whether it was still under way at the limit of events
         std::size_t draws; //!< Uniforms that the event drew from the class
         bool together;     //!< Whether an event with a forced draw drew from several of its streams
-        std::array<int64_t, 8>
-            timers;     //!< Ticks until the last events that this one scheduled, descending
+        /// Ticks until the last events that the forced one scheduled, descending
+        std::array<int64_t, 8> timers;
         double waits;   //!< The sum of the ticks until the exponential waits end
         uint64_t hash;  //!< Of the times and the progress in the time that is always watched
-        double packets; //!< That the event itself offered
+        double packets; //!< The packets that the event itself offered
         uint64_t made;  //!< The packets that it made, wherever they go
-        double events;  //!< That were run
-        int64_t ticks;  //!< That those took
+        double events;  //!< The events after the forced one
+        int64_t ticks;  //!< The time that those events took
     };
 
     Course course;               //!< See Course
@@ -60,12 +60,12 @@ class Looker
     /// How long to watch.
     struct Patience
     {
-        int64_t least; //!< Ticks in any case
-        int64_t delay; //!< Ticks before those, as until a timer
-        bool
-            wholeClass; //!< Whether the next draws of all other streams of the class are forced too
-        bool whileHigh; //!< Whether to go on while the blocks' means are high
-        bool whileRaised; //!< The same, but only if the first is
+        int64_t least; //!< Ticks to watch in any case
+        int64_t delay; //!< Ticks before those begin, such as until a timer
+        /// Whether the next draws of all other streams of the class are forced too
+        bool wholeClass;
+        bool whileHigh;   //!< Whether to go on while the blocks' means are high
+        bool whileRaised; //!< Whether to go on while they are high from the first on
     };
 
     /**
@@ -103,8 +103,11 @@ class Looker
     /// The work of Take(), in a trial. @copydetails Take
     void Run(const DrawWatch::Order& order, uint64_t seed, const Patience& patience) const;
 
-    /// End an event that may have had a forced draw. @param key of a class @return its draws of
-    /// that
+    /**
+     * End an event that may have had a forced draw.
+     * @param key of a class of streams
+     * @return the uniforms that the event drew from that class
+     */
     std::size_t TakeDraws(uint64_t key) const;
 
     /// Watch the events after the forced one. @param key of its class @param patience how long

@@ -18,11 +18,18 @@ namespace ns3::rare
 namespace
 {
 
-/// In each run. A sender with a twentieth of the packets gets the hundred that show its kind.
+/// The least events of a run. A sender with a twentieth of the packets then gets the hundred that
+/// show its kind.
 constexpr double LEAST_EVENTS = 10000;
-constexpr double SHARE_OF_RUN = 0.5;     //!< Of the survey's longest run, so that both cost one
-constexpr uint64_t LONG_EVENTS = 100000; //!< From which the second run waits for the first
-constexpr std::size_t MOST_ENGINES = 16; //!< Whose seeds are compared
+
+/// The length of a run, as a share of the survey's longest: the two together cost one.
+constexpr double SHARE_OF_RUN = 0.5;
+
+/// Beyond so many events, the second run waits for the first, which may show that it can be
+/// shorter.
+constexpr uint64_t LONG_EVENTS = 100000;
+
+constexpr std::size_t MOST_ENGINES = 16; //!< Engines whose seeds are compared
 constexpr std::size_t BLOCKS = 256; //!< By which the draws from an engine may differ in two runs
 
 constexpr const char* REMEDY =
@@ -35,7 +42,7 @@ struct Evidence
     std::optional<long> drand48; //!< The same, of drand48()
     std::size_t heldEngines;     //!< Standard engines that were not drawn from
     std::size_t usedEngines;     //!< Those that were
-    std::array<std::array<uint64_t, BLOCKS>, MOST_ENGINES> futures; //!< Of the latter
+    std::array<std::array<uint64_t, BLOCKS>, MOST_ENGINES> futures; //!< Of the used ones
     uint64_t lastNote; //!< The event in which `sendings` last grew
     Sendings sendings; //!< See SenderLog
 };
@@ -127,7 +134,7 @@ struct WatchedRun : TaskOf<WatchedRun, Evidence>
     }
 
     std::vector<const Measure*> measures; //!< Of the study
-    uint64_t events{0};                   //!< After which it ends
+    uint64_t events{0};                   //!< The most events of the run
 };
 
 /// @return the name of a generator that both runs drew from with the same seed; empty if none

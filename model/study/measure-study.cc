@@ -29,10 +29,13 @@ constexpr double SET_UP_HITS = 3;
 /// Ordinary runs are made if they can be trusted within this multiple of the methods' events.
 /// Those cost about twice an ordinary one, so waiting longer could double the time.
 constexpr double WITHIN_REACH = 4;
-constexpr double NEAR_REACH = 0.5; //!< The same, once a tilt lacks little more than its check
 
-/// Events for each second of MaxSeconds, for which an event that was never seen is looked for when
-/// no method can: a fifth of the time or so, in which one that counting could answer would show.
+/// Replaces WITHIN_REACH once a tilt lacks little more than its check.
+constexpr double NEAR_REACH = 0.5;
+
+/// Where no method can go on, ordinary runs look for an unseen event for so many simulator events
+/// per second of MaxSeconds. That is about a fifth of the time, in which an event that counting
+/// could answer would show.
 constexpr double PATIENCE = 3e5;
 
 /// Ordinary replications that show whether counting has a chance, where each is long
@@ -94,7 +97,8 @@ std::vector<Target>
 MeasureStudy::Targets() const
 {
     std::vector<Target> targets;
-    // Other factors are waited for until the simulated one is three times as precise as asked.
+    // A measure that reweights waits for its other factors only until the simulated factor, 1, is
+    // three times as precise as was asked.
     if (verdict || (m_brief.measure.Traits().reweights && IsDone(Best({1, false})) &&
                     Best({1, false}).error <= m_brief.settings.precision / 3))
     {
@@ -156,7 +160,7 @@ MeasureStudy::GrowthOf(const Answer& answer) const
     const double forError =
         std::pow(std::log1p(std::min(answer.error, 10.0)) / std::log1p(m_brief.settings.precision),
                  2);
-    // Where each is long, half as many do for twice the precision, which is no luck.
+    // Half as many long replications do if they give twice the precision, which luck would not.
     const double enough = ENOUGH_REPLICATIONS / (m_brief.model.IsLong() && forError < 0.25 ? 2 : 1);
     return std::max({forError,
                      enough / std::max(answer.sums.replications, 1.0),

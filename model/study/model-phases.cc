@@ -16,17 +16,32 @@ NS_LOG_COMPONENT_DEFINE("RareEventPhases");
 namespace
 {
 
-constexpr double SLOW_GAPS = 1000; //!< Arrivals in a cycle that ordinary windows hold but few of
-constexpr double BEAT_GAPS = 250;  //!< In a timer's cycle; a faster one sends only a few packets
-constexpr double MOST_BIAS = 0.03; //!< From one short event in each cycle, in the first windows
+/// Arrivals from which a cycle is slow: an ordinary window holds only a few such cycles.
+constexpr double SLOW_GAPS = 1000;
 
-/// In a cycle that may not matter; a study costs some 70 cycles
+/// The least arrivals in a timer's cycle for its beat to matter. A faster timer sends only a few
+/// packets.
+constexpr double BEAT_GAPS = 250;
+
+/// The bias that one short event in each cycle may give the first windows.
+constexpr double MOST_BIAS = 0.03;
+
+/// The most events in a cycle that is covered though it may not matter. A study costs some 70
+/// cycles.
 constexpr double MOST_EVENTS = 1e6;
 
-constexpr int64_t MEMORIES = 4;      //!< In a warm-up, which leave a hundredth of the start
-constexpr int64_t TRANSIENTS = 3;    //!< In a warm-up, as a change may come later than in two runs
-constexpr int64_t MOST_HARMONIC = 3; //!< Of one timer, whose beat with another matters
-constexpr double CARRYING_SHARE = 0.8; //!< Of the value, in a phase that is named
+/// The length of a warm-up, in memories of a slow random change. So many leave a hundredth of the
+/// start.
+constexpr int64_t MEMORIES = 4;
+
+/// The length of a warm-up, in transients. A change may come later than it did in two runs.
+constexpr int64_t TRANSIENTS = 3;
+
+/// The highest harmonic of one timer whose beat with another matters.
+constexpr int64_t MOST_HARMONIC = 3;
+
+/// The share of the value from which a phase is named in the report.
+constexpr double CARRYING_SHARE = 0.8;
 
 /// @return whether windows of a length, at offsets up to that, weigh a cycle's phases about alike
 bool

@@ -15,9 +15,11 @@ NS_LOG_COMPONENT_DEFINE("RareEventSurvey");
 namespace
 {
 
-constexpr double REPLICATION_EVENTS = 20000; //!< So many dwarf the start of a worker
-constexpr double MOST_RUNS = 1000;           //!< In a replication, however short they are
-constexpr uint64_t SHORT_SET_UPS = 10;       //!< Further ones, where one run shows little
+/// The events of a replication: so many dwarf the start of a worker.
+constexpr double REPLICATION_EVENTS = 20000;
+
+constexpr double MOST_RUNS = 1000;     //!< The most runs in a replication
+constexpr uint64_t SHORT_SET_UPS = 10; //!< Further set-ups, where one run shows little
 
 using Course = SurveyPart::Course;
 
@@ -85,13 +87,13 @@ class SurveyMaker
     /// What the jobs so far have shown of a measure, beyond its MeasureSurvey.
     struct Seen
     {
-        uint64_t hash{0};        //!< Of the first job
-        uint64_t earlyHash{0};   //!< Of the latest
-        uint64_t mostPackets{0}; //!< In one job
+        uint64_t hash{0};        //!< SurveyPart::hash of the first job
+        uint64_t earlyHash{0};   //!< SurveyPart::earlyHash of the latest job
+        uint64_t mostPackets{0}; //!< The most packets in one job
         bool filled{true};       //!< Whether its queue was full in each job that overloaded it
         double load{0};          //!< The highest overload
-        std::optional<Diagnostic> doubt;   //!< The first of its probe
-        std::optional<Diagnostic> remark;  //!< The first of its probe
+        std::optional<Diagnostic> doubt;   //!< Its probe's first doubt
+        std::optional<Diagnostic> remark;  //!< Its probe's first remark
         std::optional<Diagnostic> silence; //!< Its probe's remark on a run that counted nothing
     };
 
@@ -113,7 +115,7 @@ class SurveyMaker
         const Course& course = parts->course;
         if (course.outcome == Course::BEGUN)
         {
-            // A whole one would add only whether runs are all the same, or all overloaded.
+            // A whole second run would only show whether all runs are the same, or overloaded.
             for (std::size_t i = 0; i < m_seen.size(); ++i)
             {
                 m_needsSecond |= m_seen[i].earlyHash == parts[i].earlyHash ||
@@ -307,9 +309,9 @@ class SurveyMaker
     ModelSurvey m_survey;      //!< So far
     std::vector<Seen> m_seen;  //!< Of each measure
     const bool m_attached;     //!< Whether a run is followed by a look for the next
-    Course m_worst{};          //!< Of the job that found the least
+    Course m_worst{};          //!< The course of the job that found the least
     bool m_needsSecond{false}; //!< Whether a second run that was only begun is not enough
-    uint64_t m_jobs{0};        //!< That were taken
+    uint64_t m_jobs{0};        //!< The jobs that were taken
 };
 
 } // namespace

@@ -12,12 +12,17 @@ namespace ns3::rare
 namespace
 {
 
-constexpr double EVEN_SHARE = 0.3; //!< Of the copies' work, which goes by what a band may add
-constexpr double LEAST_PROMISE =
-    0.02; //!< Of a band that can add little, beside one that can add all
+/// The share of the copies' work that is divided by what each band may add, and not by what it was
+/// seen to add.
+constexpr double EVEN_SHARE = 0.3;
 
-constexpr double GUESSED = 3;       //!< Copies that the screening's guess of a cost stands for
-constexpr double RANGE_SHARE = 0.1; //!< From which the generator's last band shapes a value
+/// The promise of a band that can add little; a band that can add all has 1.
+constexpr double LEAST_PROMISE = 0.02;
+
+constexpr double GUESSED = 3; //!< Copies that the screening's guess of a cost stands for
+
+/// The share of a value from which the generator's last band gets a warning.
+constexpr double RANGE_SHARE = 0.1;
 
 /// @return whether a method must force a band
 bool

@@ -22,9 +22,11 @@ namespace
 {
 
 constexpr uint64_t MOST_MARKS = 1 << 22; //!< Events that are kept; beyond them, every n-th
-constexpr uint64_t DETOURS = 20;         //!< Of the trial, spread over its events
-constexpr uint64_t DETOUR_EVENTS = 200;  //!< In each
-constexpr int STALL_MILLISECONDS = 2000; //!< Without an event, in a program that has threads
+constexpr uint64_t DETOURS = 20;         //!< Detours of the trial, spread over its events
+constexpr uint64_t DETOUR_EVENTS = 200;  //!< Events in each detour
+
+/// A trial of a program with threads has stalled after so long without an event.
+constexpr int STALL_MILLISECONDS = 2000;
 
 using Event = Repetition::Event;
 

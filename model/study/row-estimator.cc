@@ -15,9 +15,11 @@ namespace ns3::rare
 namespace
 {
 
-constexpr double COUNTABLE_HITS = 100; //!< What ordinary runs hit so often needs no method's help
+/// An event that ordinary runs hit so often needs no method's help.
+constexpr double COUNTABLE_HITS = 100;
 
-/// Of a value. A method's tuning meets any way to the event that adds more than twice as much.
+/// The limit on Method::UnseenError(), as a share of the value. A method's tuning meets any way to
+/// the event that adds more than twice as much.
 constexpr double MOST_UNSEEN = 0.025;
 
 } // namespace

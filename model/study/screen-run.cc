@@ -13,13 +13,20 @@ namespace ns3::rare
 namespace
 {
 
-constexpr double SCOUTED_EVENTS = 10000; //!< Short runs are repeated until they have so many
-constexpr uint64_t MOST_RUNS = 50;       //!< But no more often
-constexpr int64_t SCOUTED_BLOCKS = 30;   //!< Of a steady state
-constexpr double SHARE_OF_STUDY = 0.1;   //!< After so much work, each use gets only one site
-constexpr double MET_BY_CHANCE = 30;     //!< Draws in a band that a study has without forcing any
-constexpr double LONG_RUN = 200000; //!< Events; such a run is not made twice, but saved on its way
-constexpr double SAVED_STATES = 32; //!< Of such a run
+constexpr double SCOUTED_EVENTS = 10000; //!< Short runs are repeated up to so many events
+constexpr uint64_t MOST_RUNS = 50;       //!< The most such repeats
+constexpr int64_t SCOUTED_BLOCKS = 30;   //!< Blocks of a steady state that are scouted
+
+/// Once the screening has taken this share of a study's events, each use of a class is screened at
+/// one site only.
+constexpr double SHARE_OF_STUDY = 0.1;
+
+constexpr double MET_BY_CHANCE = 30; //!< Draws in a band that a study has without forcing any
+
+/// A run of so many events is not made twice: its states are saved on the way.
+constexpr double LONG_RUN = 200000;
+
+constexpr double SAVED_STATES = 32;   //!< The states that are saved of a long run
 constexpr std::size_t LAST_START = 2; //!< The depth at which screening begins at the latest
 
 /// The time scales of the scouted runs.
@@ -113,7 +120,7 @@ class Screener
         }
     }
 
-    /// Begin one for the first time. @return its state, which like the simulation's is on the heap
+    /// Begin a run to scout it. @return its state, on the heap, where checkpoints restore it
     Scouting& BeginScouting(uint64_t run) const
     {
         Begin(run);
@@ -239,7 +246,13 @@ class Screener
                    : 0;
     }
 
-    /// Screen both tails of a draw of the next event, of a class and perhaps the first of its use.
+    /**
+     * Screen both tails of a draw of the next event.
+     * @param index of its class
+     * @param draw which draw
+     * @param isFirst whether it is the first of its use to be screened, and so is watched longer
+     * @param checkpoints keep the present state
+     */
     void Screen(std::size_t index,
                 const DrawWatch::Order& draw,
                 bool isFirst,
@@ -270,7 +283,7 @@ class Screener
         }
     }
 
-    /// Add a band that matters to a measure's, or make the most of both.
+    /// Add a band to those of a measure. If another site has found it too, merge the two findings.
     void Keep(ScreenedBand band, const DrawWatch::Order& draw, ScreenPart& part) const
     {
         const auto end = part.bands.begin() + part.bandCount;
@@ -312,7 +325,7 @@ class Screener
 
     const ScreenRun& m_task;       //!< The plans
     ScreenPart* m_parts;           //!< Take the findings
-    ScreenPart::Model& m_model;    //!< That of the first part
+    ScreenPart::Model& m_model;    //!< The findings on the simulation, in the first part
     const bool m_horizon;          //!< Whether the simulation has an end
     Trajectory& m_trajectory;      //!< The simulation
     const EventStepper& m_stepper; //!< Its events

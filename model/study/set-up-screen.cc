@@ -14,18 +14,18 @@ NS_LOG_COMPONENT_DEFINE("RareEventSetUpScreen");
 namespace
 {
 
-// Each look is a whole run. After so many, no further draw is begun with.
-constexpr int LOOKS_IF_COUNTED = 4; //!< Where the survey met the event, so that 24 runs may do
-constexpr int LOOKS_IF_RARE = 24;   //!< Elsewhere
+// Each look is a whole run. After so many looks, no further draw is screened.
+constexpr int LOOKS_IF_COUNTED = 4; //!< If the survey met the event: 24 runs may do
+constexpr int LOOKS_IF_RARE = 24;   //!< If it did not
 
 constexpr double MODERATE = 0.1; //!< The chance of the draw that all others are compared with
-constexpr double MORE_HITS = 3;  //!< The factor on a count that is an effect
-constexpr double MOST_WORK = 10; //!< Of a look, over that of the first
+constexpr double MORE_HITS = 3;  //!< A count that grows by this factor shows an effect
+constexpr double MOST_WORK = 10; //!< The most work of a look, over that of the first
 
 /// What one look showed.
 struct Sight
 {
-    /// Of one measure.
+    /// What the look showed of one measure.
     struct Effect
     {
         std::vector<double> above; //!< See SetUpCauses::Tail

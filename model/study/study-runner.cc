@@ -181,7 +181,7 @@ StudyRunner::RunSeries(JobSeries& series,
     {
         return false;
     }
-    // It keeps no paths, so a few of its jobs run again for those alone.
+    // A resume file keeps no paths, so a few recalled jobs run again for their paths alone.
     for (const uint64_t number : recalled)
     {
         again.next = number;

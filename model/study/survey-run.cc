@@ -14,13 +14,21 @@ namespace ns3::rare
 namespace
 {
 
-constexpr uint64_t ENOUGH_PACKETS = 4000;   //!< For a first look at a queue
-constexpr uint64_t ENOUGH_EVENTS = 20000;   //!< The same, where there is no queue
-constexpr uint64_t PATIENT_EVENTS = 300000; //!< Before giving up on traffic, or on a doubtful load
-constexpr uint64_t MOST_EVENTS = 4000000;   //!< Before giving up on a steady state
-constexpr double MOST_WAITED_EVENTS = 2e8;  //!< For a timer, which may be the end of the traffic
-constexpr double WARM_UP_GAPS = 1000;       //!< The least warm-up, for time scales that hide
-constexpr double FULL_LOAD = 0.995;         //!< No run can tell a higher load from 1
+constexpr uint64_t ENOUGH_PACKETS = 4000; //!< Packets for a first look at a queue
+constexpr uint64_t ENOUGH_EVENTS = 20000; //!< Events for one where there is no queue
+
+/// Events before the survey stops waiting for traffic, or for a doubtful load to become clear.
+constexpr uint64_t PATIENT_EVENTS = 300000;
+
+constexpr uint64_t MOST_EVENTS = 4000000; //!< Events before giving up on a steady state
+
+/// The most events that are run to wait for a timer, which may be the end of the traffic.
+constexpr double MOST_WAITED_EVENTS = 2e8;
+
+/// The least warm-up in arrivals, for time scales that the survey cannot see.
+constexpr double WARM_UP_GAPS = 1000;
+
+constexpr double FULL_LOAD = 0.995; //!< No run can tell a higher load from 1
 
 using Course = SurveyPart::Course;
 
@@ -243,8 +251,8 @@ class Surveyor
 
     SurveyRun& m_task;                        //!< The plans
     SurveyPart* m_parts;                      //!< Take the findings
-    Course& m_course;                         //!< That of the first part
-    const uint64_t& m_events;                 //!< So far, in all runs
+    Course& m_course;                         //!< The course of the job, in the first part
+    const uint64_t& m_events;                 //!< Events so far, in all runs
     Trajectory& m_trajectory;                 //!< The simulation
     const EventStepper& m_stepper;            //!< Its events
     const int64_t m_start;                    //!< The tick at which each run begins

@@ -9,12 +9,20 @@ namespace
 
 // A draw of chance P that takes the simulation to a state of chance exp(-R) adds P exp(R) to the
 // tail there, and P exp(2 R) to the relative variance of a split that leaves it to chance.
-constexpr double LEAST_SHARE = 1e-4;  //!< For each draw, of which a path to the event has dozens
-constexpr double LEAST_VARIANCE = 30; //!< Less is no more than the splitting has anyway
 
-constexpr int REPEATS = 3;            //!< Further pairs of looks, which must confirm an effect
-constexpr double MOST_PACKETS = 5000; //!< In one event; the next band may have many times as many
-constexpr double MOST_EVENTS = 3e6;   //!< Of an episode that can be forced
+/// The least P exp(R) of a band that matters. It is small, as a path to the event has dozens of
+/// draws.
+constexpr double LEAST_SHARE = 1e-4;
+
+/// The least P exp(2 R) of a band that matters. Splitting has that much variance anyway.
+constexpr double LEAST_VARIANCE = 30;
+
+constexpr int REPEATS = 3; //!< Further pairs of looks, which must confirm an effect
+
+/// Beyond so many packets in one event, no further band is tried: it may send many times as many.
+constexpr double MOST_PACKETS = 5000;
+
+constexpr double MOST_EVENTS = 3e6; //!< The most events of an episode that is forced
 
 /// @return the ticks until the last timer that one look's event has set and another's has not; or 0
 int64_t
@@ -63,7 +71,11 @@ Extrapolate(bool horizon, int64_t timer, double ticks, double longest, ScreenedB
                                                                      : ScreenedBand::TOO_LONG;
 }
 
-/// The screening of one tail.
+/**
+ * The screening of one tail. A *look* forces one draw and watches what follows; a *future* is a
+ * seed for all later draws. A few looks first decide whether the tail is suspect. If it is, each
+ * band is compared with a moderate draw, in the same futures.
+ */
 class TailScreen
 {
   public:
@@ -143,11 +155,10 @@ class TailScreen
                look.course.timers == moderate.timers;
     }
 
-    /// @return whether a few looks show reason to take all
+    /// @return whether a few looks show reason to screen every band
     bool IsSuspect()
     {
         const Look::Course moderate = m_moderate[0].course;
-
         const std::size_t middle = std::max<std::size_t>(m_tail.firstDepth + 2, 4);
         bool same = true;
         bool sends = false;
@@ -155,7 +166,6 @@ class TailScreen
         for (const std::size_t depth : {middle, m_depths - 1})
         {
             const Look look = LookAt(FarEdge(depth), 0, m_patience);
-
             same = same && IsModerate(look);
             sends = sends || look.course.made > moderate.made;
             // More draws show a rejection, and so a bound short of this band.
@@ -292,7 +302,7 @@ class TailScreen
         return patience;
     }
 
-    /// Screen a band. @return whether those beyond it can be
+    /// Screen a band. @return whether the bands beyond it can be screened too
     bool ScreenBand(std::size_t depth)
     {
         const DrawBand band{m_tail.end, depth};
@@ -438,18 +448,17 @@ class TailScreen
         }
     }
 
-    const TailToScreen& m_tail;   //!< What is screened
-    const std::size_t m_depths;   //!< The bands of the tail
-    const double m_edge;          //!< The chance of the first band, or of one further out
-    Looker::Patience m_patience;  //!< Of a short look
-    std::vector<Look> m_moderate; //!< After a moderate draw, with each future so far
-
+    const TailToScreen& m_tail;          //!< What is screened
+    const std::size_t m_depths;          //!< The bands of the tail
+    const double m_edge;                 //!< The chance of the first band, or of one further out
+    Looker::Patience m_patience;         //!< How long a short look lasts
+    std::vector<Look> m_moderate;        //!< The looks at a moderate draw, one for each future
     std::optional<bool> m_isCoin;        //!< See IsCoin()
-    std::vector<Look> m_looks;           //!< At the latest band, with each future so far
-    Look::Course m_latest{};             //!< Of the short look at that band
-    std::size_t m_outcome{0};            //!< Of that band; see ScreenedBand
-    double m_promise{1};                 //!< Of that band
-    std::vector<TailFinding> m_findings; //!< So far
+    std::vector<Look> m_looks;           //!< The looks at the latest band, one for each future
+    Look::Course m_latest{};             //!< The course of the short look at that band
+    std::size_t m_outcome{0};            //!< ScreenedBand::outcome of that band
+    double m_promise{1};                 //!< ScreenedBand::promise of that band
+    std::vector<TailFinding> m_findings; //!< The bands that matter so far
 };
 
 } // namespace

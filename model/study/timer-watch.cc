@@ -24,15 +24,33 @@ using Ticks = std::vector<int64_t>;
 /// A wait of so many mean gaps is long. The longest of a million exponential ones is 14.
 constexpr double LONG_GAPS = 20;
 
-constexpr std::size_t MOST_FIRINGS = 1 << 15; //!< That are kept: under a megabyte
-constexpr std::size_t LATEST_FIRINGS = 64;    //!< Of a timer, which show its cycle after any start
-constexpr std::size_t MOST_IN_A_CYCLE = 16;   //!< Firings of one timer; more are a link's packets
-constexpr int64_t MOST_WAITS = 16;  //!< In a cycle. A longer one has a longer wait, which finds it.
-constexpr double ALIKE_WAITS = 0.7; //!< The least share of its longest wait, of a loose timer
-constexpr double LOOSE_JITTER = 1.25;   //!< The most by which its cycles differ, as a factor
-constexpr int64_t MOST_LOOSE_WAITS = 4; //!< In its cycle, or chance would make such timers
-constexpr double FIRST_ARP_LOOK = 1000; //!< Events before it; no survey is so short
-constexpr double ARP_GROWTH = 1.25; //!< Of the events between looks, so that few find an old entry
+constexpr std::size_t MOST_FIRINGS = 1 << 15; //!< Firings kept: under a megabyte
+
+/// Only so many of the latest firings of a timer are compared, so that its start may be irregular.
+constexpr std::size_t LATEST_FIRINGS = 64;
+
+/// The most firings of one timer in a cycle. More are a link's packets.
+constexpr std::size_t MOST_IN_A_CYCLE = 16;
+
+/// The longest exact cycle, in waits of its timer. A longer cycle has a longer wait, which finds
+/// it.
+constexpr int64_t MOST_WAITS = 16;
+
+/// A loose timer's waits are at least this share of its longest one.
+constexpr double ALIKE_WAITS = 0.7;
+
+/// The most by which a loose timer's cycles differ, as a factor.
+constexpr double LOOSE_JITTER = 1.25;
+
+/// The longest loose cycle, in waits of its timer. With more, chance would make such timers.
+constexpr int64_t MOST_LOOSE_WAITS = 4;
+
+/// Events before the first look at the ARP caches. No survey is so short.
+constexpr double FIRST_ARP_LOOK = 1000;
+
+/// The factor on the events from one look at the ARP caches to the next, so that few looks find an
+/// old entry.
+constexpr double ARP_GROWTH = 1.25;
 
 /// @return the latest of the different ticks at which some events ran
 template <typename Iterator>
