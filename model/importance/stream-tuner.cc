@@ -2,6 +2,8 @@
 
 #include "stream-tuner.h"
 
+#include "mode-fit.h"
+
 #include "ns3/log.h"
 #include "ns3/number-text.h"
 #include "ns3/rare-event-error.h"
@@ -14,17 +16,11 @@ NS_LOG_COMPONENT_DEFINE("RareEventStreamTuner");
 namespace
 {
 
-constexpr double FIRST_CLIMBS = 2000; //!< In a job with no tilt, where most end at once
-constexpr double CLIMBS = 100;        //!< In any other
-constexpr uint64_t MOST_JOBS = 6;     //!< In a round
-constexpr double ENOUGH_CLIMBS = 12;  //!< Effective ones at a step, for a fit
-constexpr double ENOUGH_PASSAGES = 5; //!< Effective ones of any role, for a rarity
-constexpr double SIGNIFICANCE = 3.3;  //!< Standard errors by which a tilt must differ from none
-constexpr double STRONGEST = 100;     //!< The factor on a rate, and its inverse
-constexpr double SPARE_SHARE = 0.1;   //!< Of the starts and drifts, spread evenly over the modes
-/// The same of the starts towards a backlog. Few climbs show what a queue upstream adds to it.
-constexpr double SPARE_STARTS = 0.7;
-constexpr double LEAST_VISIT = 0.3;      //!< Of an even share of the events, for a mode's new fit
+constexpr double FIRST_CLIMBS = 2000;    //!< In a job with no tilt, where most end at once
+constexpr double CLIMBS = 100;           //!< In any other
+constexpr uint64_t MOST_JOBS = 6;        //!< In a round
+constexpr double ENOUGH_CLIMBS = 12;     //!< Effective ones at a step, for a fit
+constexpr double ENOUGH_PASSAGES = 5;    //!< Effective ones of any role, for a rarity
 constexpr double KEPT_LESSONS = 0.8;     //!< The weight of earlier rounds that got as high
 constexpr double CLIMBS_PER_MODE = 15;   //!< Effective ones that the final fit is to rest on
 constexpr int MOST_ROUNDS = 14;          //!< For one aim
@@ -39,6 +35,11 @@ constexpr double HIGHEST_CHANCE = 0.2; //!< Of a start; at more, the climbs woul
 constexpr double COVERED_EVENTS = 40000; //!< Of a run over a horizon, in each job
 constexpr double EARLY_LEAD = 3; //!< The rarity below a level, from which climbs leave copies
 constexpr double EARLY_SHARE_OF_DELAY = 0.5; //!< Of its rarity, which the arrivals bring at least
+
+/// Towards a delay, the starts that are spread evenly over the modes, for each one that was seen
+constexpr double SPARE_STARTS_OF_DELAY = 0.1;
+/// Other measures get more, as few climbs show what a queue upstream adds to a backlog.
+constexpr double SPARE_STARTS = 0.7;
 
 /// What the jobs of one round have counted together.
 struct PilotRound
@@ -64,93 +65,6 @@ struct PilotRound
 
     std::unique_ptr<StreamPilot> sum{std::make_unique<StreamPilot>()}; //!< Of all
 };
-
-/// What the climbs to the highest steps have drawn, over some rounds.
-struct Lessons
-{
-    /// @param passages of a further round @param kept the factor on the weight of the earlier ones
-    void Add(const Passages& passages, double kept)
-    {
-        const ClimbSums earlier = mean;
-        const double before = kept * climbs;
-        climbs = before + passages.climbs.Effective();
-        mean = {};
-        mean.Add(earlier, before / climbs);
-        mean.Add(passages.sums, (1 - before / climbs) / passages.climbs.sum);
-    }
-
-    ClimbSums mean{}; //!< Of a climb, by their weights
-    double climbs{0}; //!< How many equal ones would be as good
-};
-
-/**
- * @param ends the waits of a group that ended in a climb
- * @param exposure how many would have at their plain rates
- * @param usual a factor on their rates
- * @param least the gain in log-likelihood under which that stands
- * @return the likeliest factor
- */
-double
-FactorOf(double ends, double exposure, double usual, double least)
-{
-    const double factor = std::clamp(ends / exposure, 1 / STRONGEST, STRONGEST);
-    return exposure > 0 && ends * std::log(factor / usual) - (factor - usual) * exposure > least
-               ? factor
-               : usual;
-}
-
-/**
- * @param lessons of the rounds
- * @param isAge whether the measure is a delay
- * @param[in,out] modes become those nearest to them in cross-entropy
- */
-void
-Fit(const Lessons& lessons, bool isAge, std::vector<StreamMode>& modes)
-{
-    const double spareStarts = isAge ? SPARE_SHARE : SPARE_STARTS;
-    const ClimbSums& mean = lessons.mean;
-    const auto count = static_cast<double>(modes.size());
-    // By Wilks' theorem, twice the gain of all climbs is about a squared normal variate. With more
-    // modes there are more ways to be lucky.
-    const double least = (SIGNIFICANCE * SIGNIFICANCE / 2 + 2 * std::log(count)) / lessons.climbs;
-    // A source is hastened alike in all modes, unless the climbs show otherwise.
-    WaitFactors usual;
-    for (std::size_t i = 0; i < usual.size(); ++i)
-    {
-        double ends = 0;
-        double exposure = 0;
-        for (const ClimbSums::InMode& sums : mean.modes)
-        {
-            ends += sums.ends[i];
-            exposure += sums.exposures[i];
-        }
-        usual[i] = std::max(FactorOf(ends, exposure, 1, least), 1.0);
-    }
-    for (std::size_t index = 0; index < modes.size(); ++index)
-    {
-        StreamMode& mode = modes[index];
-        const ClimbSums::InMode& sums = mean.modes[index];
-        // A mode that few climbs have passed keeps what its own queue has taught.
-        for (std::size_t i = 0;
-             sums.events >= LEAST_VISIT * mean.events / count && i < usual.size();
-             ++i)
-        {
-            mode.waits[i] = FactorOf(sums.ends[i], sums.exposures[i], usual[i], least);
-        }
-        const bool isLast = index + 1 == modes.size();
-        mode.start = (sums.starts + spareStarts / count) / (1 + spareStarts);
-        mode.drift = isLast ? 0
-                            : std::min((sums.drifts + SPARE_SHARE) /
-                                           (sums.events + SPARE_SHARE * mean.events / count),
-                                       0.5);
-        mode.stop =
-            isLast ? 1 : (sums.stops + SPARE_SHARE / 2) / (sums.stops + sums.passes + SPARE_SHARE);
-    }
-    for (std::size_t i = 0; modes.size() == 1 && i < mean.draws.size(); ++i)
-    {
-        modes[0].draws[i] = DrawTilt::Fit(mean.draws[i], least);
-    }
-}
 
 /// @return the tilts of some modes, for the log
 std::string
@@ -192,6 +106,7 @@ class Ascent
           m_limit(limit),
           m_enough(enough),
           m_whole(!plan.queue.empty() || brief.measure.HasWholeValues()),
+          m_spareStarts(brief.measure.Traits().isAge ? SPARE_STARTS_OF_DELAY : SPARE_STARTS),
           m_runEvents(runEvents),
           m_brief(brief),
           m_tuned(tuned)
@@ -307,7 +222,7 @@ class Ascent
             Lessons lessons;
             lessons.Add(round.sum->passages[*fitted], 0);
             std::vector<StreamMode> modes = m_plan.modes;
-            Fit(lessons, m_brief.measure.Traits().isAge, modes);
+            FitModes(lessons, m_spareStarts, modes);
             return modes[0].Tilted() == 0;
         };
         m_brief.runner.Run(task, MOST_JOBS, take, std::exp2(stalls));
@@ -412,7 +327,7 @@ class Ascent
             m_lessons.Add(passages,
                           KEPT_LESSONS * std::pow(std::min(m_fittedHeight / height, 1.0), 2));
             m_fittedHeight = height;
-            Fit(m_lessons, m_brief.measure.Traits().isAge, m_plan.modes);
+            FitModes(m_lessons, m_spareStarts, m_plan.modes);
             m_plan.climbEvents = std::max(passages.sums.events / passages.climbs.sum, 10.0);
             m_plan.lowEnd = std::min(1 / m_plan.climbEvents, m_plan.lowEnd);
         }
@@ -498,6 +413,7 @@ class Ascent
     const double m_limit;         //!< See the constructor
     const double m_enough;        //!< Likewise
     const bool m_whole;           //!< Whether its levels are whole numbers
+    const double m_spareStarts;   //!< See FitModes()
     const double m_runEvents;     //!< Of the root over a horizon or a slow cycle; else 0
     const Method::Brief& m_brief; //!< The measure, and the runner
     StreamTuned& m_tuned;         //!< So far
@@ -506,28 +422,6 @@ class Ascent
     double m_fittedHeight{0};                 //!< Of the step of the latest, above the low level
     double m_rarity{0};                       //!< The highest of the latest round
 };
-
-/// @return whether two modes tilt the same things in the same directions
-bool
-AreAlike(const StreamMode& one, const StreamMode& other)
-{
-    constexpr double CLOSE = 0.15; // Of the logarithm of the strongest factor
-    double strongest = 0;
-    double gap = 0;
-    const auto compare = [&](double factor, double otherFactor) {
-        strongest = std::max(strongest, std::abs(std::log(factor)));
-        gap = std::max(gap, std::abs(std::log(factor / otherFactor)));
-    };
-    for (std::size_t i = 0; i < one.waits.size(); ++i)
-    {
-        compare(one.waits[i], other.waits[i]);
-    }
-    for (std::size_t i = 0; i < one.draws.size(); ++i)
-    {
-        compare(one.draws[i].a, other.draws[i].a);
-    }
-    return gap <= CLOSE * strongest;
-}
 
 } // namespace
 
