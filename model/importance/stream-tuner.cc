@@ -16,25 +16,32 @@ NS_LOG_COMPONENT_DEFINE("RareEventStreamTuner");
 namespace
 {
 
-constexpr double FIRST_CLIMBS = 2000;    //!< In a job with no tilt, where most end at once
-constexpr double CLIMBS = 100;           //!< In any other
-constexpr uint64_t MOST_JOBS = 6;        //!< In a round
-constexpr double ENOUGH_CLIMBS = 12;     //!< Effective ones at a step, for a fit
-constexpr double ENOUGH_PASSAGES = 5;    //!< Effective ones of any role, for a rarity
-constexpr double KEPT_LESSONS = 0.8;     //!< The weight of earlier rounds that got as high
-constexpr double CLIMBS_PER_MODE = 15;   //!< Effective ones that the final fit is to rest on
-constexpr int MOST_ROUNDS = 14;          //!< For one aim
-constexpr int MOST_ARRIVALS = 3;         //!< Further rounds at the aim, while the fit is rough
-constexpr int MOST_STALLS = 2;           //!< Rounds that get no higher, or that tilt nothing
-constexpr double BLIND_EVENTS = 500000;  //!< In all rounds that find no tilt
-constexpr double REACH = 3;              //!< A round aims so many times as high as the last has got
-constexpr double QUEUE_RARITY = 16;      //!< A queue's tilt hardly changes beyond this
-constexpr double LEAST_QUEUE_RARITY = 7; //!< A queue that gets no further than this gives no mode
-constexpr double COPY_WORK = 6;          //!< The events of copies, over those of the root
+constexpr double FIRST_CLIMBS = 2000;  //!< Climbs in a job with no tilt, where most end at once
+constexpr double CLIMBS = 100;         //!< Climbs in a job with a tilt
+constexpr double COPY_WORK = 6;        //!< The events of copies, over those of the root
 constexpr double HIGHEST_CHANCE = 0.2; //!< Of a start; at more, the climbs would share their states
-constexpr double COVERED_EVENTS = 40000; //!< Of a run over a horizon, in each job
-constexpr double EARLY_LEAD = 3; //!< The rarity below a level, from which climbs leave copies
-constexpr double EARLY_SHARE_OF_DELAY = 0.5; //!< Of its rarity, which the arrivals bring at least
+constexpr double COVERED_EVENTS = 40000; //!< Events of a run over a horizon that each job covers
+constexpr uint64_t MOST_JOBS = 6;        //!< Jobs in a round
+
+constexpr double ENOUGH_CLIMBS = 12;   //!< Effective climbs past a step that allow a fit
+constexpr double ENOUGH_PASSAGES = 5;  //!< Effective trials past a step that tell its rarity
+constexpr double CLIMBS_PER_MODE = 15; //!< Effective climbs that the final fit is to rest on
+constexpr double KEPT_LESSONS = 0.8;   //!< The weight of earlier rounds that got as high
+
+constexpr int MOST_ROUNDS = 14;         //!< Rounds of one ascent
+constexpr int MOST_ARRIVALS = 3;        //!< Further rounds at the aim, while the fit is rough
+constexpr int MOST_STALLS = 2;          //!< Rounds in a row that get no higher, or tilt nothing
+constexpr double BLIND_EVENTS = 500000; //!< The most events in all rounds that find no tilt
+
+constexpr double FIRST_SPREADS = 10; //!< Standard deviations above the mean, of the first aim
+constexpr double REACH = 3;          //!< A round aims up to so many times as high as the last got
+constexpr double QUEUE_RARITY = 16;  //!< A queue's tilt hardly changes beyond this rarity
+constexpr double LEAST_QUEUE_RARITY = 7; //!< A queue that gets no further than this gives no mode
+
+/// Climbs leave plain copies from this much under the rarity of the lowest row.
+constexpr double EARLY_LEAD = 3;
+/// The least share of a delay's rarity that comes from the arrivals, and not from slow service
+constexpr double EARLY_SHARE_OF_DELAY = 0.5;
 
 /// Towards a delay, the starts that are spread evenly over the modes, for each one that was seen
 constexpr double SPARE_STARTS_OF_DELAY = 0.1;
@@ -63,7 +70,7 @@ struct PilotRound
         return std::log(sum->counters.climbs.starts / sum->passages[index].all.sum);
     }
 
-    std::unique_ptr<StreamPilot> sum{std::make_unique<StreamPilot>()}; //!< Of all
+    std::unique_ptr<StreamPilot> sum{std::make_unique<StreamPilot>()}; //!< The counts of all jobs
 };
 
 /// @return the tilts of some modes, for the log
@@ -95,6 +102,9 @@ class Ascent
      * @param plan is tuned; it has its queue and its low level
      * @param limit the highest level that it is worth aiming at
      * @param enough the rarity at which it may end before that
+     * @param runEvents those of the root over a horizon or a slow cycle; else 0
+     * @param brief of the measure
+     * @param tuned takes what the rounds find, beside the plan
      */
     Ascent(StreamPlan& plan,
            double limit,
@@ -129,17 +139,20 @@ class Ascent
             {
                 return false;
             }
+            const auto fitted = round.Highest(&Passages::climbs, ENOUGH_CLIMBS);
+            if (known)
+            {
+                Learn(round, fitted);
+            }
+            m_tuned.blindEvents += IsBlind() ? events : 0;
             if (!known)
             {
-                m_tuned.blindEvents += IsBlind() ? events : 0;
+                // Too few trials passed even the lowest step, so the steps must be finer.
                 PlaceSteps(m_plan.low + (m_plan.steps.back() - m_plan.low) / REACH / REACH, {});
                 continue;
             }
-            const auto fitted = round.Highest(&Passages::climbs, ENOUGH_CLIMBS);
             const bool isThere = IsThere(round, *known);
             const double level = LevelOf(round);
-            Learn(round, fitted);
-            m_tuned.blindEvents += IsBlind() ? events : 0;
             NS_LOG_INFO(events << " events for '" << m_plan.queue << "' reached " << level
                                << " at a rarity of " << round.RarityAt(*known)
                                << Shown(m_plan.modes));
@@ -152,7 +165,7 @@ class Ascent
             PlaceSteps(next, RaritiesOf(round));
             if (isThere)
             {
-                Aim(round, *known);
+                NoteArrival(round, *known);
                 const bool sure = fitted && IsThere(round, *fitted);
                 if (!IsBlind() &&
                     (arrivals >= MOST_ARRIVALS ||
@@ -210,15 +223,20 @@ class Ascent
         const auto take = [&](const StreamPilot& pilot) {
             round.sum->Add(pilot);
             const auto fitted = round.Highest(&Passages::climbs, ENOUGH_CLIMBS);
-            if (!fitted || !MayGoOn(round.sum->counters.events))
+            if (!MayGoOn(round.sum->counters.events))
             {
-                return MayGoOn(round.sum->counters.events);
+                return false;
+            }
+            if (!fitted)
+            {
+                return true;
             }
             if (!IsBlind())
             {
                 // More jobs are worth their cost while the highest steps are passed too seldom.
                 return 2 * (LevelAt(*fitted) - m_plan.low) < LevelOf(round) - m_plan.low;
             }
+            // With no tilt yet, the round ends as soon as its climbs would give one.
             Lessons lessons;
             lessons.Add(round.sum->passages[*fitted], 0);
             std::vector<StreamMode> modes = m_plan.modes;
@@ -395,7 +413,7 @@ class Ascent
     }
 
     /// A round has got to the aim: note how high that is. @param known its highest step
-    void Aim(const PilotRound& round, std::size_t known)
+    void NoteArrival(const PilotRound& round, std::size_t known)
     {
         if (!m_plan.queue.empty())
         {
@@ -409,41 +427,36 @@ class Ascent
         m_plan.earlyTo = m_brief.measure.Traits().isAge ? round.RarityAt(known) + 2 : INFINITY;
     }
 
-    StreamPlan& m_plan;           //!< As tuned so far
-    const double m_limit;         //!< See the constructor
-    const double m_enough;        //!< Likewise
-    const bool m_whole;           //!< Whether its levels are whole numbers
-    const double m_spareStarts;   //!< See FitModes()
-    const double m_runEvents;     //!< Of the root over a horizon or a slow cycle; else 0
-    const Method::Brief& m_brief; //!< The measure, and the runner
-    StreamTuned& m_tuned;         //!< So far
-    double m_trialEvents{m_plan.climbEvents}; //!< To be expected of each climb
+    StreamPlan& m_plan;                       //!< As tuned so far
+    const double m_limit;                     //!< See the constructor
+    const double m_enough;                    //!< See the constructor
+    const bool m_whole;                       //!< Whether its levels are whole numbers
+    const double m_spareStarts;               //!< See FitModes()
+    const double m_runEvents;                 //!< See the constructor
+    const Method::Brief& m_brief;             //!< The measure, and the runner
+    StreamTuned& m_tuned;                     //!< See the constructor
+    double m_trialEvents{m_plan.climbEvents}; //!< Expected of a climb, with its copies
     Lessons m_lessons;                        //!< Of the rounds so far
-    double m_fittedHeight{0};                 //!< Of the step of the latest, above the low level
-    double m_rarity{0};                       //!< The highest of the latest round
+    double m_fittedHeight{0};                 //!< The step of the latest fit, less the low level
+    double m_rarity{0};                       //!< The highest rarity of the latest round
 };
 
-} // namespace
-
-std::optional<StreamTuned>
-TuneStreams(StreamPlan& plan,
-            const StreamSurvey& survey,
-            const Method::Brief& brief,
-            double negligible)
+/**
+ * Climb to a long backlog at each queue of the path. Each tilt that is unlike the others is a mode.
+ * @param[in,out] plan gets the modes in the packets' order, with a first guess of their drifts
+ * @return whether there is any; if not, the plan is left as it was
+ */
+bool
+LearnQueueModes(StreamPlan& plan,
+                const StreamSurvey& survey,
+                double runEvents,
+                const Method::Brief& brief,
+                StreamTuned& tuned)
 {
-    constexpr double FIRST_SPREADS = 10; // The first round aims at so many above the mean.
-    StreamTuned tuned;
-    const MeasureTraits traits = brief.measure.Traits();
-    const double runEvents =
-        survey.keptShare * (plan.horizon ? brief.model.runEvents
-                            : brief.model.slowPhases
-                                ? brief.model.eventsPerTick * static_cast<double>(plan.stagger)
-                                : 0);
     std::vector<StreamMode> modes;
     double climbEvents = 0;
-    const bool byQueue = traits.isAge || survey.path.size() > 1;
     // The measured queue is the last, and is the first to be tried.
-    for (std::size_t i = byQueue ? survey.path.size() : 0; i-- > 0;)
+    for (std::size_t i = survey.path.size(); i-- > 0;)
     {
         const StreamSurvey::Queue& queue = survey.path[i];
         StreamPlan own = plan;
@@ -463,31 +476,64 @@ TuneStreams(StreamPlan& plan,
             climbEvents = std::max(climbEvents, own.climbEvents);
         }
     }
-    if (!modes.empty())
+    if (modes.empty())
     {
-        const auto count = static_cast<double>(modes.size());
-        for (std::size_t i = 0; i < modes.size(); ++i)
-        {
-            modes[i].start = (1 / count + (i == 0 ? 1 : 0)) / 2;
-            modes[i].drift =
-                i + 1 < modes.size() ? std::min((count - 1) / climbEvents / 2, 0.5) : 0;
-            modes[i].stop = i + 1 < modes.size() ? 0.8 : 1;
-        }
-        plan.modes = modes;
-        plan.climbEvents = climbEvents;
-        plan.lowEnd = 1 / climbEvents;
+        return false;
     }
-    else if (traits.isAge && !survey.path.empty())
+    const auto count = static_cast<double>(modes.size());
+    for (std::size_t i = 0; i < modes.size(); ++i)
     {
-        return std::nullopt;
+        modes[i].start = (1 / count + (i == 0 ? 1 : 0)) / 2;
+        modes[i].drift = i + 1 < modes.size() ? std::min((count - 1) / climbEvents / 2, 0.5) : 0;
+        modes[i].stop = i + 1 < modes.size() ? 0.8 : 1;
     }
-    const bool whole = brief.measure.HasWholeValues();
-    double limit = brief.survey.capacity.value_or(INFINITY) - (traits.isTail ? 2 : 1);
-    limit = brief.measure.unit == Measure::PERCENT || traits.lossesInARow ? INFINITY : limit;
+    plan.modes = modes;
+    plan.climbEvents = climbEvents;
+    plan.lowEnd = 1 / climbEvents;
+    return true;
+}
+
+/// @return the highest level that it is worth aiming at, on the way to the event itself
+double
+LimitOf(const StreamPlan& plan, const Method::Brief& brief)
+{
+    const MeasureTraits traits = brief.measure.Traits();
     if ((traits.isTail || traits.perCycle) && brief.rows.Aim() == 0)
     {
-        limit = plan.grid[plan.goal];
+        return plan.grid[plan.goal];
     }
+    if (brief.measure.unit == Measure::PERCENT || traits.lossesInARow)
+    {
+        return INFINITY;
+    }
+    return brief.survey.capacity.value_or(INFINITY) - (traits.isTail ? 2 : 1);
+}
+
+} // namespace
+
+std::optional<StreamTuned>
+TuneStreams(StreamPlan& plan,
+            const StreamSurvey& survey,
+            const Method::Brief& brief,
+            double negligible)
+{
+    StreamTuned tuned;
+    const MeasureTraits traits = brief.measure.Traits();
+    const double runEvents =
+        survey.keptShare * (plan.horizon ? brief.model.runEvents
+                            : brief.model.slowPhases
+                                ? brief.model.eventsPerTick * static_cast<double>(plan.stagger)
+                                : 0);
+    if (traits.isAge || survey.path.size() > 1)
+    {
+        const bool found = LearnQueueModes(plan, survey, runEvents, brief, tuned);
+        if (!found && traits.isAge && !survey.path.empty())
+        {
+            return std::nullopt;
+        }
+    }
+    const bool whole = brief.measure.HasWholeValues();
+    const double limit = LimitOf(plan, brief);
     plan.low = plan.typical;
     const double first =
         plan.low + FIRST_SPREADS * std::max(brief.survey.traffic.spread, whole ? 1.0 : 0.0);
