@@ -84,6 +84,7 @@ set(source_files
     model/importance/source-survey.cc
     model/importance/stream-forcing.cc
     model/importance/stream-method.cc
+    model/importance/stream-plan.cc
     model/importance/stream-rehearsal.cc
     model/importance/stream-runs.cc
     model/importance/stream-survey.cc

@@ -132,8 +132,9 @@ TuneForcing(StreamPlan& plan, double rootEvents, const Method::Brief& brief)
     ForcingEffort effort(&causes, FIRST_EFFORT);
     brief.runner.status = "adding unlikely draws to the tilt";
     StreamTuning task;
-    task.rootEvents =
-        std::min(rootEvents, std::max(PILOT_EVENTS, 1.5 * static_cast<double>(plan.opening)));
+    task.rootEvents = std::min(
+        rootEvents,
+        std::max(PILOT_EVENTS, StreamPlan::PILOT_OPENINGS * static_cast<double>(plan.opening)));
     task.mostEvents = task.rootEvents + 10 * PILOT_EVENTS;
     double surplus = 1;
     for (int number = 0; number <= COSTING_PILOTS; ++number)

@@ -20,7 +20,6 @@ namespace
 
 constexpr double CLIMBS = 30;    //!< In a replication at least; the fewest then give about 10%
 constexpr double COPY_WORK = 12; //!< The events of copies, over those of the root's window
-constexpr double HIGHEST_CHANCE = 0.2; //!< Of a start; at more, the climbs would share their states
 constexpr double WHOLE_RUN_WORK = 0.07;  //!< The copies' least share, where the root must be long
 constexpr double WORK_BOUND = 300;       //!< Mean trials, that the copies of one copy may take
 constexpr double JOB_EVENTS = 100000;    //!< So many dwarf the start of a worker
@@ -324,7 +323,8 @@ class StreamMethod : public Method
     void Finish(bool cutsRuns)
     {
         const double trial = std::max(m_tuned.trialEvents, 1.0);
-        const double wanted = std::max(CLIMBS * trial / COPY_WORK, CLIMBS / HIGHEST_CHANCE);
+        const double wanted =
+            std::max(CLIMBS * trial / COPY_WORK, CLIMBS / StreamPlan::HIGHEST_CHANCE);
         double root = RunEvents() / SEGMENTS;
         double warmUp = 0;
         if (!m_plan.horizon)
@@ -341,7 +341,7 @@ class StreamMethod : public Method
         }
         const double climbs =
             std::max(CLIMBS, (cutsRuns ? WHOLE_RUN_WORK : 0.5) * (root + warmUp) / trial);
-        m_plan.chance = std::min(climbs / root, HIGHEST_CHANCE);
+        m_plan.chance = std::min(climbs / root, StreamPlan::HIGHEST_CHANCE);
         if (Forces() && m_plan.forcing.bands.empty() &&
             !TuneForcing(m_plan, cutsRuns ? RunEvents() : root, m_brief))
         {

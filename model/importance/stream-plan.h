@@ -49,6 +49,12 @@ struct StreamPlan : TrialPlan
     static constexpr std::size_t MAX_MODES = 10; //!< One for each queue of a path
     static constexpr std::size_t MAX_STEPS = 48; //!< See `steps`
 
+    /// The most that `chance` is set to; at more, the climbs would share their states.
+    static constexpr double HIGHEST_CHANCE = 0.2;
+
+    /// The root of a pilot runs for so many times `opening`, so that it meets the latest stream.
+    static constexpr double PILOT_OPENINGS = 1.5;
+
     /// @param archive writes or reads the fields
     void Transfer(PlanArchive& archive)
     {
@@ -58,7 +64,7 @@ struct StreamPlan : TrialPlan
         archive(eventRarity, episodeWindow, forcedReach);
     }
 
-    std::vector<WaitLaw> laws;        //!< Of the waits
+    std::vector<WaitLaw> laws;        //!< The timers that are taken over
     std::vector<uint64_t> drawKeys;   //!< Of the other classes that are tilted
     std::vector<StreamMode> modes{1}; //!< In the order in which a climb passes them
     bool adopts{false};               //!< See StockWaits::Adopt()
@@ -74,9 +80,9 @@ struct StreamPlan : TrialPlan
     double climbEvents{20};     //!< In a climb to the event, on average
     double lowEnd{0.2};         //!< The chance that a climb ends in an event at a low level
     double earlyFrom{INFINITY}; //!< The log likelihood ratio from which climbs leave plain copies
-    double earlyTo{INFINITY};   //!< That at which they end, with no hit
+    double earlyTo{INFINITY};   //!< The log likelihood ratio at which they end, with no hit
     double workBound{1e6};      //!< Events in the copies of one copy, before they are thinned
-    double eventRarity{0};      //!< That of the event, or of the top; see `rarities`
+    double eventRarity{0};      //!< The rarity of the event, or of the top; see `rarities`
     /// In the episode of a forced draw, the factor on the density that a level asks for
     double episodeWindow{0};
     /// The inverse of the chance that the event follows such a draw at a low level. A climb that

@@ -16,10 +16,9 @@ NS_LOG_COMPONENT_DEFINE("RareEventStreamTuner");
 namespace
 {
 
-constexpr double FIRST_CLIMBS = 2000;  //!< Climbs in a job with no tilt, where most end at once
-constexpr double CLIMBS = 100;         //!< Climbs in a job with a tilt
-constexpr double COPY_WORK = 6;        //!< The events of copies, over those of the root
-constexpr double HIGHEST_CHANCE = 0.2; //!< Of a start; at more, the climbs would share their states
+constexpr double FIRST_CLIMBS = 2000;    //!< Climbs in a job with no tilt, where most end at once
+constexpr double CLIMBS = 100;           //!< Climbs in a job with a tilt
+constexpr double COPY_WORK = 6;          //!< The events of copies, over those of the root
 constexpr double COVERED_EVENTS = 40000; //!< Events of a run over a horizon that each job covers
 constexpr uint64_t MOST_JOBS = 6;        //!< Jobs in a round
 
@@ -203,10 +202,12 @@ class Ascent
         StreamTuning task;
         const double climbs = IsBlind() ? FIRST_CLIMBS : CLIMBS;
         const double covered =
-            m_plan.horizon ? std::max(COVERED_EVENTS, 1.5 * static_cast<double>(m_plan.opening))
-                           : INFINITY;
+            m_plan.horizon
+                ? std::max(COVERED_EVENTS,
+                           StreamPlan::PILOT_OPENINGS * static_cast<double>(m_plan.opening))
+                : INFINITY;
         task.rootEvents = std::max({climbs * m_trialEvents / COPY_WORK,
-                                    climbs / HIGHEST_CHANCE,
+                                    climbs / StreamPlan::HIGHEST_CHANCE,
                                     std::min(m_runEvents, covered)});
         task.mostEvents = task.rootEvents + 30 * climbs * m_trialEvents;
         if (IsBlind())
