@@ -17,7 +17,8 @@ constexpr double EARLY_SHARE = 0.13;
 
 /// A path may have this many times less density than an ideal tilt gives, before it is split.
 constexpr double WINDOW = 4;
-constexpr double MOST_SPLIT = 12; //!< The factor in one event, which an Offspring must hold
+/// The highest splitting factor in one event, which a count of an Offspring must hold
+constexpr double MOST_SPLIT = 12;
 
 /// A coasting copy that has fallen by this much in rarity is thinned, by e for each further unit.
 constexpr double FREE_FALL = 1.5;
@@ -282,6 +283,7 @@ StreamTrial::Step(bool counts)
     std::fill_n(m_offspring.begin(), m_roles, 0);
     m_offspring[m_role] = 1;
     EndClimbs(hit || level > m_plan.top);
+    ThinFalling(level);
     KeepWindow(level);
     StartClimbs();
     return goesOn;
@@ -411,11 +413,12 @@ StreamTrial::NoteProspect(double level, bool hit)
 }
 
 void
-StreamTrial::KeepWindow(double level)
+StreamTrial::ThinFalling(double level)
 {
     const std::size_t passed = StepsBelow(level);
     const double rarity = passed > 0 ? m_plan.rarities[passed - 1] : 0;
     const bool isLow = level <= m_plan.low;
+    // `lives`, `coasts` and `climbs` are the chances that a copy survives this event.
     const double lives = 1 - 1 / (LONGEST_LIFE * m_plan.climbEvents);
     double coasts = lives;
     m_peak = std::max(m_peak, rarity);
@@ -432,7 +435,14 @@ StreamTrial::KeepWindow(double level)
             numbers[role] *= role < m_wait ? climbs : lives;
         }
     });
+}
+
+void
+StreamTrial::KeepWindow(double level)
+{
+    const std::size_t passed = StepsBelow(level);
     const double density = Sum(m_density, ROOT, m_roles);
+    // The factor by which the path has less density than its level asks for
     double lack = passed > 0 ? m_windows[passed - 1] / density : 0;
     if (m_forced && !m_windows.empty())
     {

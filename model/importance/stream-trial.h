@@ -146,7 +146,10 @@ class StreamTrial : private Weigher
     /// @param level the present one @param hit whether it is the event. See StreamPilot::prospects.
     void NoteProspect(double level, bool hit);
 
-    /// @param level the present one. End some copies that have fallen, and split light paths.
+    /// End some copies, the more as they have fallen from their peak. @param level the present one
+    void ThinFalling(double level);
+
+    /// Split the trials of a path that has too little density. @param level the present one
     void KeepWindow(double level);
 
     /// Let climbs drift on to later modes, and the root start further ones.
@@ -166,11 +169,11 @@ class StreamTrial : private Weigher
     StreamPilot* const m_pilot;     //!< See the constructor
     const MeasureTraits m_traits;   //!< Those of the measure
     const Role m_wait;              //!< The role of a wait in the first mode
-    const Role m_roles;             //!< How many there are
-    const double m_earlyFrom;       //!< That of the plan, as a ratio
-    const double m_earlyTo;         //!< Likewise
+    const Role m_roles;             //!< How many roles the plan has
+    const double m_earlyFrom;       //!< StreamPlan::earlyFrom, as a ratio
+    const double m_earlyTo;         //!< StreamPlan::earlyTo, as a ratio
     Trajectory m_trajectory;        //!< The simulation
-    ForcedDraws* const m_forced;    //!< Its own; null if the plan forces no draw
+    ForcedDraws* const m_forced;    //!< The trajectory's; null if the plan forces no draw
     StreamRoster m_roster;          //!< The streams that are not forced
     StockWaits m_waits;             //!< Those that give waits
     mutable TiltedDraws m_draws;    //!< The others
