@@ -81,6 +81,7 @@ set(source_files
     model/importance/cross-entropy-tuner.cc
     model/importance/importance-method.cc
     model/importance/mode-fit.cc
+    model/importance/run-segments.cc
     model/importance/source-survey.cc
     model/importance/stream-forcing.cc
     model/importance/stream-method.cc
@@ -426,6 +427,7 @@ set(private_header_files
     model/importance/cross-entropy-tuner.h
     model/importance/importance-plan.h
     model/importance/mode-fit.h
+    model/importance/run-segments.h
     model/importance/source-survey.h
     model/importance/stream-forcing.h
     model/importance/stream-plan.h

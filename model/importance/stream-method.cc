@@ -1,5 +1,6 @@
 // SPDX-License-Identifier: GPL-2.0-only
 
+#include "run-segments.h"
 #include "stream-forcing.h"
 #include "stream-tuner.h"
 #include "tilt-trust.h"
@@ -18,15 +19,20 @@ NS_LOG_COMPONENT_DEFINE("RareEventStreamTilt");
 namespace
 {
 
-constexpr double CLIMBS = 30;    //!< In a replication at least; the fewest then give about 10%
+/// The least climbs in a replication. The fewest replications then give a precision of about 10%.
+constexpr double CLIMBS = 30;
 constexpr double COPY_WORK = 12; //!< The events of copies, over those of the root's window
-constexpr double WHOLE_RUN_WORK = 0.07;  //!< The copies' least share, where the root must be long
-constexpr double WORK_BOUND = 300;       //!< Mean trials, that the copies of one copy may take
-constexpr double JOB_EVENTS = 100000;    //!< So many dwarf the start of a worker
-constexpr double MOST_PARTS = 6;         //!< Replications in a job, so that several cores have work
+/// The least events of copies for each of the root's, where a run is cut into segments
+constexpr double WHOLE_RUN_WORK = 0.07;
+constexpr double WORK_BOUND = 300; //!< StreamPlan::workBound, over the events of a mean trial
+
+constexpr double JOB_EVENTS = 100000; //!< Events in a job that dwarf the start of a worker
+constexpr double MOST_PARTS = 6;      //!< Replications in a job; few, so that all cores have work
+
 constexpr std::size_t LEAST_JUDGED = 24; //!< Replications that show what a trial costs
 
-constexpr double PHASE_EVENTS = 100000; //!< In a warm-up and a cycle, which each round must run
+/// The most events in a warm-up and a cycle of phases, which each round of the tuning must run
+constexpr double PHASE_EVENTS = 100000;
 
 const Round::Estimator FORCED_TILT{
     "tilt",
@@ -34,41 +40,10 @@ const Round::Estimator FORCED_TILT{
     "unlikely draws that can cause it. What they count is weighted by how much less likely that is "
     "in truth (importance sampling). The interval comes from independent repeats."};
 
-constexpr std::size_t SEGMENTS = 16;     //!< Of a run over a long horizon
-constexpr double SEGMENT_EVENTS = 15000; //!< At least, and 50 climbs: its ends then matter little
-constexpr double SEGMENT_CLIMBS = 50;    //!< See SEGMENT_EVENTS
-constexpr double SEGMENT_DRAWS = 50; //!< Of each use of a stream, so that none decides a whole run
-
-/**
- * Von Neumann's ratio, on what is left of each segment when the mean of its place is taken out.
- * @param round whose batches are segments, run by run
- * @param valueOf gives a number of a batch
- * @return whether the segments of a run have more in common than chance explains once in 100 times
- */
-template <typename ValueOf>
-bool
-AreDependent(const Round& round, const ValueOf& valueOf)
-{
-    const std::vector<Round::Batch>& batches = round.Batches();
-    const std::size_t runs = batches.size() / SEGMENTS;
-    std::array<double, SEGMENTS> means{};
-    for (std::size_t i = 0; i < batches.size(); ++i)
-    {
-        means[i % SEGMENTS] += valueOf(batches[i]) / static_cast<double>(runs);
-    }
-    double squares = 0;
-    double steps = 0;
-    for (std::size_t i = 0; i < batches.size(); ++i)
-    {
-        const double rest = valueOf(batches[i]) - means[i % SEGMENTS];
-        squares += rest * rest / SEGMENTS;
-        steps += i % SEGMENTS == 0
-                     ? 0
-                     : std::pow(rest - valueOf(batches[i - 1]) + means[i % SEGMENTS - 1], 2) / 2 /
-                           (SEGMENTS - 1);
-    }
-    return runs > 1 && steps < squares * (1 - 2.4 / std::sqrt((runs - 1) * SEGMENTS));
-}
+// A segment must be so long that its ends matter little, and that no draw decides a whole run.
+constexpr double SEGMENT_EVENTS = 15000; //!< Its least events
+constexpr double SEGMENT_CLIMBS = 50;    //!< Its least length, in climbs to the event
+constexpr double SEGMENT_DRAWS = 50;     //!< Its least draws for each use of a stream
 
 /// Importance sampling of the program's own streams, with splitting where that is not enough.
 class StreamMethod : public Method
@@ -309,14 +284,7 @@ class StreamMethod : public Method
     /// @return whether the runs so far show that their segments are no replications
     bool SegmentsDepend() const
     {
-        const Round& round = *Production();
-        const auto hits = [goal = m_plan.goal](const Round::Batch& batch) {
-            return goal < batch.numerators.size() ? batch.numerators[goal] : 0;
-        };
-        const auto offered = [](const Round::Batch& batch) { return batch.denominators[0]; };
-        // Beyond that, a batch is several segments.
-        return m_runs.segmentEvents > 0 && round.Batches().size() == round.Count() &&
-               (AreDependent(round, hits) || AreDependent(round, offered));
+        return m_runs.segmentEvents > 0 && AreSegmentsDependent(*Production(), m_plan.goal);
     }
 
     /// Size the replications, and open the final round. @param cutsRuns whether they are segments
