@@ -99,6 +99,7 @@ set(source_files
     model/importance/tilted-laws.cc
     model/importance/tilted-parameter.cc
     model/importance/tilted-trial.cc
+    model/importance/wait-laws.cc
     model/importance/wait-search.cc
     model/importance/wait-tuner.cc
     model/measures/backlog-measure.cc

@@ -9,20 +9,18 @@ namespace ns3::rare
 namespace
 {
 
-constexpr uint64_t LEAST_EVENTS = 10000;    //!< Of a short run, or of several over a short horizon
-constexpr uint64_t LEAST_CHANGES = 1500;    //!< Of the measure, which some hundreds of packets make
-constexpr uint64_t MOST_EVENTS = 300000;    //!< However few changes they bring
-constexpr std::size_t CLASS_SAMPLES = 2048; //!< Draws that are kept of a class
-constexpr std::size_t LEAST_SAMPLES = 6;    //!< Of each of its streams, if it has very many
-constexpr std::size_t MOST_STREAMS = 256;   //!< Of a class that is looked at after every event
-constexpr std::size_t OPENING_DRAWS = 30;   //!< Of a stream; see StreamPlan::opening
+// A short run ends when it has both the least events and the least changes, or the most events.
+constexpr uint64_t LEAST_EVENTS = 10000; //!< Several runs over a short horizon count together
+constexpr uint64_t LEAST_CHANGES = 1500; //!< Changes of the measure; some hundreds of packets
+constexpr uint64_t MOST_EVENTS = 300000; //!< However few changes they bring
+
+constexpr std::size_t CLASS_SAMPLES = 2048; //!< Draws that are kept of a class of streams
+constexpr std::size_t LEAST_SAMPLES = 6;    //!< Draws kept of each stream, however large its class
+constexpr std::size_t OPENING_DRAWS = 30;   //!< Draws with which a stream is well under way
 constexpr uint32_t WAITING_PACKETS = 3;     //!< A queue that never holds so many delays nothing
 
-constexpr double LEAST_MEAN = 500;        //!< Ticks; rounding would distort a shorter wait
-constexpr double LEAST_VARIATE = 0.3;     //!< A smaller one tells its mean too roughly
-constexpr std::size_t LEAST_AGREEING = 4; //!< Samples with one mean, that make a law
-constexpr double NEIGHBOURHOOD = 50;      //!< Times the tolerance, in which they must be the most
-constexpr std::size_t MOST_LAWS = 1024;   //!< An event's origin has room for no more
+/// The draws of a larger class are not tilted, as each stream is looked at after every event.
+constexpr std::size_t MOST_STREAMS = 256;
 
 /// Finds the queues that the packets have passed before they reach a measured one.
 class Upstream : private QueueListener
@@ -270,47 +268,6 @@ class TimerSampler : private EventStepper::Claimant
     std::map<QueuePtr, Held> m_held;                             //!< Of each queue of the path
 };
 
-/// A sample, as an exponential wait would have made it.
-struct Ratio
-{
-    double mean;    //!< That it implies
-    double variate; //!< See ExponentialOf()
-};
-
-/// @param ratios of one class and kind @param law gets each mean that they agree on, and is added
-void
-AddLaws(std::vector<Ratio> ratios, WaitLaw law, std::vector<WaitLaw>& laws)
-{
-    const auto byMean = [](const Ratio& one, const Ratio& other) { return one.mean < other.mean; };
-    std::sort(ratios.begin(), ratios.end(), byMean);
-    const auto from = [&](double mean) {
-        return std::lower_bound(ratios.begin(), ratios.end(), Ratio{mean, 0}, byMean);
-    };
-    const double tolerance = 2 / LEAST_VARIATE; // Delays are rounded by up to a tick either way.
-    for (auto first = from(LEAST_MEAN); first != ratios.end() && laws.size() < MOST_LAWS;)
-    {
-        const auto last = from(first->mean * (1 + 1e-12) + tolerance);
-        const auto near = from(first->mean + NEIGHBOURHOOD * tolerance) -
-                          from(first->mean - NEIGHBOURHOOD * tolerance);
-        if (last - first < static_cast<std::ptrdiff_t>(LEAST_AGREEING) || 2 * (last - first) < near)
-        {
-            ++first;
-            continue;
-        }
-        double ticks = 0;
-        double variates = 0;
-        for (const double end = first->mean + 2 * tolerance;
-             first != ratios.end() && first->mean < end;
-             ++first)
-        {
-            ticks += first->mean * first->variate * first->variate;
-            variates += first->variate * first->variate;
-        }
-        law.mean = ticks / variates;
-        laws.push_back(law);
-    }
-}
-
 } // namespace
 
 bool
@@ -334,30 +291,6 @@ bool
 MeasureSignature::IsEnough(uint64_t events) const
 {
     return events >= (changes >= LEAST_CHANGES ? LEAST_EVENTS : MOST_EVENTS);
-}
-
-std::vector<WaitLaw>
-WaitSamples::Laws() const
-{
-    std::map<std::tuple<uint64_t, uint64_t, bool>, std::vector<Ratio>> ratios;
-    for (std::size_t i = 0; i < count; ++i)
-    {
-        const auto [key, kind, output, ticks] = samples[i];
-        for (const bool mirrored : {false, true})
-        {
-            if (const double variate = ExponentialOf(output, mirrored); variate >= LEAST_VARIATE)
-            {
-                ratios[{key, kind, mirrored}].push_back(
-                    {static_cast<double>(ticks) / variate, variate});
-            }
-        }
-    }
-    std::vector<WaitLaw> laws;
-    for (const auto& [use, own] : ratios)
-    {
-        AddLaws(own, {std::get<0>(use), std::get<1>(use), 0, std::get<2>(use), {}, 0}, laws);
-    }
-    return laws;
 }
 
 std::size_t
