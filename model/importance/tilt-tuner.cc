@@ -13,23 +13,26 @@ namespace ns3::rare
 namespace
 {
 
-constexpr double LEAST_TRIALS = 14; //!< In a replication; the fewest of those then give about 10%
+/// The events of the trials, over those of the root's window
+constexpr double TRIAL_WORK = 2.5;
 
-constexpr double MOST_TRIALS = 100; //!< In one of the first replications of a steady state
-
-constexpr double LONG_TRIAL = 1000; //!< Events, from which the way down from a hit is thinned
-
-/// Of the usual trials for each of the root's events, where the phases make its window long
+/// The least trials in a replication. The fewest replications then give a precision of about 10%.
+constexpr double LEAST_TRIALS = 14;
+/// The most trials in one of the first replications of a steady state
+constexpr double MOST_TRIALS = 100;
+/// Where phases make the root's window long, it may have this share of what TRIAL_WORK gives.
 constexpr double PHASED_SHARE = 0.25;
 
 // A study needs dozens of whole runs, however long. Their trials need be no more than give a few
 // percent together, or cost a tenth of the root.
-constexpr double MOST_RUN_TRIALS = 1000; //!< In one of the first replications over a horizon
-constexpr double LONG_SHARE = 0.04;      //!< Of the usual trials, where that is more
+constexpr double MOST_RUN_TRIALS = 1000; //!< Trials in one of the first replications over a horizon
+constexpr double LONG_SHARE = 0.04;      //!< The share of what TRIAL_WORK gives, where that is more
 
-constexpr double THIN_TRIAL_VARIANCE =
-    4;                            //!< The relative variance of a trial for a thin flow, roughly
+constexpr double THIN_TRIAL_VARIANCE = 4; //!< A trial's relative variance for a thin flow, roughly
 constexpr double THIN_WINDOW = 6; //!< Warm-ups in the root's window, where a thin flow is counted
+
+/// In trials of more events than this, the copies that fall away from a hit are thinned.
+constexpr double LONG_TRIAL = 1000;
 
 /// @return the places where a trial may start, in one replication
 double
@@ -37,6 +40,39 @@ StartsOf(const ImportancePlan& plan)
 {
     return plan.length *
            (plan.horizon ? plan.tilt.startsPerRun : plan.tilt.startsPerSecond * SecondsOf(1));
+}
+
+/// Set the length of a replication and its trials. @param pilot one that has had trials
+void
+SizeReplications(ImportancePlan& plan, const Counters& pilot)
+{
+    const Counters::Climbs& climbs = pilot.climbs;
+    const double window = plan.length / (plan.length + static_cast<double>(plan.warmUp));
+    const double trialEvents = climbs.events / climbs.count;
+    double work = TRIAL_WORK;
+    // The root alone counts a thin flow's packets, whose number has a relative variance of 1.
+    // The best shares are as the roots of variance times cost.
+    if (plan.tilt.thinEvents > 0)
+    {
+        work = std::min(work, std::sqrt(THIN_TRIAL_VARIANCE * trialEvents / plan.tilt.thinEvents));
+        plan.length = plan.horizon
+                          ? plan.length
+                          : std::max(plan.length, THIN_WINDOW * static_cast<double>(plan.warmUp));
+    }
+    const double rootEvents = window * (static_cast<double>(pilot.events) - climbs.events) /
+                              std::max(climbs.starts, 1.0) * StartsOf(plan);
+    const double trials = std::clamp(work * rootEvents / trialEvents,
+                                     LEAST_TRIALS,
+                                     std::max(StartsOf(plan), LEAST_TRIALS));
+    // After a long warm-up, the first replications would be far more precise than is asked.
+    // But each phase needs trials of its own, however short it is.
+    const double kept = std::clamp(static_cast<double>(plan.stagger) / plan.length,
+                                   std::min(MOST_TRIALS / trials, 1.0),
+                                   1.0);
+    plan.length *= plan.horizon ? 1 : kept;
+    const double most = plan.horizon ? std::max(MOST_RUN_TRIALS, LONG_SHARE * trials)
+                                     : std::max(MOST_TRIALS, kept * PHASED_SHARE * trials);
+    PlanTrials(plan, std::min(trials, most));
 }
 
 /// @return the variance of the log likelihood ratios at which the trials hit
@@ -179,11 +215,9 @@ FindTilt(ImportancePlan& plan,
     case TiltFinding::NO_SOURCE:
         return {{Diagnostic::NOT_TILTABLE,
                  "No tiltable source feeds the queue. Those are this module's Poisson, TPBS and "
-                 "Markov sources, "
-                 "OnOffApplication with exponential times, and any application that draws its gaps "
-                 "from a "
-                 "TiltableRandomVariable, all over UDP or with no socket. Use one of them, or the "
-                 "method 'split'."}};
+                 "Markov sources, OnOffApplication with exponential times, and any application "
+                 "that draws its gaps from a TiltableRandomVariable, all over UDP or with no "
+                 "socket. Use one of them, or the method 'split'."}};
     case TiltFinding::RETRIES:
         return {{Diagnostic::NOT_TILTABLE,
                  "The flow crosses a link that tries each packet several times. A tilt changes the "
@@ -197,15 +231,12 @@ FindTilt(ImportancePlan& plan,
         }
         return {{Diagnostic::OVERLOADED,
                  "On average the sources offer as much as the queue can send, or more, so that it "
-                 "is unstable "
-                 "and overflow is no rare event. Lower the load or raise the rate."}};
+                 "is unstable and overflow is no rare event. Lower the load or raise the rate."}};
     case TiltFinding::NO_ROOT:
         return {{Diagnostic::NOT_TILTABLE,
                  "Even at their peak rate the tiltable sources cannot fill the link, so the "
-                 "probability that "
-                 "they build a long queue is zero. For the short queues of packets that come "
-                 "together, or for other "
-                 "traffic, use the method 'split'."}};
+                 "probability that they build a long queue is zero. For the short queues of "
+                 "packets that come together, or for other traffic, use the method 'split'."}};
     default:
         break;
     }
@@ -280,34 +311,7 @@ TuneTilt(ImportancePlan& plan,
     const Counters::Climbs& climbs = pilot->climbs;
     if (climbs.count > 0)
     {
-        // Most of the work goes to the trials, and not to the root's window.
-        const double window = plan.length / (plan.length + static_cast<double>(plan.warmUp));
-        const double trialEvents = climbs.events / climbs.count;
-        double work = 2.5;
-        // But the root alone counts a thin flow's packets, whose number has a relative variance
-        // of 1. The best shares are as the roots of variance times cost.
-        if (plan.tilt.thinEvents > 0)
-        {
-            work =
-                std::min(work, std::sqrt(THIN_TRIAL_VARIANCE * trialEvents / plan.tilt.thinEvents));
-            plan.length = plan.horizon ? plan.length
-                                       : std::max(plan.length,
-                                                  THIN_WINDOW * static_cast<double>(plan.warmUp));
-        }
-        const double rootEvents = window * (static_cast<double>(pilot->events) - climbs.events) /
-                                  std::max(climbs.starts, 1.0) * StartsOf(plan);
-        const double trials = std::clamp(work * rootEvents / trialEvents,
-                                         LEAST_TRIALS,
-                                         std::max(StartsOf(plan), LEAST_TRIALS));
-        // After a long warm-up, the first replications would be far more precise than is asked.
-        // But each phase needs trials of its own, however short it is.
-        const double kept = std::clamp(static_cast<double>(plan.stagger) / plan.length,
-                                       std::min(MOST_TRIALS / trials, 1.0),
-                                       1.0);
-        plan.length *= plan.horizon ? 1 : kept;
-        const double most = plan.horizon ? std::max(MOST_RUN_TRIALS, LONG_SHARE * trials)
-                                         : std::max(MOST_TRIALS, kept * PHASED_SHARE * trials);
-        PlanTrials(plan, std::min(trials, most));
+        SizeReplications(plan, *pilot);
     }
     if (climbs.hits > 0)
     {
