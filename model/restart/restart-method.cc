@@ -21,7 +21,7 @@ NS_LOG_COMPONENT_DEFINE("RareEventRestart");
 namespace
 {
 
-constexpr double LEAST_TAIL = 1e-40; //!< Where the climb gives up
+constexpr double LEAST_TAIL = 1e-40; //!< The chance under which the climb gives up
 constexpr int MOST_STALLS = 3; //!< Steps that get no higher, each with more effort than the last
 constexpr double STALL_EFFORT = 2.5; //!< The factor on the length after such a step
 constexpr int MOST_REFITS = 2; //!< Further steps at the goal, while the importance still improves
@@ -40,7 +40,8 @@ constexpr double MOST_PARTS = 3;        //!< Into which a tuned length is cut
 
 /// The share of its weight that a round gets while the importance function is still being learned
 constexpr double TUNING_WEIGHT = 0.5;
-constexpr double LAGGING_WEIGHT = 0.01; //!< The same while it may miss what a build-up adds
+/// The share that it gets while it may still miss what a build-up adds
+constexpr double LAGGING_WEIGHT = 0.01;
 
 const Round::Estimator SPLIT{
     "split",
@@ -71,6 +72,29 @@ Obstacle(const RestartPlan& plan, const PilotStates::TailPoint& top)
             "No trial got there, and more effort took the trials no further than " + height +
                 ". The model may not allow it, or it takes a cause that the backlog does not show: "
                 "name that with AddGuide(), or count for longer with the method 'plain'."};
+}
+
+/// @return the importance function of a plan, as the report gives it
+std::string
+FormulaOf(const RestartPlan& plan)
+{
+    const MeasureTraits traits = plan.measure->Traits();
+    std::string function =
+        !traits.isAge ? "level"
+        : traits.endToEnd
+            ? Text("time so far + ",
+                   plan.importance.secondsPerByte / std::max(plan.secondsPerByte, 1e-300),
+                   " * time ahead")
+            : Text("age + ", plan.importance.secondsPerByte, " * bytes ahead");
+    const std::vector<std::string> names = GuideNames(plan);
+    for (std::size_t i = 0; i < names.size(); ++i)
+    {
+        const double weight = plan.importance.weights[i];
+        function +=
+            weight == 0 ? "" : Text(weight < 0 ? " - " : " + ", std::abs(weight), " * ", names[i]);
+    }
+    function += HasTokenBucket(plan.measure->queues) ? " + a term for the tokens spent" : "";
+    return function;
 }
 
 /// @return the numbers, with commas between them
@@ -194,28 +218,12 @@ class RestartMethod : public Method
         {
             return;
         }
-        std::string function =
-            !m_brief.measure.Traits().isAge ? "level"
-            : m_brief.measure.Traits().endToEnd
-                ? Text("time so far + ",
-                       m_plan.importance.secondsPerByte / std::max(m_plan.secondsPerByte, 1e-300),
-                       " * time ahead")
-                : Text("age + ", m_plan.importance.secondsPerByte, " * bytes ahead");
-        const std::vector<std::string> names = GuideNames(m_plan);
-        for (std::size_t i = 0; i < names.size(); ++i)
-        {
-            const double weight = m_plan.importance.weights[i];
-            function += weight == 0
-                            ? ""
-                            : Text(weight < 0 ? " - " : " + ", std::abs(weight), " * ", names[i]);
-        }
-        function += HasTokenBucket(m_brief.measure.queues) ? " + a term for the tokens spent" : "";
         std::vector<double> factors;
         for (std::size_t i = 1; i < thresholds.cumulative.size(); ++i)
         {
             factors.push_back(thresholds.cumulative[i] / thresholds.cumulative[i - 1]);
         }
-        add("importance", function);
+        add("importance", FormulaOf(m_plan));
         add("thresholds", ListOf(thresholds.levels));
         add("splittingFactors", ListOf(factors));
     }
@@ -389,8 +397,7 @@ class RestartMethod : public Method
     bool Climb(const TuningStep& step, const PilotStates::TailPoint& top, bool hit, bool atEnd)
     {
         const double aim = m_plan.HasGoal() ? 0 : m_brief.rows.Aim();
-        // Guides that suit a full buffer would leave a run of errors unsplit, and the other way
-        // round.
+        // Guides that suit a full buffer would leave a run of errors unsplit, and the reverse.
         const bool twoWays =
             m_brief.survey.chanceOfErrors > 0 && m_brief.measure.Traits().lossesInARow;
         const double gain = twoWays ? 0 : step.states.Fit(hit, m_plan.importance);
