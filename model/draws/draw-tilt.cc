@@ -12,10 +12,14 @@ namespace
 
 constexpr auto OUTPUTS = static_cast<double>(Outputs::MODULUS); //!< How many there are
 
-constexpr double STRONGEST_POWER = 20; //!< And its inverse: beyond them, ranks get too coarse
-constexpr double LEAST_DENSITY = 0.05; //!< Of a step, on either side, so that weights are bounded
-constexpr double LEAST_WITHIN = 1;     //!< The draws that a step must hold, over the least gain
-constexpr double STEP_MARGIN = 0.5; //!< Of the least gain, which the best of many edges has by luck
+/// The highest exponent of a power, and the inverse of the least. Beyond them ranks get too coarse.
+constexpr double STRONGEST_POWER = 20;
+/// The least density of a step on either side of its edge, so that weights are bounded
+constexpr double LEAST_DENSITY = 0.05;
+/// The draws that a step must hold, in multiples of the least gain that Fit() accepts
+constexpr double LEAST_WITHIN = 1;
+/// The share of that gain which is taken off a step's, as the best of many edges has it by luck
+constexpr double STEP_MARGIN = 0.5;
 
 /// @return the rank of an output from one end, the outermost being the first; and the other way
 uint64_t

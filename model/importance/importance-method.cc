@@ -18,7 +18,8 @@ NS_LOG_COMPONENT_DEFINE("RareEventImportance");
 namespace
 {
 
-constexpr double SHORT_RUNS = 20;        //!< In a replication; a trial is then a whole run
+/// With so many runs in a replication, each is so short that a trial is a whole run.
+constexpr double SHORT_RUNS = 20;
 constexpr std::size_t LEAST_JUDGED = 24; //!< Replications before a rival queue ends the study
 constexpr double FORCING_EFFORT = 1;  //!< The events of forced copies, over those of other trials
 constexpr double PILOT_WEIGHT = 0.25; //!< A pilot's tilt ends too late, which adds variance
@@ -151,11 +152,7 @@ class ImportanceMethod : public Method
     std::optional<Diagnostic> DoubtOfTrials(double level) const
     {
         const Round* round = Production();
-        if (!round)
-        {
-            return TiltNotReady();
-        }
-        const std::optional<std::size_t> found = round->Find(level);
+        const auto found = round ? round->Find(level) : std::nullopt;
         if (!found)
         {
             return TiltNotReady();
@@ -205,8 +202,7 @@ class ImportanceMethod : public Method
                (!m_traits.isAge || m_settings.tiltFrom == RareEvent::CROSS_ENTROPY);
     }
 
-    /// @return whether theta* has given weights that will never pass, and cross-entropy may do
-    /// better
+    /// @return whether the weights of theta* will never pass, and cross-entropy may do better
     bool MustLearn() const
     {
         const auto doubt = DoubtOfTrials(m_plan.grid[m_plan.goal]);
@@ -264,8 +260,10 @@ class ImportanceMethod : public Method
                                        : std::vector<std::string>{TILT.name, LEARNED});
     }
 
-    /// Tune theta*, or turn to cross-entropy where that is known to fail. @return why neither
-    /// serves
+    /**
+     * Tune theta*, or turn to cross-entropy where that is known to fail.
+     * @return why neither serves
+     */
     std::optional<Diagnostic> TuneTheory()
     {
         StudyRunner& runner = m_brief.runner;

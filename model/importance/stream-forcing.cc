@@ -14,19 +14,27 @@ NS_LOG_COMPONENT_DEFINE("RareEventStreamForcing");
 namespace
 {
 
-constexpr double LONGEST_EPISODE = 3000;  //!< Events; a longer effect is no jump of the level
-constexpr double NEGLIGIBLE_SHARE = 1e-4; //!< Of the hits; one excursion may have a burst of them
-constexpr double UNSEEN_SHARE = 3e-3;     //!< The most that this may turn out to be
+/// A draw whose effect lasts for more events than this is no jump of the level.
+constexpr double LONGEST_EPISODE = 3000;
 
-constexpr double PILOT_EVENTS = 40000; //!< In each pilot, at least
-constexpr uint64_t MOST_JOBS = 8;      //!< In a pilot
-constexpr int COSTING_PILOTS = 2;      //!< With climbs, each of which corrects the effort
+/// Climbs end where a build-up adds less than this share to the hits of unlikely draws. It is so
+/// small because one excursion may have a burst of hits.
+constexpr double NEGLIGIBLE_SHARE = 1e-4;
+/// If climbs end there, the pilots must put less than this share of the value down to other causes.
+constexpr double UNSEEN_SHARE = 3e-3;
+
+constexpr double PILOT_EVENTS = 40000; //!< The least events in a pilot
+constexpr uint64_t MOST_JOBS = 8;      //!< The most jobs in a pilot
+constexpr int COSTING_PILOTS = 2;      //!< Pilots with climbs, each of which corrects the effort
 constexpr double FIRST_EFFORT = 3;     //!< See ForcingEffort
-constexpr double NO_CLIMBS = 1e-12;    //!< As the chance of a start
-constexpr double ENOUGH_HITS = 60;     //!< Effective ones in a replication, twice those of climbs
-constexpr double DIRECT_REACH = 3;     //!< Under it, a draw has the event by itself
-constexpr double LEAST_CLIMBS = 0.2;   //!< Of those that were planned, however little they add
-constexpr double TELLING_SHARE = 0.03; //!< Of the value, from which a band sets the reach
+constexpr double NO_CLIMBS = 1e-12;    //!< The chance of a start in the pilot without climbs
+
+constexpr double ENOUGH_HITS = 60;   //!< Effective hits in a replication, twice those of climbs
+constexpr double DIRECT_REACH = 3;   //!< Under this reach, a draw has the event by itself
+constexpr double LEAST_CLIMBS = 0.2; //!< The share of the planned climbs that stay in any case
+
+/// A band sets StreamPlan::forcedReach only if it gives this share of the value.
+constexpr double TELLING_SHARE = 0.03;
 
 /// The windows of an episode, over those that would make its hits as heavy as those of climbs
 constexpr double EPISODE_WINDOW = 2;

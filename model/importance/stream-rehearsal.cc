@@ -14,13 +14,13 @@ namespace
 {
 
 constexpr double FINAL_CLIMBS = 20;    //!< The events of a final run, in climbs
-constexpr double LEAST_VARIATE = 1e-9; //!< Of a decoy
-constexpr double MOST_VARIATE = 22;    //!< Likewise: -ln of the least output
+constexpr double LEAST_VARIATE = 1e-9; //!< The least exponential variate of a decoy
+constexpr double MOST_VARIATE = 22;    //!< The highest: -ln of the least uniform
 
 /// What one run leaves for the next.
 struct Record
 {
-    uint64_t events;                     //!< That it had
+    uint64_t events;                     //!< Its events; for the silence, its changes
     uint64_t course;                     //!< A hash of all its events
     uint64_t signature;                  //!< See MeasureSignature
     int64_t end;                         //!< The tick at which it ended
@@ -202,7 +202,11 @@ class Rehearser
         }
     }
 
-    /// The second. @param key of the only class that is taken over @return whether it is the same
+    /**
+     * The second run of the purity, in which the program draws decoys.
+     * @param key of the only class that gets them; otherwise all do
+     * @return whether its events are those of the first run
+     */
     bool RunWithDecoys(std::optional<uint64_t> key)
     {
         SplitMix random{m_seed};
@@ -230,7 +234,7 @@ class Rehearser
         return Mixed(m_course, m_signature.hash) == m_record->course;
     }
 
-    /// The first run of the silence.
+    /// The first run of the silence, in which all timers fire.
     void RunUnsilenced()
     {
         auto& laws = *new std::vector<WaitLaw>(m_plan.laws);
@@ -254,7 +258,7 @@ class Rehearser
         m_record->end = m_stepper.Now();
     }
 
-    /// The second.
+    /// The second run of the silence, in which the silenced timers never fire.
     void RunSilenced()
     {
         StockWaits& waits = Begin(m_plan.laws);
@@ -275,7 +279,7 @@ class Rehearser
     const uint64_t m_seed;         //!< Of every run
     const Shared<Record> m_record; //!< Of the run before
     MeasureSignature m_signature;  //!< Of this run
-    uint64_t m_events{0};          //!< Likewise
+    uint64_t m_events{0};          //!< The events of this run
     uint64_t m_course{0};          //!< See Record
     bool m_climbing{true};         //!< Whether a mode is in force
     std::size_t m_climbs{0};       //!< That have ended

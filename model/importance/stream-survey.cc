@@ -15,10 +15,13 @@ NS_LOG_COMPONENT_DEFINE("RareEventStreamSurvey");
 namespace
 {
 
-constexpr double TELLING_WAITS = 12;  //!< After so many with no effect, a stream is taken to be far
+/// After so many waits with no effect on the measure, a stream is taken to be far from it.
+constexpr double TELLING_WAITS = 12;
 constexpr double WORTH_SILENCE = 0.2; //!< The least share of the events that a law must save
-constexpr double LAG_MARGIN = 2;      //!< On the mean lag, as packets may wait on their way
-constexpr uint8_t LAST_GROUP = WaitLaw::GROUPS - 2; //!< The one after it is for a Rehearsal
+/// The factor on the mean lag, as packets may wait on their way
+constexpr double LAG_MARGIN = 2;
+/// The last group that is tilted. A Rehearsal puts the silenced timers in the one after it.
+constexpr uint8_t LAST_GROUP = WaitLaw::GROUPS - 2;
 
 /// What the streams of one law have done in a rehearsal.
 struct LawUse
@@ -30,8 +33,8 @@ struct LawUse
     }
 
     std::map<uint32_t, Rehearsed::Origin> streams; //!< By ordinal
-    double waits{0};                               //!< Of all
-    double changes{0};                             //!< Likewise
+    double waits{0};                               //!< The waits of all its streams
+    double changes{0};                             //!< The changes that those led to
 };
 
 /// @return the findings of a rehearsal; zeros if the runner was stopped

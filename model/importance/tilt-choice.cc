@@ -34,8 +34,7 @@ class QueueModel
         m_others = {std::max(m_others.packets, 0.0), std::max(m_others.bytes, 0.0)};
     }
 
-    /// @return the theta of any packet and of each of its bytes, when work is tilted by a decay
-    /// rate
+    /// @return the theta of a packet and of each of its bytes, if work is tilted by a decay rate
     WorkTheta ThetaAt(double decay) const
     {
         return {m_queue.law ? m_queue.law->LogMgf(decay) : decay * m_queue.secondsPerPacket,
@@ -58,8 +57,10 @@ class QueueModel
                 std::min(traffic.packets / sent, 1.0) * theta.perByte};
     }
 
-    /// @return the scaled cumulant generating function of all traffic; what is not tilted adds its
-    /// mean
+    /**
+     * Traffic that is not tilted adds only its mean.
+     * @return the scaled cumulant generating function of all traffic
+     */
     double Scgf(const WorkTheta& theta) const
     {
         if (!std::isfinite(theta.perPacket))

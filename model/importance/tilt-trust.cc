@@ -15,10 +15,16 @@ namespace
 
 constexpr double SHALLOW = 1e-4; //!< Down to this tail, a split costs too little to risk a tilt
 constexpr double VARIANCE_INDEX = 0.5; //!< Weights have a variance if their tail index is less
-constexpr double SLIGHT_SQUARE = 0.1;  //!< Of their sum; without a variance the largest is far more
-constexpr double JUDGED_TRIALS = 100000;  //!< After so many hits, such an index is no accident
-constexpr double MEANLESS_TRIALS = 20000; //!< The same for an index of 1, where no mean exists
-constexpr double TRIAL_VARIANCE = 4;      //!< The relative variance of a well tilted trial, roughly
+constexpr double TRIAL_VARIANCE = 4;   //!< The relative variance of a well tilted trial, roughly
+
+/// With forced draws, weights also pass if the largest square is under this share of all squares.
+/// Weights without a variance would give it far more.
+constexpr double SLIGHT_SQUARE = 0.1;
+
+/// After so many hits, a tail index of VARIANCE_INDEX or more is no accident.
+constexpr double JUDGED_TRIALS = 100000;
+/// Fewer hits will do for an index of 1 or more, where the weights have no mean.
+constexpr double MEANLESS_TRIALS = 20000;
 
 } // namespace
 

@@ -61,8 +61,10 @@ class TiltedCycles
     }
 
   private:
-    /// Run the next event of the root, after the copies that force a draw of it. @return as its
-    /// Step()
+    /**
+     * Run the next event of the root, after the copies that force a draw of it.
+     * @return whether the trial goes on
+     */
     bool StepRoot() const
     {
         m_trajectory.RunForcedCopies([this] {

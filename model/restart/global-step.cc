@@ -71,8 +71,10 @@ class GlobalStep
                m_replication.sampleCount > RestartReplication::MAX_SAMPLES * 3 / 4;
     }
 
-    /// Run the next event of a trial, after the copies that force a draw of it. @return as its
-    /// Step()
+    /**
+     * Run the next event of a trial, after the copies that force a draw of it.
+     * @return whether the trial goes on
+     */
     bool Step(std::size_t floor, std::size_t region, double boost) const
     {
         m_trajectory.RunForcedCopies([&] { RunTrial(floor, region, boost); });

@@ -23,7 +23,7 @@ class PilotStates
     /// @param plan the one that the replications run
     explicit PilotStates(const RestartPlan& plan);
 
-    /// @param replication a replication's
+    /// @param replication a further one, whose samples are kept
     void Add(const RestartReplication& replication);
 
     /// Which states a tail is of.
@@ -47,7 +47,7 @@ class PilotStates
     std::vector<TailPoint> ImportanceTail(const Importance& importance, Scope scope) const;
 
     /**
-     * Improve the importance function, so that the states that term to the event rank as rare
+     * Improve the importance function, so that the states that lead to the event rank as rare
      * as they can. The ideal function, the chance of the event, does that best.
      * @param toHits whether the event is the goal's own; else it is the highest progress that
      *               enough excursions reached

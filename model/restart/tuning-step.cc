@@ -9,10 +9,11 @@ namespace ns3::rare
 namespace
 {
 
-constexpr double ENOUGH_ROOTS = 50;    //!< Excursions to the top region that end a step
-constexpr double LONG_EVENTS = 400000; //!< In a replication that may be a step by itself
+constexpr double ENOUGH_ROOTS = 50; //!< Excursions to the top region that end a step
+/// A replication with so many events may be a step by itself.
+constexpr double LONG_EVENTS = 400000;
 
-/// Of the main trial's, in one threshold's retrials, in M/D/1
+/// The events of one threshold's retrials, over those of the main trial, as in an M/D/1 queue
 constexpr double THRESHOLD_WORK = 0.4;
 
 constexpr double MOST_SURPLUS = 4; //!< The factor by which retrials may exceed what a step asks for

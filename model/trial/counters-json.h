@@ -12,14 +12,14 @@ namespace ns3::rare
 
 /**
  * @param counters of a replication
- * @return it with named fields, as resume files of format 1 hold it
+ * @return them with named fields, as resume files of format 1 hold them
  */
 Json JsonOf(const Counters& counters);
 
 /**
  * @param json from JsonOf()
- * @param counters all zeros; receives it
- * @return whether it is one; if not, the counters is left as it was
+ * @param counters all zeros; they receive the counts
+ * @return whether the JSON is valid; if not, the counters are left as they were
  */
 bool ReadCounters(const Json& json, Counters& counters);
 
