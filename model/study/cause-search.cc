@@ -33,14 +33,19 @@ ScopeOf(const ScreenPart::Model& model, bool horizon)
     const bool alike = std::any_of(model.classes.begin(),
                                    model.classes.end(),
                                    [](const auto& seen) { return seen.streams > 1; });
-    return Text("The random variables that ordinary runs use were tried with unlikely draws, down "
-                "to the least that ns-3 can give",
-                alike ? ", a few standing for others that are made alike" : "",
-                ". Not looked for: a rare outcome in the middle of a variable's range, one that "
-                "takes several unlikely draws of which the first shows nothing, one that shows "
-                "nothing for 100 arrivals and sets no timer, and a brief strain that looks like "
-                "ordinary traffic.",
-                horizon ? "" : " Nor are draws that only the start of a run makes.");
+    return Text(
+        "The random variables that ordinary runs use were tried with unlikely draws, down "
+        "to the least that ns-3 can give",
+        alike ? ", a few standing for others that are made alike" : "",
+        ". Not looked for: a rare outcome in the middle of a variable's range, one that "
+        "takes several unlikely draws of which the first shows nothing, one that shows "
+        "nothing for 100 arrivals and sets no timer, and a brief strain that looks like "
+        "ordinary traffic.",
+        horizon ? "" : " Nor are draws that only the start of a run makes.",
+        model.skipsUses
+            ? " One variable is drawn from in so many places, or so often in one event, that only "
+              "the first of those draws were tried; give a rare outcome a variable of its own."
+            : "");
 }
 
 /// Add margins: the band before each that matters, and all bands beyond it. A few looks may have

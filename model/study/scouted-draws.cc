@@ -41,6 +41,7 @@ ScoutedDraws::Note(Site site) const
         // A gamma variate from a cached normal one takes a single uniform.
         const std::size_t positions =
             member.polar ? (member.draws > 1 ? 1 : 0) : std::min(member.draws, Use::MOST_POSITIONS);
+        m_model.skipsUses = m_model.skipsUses || (!member.polar && member.draws > positions);
         for (std::size_t position = 0; position < positions; ++position)
         {
             Offer(site, position, static_cast<std::size_t>(streams - m_model.classes.begin()));
@@ -81,6 +82,7 @@ ScoutedDraws::Offer(const Site& site, std::size_t position, std::size_t index) c
     });
     if (use == all.end())
     {
+        m_model.skipsUses = true;
         return;
     }
     count += use == all.begin() + count ? 1 : 0;

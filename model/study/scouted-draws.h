@@ -32,8 +32,8 @@ class ScoutedDraws
     /// One way in which the program uses a class: a kind of event, and a position among its draws.
     struct Use
     {
-        static constexpr std::size_t MOST = 4;           //!< Uses of one class that are kept
-        static constexpr std::size_t MOST_POSITIONS = 3; //!< Later draws are taken to be of a loop
+        static constexpr std::size_t MOST = 16;          //!< Uses of one class that are kept
+        static constexpr std::size_t MOST_POSITIONS = 6; //!< Later draws are taken to be of a loop
 
         uint64_t kind;             //!< See EventStepper::Kind()
         std::size_t position;      //!< See DrawWatch::Banded

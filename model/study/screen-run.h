@@ -11,18 +11,18 @@ namespace ns3::rare
 /// A class of streams, as an ordinary run used it.
 struct ScreenedClass
 {
-    uint64_t key;                  //!< See StreamClass
-    bool polar;                    //!< Likewise
-    bool together;                 //!< Likewise
-    uint32_t made;                 //!< Likewise
-    std::array<uint64_t, 8> kinds; //!< Of the events that drew from it
-    std::size_t kindCount;         //!< How many those are
-    double kindEvents;             //!< All events of those kinds
-    double events;                 //!< That drew from it
-    double visits;                 //!< The streams that they drew from, summed
-    double draws;                  //!< The uniforms
-    double fewestDraws;            //!< The uniforms of its rarest use; see Causes::rarestUses
-    std::size_t streams;           //!< In the class
+    uint64_t key;                   //!< See StreamClass
+    bool polar;                     //!< Likewise
+    bool together;                  //!< Likewise
+    uint32_t made;                  //!< Likewise
+    std::array<uint64_t, 16> kinds; //!< Of the events that drew from it
+    std::size_t kindCount;          //!< How many those are
+    double kindEvents;              //!< All events of those kinds
+    double events;                  //!< That drew from it
+    double visits;                  //!< The streams that they drew from, summed
+    double draws;                   //!< The uniforms
+    double fewestDraws;             //!< The uniforms of its rarest use; see Causes::rarestUses
+    std::size_t streams;            //!< In the class
 };
 
 /// What a trial with a forced draw counted.
@@ -74,6 +74,7 @@ struct ScreenPart : Replication
         double events;                         //!< Of the ordinary runs
         double runs;                           //!< How many those were
         bool overflows;                        //!< Whether they drew from more classes than fit
+        bool skipsUses;                        //!< Whether a class has more uses than are screened
         std::size_t classCount;                //!< The entries of the array below
         std::array<ScreenedClass, 64> classes; //!< That they drew from
     };

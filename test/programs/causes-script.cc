@@ -17,6 +17,7 @@ struct Options
     uint32_t places{40};
     uint32_t hosts{1};
     double batches{0};
+    uint32_t idleDraws{0};
     double shape{0};
     double errors{0};
     double outages{0};
@@ -29,6 +30,10 @@ struct Sender
     void Send() const
     {
         double count = 1;
+        for (uint32_t draw = 0; draw < options.idleDraws; ++draw)
+        {
+            coin->GetValue();
+        }
         if (options.batches > 0 && coin->GetValue() < options.batches)
         {
             count = coin->GetInteger(30, 60);
@@ -74,6 +79,7 @@ main(int argc, char** argv)
     line.AddValue("places", "", options.places);
     line.AddValue("hosts", "senders that share the load", options.hosts);
     line.AddValue("batches", "the chance of a batch of 30 to 60", options.batches);
+    line.AddValue("idleDraws", "from the variable of that coin, before it", options.idleDraws);
     line.AddValue("shape", "of Pareto batches", options.shape);
     line.AddValue("errors", "the link's chance to lose a packet", options.errors);
     line.AddValue("outages",

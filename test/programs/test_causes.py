@@ -66,6 +66,15 @@ class Causes(ProgramTest):
         self.assert_agrees(report["estimates"][0], rare_batch_loss(1e-7), PRECISION, 0.01)
         self.assertIn("unlikely draws of the UniformRandomVariable", " ".join(report["summary"]))
 
+    def test_a_coin_that_is_one_of_many_uses_of_its_variable(self):
+        report = self.attach([QUEUE, "--measure=loss"], "--batches=1e-7", "--idleDraws=4")
+        self.assert_agrees(report["estimates"][0], rare_batch_loss(1e-7), PRECISION, 0.01)
+        self.assertNotIn("only the first of those draws", " ".join(report["summary"]))
+
+    def test_draws_that_were_not_tried_are_named(self):
+        report = self.attach([QUEUE, "--measure=loss"], "--places=10", "--idleDraws=7")
+        self.assertIn("only the first of those draws were tried", " ".join(report["summary"]))
+
     @unittest.skipUnless(THOROUGH, "the suite rare-event-forcing has such batches")
     def test_pareto_batches_without_an_end(self):
         report = self.attach([QUEUE, "--measure=loss"], "--shape=4", "--seconds=0")
