@@ -95,7 +95,12 @@ class TailScreen
             return {};
         }
         m_moderate.push_back(LookAt(NEARER * m_edge, 0, m_patience));
-        if (!m_moderate[0].course.ran || !IsSuspect())
+        if (!m_moderate[0].course.ran)
+        {
+            LeaveFrom(m_tail.firstDepth, ScreenedBand::FAILED);
+            return m_findings;
+        }
+        if (!IsSuspect())
         {
             return {};
         }
@@ -177,7 +182,8 @@ class TailScreen
             const auto patience = IsModerate(look) ? m_patience : PatienceFor(look);
             while (IsLonger(patience) && future <= (depth == middle ? 0 : 1))
             {
-                if (ShowsEffect(LookAt(FarEdge(depth), future++, patience)))
+                if (const Look longer = LookAt(FarEdge(depth), future++, patience);
+                    !longer.course.ran || ShowsEffect(longer))
                 {
                     return true;
                 }
@@ -337,6 +343,13 @@ class TailScreen
             {
                 m_moderate.push_back(LookAt(NEARER * m_edge, future, m_patience));
             }
+        }
+        if (std::any_of(m_looks.begin(), m_looks.end(), [](const Look& look) {
+                return !look.course.ran;
+            }))
+        {
+            LeaveFrom(depth, ScreenedBand::FAILED);
+            return false;
         }
         for (std::size_t i = 0; i < measures && confirms; ++i)
         {

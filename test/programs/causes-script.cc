@@ -22,6 +22,7 @@ struct Options
     double errors{0};
     double outages{0};
     bool early{false};
+    double failures{0};
     double seconds{0};
 };
 
@@ -37,6 +38,10 @@ struct Sender
         if (options.batches > 0 && coin->GetValue() < options.batches)
         {
             count = coin->GetInteger(30, 60);
+        }
+        if (options.failures > 0 && coin->GetValue() < options.failures)
+        {
+            Simulator::Schedule(Seconds(0.5), [] { std::abort(); });
         }
         for (count = options.shape > 0 ? pareto->GetValue(1, options.shape, 0) : count; count >= 1;
              --count)
@@ -86,6 +91,9 @@ main(int argc, char** argv)
                   "the mean seconds until the receiver is down for one",
                   options.outages);
     line.AddValue("early", "whether that time is drawn while the network is built", options.early);
+    line.AddValue("failures",
+                  "the chance that a packet has the program abort later",
+                  options.failures);
     line.AddValue("seconds", "0 for no end", options.seconds);
     line.Parse(argc, argv);
 

@@ -104,6 +104,11 @@ class Causes(ProgramTest):
         self.assert_agrees(report["estimates"][0], md1_loss(0.5, 5) + 9e-5, PRECISION, 0.01)
         self.assertGreaterEqual(report["packets"] * 9e-5, 20)
 
+    def test_a_draw_that_makes_the_program_fail_later(self):
+        (row,) = self.attach([QUEUE, "--measure=loss"], "--failures=1e-8", "--places=19")["estimates"]
+        self.assertEqual(row["reason"], "rare-cause")
+        self.assertIn("make the program fail", row["note"])
+
     def test_an_outage_whose_time_is_drawn_while_the_network_is_built(self):
         report = self.attach(["--flow=all", "--precision=1"], "--outages=3e5", "--places=12", "--early")
         self.assertEqual(report["estimates"][0]["reason"], "rare-cause")
