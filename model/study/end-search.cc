@@ -333,7 +333,9 @@ class Searcher
         const auto now = WorkerPool::Clock::now();
         const auto deadline = m_workforce.pool.deadline;
         m_workforce.pool.deadline = now + (deadline - now) / parts;
-        m_workforce.NoteCutOff(m_workforce.Run(series), series);
+        const JobSeries::End end = m_workforce.Run(series);
+        m_workforce.NoteCutOff(end, series);
+        search.crash = end == JobSeries::CRASHED ? series.cause : search.crash;
         m_workforce.pool.deadline = deadline;
         search.ended = record->ended;
         search.elapsed = std::max(search.elapsed, record->elapsed);

@@ -33,6 +33,7 @@ struct EndSearch
     int64_t memory;  //!< The ticks in which a slow random change is mostly forgotten
     bool drifts;     //!< Whether a change was still under way
     bool outOfTime;  //!< Whether the time limit ended the search
+    std::optional<std::string> crash; //!< How a run failed, if one did
 };
 
 } // namespace ns3::rare

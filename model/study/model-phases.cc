@@ -167,6 +167,13 @@ ModelPhases::Apply(ModelSurvey& model) const
 std::optional<Diagnostic>
 ModelPhases::Doubt() const
 {
+    if (m_search.crash)
+    {
+        return {{Diagnostic::WORKER_CRASHED,
+                 "A long ordinary run ended with " + *m_search.crash +
+                     ". So the simulation has no steady state, and the values are those of its "
+                     "start. Mend the program, or stop the simulator before it fails."}};
+    }
     if (!m_search.drifts)
     {
         return std::nullopt;

@@ -51,6 +51,10 @@ void
 Tick()
 {
     const double now = Simulator::Now().GetSeconds();
+    if (g_model == "fails" && now > 200)
+    {
+        std::abort();
+    }
     SetLoad(g_model == "wave"    ? 0.5 + 0.2 * std::sin(2 * M_PI * now / 70)
             : g_model == "step"  ? (now < 40 ? 0.4 : 0.65)
             : g_model == "drift" ? 0.3 + 0.03 * std::log1p(now)
@@ -82,7 +86,7 @@ main(int argc, char* argv[])
     std::string linkRate = "10Gbps";
     bool whole = false;
     CommandLine line;
-    line.AddValue("model", "timer, loose, wave, step, drift, flat, bucket or arp", g_model);
+    line.AddValue("model", "timer, loose, wave, step, drift, fails, flat, bucket or arp", g_model);
     line.AddValue("places", "Of the server, or of the bucket's disc", places);
     line.AddValue("tokens", "The packets that the bucket is worth", tokens);
     line.AddValue("tokenRate", "At which it fills", tokenRate);

@@ -97,6 +97,11 @@ class Changes(Phases):
         self.assertEqual(report["estimates"][0]["reason"], "slow-cause")
         self.assert_warns(report, "slow-cause")
 
+    def test_so_does_a_crash_that_only_a_long_run_meets(self):
+        report = self.study("--model=fails")
+        self.assertEqual(report["estimates"][0]["reason"], "worker-crashed")
+        self.assertIn("A long ordinary run ended with signal 6", report["estimates"][0]["note"])
+
 
 class Buckets(Phases):
     def test_tokens_that_run_out_rarely(self):
