@@ -136,6 +136,7 @@ class StreamMethod : public Method
         add("tuningRounds", static_cast<double>(m_tuned.rounds));
         add("tiltedParameters", static_cast<double>(tilted));
         add("tiltModes", static_cast<double>(m_plan.modes.size()));
+        add("timersTakenOver", static_cast<double>(m_plan.laws.size()));
         add("silencedStreams", static_cast<double>(m_survey.silenced));
         add("segmentsPerRun", static_cast<double>(m_runs.segmentEvents > 0 ? SEGMENTS : 1));
         add("tiltedTrials", total.climbs.count);

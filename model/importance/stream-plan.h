@@ -55,12 +55,18 @@ struct StreamPlan : TrialPlan
     /// The root of a pilot runs for so many times `opening`, so that it meets the latest stream.
     static constexpr double PILOT_OPENINGS = 1.5;
 
+    /// The waits of each TimerUse that a Rehearsal tries to give decoys
+    static constexpr std::size_t WANTED_DECOYS = 30;
+
+    /// The `key` and `kind` of some laws, which one piece of the program's code is taken to serve
+    using TimerUse = std::pair<uint64_t, uint64_t>;
+
     /// @param archive writes or reads the fields
     void Transfer(PlanArchive& archive)
     {
         TrialPlan::Transfer(archive);
         archive(laws, drawKeys, modes, adopts, queue, low, steps, rarities, top, lag);
-        archive(chance, climbEvents, lowEnd, earlyFrom, earlyTo, workBound, opening);
+        archive(chance, climbEvents, lowEnd, earlyFrom, earlyTo, workBound, opening, lastTimer);
         archive(eventRarity, episodeWindow, forcedReach);
     }
 
@@ -68,7 +74,8 @@ struct StreamPlan : TrialPlan
     std::vector<uint64_t> drawKeys;   //!< Of the other classes that are tilted
     std::vector<StreamMode> modes{1}; //!< In the order in which a climb passes them
     bool adopts{false};               //!< See StockWaits::Adopt()
-    uint64_t opening{0}; //!< The events of a run until its latest stream is well under way
+    uint64_t opening{0};   //!< The events of a run until its latest stream is well under way
+    uint64_t lastTimer{0}; //!< Those until each TimerUse has WANTED_DECOYS waits, or all of them
     std::string queue; //!< The name of the one whose packets are the level; empty for the progress
     double low{0};     //!< The level at which the simulation is as it usually is
     std::vector<double> steps; //!< Levels above that, ascending

@@ -17,6 +17,9 @@ constexpr double FINAL_CLIMBS = 20;    //!< The events of a final run, in climbs
 constexpr double LEAST_VARIATE = 1e-9; //!< The least exponential variate of a decoy
 constexpr double MOST_VARIATE = 22;    //!< The highest: -ln of the least uniform
 
+/// A late timer is waited for so many times as long as it took when it was found.
+constexpr uint64_t TIMER_PATIENCE = 2;
+
 /// What one run leaves for the next.
 struct Record
 {
@@ -155,8 +158,21 @@ class Rehearser
         constexpr uint32_t ENDED = 1U << 31;
         std::vector<std::pair<uint32_t, std::optional<int64_t>>> ends;
         double lags = 0;
+        std::map<StreamPlan::TimerUse, std::size_t> lacking; // The waits that each is still to have
+        for (const WaitLaw& law : m_plan.laws)
+        {
+            lacking[{law.key, law.kind}] = StreamPlan::WANTED_DECOYS;
+        }
+        const auto isOver = [&] {
+            return IsEnough() && (lacking.empty() || m_events >= TIMER_PATIENCE * m_plan.lastTimer);
+        };
         StockWaits& waits = Begin(m_plan.laws);
         waits.rehearse = [&](const WaitLaw& law, StreamRoster::Member& member, int64_t ticks) {
+            if (const auto use = lacking.find({law.key, law.kind});
+                use != lacking.end() && --use->second == 0)
+            {
+                lacking.erase(use);
+            }
             const auto index = static_cast<std::size_t>(&law - m_plan.laws.data());
             origins[StockWaits::OriginOf(index, member.ordinal)].waits += 1;
             m_record->delays[m_record->count++ % m_record->delays.size()] = ticks;
@@ -164,7 +180,7 @@ class Rehearser
             return std::nullopt;
         };
         for (bool goesOn = !m_stepper.IsEmpty(), changes = false;
-             goesOn && !IsEnough() && m_record->count < m_record->delays.size() / 2;)
+             goesOn && !isOver() && m_record->count < m_record->delays.size() / 2;)
         {
             if (uint32_t& next = m_stepper.Events().begin()->second.origin; next < ENDED)
             {

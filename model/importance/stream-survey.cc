@@ -152,6 +152,28 @@ FreeMeans(StreamPlan& plan, const Rehearsed& found)
     return std::any_of(laws.begin(), laws.end(), std::mem_fn(&WaitLaw::isFree));
 }
 
+/**
+ * Leave those timers as they are that have had too few decoys to be known as pure.
+ * @param found of a rehearsal of the plan
+ * @return whether there are any
+ */
+bool
+DropUntried(StreamPlan& plan, const Rehearsed& found)
+{
+    constexpr double LEAST_DECOYS = 4;
+    const std::vector<LawUse> uses = UsesOf(found, plan);
+    std::map<StreamPlan::TimerUse, double> decoys;
+    for (std::size_t i = 0; i < uses.size(); ++i)
+    {
+        decoys[{plan.laws[i].key, plan.laws[i].kind}] += uses[i].waits;
+    }
+    const auto isUntried = [&](const WaitLaw& law) {
+        return decoys[{law.key, law.kind}] < LEAST_DECOYS;
+    };
+    plan.laws.erase(std::remove_if(plan.laws.begin(), plan.laws.end(), isUntried), plan.laws.end());
+    return plan.laws.size() < uses.size();
+}
+
 /// Silence the far streams of each law that has many events, if the measure stays as it is.
 void
 Silence(StreamPlan& plan,
@@ -196,6 +218,7 @@ StreamSurvey::Make(StreamPlan& plan, const std::vector<std::size_t>& varied, Stu
     runner.Run(search, 1, [&](const WaitSamples& found) {
         plan.laws = found.Laws();
         plan.opening = found.opening;
+        plan.lastTimer = found.LastTimer(plan.laws);
         for (std::size_t i = 0; i < found.classCount; ++i)
         {
             keys.push_back(found.classes[i].key);
@@ -212,6 +235,10 @@ StreamSurvey::Make(StreamPlan& plan, const std::vector<std::size_t>& varied, Stu
     if (found && plan.adopts && FreeMeans(plan, *found))
     {
         found = Rehearse(plan, true, false, runner);
+    }
+    if (found && DropUntried(plan, *found))
+    {
+        found = plan.laws.empty() ? nullptr : Rehearse(plan, true, false, runner);
     }
     if (found && !found->pure)
     {

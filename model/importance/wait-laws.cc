@@ -78,7 +78,7 @@ WaitSamples::Laws() const
     std::map<std::tuple<uint64_t, uint64_t, bool>, std::vector<Ratio>> ratios;
     for (std::size_t i = 0; i < count; ++i)
     {
-        const auto [key, kind, output, ticks] = samples[i];
+        const auto [key, kind, output, ticks, event] = samples[i];
         for (const bool mirrored : {false, true})
         {
             if (const double variate = ExponentialOf(output, mirrored); variate >= LEAST_VARIATE)
@@ -94,6 +94,27 @@ WaitSamples::Laws() const
         AddLaws(own, {std::get<0>(use), std::get<1>(use), 0, std::get<2>(use), {}, 0}, laws);
     }
     return laws;
+}
+
+uint64_t
+WaitSamples::LastTimer(const std::vector<WaitLaw>& laws) const
+{
+    std::map<StreamPlan::TimerUse, std::size_t> seen;
+    for (const WaitLaw& law : laws)
+    {
+        seen[{law.key, law.kind}] = 0;
+    }
+    uint64_t last = 0;
+    for (std::size_t i = 0; i < count; ++i)
+    {
+        const Sample& sample = samples[i];
+        if (const auto use = seen.find({sample.key, sample.kind});
+            use != seen.end() && ++use->second <= StreamPlan::WANTED_DECOYS)
+        {
+            last = std::max(last, sample.event);
+        }
+    }
+    return last;
 }
 
 } // namespace ns3::rare

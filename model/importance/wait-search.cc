@@ -183,7 +183,8 @@ class TimerSampler : private EventStepper::Claimant
                         m_found.samples[m_found.count++] = {key,
                                                             m_timers[i].first,
                                                             Outputs::Latest(member.Generator()),
-                                                            m_timers[i].second};
+                                                            m_timers[i].second,
+                                                            m_found.counters.events - m_began};
                     }
                 }
             }

@@ -37,6 +37,7 @@ struct WaitSamples : Replication
         uint64_t kind;   //!< Of the timer
         uint64_t output; //!< Of the draw
         int64_t ticks;   //!< The timer's delay
+        uint64_t event;  //!< The events of the run until then
     };
 
     /// A class of streams that can be tilted through their state.
@@ -56,6 +57,9 @@ struct WaitSamples : Replication
 
     /// @return the laws that explain some of the samples
     std::vector<WaitLaw> Laws() const;
+
+    /// @param laws those @return see StreamPlan::lastTimer
+    uint64_t LastTimer(const std::vector<WaitLaw>& laws) const;
 
     uint64_t opening;                              //!< See StreamPlan
     std::size_t classCount;                        //!< The entries of the array below

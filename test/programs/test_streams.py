@@ -74,6 +74,11 @@ class Streams(ProgramTest):
                 self.assert_agrees(estimate, lost / packets, 0.15, math.sqrt(3 / lost))
                 self.assertNotIn("timers anew", self.summary)
 
+    def test_so_are_those_of_a_timer_that_draws_late_and_seldom(self):
+        self.study("--habit=late-and-slow", "--seconds=20", flags=["--method=tilt"], precision=1)
+        self.assertEqual(self.parameters["tiltFrom"], "streams")
+        self.assertEqual(self.parameters["timersTakenOver"], 1)
+
     def test_a_long_run_is_cut_into_segments(self):
         self.assert_tilted(self.study("--seconds=180"), md1_loss(0.5, 14))
         self.assertEqual(self.parameters["segmentsPerRun"], 16)

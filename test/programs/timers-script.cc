@@ -104,6 +104,14 @@ main(int argc, char* argv[])
         };
         Simulator::Schedule(Seconds(0.8 * seconds), &Sender::Wait, &other);
     }
+    else if (habit == "late-and-slow")
+    {
+        other.gap = [own = CreateObject<ExponentialRandomVariable>()] {
+            return own->GetValue(0.1, 0);
+        };
+        other.size = [&] { return other.latest < 0.025 ? 1470 : 470; };
+        Simulator::Schedule(Seconds(seconds - 1.6), &Sender::Wait, &other);
+    }
     else if (habit == "sizes")
     {
         one.size = [&] { return uniform->GetValue() < 0.2 ? 1470 : 845; };
