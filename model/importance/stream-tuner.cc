@@ -342,9 +342,9 @@ class Ascent
         {
             const Passages& passages = round.sum->passages[*fitted];
             // The climbs to a lower step, under another tilt, tell less of the right one.
-            const double height = LevelAt(*fitted) - m_plan.low;
-            m_lessons.Add(passages,
-                          KEPT_LESSONS * std::pow(std::min(m_fittedHeight / height, 1.0), 2));
+            const double height = std::max(LevelAt(*fitted) - m_plan.low, 0.0);
+            const double ratio = height > m_fittedHeight ? m_fittedHeight / height : 1;
+            m_lessons.Add(passages, KEPT_LESSONS * std::pow(ratio, 2));
             m_fittedHeight = height;
             FitModes(m_lessons, m_spareStarts, m_plan.modes);
             m_plan.climbEvents = std::max(passages.sums.events / passages.climbs.sum, 10.0);

@@ -19,8 +19,8 @@ Counters::Add(const Counters& other)
         byPhase[i] += other.byPhase[i];
     }
     largest.Add(other.largest);
-    points = other.points;
-    for (std::size_t i = 0; i < points; ++i)
+    points = std::max(points, other.points); // A segment that a short run never reached has none.
+    for (std::size_t i = 0; i < other.points; ++i)
     {
         denominators[i] += other.denominators[i];
         largestAt[i].Add(other.largestAt[i]);
