@@ -7,6 +7,7 @@
 #include "ns3/mac48-address.h"
 #include "ns3/node-list.h"
 #include "ns3/node.h"
+#include "ns3/number-list.h"
 #include "ns3/number-text.h"
 #include "ns3/rare-event-error.h"
 
@@ -19,16 +20,6 @@ namespace ns3::rare
 {
 namespace
 {
-
-/// @return a text without the blanks around it
-std::string
-Trimmed(const std::string& text)
-{
-    const std::size_t first = text.find_first_not_of(" \t\r\n");
-    return first == std::string::npos
-               ? ""
-               : text.substr(first, text.find_last_not_of(" \t\r\n") + 1 - first);
-}
 
 /// @return a text with its ASCII letters in lower case
 std::string

@@ -18,7 +18,6 @@ namespace
 
 using Q = Quantity;
 
-constexpr const char* BLANKS = " \t\n\v\f\r";
 constexpr const char* DIGITS = "0123456789";
 
 /// A unit or a multiplier. Its power of ten is kept apart, since that can be applied exactly.
@@ -92,14 +91,6 @@ Find(const Table& table, const std::string& name)
         }
     }
     return nullptr;
-}
-
-/// @return a text without the blanks around it
-std::string
-Trimmed(const std::string& text)
-{
-    const std::size_t begin = std::min(text.find_first_not_of(BLANKS), text.size());
-    return text.substr(begin, text.find_last_not_of(BLANKS) + 1 - begin);
 }
 
 /// The text of a quantity, taken apart.

@@ -4,11 +4,20 @@
 
 #include "rare-event-error.h"
 
+#include <algorithm>
 #include <cmath>
 #include <iomanip>
 
 namespace ns3::rare
 {
+
+std::string
+Trimmed(const std::string& text)
+{
+    constexpr const char* BLANKS = " \t\n\v\f\r";
+    const std::size_t begin = std::min(text.find_first_not_of(BLANKS), text.size());
+    return text.substr(begin, text.find_last_not_of(BLANKS) + 1 - begin);
+}
 
 std::vector<std::string>
 ItemsOf(const std::string& list)

@@ -11,6 +11,9 @@
 namespace ns3::rare
 {
 
+/// @param text any @return it without the white space around it
+std::string Trimmed(const std::string& text);
+
 /// @param list texts with commas between them @return those texts
 std::vector<std::string> ItemsOf(const std::string& list);
 
