@@ -93,7 +93,7 @@ Looker::Run(const DrawWatch::Order& order, uint64_t seed, const Patience& patien
     const uint64_t uid = Packet().GetUid();
     const bool goesOn = m_trajectory.Step(1);
     course.made = static_cast<uint32_t>(Packet().GetUid() - uid - 1); // The upper half is the rank.
-    course.draws = TakeDraws(order.key);
+    std::tie(course.draws, course.allDraws) = TakeDraws(order.key);
     course.packets = offered() - before;
     const std::vector<int64_t> timers = stepper.Timers();
     std::partial_sort_copy(timers.begin(),
@@ -131,21 +131,24 @@ Looker::Run(const DrawWatch::Order& order, uint64_t seed, const Patience& patien
     course.ran = true;
 }
 
-std::size_t
+std::pair<std::size_t, std::size_t>
 Looker::TakeDraws(uint64_t key) const
 {
     m_watch.Look();
     std::size_t draws = 0;
+    std::size_t all = 0;
     for (const std::size_t index : m_watch.drawn)
     {
-        if (const DrawWatch::Member& member = m_watch.members[index]; member.key == key)
+        const DrawWatch::Member& member = m_watch.members[index];
+        all += member.draws;
+        if (member.key == key)
         {
             m_course->together = m_course->together || draws > 0;
             draws += member.draws;
         }
     }
     m_watch.EndEvent();
-    return draws;
+    return {draws, all};
 }
 
 void

@@ -35,10 +35,11 @@ struct Look
     /// What the draw did to the simulation.
     struct Course
     {
-        bool ran;          //!< Whether the program got through it
-        bool cut;          //!< Whether it was still under way at the limit of events
-        std::size_t draws; //!< Uniforms that the event drew from the class
-        bool together;     //!< Whether an event with a forced draw drew from several of its streams
+        bool ran;             //!< Whether the program got through it
+        bool cut;             //!< Whether it was still under way at the limit of events
+        std::size_t draws;    //!< Uniforms that the event drew from the class
+        std::size_t allDraws; //!< Uniforms that it drew from any class
+        bool together; //!< Whether an event with a forced draw drew from several of its streams
         /// Ticks until the last events that the forced one scheduled, descending
         std::array<int64_t, 8> timers;
         double waits;   //!< The sum of the ticks until the exponential waits end
@@ -106,9 +107,9 @@ class Looker
     /**
      * End an event that may have had a forced draw.
      * @param key of a class of streams
-     * @return the uniforms that the event drew from that class
+     * @return the uniforms that the event drew from that class, and from all
      */
-    std::size_t TakeDraws(uint64_t key) const;
+    std::pair<std::size_t, std::size_t> TakeDraws(uint64_t key) const;
 
     /// Watch the events after the forced one. @param key of its class @param patience how long
     void Follow(uint64_t key, const Patience& patience) const;

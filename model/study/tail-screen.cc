@@ -17,6 +17,9 @@ constexpr double LEAST_SHARE = 1e-4;
 /// The least P exp(2 R) of a band that matters. Splitting has that much variance anyway.
 constexpr double LEAST_VARIANCE = 30;
 
+/// Under this chance, a study hardly meets a coin's outcome unless it is forced.
+constexpr double RARE_COIN = 2e-5;
+
 constexpr int REPEATS = 3; //!< Further pairs of looks, which must confirm an effect
 
 /// Beyond so many packets in one event, no further band is tried: it may send many times as many.
@@ -160,6 +163,14 @@ class TailScreen
                look.course.timers == moderate.timers;
     }
 
+    /// @return whether a look's event sends more than the moderate one, and draws more to do so
+    bool SendsRandomBatch(const Look& look) const
+    {
+        const Look::Course& moderate = m_moderate[0].course;
+        return look.course.made > moderate.made && look.course.allDraws > moderate.allDraws &&
+               look.course.hash != moderate.hash;
+    }
+
     /// @return whether a few looks show reason to screen every band
     bool IsSuspect()
     {
@@ -174,7 +185,8 @@ class TailScreen
             same = same && IsModerate(look);
             sends = sends || look.course.made > moderate.made;
             // More draws show a rejection, and so a bound short of this band.
-            if (!look.course.ran || look.course.draws != moderate.draws || ShowsEffect(look))
+            if (!look.course.ran || look.course.draws != moderate.draws || ShowsEffect(look) ||
+                SendsRandomBatch(look))
             {
                 return true;
             }
@@ -267,7 +279,7 @@ class TailScreen
     }
 
     /// @return whether some looks at a band, each with a future of its own, show that it matters
-    bool Matters(std::size_t measure, const DrawBand& band, const std::vector<Look>& looks) const
+    bool Matters(std::size_t measure, const DrawBand& band, const std::vector<Look>& looks)
     {
         const auto count = static_cast<double>(looks.size());
         double rarity = 0;
@@ -284,11 +296,15 @@ class TailScreen
             lasts += Rises(effect, m_moderate[i].effects[measure]) ? 1 : 0;
         }
         const double unlikely = -std::log(band.Edge());
-        const double needed = std::max({LEAST_RARITY,
-                                        (unlikely + std::log(LEAST_VARIANCE)) / 2,
-                                        unlikely + std::log(LEAST_SHARE)});
+        // What a rare coin starts is often random itself, and a few looks miss its worst.
+        const bool isRareCoin = band.Edge() < RARE_COIN && IsCoin();
+        const double needed = isRareCoin ? LEAST_RARITY
+                                         : std::max({LEAST_RARITY,
+                                                     (unlikely + std::log(LEAST_VARIANCE)) / 2,
+                                                     unlikely + std::log(LEAST_SHARE)});
         const double enough = std::min(count, 2.0);
         return (rarity >= needed && gain >= LEAST_GAIN) || lasts >= enough ||
+               (isRareCoin && SendsRandomBatch(looks[0])) ||
                hits >= (m_tail.blocks[measure].hit ? std::min(count, 3.0) : enough);
     }
 

@@ -67,6 +67,11 @@ class Studies(Mixed):
         self.assertEqual(self.found["tiltFrom"], "streams")
         self.assertLess(self.found["shareOfBuildUp"], 0.1)
 
+    def test_a_batch_that_matters_only_at_its_largest(self):
+        # Most batches of 11 to 22 are harmless, but the largest give a third of the value.
+        self.study(Script({"seconds": 2, "load": 0.64, "places": 25, "batches": 6e-9, "batchSize": 11}), precision=0.1)
+        self.assertLess(self.found["shareOfBuildUp"], 0.85)
+
     def test_a_rate_that_each_set_up_draws(self):
         self.study(Script({"seconds": 1, "places": 16, "spread": 0.02, "senders": 2}))
         self.assertIn("timers anew", self.summary)
