@@ -4,7 +4,10 @@
 
 #include "rare-causes.h"
 
+#include "ns3/estimate-making.h"
 #include "ns3/log.h"
+#include "ns3/number-text.h"
+#include "ns3/rare-event-error.h"
 #include "ns3/sums-estimate.h"
 
 namespace ns3::rare
@@ -130,6 +133,7 @@ MeasureStudy::Best(const Target& target) const
         }
         // Where none is trusted, the later method has got further, unless counting does well.
         Answer other = RowEstimator(m_brief, candidate.method.get()).Of(target);
+        Distrust(other.estimate, DoubtOfRivals(other));
         const auto rank = [this](const Answer& answer) {
             return std::tuple(IsDone(answer),
                               answer.estimate.trusted,
@@ -146,6 +150,37 @@ MeasureStudy::Best(const Target& target) const
         }
     }
     return best;
+}
+
+std::optional<Diagnostic>
+MeasureStudy::DoubtOfRivals(const Answer& answer) const
+{
+    const RareEventSums& own = answer.sums;
+    for (const Candidate& rival : m_candidates)
+    {
+        if (!answer.estimate.trusted || rival.method.get() == answer.method ||
+            rival.method->rounds.empty())
+        {
+            continue;
+        }
+        // A method that misses a way to the event is too low, so only a higher value is evidence.
+        const RareEventSums found =
+            RoundPool(rival.method->rounds).SumsAt(m_brief.measure.Grid({answer.level}).back());
+        if (found.numerator * own.denominator > own.numerator * found.denominator &&
+            Contradicts(found, own))
+        {
+            return {{Diagnostic::COUNTS_DISAGREE,
+                     Text("The method '",
+                          rival.name,
+                          "' has found ",
+                          Chance(found.numerator / found.denominator),
+                          " where this one gives ",
+                          Chance(own.numerator / own.denominator),
+                          ", which may miss a way to the event. Allow more time, or ask for that "
+                          "method.")}};
+        }
+    }
+    return std::nullopt;
 }
 
 bool

@@ -103,6 +103,9 @@ class MeasureStudy
     std::map<double, std::vector<Stage>> history; //!< Of the rows that are waited for, by level
 
   private:
+    /// @param answer of one method @return the doubt about it, if another has found far more
+    std::optional<Diagnostic> DoubtOfRivals(const Answer& answer) const;
+
     /// A method other than plain, with what it still has to do.
     struct Candidate
     {
