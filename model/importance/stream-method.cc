@@ -121,7 +121,10 @@ class StreamMethod : public Method
 
     double EventsPerPath() const override
     {
-        return Production() && Production()->Count() >= LEAST_JUDGED ? m_tuned.trialEvents : 0;
+        // The cost of a split is known only for a build-up alone.
+        return Production() && Production()->Count() >= LEAST_JUDGED && !Forces()
+                   ? m_tuned.trialEvents
+                   : 0;
     }
 
     void Describe(const AddParameter& add) const override

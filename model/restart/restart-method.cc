@@ -166,6 +166,14 @@ class RestartMethod : public Method
                  "Both error models and a build-up can cause the event, and the Strategy "
                  "'step-by-step' follows only one of them. Leave the Strategy at its default."}};
         }
+        if (Production() && m_buildUpGoesOn &&
+            m_forcing.resolution > std::exp(2 * SPACING) * m_forcing.buildUpTail)
+        {
+            return {{Diagnostic::RARE_CAUSE,
+                     "Unlikely draws have caused the event, but the trials could not climb far "
+                     "enough to show what ordinary build-up adds. Name what leads to a build-up "
+                     "with AddGuide(), or use the method 'auto'."}};
+        }
         if ((!Forces() && !m_buildUpLags) ||
             (Production() && Production()->Count() >= TuningStep::REPLICATIONS))
         {
@@ -330,7 +338,8 @@ class RestartMethod : public Method
         // Under forcing the thresholds stop short of the goal, so later steps have no more hits.
         m_hits = step->Hits(m_plan) + (Forces() && step->Hits(m_plan) > 0 ? m_hits : 0);
         const bool hit = m_hits >= TuningStep::ENOUGH_HITS * step->Enough() && !m_buildUpLags &&
-                         (resolution <= std::exp(SPACING / 2) * m_forcing.buildUpTail || !deeper);
+                         (resolution <= std::exp(SPACING / 2) * m_forcing.buildUpTail ||
+                          (!deeper && !m_buildUpGoesOn));
         step->isLast = hit && Forces();
         const bool stalled =
             !hit && !deeper && top.value <= m_highest + 0.01 * std::abs(m_highest - m_plan.typical);
@@ -384,6 +393,7 @@ class RestartMethod : public Method
         m_buildUpLags = own.value < top.value && own.tail < m_buildUpTail / 2 &&
                         own.tail > std::exp(SPACING) * WantedTail(step);
         m_buildUpTail = std::min(m_buildUpTail, own.tail);
+        m_buildUpGoesOn = !tail.empty() && own.tail <= m_forcing.resolution;
         step.buildUpLags = m_buildUpLags;
     }
 
@@ -471,8 +481,10 @@ class RestartMethod : public Method
     double m_highest{-INFINITY};        //!< The highest progress of any step
     double m_buildUpTail{1};   //!< The least that a step has shown of paths without a shortcut
     bool m_buildUpLags{false}; //!< Whether those still climb, and may yet add to the value
-    double m_hits{0};          //!< Of the latest step; with forced draws, of all in a row
-    ForcingTuner m_forcing;    //!< Gives the draws that the plan forces
+    /// Whether the highest build-up of a step with forced draws was as rare as that could show
+    bool m_buildUpGoesOn{false};
+    double m_hits{0};       //!< Of the latest step; with forced draws, of all in a row
+    ForcingTuner m_forcing; //!< Gives the draws that the plan forces
 };
 
 const MethodKind g_kind(SPLIT.name, 20, &MethodKind::Of<RestartMethod>);

@@ -40,7 +40,9 @@ double
 TuningStep::Yield(const RestartPlan& plan) const
 {
     const double roots = isLast ? 0 : static_cast<double>(counters->topRoots);
-    const double top = std::max(roots / ENOUGH_ROOTS, Hits(plan) / (2 * ENOUGH_HITS));
+    // Forced draws hit however short a step is, so until the last they say nothing of its length.
+    const double hits = isLast || plan.forcing.bands.empty() ? Hits(plan) : 0;
+    const double top = std::max(roots / ENOUGH_ROOTS, hits / (2 * ENOUGH_HITS));
     // Shortcuts get there too easily to show how far a build-up does.
     return buildUpLags && plan.thresholds.buildUpTop < plan.thresholds.levels.size()
                ? std::min(top, buildUpRoots / ENOUGH_ROOTS)

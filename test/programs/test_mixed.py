@@ -61,6 +61,12 @@ class Studies(Mixed):
         self.study(Script(self.ERRORS.flags | {"errors": 1e-5}, flow=True), "--method=split")
         self.assertLess(self.found["events"] / self.found["forcedCopies"], 400)
 
+    def test_link_errors_hide_no_build_up_from_a_split(self):
+        # One run has far more errors than a step of the tuning needs, but too little build-up.
+        script = Script({"seconds": 20, "load": 0.53, "places": 14, "errors": 1e-7}, flow=True)
+        self.study(script, "--method=split", precision=0.1)
+        self.assertAlmostEqual(self.found["shareOfBuildUp"], 1 - 1e-7 / script.exact(BIN), delta=0.15)
+
     def test_a_batch_that_needs_a_build_up(self):
         # The batches alone overflow nothing, and a build-up alone gives a fiftieth of the value.
         self.study(Script({"seconds": 2, "places": 22, "batches": 1e-8, "batchSize": 9, "before": 1}))
