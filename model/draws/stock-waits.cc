@@ -2,6 +2,7 @@
 
 #include "stock-waits.h"
 
+#include <algorithm>
 #include <cmath>
 
 namespace ns3::rare

@@ -9,6 +9,8 @@
 #include "ns3/rng-stream.h"
 #include "ns3/string.h"
 
+#include <algorithm>
+
 namespace ns3
 {
 

@@ -8,6 +8,7 @@
 #include "ns3/random-streams.h"
 #include "ns3/variable-tilt.h"
 
+#include <algorithm>
 #include <set>
 
 namespace ns3::rare

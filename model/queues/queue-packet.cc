@@ -8,6 +8,7 @@
 #include "ns3/ipv6-queue-disc-item.h"
 #include "ns3/split-mix.h"
 
+#include <algorithm>
 #include <array>
 #include <cstring>
 
