@@ -1025,6 +1025,9 @@ IsFullWhenTheNextPacketIsDropped(Check& check)
         for (int waiting = 0; waiting <= places; ++waiting)
         {
             flows[i].Send();
+            // From ns-3.38 on, BQL learns of a dequeue in an event of its own.
+            Simulator::Stop(NanoSeconds(1));
+            Simulator::Run();
             check.That(
                 std::abs(queues[i]->Fullness() - waiting / places) < 1e-9,
                 Text(queues[i]->Room(), " is ", queues[i]->Fullness(), " full of ", waiting));

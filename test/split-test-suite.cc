@@ -152,16 +152,17 @@ CountsOneFlow(Check& check)
     // A flow that sends two packets at once loses its second more often than others lose any.
     const auto server = Mm1(0.3, 8);
     const auto copy = [server](Ptr<const Packet>) { server->Receive(Create<Packet>(7)); };
-    Feed(server, 1e-3, 5)
+    Feed(server, 0.03, 5)
         ->TraceConnectWithoutContext(
             "Tx",
             Callback<void, Ptr<const Packet>>(std::function<void(Ptr<const Packet>)>(copy)));
-    Study study("auto", 0.3);
+    Study study("auto", 0.1);
     study.MeasureBacklog(server).AtLevels({Packets(1)}).ForFlow([](const RareEventPacket& p) {
         return p.packet->GetSize() == 5;
     });
     const RareEventReport report = study.Run();
-    check.Agrees(report.estimates.at(0), 0.302, 0.3);
+    // The second finds more than one packet whenever the first has found the server busy.
+    check.Agrees(report.estimates.at(0), 0.3 + 2 * 0.03, 0.1);
     check.That(report.method == "plain");
 }
 

@@ -5,6 +5,7 @@ import itertools
 import json
 import os
 import re
+import shlex
 import shutil
 import subprocess
 
@@ -50,6 +51,12 @@ int wait4(int child, int* status, int options, void* usage) {
     return note(((int (*)(int, int*, int, void*))dlsym(RTLD_NEXT, "wait4"))(child, status, options, usage), "-");
 }
 """
+
+
+def one_each(first, second):
+    """The words for two ranks with a command each. Debian 13's mpirun crashes on its own syntax for that."""
+    first, second = (shlex.join(map(str, words)) for words in (first, second))
+    return ["-n", "2", "sh", "-c", f'if [ "$OMPI_COMM_WORLD_RANK" = 0 ]; then exec {first}; else exec {second}; fi']
 
 
 def numbers(report):

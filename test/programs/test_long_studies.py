@@ -13,7 +13,7 @@ import subprocess
 import time
 import unittest
 
-from clusters import ENDLESS, FRESH, HAS_MPI, MPIRUN, QUICK, ClusterTest, numbers, replications
+from clusters import ENDLESS, FRESH, HAS_MPI, MPIRUN, QUICK, ClusterTest, numbers, one_each, replications
 from support import BIN, REFERENCE, ProgramTest
 
 STUDY = ["leaky-bucket", "--load=0.8", "--capacity=48", "--measure=loss"]
@@ -228,7 +228,7 @@ class Ranks(ClusterTest):
 
     def test_errors_are_told_once(self):
         (self.folder / "notes").write_text("no resume file\n")
-        apart = ["-n", "1", *self.command(*STUDY), ":", "-n", "1", *self.command(*STUDY, "--RngRun=2")]
+        apart = one_each(self.command(*STUDY), self.command(*STUDY, "--RngRun=2"))
         for phrase, words in [("another model, RngRun", apart), ("no resume file", ["-n", "2", *self.command(*STUDY, "--resume=notes")])]:
             done = self.mpirun(*words)
             self.assertEqual((done.returncode, done.stdout, done.stderr.count(phrase)), (1, "", 1), done.stderr)
@@ -242,7 +242,7 @@ class Ranks(ClusterTest):
             (first / "out").mkdir(parents=True)
             second.mkdir()
             words = self.words(study, *flags)
-            done = self.succeed(*MPIRUN, "-n", "1", "-wdir", first, *words, ":", "-n", "1", "-wdir", second, *words)
+            done = self.succeed(*MPIRUN, *one_each(["env", "-C", first, *words], ["env", "-C", second, *words]))
             self.assertEqual(done.stdout.count("\n/NodeList/1/DeviceList/2" if study == listing else "CPU-seconds"), 1)
             written = {f"out/{file.name}" for file in (first / "out").iterdir()}
             self.assertEqual((written, list(second.iterdir())), ({flag.split("=")[1] for flag in flags}, []))
@@ -255,7 +255,7 @@ class Ranks(ClusterTest):
 
     def test_ranks_that_study_apart_check_their_own_files(self):
         apart = self.words(QUICK, "--ns3::RareEventHelper::Mpi=false")
-        done = self.mpirun("-n", "1", "true", ":", "-n", "1", *apart, "--json=no/r.json")
+        done = self.mpirun(*one_each(["true"], [*apart, "--json=no/r.json"]))
         self.assertEqual((done.returncode, done.stdout, done.stderr.count("cannot write")), (1, "", 1), done.stderr)
 
     def test_ranks_may_study_apart(self):
