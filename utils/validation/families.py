@@ -19,7 +19,7 @@ class Family:
     methods: tuple[str, ...]
     runs: int
     precision: float
-    flags: tuple[str, ...] = ()
+    seconds: float | None = None  # the time limit of each study, if not the program's own
     least_trusted: float = 0  # the share of auto's runs
     widest: float = math.inf  # of auto's trusted intervals, to each side
     groups: tuple[str, ...] = ()  # the order of the table's lines, where they are not models
@@ -45,8 +45,8 @@ def counted_cases(_: pathlib.Path, method: str, seed: int) -> Iterator[Case]:
 
 
 FAMILIES = {
-    "own": Family(own_cases, ("auto", "tilt", "split", "plain", "online"), 100, 0.1, (), 0.95, 0.1),
-    "mixed": Family(mixed_cases, ("auto",), 600, 0.2, ("--maxSeconds=60",), 0.85, groups=tuple(mixed.HABITS)),
+    "own": Family(own_cases, ("auto", "tilt", "split", "plain", "online"), 100, 0.1, None, 0.95, 0.1),
+    "mixed": Family(mixed_cases, ("auto",), 600, 0.2, 60, 0.85, groups=tuple(mixed.HABITS)),
     # A method that is asked for by name makes no ordinary runs but those of the survey.
     "counted": Family(counted_cases, ("tilt", "split"), 5, 0.2),
 }

@@ -56,6 +56,7 @@ def parse_flags() -> argparse.Namespace:
     parser.add_argument("--runs", type=int, help="seeds for each method and model; default: 100, 600 or 5, by family")
     parser.add_argument("--first", type=int, default=1, help="the first seed; default: %(default)s")
     parser.add_argument("--precision", type=float, help="of each study; default: 0.1 for the own family, else 0.2")
+    parser.add_argument("--maxSeconds", type=float, help="of each study; default: 60 for mixed scripts, else a study's")
     parser.add_argument("--resume", type=pathlib.Path, help="saves each run, and has those that were saved")
     parser.add_argument("--jobs", type=int, default=len(os.sched_getaffinity(0)), help="runs at once")
     parser.add_argument("--show", action="store_true", help="print what --resume has, and run nothing")
@@ -67,6 +68,7 @@ def parse_flags() -> argparse.Namespace:
     flags.methods = flags.methods.split(",") if flags.methods else family.methods
     flags.runs = family.runs if flags.runs is None else flags.runs
     flags.precision = family.precision if flags.precision is None else flags.precision
+    flags.maxSeconds = family.seconds if flags.maxSeconds is None else flags.maxSeconds
     if unknown := set(flags.methods) - set(METHODS):
         parser.error(f"there is no method '{unknown.pop()}'; choose from {', '.join(METHODS)}")
     for name in ("runs", "first", "jobs", "count"):
@@ -94,8 +96,9 @@ def choose_cases(flags: argparse.Namespace) -> list[Case]:
 
 def run_all(flags: argparse.Namespace, cases: list[Case], runs: dict[Key, Run]) -> None:
     def run_case(case: Case) -> Run:
-        precision = [] if case.method == "online" else [f"--precision={flags.precision}"]
-        return run_once(flags.programs, case, [*precision, *FAMILIES[flags.family].flags])
+        limits = [f"--precision={flags.precision}"]
+        limits += [] if flags.maxSeconds is None else [f"--maxSeconds={flags.maxSeconds}"]
+        return run_once(flags.programs, case, [] if case.method == "online" else limits)
 
     pool = concurrent.futures.ThreadPoolExecutor(flags.jobs)
     try:
