@@ -80,7 +80,8 @@ class Streams(ProgramTest):
         self.assertEqual(self.parameters["timersTakenOver"], 1)
 
     def test_a_long_run_is_cut_into_segments(self):
-        self.assert_tilted(self.study("--seconds=180"), md1_loss(0.5, 14))
+        # This precision takes more than the two runs that the test of independence needs.
+        self.assert_tilted(self.study("--seconds=180", precision=0.05), md1_loss(0.5, 14), 0.05)
         self.assertEqual(self.parameters["segmentsPerRun"], 16)
         self.assertIn("tested for independence", self.summary)
 
