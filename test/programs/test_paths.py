@@ -289,21 +289,21 @@ class Accounts(PathTest):
         self.assertIn(account.split(" Such ")[0], (self.paths / "loss-ratio.txt").read_text())
 
     def test_each_cause_has_a_path_and_its_share(self):
-        self.assertGreaterEqual(self.assert_each_cause("--method=split"), 20)
+        self.assertGreaterEqual(self.assert_each_cause("--method=split", precision=0.05), 20)
 
     def test_so_it_has_beside_a_tilt(self):
         # Paths may cost a tenth of a study, so this quicker one has fewer of them.
         self.assert_each_cause()
         self.assertEqual(self.last["method"], "tilt")
 
-    def assert_each_cause(self, *flags):
+    def assert_each_cause(self, *flags, precision=0.1):
         """Returns the number of paths in the accounts."""
         # A batch of 30 loses all that the queue has no room for; an arrival finds 0.75 packets there.
         chance, places = 1e-7, 10
         build_up = md1_loss(0.5, places)
         share = chance * (30 - places + 0.75) / (chance * (30 - places + 0.75) + build_up)
         program = [SCRIPT, "--model=batch", f"--places={places}", f"--chance={chance}"]
-        files = self.save([QUEUE, *flags], program, 0.1)
+        files = self.save([QUEUE, *flags], program, precision)
         (batch,) = [account for account in self.accounts if "unlikely draws of the UniformRandomVariable" in account]
         (other,) = [account for account in self.accounts if "builds up from" in account]
         self.assertIn("packets at once", batch)
