@@ -98,7 +98,7 @@ std::string
 UnsuitedCause(const Method::Brief& brief)
 {
     const auto& causes = brief.survey.causes;
-    const std::string first = causes ? causes->FirstFor(Causes::ALL) : "";
+    std::string first = causes ? causes->FirstFor(Causes::ALL) : "";
     if (first.empty() || brief.rows.Aim() > 0 || brief.measure.Traits().branches ||
         causes->frame.keepsWaits || causes->warmUp > 0)
     {
