@@ -516,11 +516,15 @@ RunStudy(const std::vector<MeasureSpec>& specs, const StudySettings& settings)
     report.cpuSeconds = settings.program.cpuSeconds + pool.cpuSeconds +
                         static_cast<double>(std::clock() - before) / CLOCKS_PER_SEC;
     report.cpuSeconds += team ? team->Close("", report.cpuSeconds) : 0;
+    // A user's own event, or a fluid, has no packets to count.
+    const std::string packets =
+        report.packets > 0 ? Text(" and ", Amount(static_cast<double>(report.packets)), " packets")
+                           : "";
     report.summary.back() += Text(" The study took ",
                                   Amount(std::round(report.cpuSeconds * 10) / 10),
-                                  " CPU-seconds and ",
-                                  Amount(static_cast<double>(report.packets)),
-                                  " packets.");
+                                  " CPU-seconds",
+                                  packets,
+                                  ".");
     report.summary.insert(report.summary.end(), accounts.begin(), accounts.end());
     return report;
 }
