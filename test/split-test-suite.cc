@@ -146,13 +146,13 @@ GivesDelayQuantiles(Check& check)
     check.That(quantiles == 2);
 }
 
-void
-CountsOneFlow(Check& check)
+/// Study a flow that sends pairs of packets at some rate, beside others. @return the method
+std::string
+StudyPairs(Check& check, double rate)
 {
-    // A flow that sends two packets at once loses its second more often than others lose any.
     const auto server = Mm1(0.3, 8);
     const auto copy = [server](Ptr<const Packet>) { server->Receive(Create<Packet>(7)); };
-    Feed(server, 0.03, 5)
+    Feed(server, rate, 5)
         ->TraceConnectWithoutContext(
             "Tx",
             Callback<void, Ptr<const Packet>>(std::function<void(Ptr<const Packet>)>(copy)));
@@ -162,8 +162,20 @@ CountsOneFlow(Check& check)
     });
     const RareEventReport report = study.Run();
     // The second finds more than one packet whenever the first has found the server busy.
-    check.Agrees(report.estimates.at(0), 0.3 + 2 * 0.03, 0.1);
-    check.That(report.method == "plain");
+    check.Agrees(report.estimates.at(0), 0.3 + 2 * rate, 0.1);
+    return report.method;
+}
+
+void
+CountsOneFlow(Check& check)
+{
+    check.That(StudyPairs(check, 0.03) == "plain");
+}
+
+void
+FindsAThinFlow(Check& check)
+{
+    StudyPairs(check, 0.001);
 }
 
 void
@@ -267,6 +279,7 @@ const Suite g_suite("rare-event-split",
                      {"Whole backlog distributions", GivesWholeBacklogDistributions},
                      {"The delay distribution and its quantiles", GivesDelayQuantiles},
                      {"One flow, counted plainly where that serves", CountsOneFlow},
+                     {"A flow with one packet in 150", FindsAThinFlow},
                      {"Step-by-step, and given thresholds", AgreesInEveryStrategy},
                      {"An arrival jumps several thresholds", JumpsSeveralThresholds},
                      {"LRE as the stopping rule", StopsByLre},

@@ -242,8 +242,9 @@ class Endings(Surrounded):
     def test_no_end_is_said_with_its_span(self):
         summary = " ".join(self.helper("--seconds=0 --load=0.9")["summary"])
         span = re.search(r"has no end in the ([\d.]+) s that were looked at", summary)
-        # A packet that is not lost takes three events, and from ns-3.38 on up to one more to wake the queue disc.
-        self.assertTrue(2.7 < 1e6 / (float(span[1]) * 0.9 / 0.0008) < 4.1, span[0])
+        # A packet that is not lost takes three events. From ns-3.38 on, most take a fourth to wake the queue disc.
+        events = 3 if "(ns-3.37)" in self.run_program("attach", "--version").stdout else 3.8
+        self.assertAlmostEqual(1e6 / (float(span[1]) * 0.9 / 0.0008), events, delta=0.3, msg=span[0])
 
 
 class Output(Surrounded):
