@@ -5,21 +5,12 @@
 namespace ns3::rare
 {
 
-BlockWatch::BlockWatch(const Trajectory& trajectory,
-                       const std::vector<TrialPlan>& plans,
-                       int64_t ticks)
+BlockWatch::BlockWatch(const Trajectory& trajectory, std::size_t measures, int64_t ticks)
     : m_trajectory(trajectory),
-      m_plans(plans),
       m_ticks(ticks),
-      m_blocks(plans.size())
+      m_blocks(measures)
 {
     Begin();
-}
-
-std::size_t
-BlockWatch::IndexOf(const Observer& observer) const
-{
-    return static_cast<std::size_t>(&observer.plan - m_plans.data());
 }
 
 void
@@ -28,7 +19,7 @@ BlockWatch::Begin()
     for (const Observer& observer : m_trajectory.Observers())
     {
         const uint64_t packets = observer.replication.counters.packets;
-        m_blocks[IndexOf(observer)] = {-INFINITY, 0, 0, packets, packets};
+        m_blocks[observer.place] = {-INFINITY, 0, 0, packets, packets};
     }
     m_events = 0;
     m_end = m_trajectory.Stepper().Now() + m_ticks;
@@ -41,7 +32,7 @@ BlockWatch::AfterEvent(bool isLast, const Take& take)
     ++m_events;
     for (const Observer* observer : m_trajectory.Latest().awake)
     {
-        Block& block = m_blocks[IndexOf(*observer)];
+        Block& block = m_blocks[observer->place];
         const double progress = observer->probe->Progress();
         block.peak = std::max(block.peak, progress);
         block.sum += progress;
@@ -55,8 +46,8 @@ BlockWatch::AfterEvent(bool isLast, const Take& take)
     }
     for (const Observer& observer : m_trajectory.Observers())
     {
-        const Block& block = m_blocks[IndexOf(observer)];
-        take(IndexOf(observer),
+        const Block& block = m_blocks[observer.place];
+        take(observer.place,
              {block.peak,
               block.sum / m_events,
               static_cast<double>(block.seen - block.before),

@@ -27,10 +27,10 @@ class BlockWatch
 
     /**
      * @param trajectory the run, whose first block begins now
-     * @param plans those that it was made with
+     * @param measures the number of plans that it was made with
      * @param ticks of a block
      */
-    BlockWatch(const Trajectory& trajectory, const std::vector<TrialPlan>& plans, int64_t ticks);
+    BlockWatch(const Trajectory& trajectory, std::size_t measures, int64_t ticks);
 
     /**
      * @param isLast whether the run is over; one that is shorter than a block counts as one
@@ -59,17 +59,13 @@ class BlockWatch
         uint64_t seen;   //!< The packets that it has been offered so far
     };
 
-    /// @param observer of the trajectory @return the index of its plan
-    std::size_t IndexOf(const Observer& observer) const;
-
-    const Trajectory& m_trajectory;        //!< The run
-    const std::vector<TrialPlan>& m_plans; //!< The plans of its measures
-    const int64_t m_ticks;                 //!< The length of a block
-    std::vector<Block> m_blocks;           //!< The present block of each plan
-    double m_events{0};                    //!< The events in the present block
-    int64_t m_end{0};                      //!< The tick at which the present block ends
-    bool m_isFirst{true};                  //!< Whether it is the run's first
-    std::optional<int64_t> m_lastPacket;   //!< See LastPacket()
+    const Trajectory& m_trajectory;      //!< The run
+    const int64_t m_ticks;               //!< The length of a block
+    std::vector<Block> m_blocks;         //!< The present block of each plan
+    double m_events{0};                  //!< The events in the present block
+    int64_t m_end{0};                    //!< The tick at which the present block ends
+    bool m_isFirst{true};                //!< Whether it is the run's first
+    std::optional<int64_t> m_lastPacket; //!< See LastPacket()
 };
 
 } // namespace ns3::rare

@@ -117,7 +117,7 @@ Looker::Run(const DrawWatch::Order& order, uint64_t seed, const Patience& patien
     }
     for (const Observer& observer : m_trajectory.Observers())
     {
-        Look::Effect& effect = m_effects[IndexOf(observer)];
+        Look::Effect& effect = m_effects[observer.place];
         effect.peak = observer.probe->Progress();
         effect.drains = course.made >= LEAST_BATCH;
         effect.hit = observer.replication.openTop > observer.plan.goal;
@@ -158,7 +158,7 @@ Looker::Follow(uint64_t key, const Patience& patience) const
     const EventStepper& stepper = m_trajectory.Stepper();
     const int64_t began = stepper.Now();
     int64_t least = patience.least + patience.delay;
-    BlockWatch blocks(m_trajectory, m_task.plans, m_task.block);
+    BlockWatch blocks(m_trajectory, m_task.plans.size(), m_task.block);
     bool lasting = patience.whileHigh;
     bool waits = patience.delay > 0;
     double blockCount = 0;
@@ -179,7 +179,7 @@ Looker::Follow(uint64_t key, const Patience& patience) const
         high = false;
         for (const Observer* observer : m_trajectory.Latest().awake)
         {
-            const std::size_t index = IndexOf(*observer);
+            const std::size_t index = observer->place;
             Look::Effect& effect = m_effects[index];
             const double progress = observer->probe->Progress();
             const bool hit = observer->HasHit();
@@ -261,7 +261,7 @@ Looker::TakeCounts() const
         for (; top > 0 && above[top - 1].sum == 0; --top)
         {
         }
-        ForcedAmounts& counted = m_effects[IndexOf(observer)].counted;
+        ForcedAmounts& counted = m_effects[observer.place].counted;
         for (std::size_t i = 0; top > 0 && i < counted.levels.size(); ++i)
         {
             const std::size_t index = (top - 1) * i / (counted.levels.size() - 1);

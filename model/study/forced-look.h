@@ -95,12 +95,6 @@ class Looker
               const Patience& patience) const;
 
   private:
-    /// @param observer of the trajectory @return the index of its plan
-    std::size_t IndexOf(const Observer& observer) const
-    {
-        return static_cast<std::size_t>(&observer.plan - m_task.plans.data());
-    }
-
     /// The work of Take(), in a trial. @copydetails Take
     void Run(const DrawWatch::Order& order, uint64_t seed, const Patience& patience) const;
 

@@ -155,11 +155,14 @@ MeasureStudy::Best(const Target& target) const
 std::optional<Diagnostic>
 MeasureStudy::DoubtOfRivals(const Answer& answer) const
 {
+    if (!answer.estimate.trusted)
+    {
+        return std::nullopt;
+    }
     const RareEventSums& own = answer.sums;
     for (const Candidate& rival : m_candidates)
     {
-        if (!answer.estimate.trusted || rival.method.get() == answer.method ||
-            rival.method->rounds.empty())
+        if (rival.method.get() == answer.method || rival.method->rounds.empty())
         {
             continue;
         }

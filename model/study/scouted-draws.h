@@ -32,7 +32,6 @@ class ScoutedDraws
     /// One way in which the program uses a class: a kind of event, and a position among its draws.
     struct Use
     {
-        static constexpr std::size_t MOST = 16;          //!< Uses of one class that are kept
         static constexpr std::size_t MOST_POSITIONS = 6; //!< Later draws are taken to be of a loop
 
         uint64_t kind;             //!< See EventStepper::Kind()
@@ -75,8 +74,9 @@ class ScoutedDraws
     /// The uses of one class.
     struct Uses
     {
-        std::size_t count;              //!< The entries of the array below
-        std::array<Use, Use::MOST> all; //!< In the order in which they were first seen
+        std::size_t count; //!< The entries of the array below
+        std::array<Use, ScreenedClass::MOST_USES>
+            all; //!< In the order in which they were first seen
     };
 
     /// The uses of each class in ScreenPart::Model.

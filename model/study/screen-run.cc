@@ -6,7 +6,9 @@
 #include "stream-owner.h"
 #include "tail-screen.h"
 
+#include "ns3/bare-server.h"
 #include "ns3/tiltable-random-variable.h"
+#include "ns3/variable-tilt.h"
 
 namespace ns3::rare
 {
@@ -35,6 +37,19 @@ struct ScoutedTimes
     int64_t longestWait; //!< See EventStepper::LongestWait()
     double ticks;        //!< The length of all scouted runs together
 };
+
+/// @return whether a tilt knows the law of the draws in a band of a stream
+bool
+IsTiltable(const Ptr<RandomVariableStream>& stream, const ScreenedBand& band)
+{
+    const auto serves = [&](const Ptr<BareServer>& server) {
+        return ServerTilt::ServiceTime(*server) == stream;
+    };
+    // A server tilts a stock exponential too, but only in its own waits.
+    return DynamicCast<TiltableRandomVariable>(stream) ||
+           (band.movesWait && VariableTilt::ExponentialMean(*stream) > 0 &&
+            std::any_of(BareServer::GetAll().begin(), BareServer::GetAll().end(), serves));
+}
 
 /**
  * Does the job of a ScreenRun, in two passes. The first *scouts*: it makes ordinary runs, and has
@@ -130,7 +145,7 @@ class Screener
                              m_stepper.Now(),
                              m_horizon ? INFINITY : static_cast<double>(m_stepper.Now() + length),
                              {},
-                             BlockWatch(m_trajectory, m_task.plans, m_task.block)};
+                             BlockWatch(m_trajectory, m_task.plans.size(), m_task.block)};
     }
 
     /**
@@ -286,6 +301,12 @@ class Screener
     /// Add a band to those of a measure. If another site has found it too, merge the two findings.
     void Keep(ScreenedBand band, const DrawWatch::Order& draw, ScreenPart& part) const
     {
+        const auto member =
+            std::find_if(m_watch.members.begin(), m_watch.members.end(), [&](const auto& other) {
+                return other.key == draw.key && other.ordinal == draw.ordinal;
+            });
+        const bool exists = member != m_watch.members.end();
+        band.tiltable = exists && IsTiltable(member->stream, band);
         const auto end = part.bands.begin() + part.bandCount;
         const auto same = std::find_if(part.bands.begin(), end, [&](const ScreenedBand& other) {
             return other.streams == band.streams && other.band == band.band;
@@ -293,6 +314,7 @@ class Screener
         if (same != end)
         {
             same->reach = std::max(same->reach, band.reach);
+            same->tiltable = same->tiltable && band.tiltable;
             same->movesWait = same->movesWait || band.movesWait;
             same->outcome = same->outcome == band.outcome ? band.outcome : band.band;
             same->lingers = same->lingers || band.lingers;
@@ -310,12 +332,6 @@ class Screener
             part.overflows = true;
             return;
         }
-        const auto member =
-            std::find_if(m_watch.members.begin(), m_watch.members.end(), [&](const auto& other) {
-                return other.key == draw.key && other.ordinal == draw.ordinal;
-            });
-        const bool exists = member != m_watch.members.end();
-        band.tiltable = exists && DynamicCast<TiltableRandomVariable>(member->stream);
         const StreamOwner owner = exists ? StreamOwner::Of(member->stream)
                                          : StreamOwner{"a variable that an event makes"};
         band.ofErrors = owner.isErrorModel;

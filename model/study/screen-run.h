@@ -11,18 +11,21 @@ namespace ns3::rare
 /// A class of streams, as an ordinary run used it.
 struct ScreenedClass
 {
-    uint64_t key;                   //!< See StreamClass
-    bool polar;                     //!< Likewise
-    bool together;                  //!< Likewise
-    uint32_t made;                  //!< Likewise
-    std::array<uint64_t, 16> kinds; //!< Of the events that drew from it
-    std::size_t kindCount;          //!< How many those are
-    double kindEvents;              //!< All events of those kinds
-    double events;                  //!< That drew from it
-    double visits;                  //!< The streams that they drew from, summed
-    double draws;                   //!< The uniforms
-    double fewestDraws;             //!< The uniforms of its rarest use; see Causes::rarestUses
-    std::size_t streams;            //!< In the class
+    /// The most uses of a class that are kept; see ScoutedDraws. Each is in one kind of event.
+    static constexpr std::size_t MOST_USES = 16;
+
+    uint64_t key;                          //!< See StreamClass
+    bool polar;                            //!< Likewise
+    bool together;                         //!< Likewise
+    uint32_t made;                         //!< Likewise
+    std::array<uint64_t, MOST_USES> kinds; //!< Of the events that drew from it
+    std::size_t kindCount;                 //!< How many those are
+    double kindEvents;                     //!< All events of those kinds
+    double events;                         //!< That drew from it
+    double visits;                         //!< The streams that they drew from, summed
+    double draws;                          //!< The uniforms
+    double fewestDraws;  //!< The uniforms of its rarest use; see Causes::rarestUses
+    std::size_t streams; //!< In the class
 };
 
 /// What a trial with a forced draw counted.

@@ -84,7 +84,7 @@ SetUpLook::Work(const Job& job, SetUpPart* parts)
     {
         step(0);
     }
-    BlockWatch blocks(trajectory, plans, block);
+    BlockWatch blocks(trajectory, plans.size(), block);
     const BlockWatch::Take take = [&](std::size_t i, const BlockWatch::Summary& seen) {
         parts[i].peak = parts[i].blocks.count > 0 ? std::max(parts[i].peak, seen.peak) : seen.peak;
         parts[i].blocks.Add(seen);

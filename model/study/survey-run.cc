@@ -105,7 +105,7 @@ class Surveyor
     /// @return the findings of an observer's measure
     SurveyPart& PartOf(const Observer& observer) const
     {
-        return m_parts[m_sums.IndexOf(observer)];
+        return m_parts[observer.place];
     }
 
     /// Run an event that counts with some weight. @return whether the run goes on

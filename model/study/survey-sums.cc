@@ -33,15 +33,8 @@ SurveySums::SurveySums(std::vector<TrialPlan>& plans,
     m_model->batchEvents = m_lookEvery;
     for (const Observer& observer : trajectory.Observers())
     {
-        m_states[IndexOf(observer)].hops.resize(
-            std::min(observer.probe->Queues().size(), MAX_HOPS));
+        m_states[observer.place].hops.resize(std::min(observer.probe->Queues().size(), MAX_HOPS));
     }
-}
-
-std::size_t
-SurveySums::IndexOf(const Observer& observer) const
-{
-    return static_cast<std::size_t>(&observer.plan - m_plans.data());
 }
 
 bool
@@ -94,7 +87,7 @@ SurveySums::AddEvent(std::size_t batch, double seconds)
 void
 SurveySums::AddMeasure(const Observer& observer, std::size_t batch, double seconds)
 {
-    const std::size_t index = IndexOf(observer);
+    const std::size_t index = observer.place;
     MeasureSums& sums = m_sums[index];
     MeasureState& state = m_states[index];
     const MeasureSums::Hop before = sums.hops[0];
@@ -224,14 +217,14 @@ SurveySums::Transient() const
 std::pair<double, double>
 SurveySums::Load(const Observer& observer, bool lately) const
 {
-    const MeasureSums& sums = m_sums[IndexOf(observer)];
+    const MeasureSums& sums = m_sums[observer.place];
     lately = lately && sums.atHalf[0].offered > 0;
     const double seconds =
         lately
             ? std::accumulate(m_model->seconds.begin() + BATCHES / 2, m_model->seconds.end(), 0.0)
             : sums.activeSeconds;
     std::pair<double, double> highest{0, 0};
-    for (std::size_t i = 0; i < m_states[IndexOf(observer)].hops.size(); ++i)
+    for (std::size_t i = 0; i < m_states[observer.place].hops.size(); ++i)
     {
         const MeasureSums::Hop& hop = sums.hops[i];
         const MeasureSums::Hop earlier = lately ? sums.atHalf[i] : MeasureSums::Hop{};
@@ -251,19 +244,19 @@ SurveySums::Load(const Observer& observer, bool lately) const
 double
 SurveySums::FirstDrop(const Observer& observer) const
 {
-    return m_sums[IndexOf(observer)].firstDrop;
+    return m_sums[observer.place].firstDrop;
 }
 
 double
 SurveySums::LongestBusy(const Observer& observer) const
 {
-    return m_sums[IndexOf(observer)].longestBusy;
+    return m_sums[observer.place].longestBusy;
 }
 
 void
 SurveySums::DescribeTraffic(const Observer& observer, bool ended) const
 {
-    const std::size_t index = IndexOf(observer);
+    const std::size_t index = observer.place;
     const MeasureSums& sums = m_sums[index];
     MeasureSurvey::Traffic& traffic = m_parts[index].traffic;
     const auto& queues = observer.probe->Queues();

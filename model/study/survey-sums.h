@@ -25,9 +25,6 @@ class SurveySums
      */
     SurveySums(std::vector<TrialPlan>& plans, SurveyPart* parts, const Trajectory& trajectory);
 
-    /// @param observer of the trajectory @return the index of its plan
-    std::size_t IndexOf(const Observer& observer) const;
-
     /// @return whether all batches are full
     bool IsFull() const;
 

@@ -37,6 +37,15 @@ OwnTimer(const Look::Course& course, const Look::Course& other)
     return own == course.timers.end() ? 0 : *own;
 }
 
+/// @return whether the program got through each of some looks
+bool
+AllRan(const std::vector<Look>& looks)
+{
+    return std::all_of(looks.begin(), looks.end(), [](const Look& look) {
+        return look.course.ran;
+    });
+}
+
 /// @return whether a look may go on for longer than a short one
 bool
 IsLonger(const Looker::Patience& patience)
@@ -360,9 +369,7 @@ class TailScreen
                 m_moderate.push_back(LookAt(NEARER * m_edge, future, m_patience));
             }
         }
-        if (std::any_of(m_looks.begin(), m_looks.end(), [](const Look& look) {
-                return !look.course.ran;
-            }))
+        if (!AllRan(m_looks) || !AllRan(m_moderate))
         {
             LeaveFrom(depth, ScreenedBand::FAILED);
             return false;

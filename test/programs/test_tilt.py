@@ -111,6 +111,15 @@ class CrossEntropy(ProgramTest):
             flags = [f"--capacity={capacity[1:]}", "--event=" + ("second" if event == "transient" else "second-full")]
             self.assert_rows([row], "tandem", "--method=tilt", "--lambda=3", "--mu=2,6", *flags, precision=0.1)
 
+    def test_a_long_service_is_no_reason_to_split(self):
+        # The screening finds that unlikely service times matter, in about every second study. A tilt knows their law.
+        for run in range(1, 9):
+            flags = ["--lambda=3", "--mu=2,6", "--capacity=10", "--event=second", f"--RngRun={run}"]
+            report = self.report("tandem", "--maxSeconds=30", *flags)
+            self.assertEqual(report["method"], "tilt")
+            self.assert_agrees(report["estimates"][0], REFERENCE["garvels.c10.transient"], 0.1)
+            self.assertNotIn(" 0 packets", " ".join(report["summary"]))
+
 
 class Messages(ProgramTest):
     def explains(self, code, phrase, program, *flags):
