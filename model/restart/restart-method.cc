@@ -276,6 +276,24 @@ class RestartMethod : public Method
             };
     }
 
+    /**
+     * A step that knew no value has the weight of all its thresholds, though some may lie beyond
+     * the level. Its few replications would then outweigh hundreds of the final ones.
+     * @return the weight of a round under the final plan, which is no less than that of any step
+     */
+    Weights FinalWeights() const
+    {
+        return [this, own = WeightsOf(1)](double level, double value) {
+            double weight = own(level, value);
+            for (const auto& step : rounds)
+            {
+                const auto index = step->Find(level);
+                weight = std::max(weight, index ? step->weights[*index] : 0);
+            }
+            return weight;
+        };
+    }
+
     /// Go on with the present step, or begin one. @return the step, once it is whole
     std::unique_ptr<TuningStep> RunStep(const GoOn& goOn)
     {
@@ -471,7 +489,10 @@ class RestartMethod : public Method
         PlanBranches(m_plan, m_plan);
         m_plan.stepByStep = m_brief.settings.strategy == RareEvent::STEP_BY_STEP;
         // The first release kept ordinary runs under the name "plain", which PlainMethod reads.
-        OpenProduction(Estimator(), m_plan, WeightsOf(1), {Forces() ? "forced split" : SPLIT.name});
+        OpenProduction(Estimator(),
+                       m_plan,
+                       FinalWeights(),
+                       {Forces() ? "forced split" : SPLIT.name});
     }
 
     RestartPlan m_plan;                 //!< As tuned so far

@@ -49,6 +49,14 @@ class ExactValues(ProgramTest):
             rows = [f"goerg.fig7.t{t}.{event}" for t in times]
             self.agree(rows, "tandem", *flags, "--level=" + ",".join(map(str, times)))
 
+    def test_a_tuning_step_beyond_the_goal_does_not_outweigh_the_final_plan(self):
+        # About one study in seven has such a step. Each needs some 35 replications.
+        flags = ["--method=split", "--lambda=0.3", "--mu=1", "--level=30", "--precision=0.3", "--maxSeconds=120"]
+        for run in range(1, 9):
+            report = self.report("tandem", *flags, f"--RngRun={run}")
+            self.assert_agrees(report["estimates"][0], (1 / 0.3 - 1) / (0.3**-30 - 1), 0.3)
+            self.assertLess(report["parameters"]["measure1.replications"], 70)
+
     def test_sojourn(self):
         times = [40] + THOROUGH * [60, 100]
         for hops in [3] + THOROUGH * [2, 5]:
