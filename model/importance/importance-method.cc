@@ -134,7 +134,13 @@ class ImportanceMethod : public Method
         if (tilt.decay > 0)
         {
             add("decayPerSecondOfWork", tilt.decay);
-            add("tiltedSources", static_cast<double>(tilt.sources.size()));
+            // Sources whose waits a learned table scales have moved from the list to that table.
+            std::size_t sources = tilt.sources.size();
+            for (std::size_t i = 0; tilt.table && i < tilt.table->parameters.size(); ++i)
+            {
+                sources += tilt.table->parameters[i].members.size();
+            }
+            add("tiltedSources", static_cast<double>(sources));
             add("trialsStartAt", tilt.atCycles ? "busy cycles" : "any event");
             add("tiltFraction", tilt.fraction);
             add("minCycleSeconds", tilt.minCycle < 0 ? -1 : SecondsOf(tilt.minCycle));
