@@ -59,6 +59,13 @@ SizeReplications(ImportancePlan& plan, const Counters& pilot)
                           ? plan.length
                           : std::max(plan.length, THIN_WINDOW * static_cast<double>(plan.warmUp));
     }
+    // The trials for a run of losses weigh nearly alike, so most of the variance is in the root's
+    // count of the packets per busy cycle. Its window grows, and its trials stay as many.
+    else if (plan.measure->Traits().runsPerPacket && !plan.horizon)
+    {
+        work = 1;
+        plan.length *= TRIAL_WORK;
+    }
     const double rootEvents = window * (static_cast<double>(pilot.events) - climbs.events) /
                               std::max(climbs.starts, 1.0) * StartsOf(plan);
     const double trials = std::clamp(work * rootEvents / trialEvents,

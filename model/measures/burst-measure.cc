@@ -31,6 +31,7 @@ class BurstMeasure : public MeasureOf<BurstMeasure>
         MeasureTraits traits;
         traits.isCount = ratio == PER_CYCLE;
         traits.lossesInARow = losses;
+        traits.runsPerPacket = ratio == PER_PACKET;
         return traits;
     }
 

@@ -34,6 +34,7 @@ struct MeasureTraits
     bool endToEnd{false};        //!< It follows packets between applications, and names no queue
     bool countsDrops{false}; //!< It is the loss at a queue, which a reader may take for a flow's
     std::optional<uint32_t> lossesInARow; //!< If it counts runs of losses, their least length
+    bool runsPerPacket{false}; //!< It divides such runs by the packets, and not by the busy cycles
 };
 
 /// A user's own hint of how near the rare event is.
