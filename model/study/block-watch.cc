@@ -52,6 +52,7 @@ BlockWatch::AfterEvent(bool isLast, const Take& take)
               block.sum / m_events,
               static_cast<double>(block.seen - block.before),
               block.hits,
+              std::min(1 - static_cast<double>(m_end - now) / static_cast<double>(m_ticks), 1.0),
               block.seen == block.before && !observer.probe->Queues().empty()});
     }
     m_isFirst = false;

@@ -19,6 +19,7 @@ class BlockWatch
         double mean;    //!< The mean progress
         double packets; //!< The packets that were offered
         double hits;    //!< Events that counted anything above the goal
+        double length;  //!< As a share of a whole block; under 1 only for a run that is shorter
         bool idle;      //!< Whether the measure has queues, and they were offered nothing
     };
 

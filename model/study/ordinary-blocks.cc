@@ -31,11 +31,13 @@ OrdinaryBlocks::Add(const BlockWatch::Summary& block)
     {
         return;
     }
+    highest = count > 0 ? std::max(highest, block.peak) : block.peak;
     ++count;
     add(peaks, block.peak);
     add(means, block.mean);
     add(packets, block.packets);
     hits += block.hits;
+    length += block.length;
 }
 
 double
@@ -67,7 +69,15 @@ OrdinaryBlocks::RarityOf(double peak) const
 {
     // Peaks follow Gumbel's law, whose scale is that of the tail.
     const double scale = SpreadOf(peaks, std::max(count, 1.0)) * std::sqrt(6.0) / M_PI;
-    return PEAK_RARITY + LastingRise::Scaled(peak, UsualPeak(), scale);
+    const double excess = LastingRise::Scaled(peak, UsualPeak(), scale);
+    if (length >= count)
+    {
+        return PEAK_RARITY + excess;
+    }
+    // Runs that are shorter than a block have fewer excursions. Most may have the same peak, which
+    // makes the scale too small; a peak that one of them has reached is not that rare.
+    return std::max(PEAK_RARITY + std::log(length / count), 0.0) +
+           (peak <= highest ? std::min(excess, std::log(count)) : excess);
 }
 
 double
@@ -75,7 +85,7 @@ OrdinaryBlocks::StretchTo(const OrdinaryBlocks& other) const
 {
     constexpr double SIGMAS = 4;
     constexpr double GUMBEL_SPREAD = 1.28; // In units of its scale
-    const double rise = RarityOf(other.UsualPeak()) - PEAK_RARITY;
+    const double rise = RarityOf(other.UsualPeak()) - RarityOf(UsualPeak());
     return rise > SIGMAS * GUMBEL_SPREAD * std::sqrt(1 / count + 1 / other.count)
                ? 1 + rise / PEAK_RARITY
                : 1;

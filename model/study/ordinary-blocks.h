@@ -55,10 +55,12 @@ struct OrdinaryBlocks
     LastingRise Test() const;
 
     double count;                  //!< The number of blocks
+    double highest;                //!< The highest of their peaks
     std::array<double, 2> peaks;   //!< The sum of their peaks, and the sum of the squares
     std::array<double, 2> means;   //!< The same two sums of their means
     std::array<double, 2> packets; //!< The same two sums of their packets
     double hits;                   //!< The sum of BlockWatch::Summary::hits
+    double length;                 //!< The sum of BlockWatch::Summary::length
     bool hit; //!< Whether anything was counted above the goal, in the blocks or between them
 };
 

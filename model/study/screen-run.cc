@@ -16,7 +16,7 @@ namespace
 {
 
 constexpr double SCOUTED_EVENTS = 10000; //!< Short runs are repeated up to so many events
-constexpr uint64_t MOST_RUNS = 50;       //!< The most such repeats
+constexpr uint64_t MOST_RUNS = 400;      //!< The most such repeats
 constexpr int64_t SCOUTED_BLOCKS = 30;   //!< Blocks of a steady state that are scouted
 
 /// Once the screening has taken this share of a study's events, each use of a class is screened at

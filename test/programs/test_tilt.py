@@ -112,8 +112,8 @@ class CrossEntropy(ProgramTest):
             self.assert_rows([row], "tandem", "--method=tilt", "--lambda=3", "--mu=2,6", *flags, precision=0.1)
 
     def test_a_long_service_is_no_reason_to_split(self):
-        # The screening finds that unlikely service times matter, in about every second study. A tilt knows their law.
-        for run in range(1, 9):
+        # The screening finds that unlikely service times matter, in one study of some thirty. A tilt knows their law.
+        for run in range(1, 31):
             flags = ["--lambda=3", "--mu=2,6", "--capacity=10", "--event=second", f"--RngRun={run}"]
             report = self.report("tandem", "--maxSeconds=30", *flags)
             self.assertEqual(report["method"], "tilt")
