@@ -57,12 +57,20 @@ class ExactValues(ProgramTest):
             self.assert_agrees(report["estimates"][0], (1 / 0.3 - 1) / (0.3**-30 - 1), 0.3)
             self.assertLess(report["parameters"]["measure1.replications"], 70)
 
+    def test_a_fluid_beside_forced_draws(self):
+        # With this seed the screening suspects short waits. The losses are bytes, and no count of hits.
+        flags = ["--sources=20:1:0.4:1", "--rate=8.5", "--buffer=20", "--measure=loss", "--RngSeed=2198", "--RngRun=12"]
+        row = "ams.N20.B20.loss_fraction"
+        report = self.assert_rows([row], "fluid", "--method=split", *flags, "--maxSeconds=300", precision=0.4)
+        self.assertGreater(float(report["parameters"]["measure1.thresholds"].split(",")[-1]), 15e6)
+
     def test_sojourn(self):
         times = [40] + THOROUGH * [60, 100]
         for hops in [3] + THOROUGH * [2, 5]:
             flags = ["--lambda=0.5", "--mu=" + ",".join(hops * "1"), "--event=sojourn"]
             rows = [f"sojourn.H{hops}.t{t}" for t in times]
-            self.agree(rows, "tandem", *flags, "--level=" + ",".join(map(str, times)))
+            # Five hops take hours at this depth.
+            self.agree(rows, "tandem", *flags, "--level=" + ",".join(map(str, times)), "--maxSeconds=15000")
 
 
 class Behaviour(ProgramTest):
