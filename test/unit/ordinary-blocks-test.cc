@@ -2,6 +2,7 @@
 
 #include "ns3/ordinary-blocks.h"
 
+#include <cmath>
 #include <gtest/gtest.h>
 
 using namespace ns3::rare;
