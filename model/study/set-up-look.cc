@@ -86,7 +86,6 @@ SetUpLook::Work(const Job& job, SetUpPart* parts)
     }
     BlockWatch blocks(trajectory, plans.size(), block);
     const BlockWatch::Take take = [&](std::size_t i, const BlockWatch::Summary& seen) {
-        parts[i].peak = parts[i].blocks.count > 0 ? std::max(parts[i].peak, seen.peak) : seen.peak;
         parts[i].blocks.Add(seen);
     };
     while (goesOn && trajectory.IsBefore(trajectory.WindowEnd()))

@@ -33,7 +33,6 @@ struct SetUpPart : Replication
     };
 
     OrdinaryBlocks blocks; //!< Those with traffic
-    double peak;           //!< The highest progress in them
     Model model;           //!< See Model
 };
 

@@ -31,7 +31,6 @@ struct Sight
         std::vector<double> above; //!< See SetUpCauses::Tail
         double denominator;        //!< Of the run
         OrdinaryBlocks blocks;     //!< See SetUpPart
-        double peak;               //!< Likewise
     };
 
     bool ran{false};             //!< Whether the program got through it
@@ -159,10 +158,8 @@ class SetUpScreen
                                counters.above.begin() + above.size(),
                                above.begin(),
                                std::mem_fn(&Contributions::sum));
-                sight.effects.push_back({above,
-                                         std::max(counters.denominator, counters.denominators[0]),
-                                         part.blocks,
-                                         part.peak});
+                sight.effects.push_back(
+                    {above, std::max(counters.denominator, counters.denominators[0]), part.blocks});
             }
             return true;
         };
@@ -207,9 +204,9 @@ class SetUpScreen
         if (const OrdinaryBlocks& blocks = before.blocks;
             m_model.draws && blocks.count > 0 && after.blocks.count > 0)
         {
-            const double rarity = blocks.RarityOf(after.peak);
+            const double rarity = blocks.RarityOf(after.blocks.highest);
             if (rarity - std::log(after.blocks.count) >= LEAST_RARITY &&
-                rarity - blocks.RarityOf(before.peak) >= LEAST_GAIN)
+                rarity - blocks.RarityOf(before.blocks.highest) >= LEAST_GAIN)
             {
                 tail.jump = rarity;
             }
