@@ -6,6 +6,8 @@
 #include "ns3/number-list.h"
 #include "ns3/uinteger.h"
 
+#include <algorithm>
+#include <numeric>
 #include <sstream>
 
 namespace ns3
@@ -28,15 +30,41 @@ Total(const std::vector<double>& weights)
     return total;
 }
 
+constexpr double RARE_JUMP = 1e-4; //!< A share of its row under which a jump is rare
+
+/// @return whether a row has a rare jump
+bool
+HasRareJump(const std::vector<double>& weights)
+{
+    const double rare = RARE_JUMP * Total(weights);
+    return std::any_of(weights.begin(), weights.end(), [=](double w) { return w > 0 && w < rare; });
+}
+
+/**
+ * A study finds a rare outcome only at an end of a variate's range.
+ * @return the indices with the lightest first, if a jump is rare; empty for their own order
+ */
+std::vector<std::size_t>
+OrderOf(const std::vector<double>& weights)
+{
+    std::vector<std::size_t> order(HasRareJump(weights) ? weights.size() : 0);
+    std::iota(order.begin(), order.end(), 0);
+    std::stable_sort(order.begin(), order.end(), [&](std::size_t one, std::size_t other) {
+        return weights[one] < weights[other];
+    });
+    return order;
+}
+
 /// @return the index of a positive weight, drawn in proportion to it
 std::size_t
 Pick(const std::vector<double>& weights, UniformRandomVariable& uniform)
 {
+    const std::vector<std::size_t> order = OrderOf(weights);
     double left = uniform.GetValue(0, Total(weights));
     std::size_t picked = 0;
-    for (std::size_t i = 0; i < weights.size() && left >= 0; ++i)
+    for (std::size_t nth = 0; nth < weights.size() && left >= 0; ++nth)
     {
-        if (weights[i] > 0)
+        if (const std::size_t i = order.empty() ? nth : order[nth]; weights[i] > 0)
         {
             picked = i;
             left -= weights[i];
@@ -49,8 +77,17 @@ Pick(const std::vector<double>& weights, UniformRandomVariable& uniform)
 double
 MiddleOf(const std::vector<double>& weights, std::size_t index)
 {
-    const auto end = weights.begin() + static_cast<std::ptrdiff_t>(index);
-    return (Total({weights.begin(), end}) + weights[index] / 2) / Total(weights);
+    const std::vector<std::size_t> order = OrderOf(weights);
+    double before = 0;
+    for (std::size_t nth = 0;; ++nth)
+    {
+        const std::size_t i = order.empty() ? nth : order[nth];
+        if (i == index)
+        {
+            return (before + weights[i] / 2) / Total(weights);
+        }
+        before += std::max(weights[i], 0.0);
+    }
 }
 
 } // namespace
@@ -142,6 +179,13 @@ void
 MarkovChainSource::Move()
 {
     rare::LikelihoodRatio& likelihood = rare::LikelihoodRatio::Sources();
+    // A study screens each place among an event's draws by itself, at a few moments. The first two
+    // are those of any state's jump and wait, so a rare jump skips them, and is sure to be tried.
+    if (HasRareJump(Row(false)))
+    {
+        m_uniform->GetValue(0, 1);
+        m_uniform->GetValue(0, 1);
+    }
     const std::size_t next = Pick(Row(likelihood.inForce), *m_uniform);
     if (m_chains.size() > 1)
     {

@@ -75,7 +75,6 @@ ScoutedDraws::AddDraws(const DrawWatch::Member& member, bool isFirst, ScreenedCl
 void
 ScoutedDraws::Offer(const Site& site, std::size_t position, std::size_t index) const
 {
-    constexpr std::size_t LEAST_SITES = 2;
     auto& [count, all] = (*m_uses)[index];
     const auto use = std::find_if(all.begin(), all.begin() + count, [&](const Use& other) {
         return other.kind == m_stepper.Kind() && other.position == position;
@@ -89,9 +88,11 @@ ScoutedDraws::Offer(const Site& site, std::size_t position, std::size_t index) c
     use->kind = m_stepper.Kind();
     use->position = position;
     ++use->draws;
+    // A draw may matter only in some states, so a small class is tried at several moments.
+    const std::size_t streams = m_model.classes[index].streams;
+    const std::size_t moments = std::max<std::size_t>(use->sites.size() / streams, 1);
     Site& kept =
-        use->sites[m_model.classes[index].streams < LEAST_SITES ? m_random.Next() % LEAST_SITES
-                                                                : site.ordinal % use->sites.size()];
+        use->sites[(site.ordinal + streams * (m_random.Next() % moments)) % use->sites.size()];
     const double weight = kept.weight + site.weight;
     kept = m_random.Uniform() * weight < site.weight ? site : kept;
     kept.weight = weight;
