@@ -212,8 +212,12 @@ class ImportanceMethod : public Method
     bool MustLearn() const
     {
         const auto doubt = DoubtOfTrials(m_plan.grid[m_plan.goal]);
+        // A tilt that is learned in ordinary times hides what follows a draw with a lasting effect,
+        // and its weights look even.
+        const auto& forced = m_plan.forcing.bands;
         return doubt && doubt->kind == Diagnostic::WEIGHTS && !m_plan.tilt.IsLearned() &&
-               !m_triedLearning && MayLearn();
+               !m_triedLearning && MayLearn() &&
+               std::none_of(forced.begin(), forced.end(), std::mem_fn(&ForcedBand::lingers));
     }
 
     /// @param plan gets a learned change of measure @return why there is none, if there is none
