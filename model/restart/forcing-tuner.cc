@@ -44,9 +44,13 @@ ForcingTuner::NoteStep(const RestartPlan& plan, const Counters& counters, const 
     const double margin =
         BUILD_UP_MARGIN * std::max(std::min(1 - 5 * (1 - ForcedShare()), 1 / burst), 0.1);
     const double hits = plan.HasGoal() ? counters.above[plan.goal].sum : 0;
-    const double events = weight * plan.stride;
-    unit = std::max(counters.denominator / events, 1.0);
-    buildUpTail = hits > 0 ? margin * hits / (unit * events) : 1;
+    buildUpTail = hits > 0 ? margin * hits / (Hit() * weight * plan.stride) : 1;
+}
+
+double
+ForcingTuner::Hit() const
+{
+    return m_causes->hit;
 }
 
 Tail

@@ -35,11 +35,12 @@ class ForcingTuner : public ForcingEffort
      */
     Tail Resolved(Tail points) const;
 
+    /// @return what a hit counts; see Causes::hit
+    double Hit() const;
+
     double resolution{0};  //!< The least tail that the latest step can show; 0 if it forced nothing
     bool deeper{false};    //!< Whether that is well under those of the steps before it
     double buildUpTail{1}; //!< Down to which thresholds must go, for build-up to be seen
-    /// What a hit counts: 1 for a packet, but for a fluid the bytes that are offered in one event
-    double unit{1};
 
   private:
     double m_finest{INFINITY}; //!< The least resolution so far

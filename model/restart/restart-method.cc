@@ -199,7 +199,7 @@ class RestartMethod : public Method
         const double weight = 1 / thresholds.Cumulative(true).back();
         const bool stopsShort =
             weight / thresholds.spared <= std::exp(2 * SPACING) * m_forcing.buildUpTail;
-        return Forces() && stopsShort ? HITS_OF_A_TRIAL * m_forcing.unit * weight : 0;
+        return Forces() && stopsShort ? HITS_OF_A_TRIAL * m_forcing.Hit() * weight : 0;
     }
 
     double EventsAhead() const override

@@ -34,13 +34,13 @@ ScopeOf(const ScreenPart::Model& model, bool horizon)
                                    model.classes.end(),
                                    [](const auto& seen) { return seen.streams > 1; });
     return Text(
-        "The random variables that ordinary runs use were tried with unlikely draws, down "
-        "to the least that ns-3 can give",
+        "The random variables that ordinary runs use were tried at a few moments with unlikely "
+        "draws, down to the least that ns-3 can give",
         alike ? ", a few standing for others that are made alike" : "",
         ". Not looked for: a rare outcome in the middle of a variable's range, one that "
-        "takes several unlikely draws of which the first shows nothing, one that shows "
-        "nothing for 100 arrivals and sets no timer, and a brief strain that looks like "
-        "ordinary traffic.",
+        "only some states of the program allow, one that takes several unlikely draws of which "
+        "the first shows nothing, one that shows nothing for 100 arrivals and sets no timer, and "
+        "a brief strain that looks like ordinary traffic.",
         horizon ? "" : " Nor are draws that only the start of a run makes.",
         model.skipsUses
             ? " One variable is drawn from in so many places, or so often in one event, that only "
@@ -87,6 +87,7 @@ CausesOf(const ScreenPart::Model& model, const ScreenPart& part, const ModelSurv
     causes.scope = ScopeOf(model, survey.horizon);
     causes.frame.ordinary = part.ordinary;
     causes.frame.quiet = part.quiet;
+    causes.hit = std::max(part.denominator / std::max(model.events, 1.0), 1.0);
     if (model.overflows || part.overflows)
     {
         causes.failure = {Diagnostic::RARE_CAUSE,

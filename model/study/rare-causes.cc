@@ -69,7 +69,7 @@ Causes::PlanFor(Need need, const Seen& seen, double effort) const
         costs.push_back(band.copyEvents - band.events + episode);
         merits.push_back(std::max(cause.hits, 0.0) * std::sqrt(costs.back()));
         const double most =
-            seen.denominator * band.rate * std::max(band.counted.At(seen.level), 1.0);
+            seen.denominator * band.rate * std::max(band.counted.At(seen.level), hit);
         const double promise =
             std::min(band.promise,
                      seen.hits > 0 ? std::sqrt(most * costs.back() / costs[0] / seen.hits) : 1);
@@ -114,7 +114,7 @@ Causes::Doubt(const RoundPool& pool, double level, Need need) const
             draws += alike ? bands[j].rate * unweighted + pool.CopiesAt(level, j) : 0;
         }
         // The draw may have the event follow, even where the screening saw none.
-        const double added = band.rate * std::max(band.counted.At(level), 1.0);
+        const double added = band.rate * std::max(band.counted.At(level), hit);
         if (Needs(need, band) && band.reach != Band::MARGIN && draws < ENOUGH_MET)
         {
             // What a few draws have shown of it leaves their standard error.

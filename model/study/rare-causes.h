@@ -40,7 +40,7 @@ struct Causes
     enum Need
     {
         ALL,        //!< A split
-        UNTILTABLE, //!< A tilt, which knows the laws of the others
+        UNTILTABLE, //!< A tilt, which makes the others common by itself
     };
 
     /**
@@ -99,6 +99,8 @@ struct Causes
     /// By the key of each class that was drawn from: how often a run drew from it in the kind of
     /// event that did so least. Empty if that is not known.
     std::map<uint64_t, double> rarestUses;
+    /// What a hit counts: 1 for a packet, but for a fluid the bytes that are offered in one event
+    double hit{1};
     int64_t warmUp{0};                 //!< Ticks in which the causes that are common settle
     std::optional<Diagnostic> failure; //!< Why the screening says too little, if it does
     double events{0};                  //!< That the screening took
