@@ -557,6 +557,83 @@ FindsABriefRiseInLoad(Check& check)
 }
 
 void
+ForcesATiltableVariableThatNoTiltReaches(Check& check)
+{
+    const std::string tiltable = "ns3::TiltableRandomVariable[Law=exponential(";
+    const auto coin = Variable(tiltable + "1)]");
+    const auto server = Batches(0.3, 20, [coin] { return coin->GetValue() > 16 ? 30 : 1; });
+    check.Agrees(Study("auto").Loss(server),
+                 BatchLoss(Coin(Resolved(std::exp(-16)), 30), 0.3, 20),
+                 0.2);
+    Simulator::Destroy();
+
+    // Ordinary runs never see this timer go off, so no tilt takes it for the gap of a source.
+    const auto wait = Variable(tiltable + "3e7)]");
+    const auto target = Mm1(0.3, 20);
+    Simulator::ScheduleNow([=] {
+        Simulator::Schedule(Seconds(wait->GetValue()), [target] {
+            for (int i = 0; i < 30; ++i)
+            {
+                target->Receive(Create<Packet>(100));
+            }
+        });
+    });
+    Simulator::Stop(Seconds(3000));
+    check.Agrees(Study("auto").Loss(target),
+                 BatchLoss(Coin(1 / 3e7 / 0.3, 30), 0.3, 20),
+                 0.2,
+                 0.02);
+}
+
+/// @return a server of 1,000 packets a second, half loaded, which also gets a Markov fluid's
+/// packets
+Ptr<BareServer>
+BesideAFluid(const std::string& rates, const std::string& generator)
+{
+    const auto server = Server(Constant(1e-3), 20);
+    Feed(server, 500);
+    ObjectFactory source("ns3::MarkovFluidApplication");
+    source.Set("Server", PointerValue(server));
+    source.Set("PacketSize", UintegerValue(100));
+    source.Set("Rates", StringValue(rates));
+    source.Set("Generator", StringValue(generator));
+    CreateObject<Node>()->AddApplication(source.Create<Application>());
+    return server;
+}
+
+void
+FindsTheRareJumpOfAChain(Check& check)
+{
+    // One of the four common states leads to the rare one, which stands in the middle of its row.
+    const auto loss = [](const std::string& method, double jump) {
+        const auto server = BesideAFluid("0bps,4Mbps,0bps,0bps,0bps",
+                                         Text(std::setprecision(15),
+                                              "-10,0,0,0,10; 100,-100,0,0,0; 10,0,-10,0,0;"
+                                              "0,0,10,-10,0; 5,",
+                                              jump,
+                                              ",0,5,",
+                                              -10 - jump));
+        const RareEventEstimate estimate = Study(method, 0.15).Loss(server);
+        Simulator::Destroy();
+        return estimate;
+    };
+    // The loss goes as the rate of the jump, so it can be counted where that is common.
+    const double counted = *loss("plain", 0.1).value;
+    check.Agrees(loss("auto", 1e-6), 1e-5 * counted, 0.15, 0.2);
+}
+
+void
+DoubtsATiltOfALastingState(Check& check)
+{
+    // In the first state, which lasts 10 s and takes 5e-6 of the time, the load is 0.95. That state
+    // gives a loss of about 1e-8, and the others 2e-10.
+    const auto server =
+        BesideAFluid("360kbps,0bps,80kbps", "-0.1,0.1,0; 0,-10,10; 1e-6,10,-10.000001");
+    const RareEventEstimate estimate = Study("tilt", 0.2, {{"MaxSeconds", "30"}}).Loss(server);
+    check.That(!estimate.trusted || *estimate.value > 5e-9);
+}
+
+void
 ForcesNothingWithoutACause(Check& check)
 {
     const auto coin = CreateObject<UniformRandomVariable>();
@@ -587,6 +664,9 @@ const Suite g_suite(
      {"An unlikely draw while the network is built", DoubtsASetUpThatIsRare},
      {"An outage that raises no level", FollowsAnOutageToItsEnd},
      {"A brief rise in load", FindsABriefRiseInLoad},
+     {"A tiltable variable that no tilt reaches", ForcesATiltableVariableThatNoTiltReaches},
+     {"The rare jump of a Markov source", FindsTheRareJumpOfAChain},
+     {"A tilt of a source with a rare and lasting state", DoubtsATiltOfALastingState},
      {"Nothing is forced without a cause", ForcesNothingWithoutACause}});
 
 } // namespace

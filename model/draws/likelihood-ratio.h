@@ -74,6 +74,12 @@ class Hazard
         return m_ends;
     }
 
+    /// @return whether two waits have run out, so that a source has been both on and off
+    bool HasComeRound() const
+    {
+        return m_ends >= 2;
+    }
+
     /// @return the plain rate; 0 if there is no wait
     double PlainRate() const
     {

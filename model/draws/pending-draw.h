@@ -34,6 +34,19 @@ class PendingDraw
 
     /// @return the present wait
     virtual Wait GetWait() = 0;
+
+    /**
+     * A tilt leaves out a source that ordinary runs do not see at work. So it does not reach the
+     * draw that wakes a source, but only those that say how much a working one sends.
+     * @param stream one that the next event draws from
+     * @param movesWait whether the draw is an exponential wait
+     * @return whether a tilt makes those unlikely draws of it common that can fill a queue
+     */
+    virtual bool TiltReaches([[maybe_unused]] const RandomVariableStream& stream,
+                             [[maybe_unused]] bool movesWait) const
+    {
+        return false;
+    }
 };
 
 } // namespace ns3::rare

@@ -7,6 +7,7 @@
 #include "ns3/rare-event-error.h"
 #include "ns3/simulator.h"
 #include "ns3/string.h"
+#include "ns3/tiltable-random-variable.h"
 #include "ns3/uinteger.h"
 #include "ns3/variable-tilt.h"
 
@@ -245,6 +246,15 @@ rare::PendingDraw::Wait
 BareServer::GetWait()
 {
     return m_serviceTime ? m_wait.AsWait(m_departure, *m_serviceTime) : Wait{};
+}
+
+bool
+BareServer::TiltReaches(const RandomVariableStream& stream, bool movesWait) const
+{
+    // A stock exponential may have other uses, and is tilted only in the server's own waits.
+    return &stream == PeekPointer(m_serviceTime) &&
+           (DynamicCast<TiltableRandomVariable>(m_serviceTime) ||
+            (movesWait && rare::VariableTilt::ExponentialMean(stream) > 0));
 }
 
 Ptr<RandomVariableStream>

@@ -64,6 +64,7 @@ class BareServer : public Object, public rare::PendingDraw
     void NotifyConstructionCompleted() override;
     void DoDispose() override;
     Wait GetWait() override;
+    bool TiltReaches(const RandomVariableStream& stream, bool movesWait) const override;
 
     /// Dispose of all servers.
     static void DisposeAll();

@@ -299,7 +299,11 @@ class SourceSurveyor : private QueueListener
     /// Credit an arrival to its source.
     void Attribute(std::size_t hop, uint64_t uid, double bytes, bool inFlow)
     {
-        for (auto [entry, end] = m_origins.equal_range(uid); entry != end; ++entry)
+        const auto [first, end] = m_origins.equal_range(uid);
+        const bool isListed = std::any_of(first, end, [](const auto& entry) {
+            return entry.second.listed != SourceKey::NONE;
+        });
+        for (auto entry = first; entry != end; ++entry)
         {
             Origin& origin = entry->second;
             if (origin.listed != SourceKey::NONE)
@@ -307,7 +311,8 @@ class SourceSurveyor : private QueueListener
                 ++m_survey.queues[hop].known;
                 m_reaches[origin.listed] = true;
             }
-            if (origin.sender == SourceKey::NONE)
+            // A loose variable that is drawn while a known source sends is not that packet's gap.
+            if (origin.sender == SourceKey::NONE || (isListed && origin.listed == SourceKey::NONE))
             {
                 continue;
             }

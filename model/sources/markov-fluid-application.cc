@@ -178,6 +178,19 @@ MarkovFluidApplication::GetWait()
     return m_stay.AsWait(m_leave, *m_uniform);
 }
 
+bool
+MarkovFluidApplication::TiltReaches(const RandomVariableStream& stream, bool /* movesWait */) const
+{
+    // In a state that is seldom taken the queue may fill in another way, which one tilt misses.
+    constexpr double RARE_STATE = 1e-3;
+    if (&stream != PeekPointer(m_uniform) || !m_stay.HasComeRound())
+    {
+        return false;
+    }
+    const std::vector<double> shares = GetModel().Stationary();
+    return *std::min_element(shares.begin(), shares.end()) >= RARE_STATE;
+}
+
 double
 MarkovFluidApplication::PresentRate() const
 {

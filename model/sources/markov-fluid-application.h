@@ -45,6 +45,7 @@ class MarkovFluidApplication : public MarkovChainSource
     void StopSending() override;
     void SendPacket() override;
     Wait GetWait() override;
+    bool TiltReaches(const RandomVariableStream& stream, bool movesWait) const override;
     double PresentRate() const override;
     double Growth(const rare::WorkTheta& theta) const override;
     void Tilt(const rare::WorkTheta& theta) override;

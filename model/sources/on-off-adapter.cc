@@ -5,6 +5,7 @@
 #include "ns3/data-rate.h"
 #include "ns3/ns3-internals.h"
 #include "ns3/positive-root.h"
+#include "ns3/tiltable-random-variable.h"
 #include "ns3/uinteger.h"
 #include "ns3/variable-tilt.h"
 
@@ -63,6 +64,12 @@ OnOffAdapter::GetWait()
     const double rate = m_followed ? m_wait.Rate() : PlainRate();
     const bool on = m_followed ? m_wasOn : IsOn();
     return rate > 0 ? Wait{&m_switch, rate, PeekPointer(m_times[on]), 1 / m_means[on]} : Wait{};
+}
+
+bool
+OnOffAdapter::TiltReaches(const RandomVariableStream& stream, bool /* movesWait */) const
+{
+    return &stream == PeekPointer(m_times[1]) && DynamicCast<TiltableRandomVariable>(m_times[1]);
 }
 
 bool

@@ -23,6 +23,7 @@ class OnOffAdapter : public RateSource
 
     double PresentRate() const override;
     Wait GetWait() override;
+    bool TiltReaches(const RandomVariableStream& stream, bool movesWait) const override;
     bool IsTiltable() const override;
     double Growth(const WorkTheta& theta) const override;
     void Tilt(const WorkTheta& theta) override;

@@ -8,6 +8,7 @@
 #include "ns3/rare-event-error.h"
 #include "ns3/simulator.h"
 #include "ns3/string.h"
+#include "ns3/tiltable-random-variable.h"
 #include "ns3/variable-tilt.h"
 
 #include <cmath>
@@ -103,6 +104,12 @@ PoissonApplication::RateGain(const rare::WorkTheta& theta) const
 {
     return std::expm1(theta.perPacket +
                       rare::VariableTilt::SpreadGain(PeekPointer(m_size), theta.perByte));
+}
+
+bool
+PoissonApplication::TiltReaches(const RandomVariableStream& stream, bool /* movesWait */) const
+{
+    return &stream == PeekPointer(m_size) && DynamicCast<TiltableRandomVariable>(m_size);
 }
 
 double

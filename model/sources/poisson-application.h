@@ -38,6 +38,7 @@ class PoissonApplication : public DatagramSource, public rare::RateSource
     void SendPacket() override;
     void StopSending() override;
     Wait GetWait() override;
+    bool TiltReaches(const RandomVariableStream& stream, bool movesWait) const override;
     double Growth(const rare::WorkTheta& theta) const override;
     void Tilt(const rare::WorkTheta& theta) override;
     rare::Hazard* ScalableWait(bool on) override;

@@ -6,9 +6,7 @@
 #include "stream-owner.h"
 #include "tail-screen.h"
 
-#include "ns3/bare-server.h"
-#include "ns3/tiltable-random-variable.h"
-#include "ns3/variable-tilt.h"
+#include "ns3/source-list.h"
 
 namespace ns3::rare
 {
@@ -37,19 +35,6 @@ struct ScoutedTimes
     int64_t longestWait; //!< See EventStepper::LongestWait()
     double ticks;        //!< The length of all scouted runs together
 };
-
-/// @return whether a tilt knows the law of the draws in a band of a stream
-bool
-IsTiltable(const Ptr<RandomVariableStream>& stream, const ScreenedBand& band)
-{
-    const auto serves = [&](const Ptr<BareServer>& server) {
-        return ServerTilt::ServiceTime(*server) == stream;
-    };
-    // A server tilts a stock exponential too, but only in its own waits.
-    return DynamicCast<TiltableRandomVariable>(stream) ||
-           (band.movesWait && VariableTilt::ExponentialMean(*stream) > 0 &&
-            std::any_of(BareServer::GetAll().begin(), BareServer::GetAll().end(), serves));
-}
 
 /**
  * Does the job of a ScreenRun, in two passes. The first *scouts*: it makes ordinary runs, and has
@@ -298,6 +283,15 @@ class Screener
         }
     }
 
+    /// @return whether a tilt makes the draws in a band of a stream common
+    bool IsTiltable(const RandomVariableStream& stream, const ScreenedBand& band) const
+    {
+        const std::vector<PendingDraw*> owners = ListWaits(m_trajectory.Sources());
+        return std::any_of(owners.begin(), owners.end(), [&](const PendingDraw* owner) {
+            return owner->TiltReaches(stream, band.movesWait);
+        });
+    }
+
     /// Add a band to those of a measure. If another site has found it too, merge the two findings.
     void Keep(ScreenedBand band, const DrawWatch::Order& draw, ScreenPart& part) const
     {
@@ -306,7 +300,7 @@ class Screener
                 return other.key == draw.key && other.ordinal == draw.ordinal;
             });
         const bool exists = member != m_watch.members.end();
-        band.tiltable = exists && IsTiltable(member->stream, band);
+        band.tiltable = exists && IsTiltable(*member->stream, band);
         const auto end = part.bands.begin() + part.bandCount;
         const auto same = std::find_if(part.bands.begin(), end, [&](const ScreenedBand& other) {
             return other.streams == band.streams && other.band == band.band;

@@ -54,7 +54,7 @@ struct ScreenedBand
     std::size_t band;    //!< See DrawBand::Index()
     std::size_t outcome; //!< The first band of its tail whose draws do just the same, as of a coin
     Reach reach;         //!< See Reach
-    bool tiltable;       //!< Whether a tilt knows the stream's law
+    bool tiltable;       //!< Whether a tilt makes its draws common; see PendingDraw
     bool ofErrors;       //!< Whether the stream is an error model's
     bool lingers;        //!< See ForcedBand
     bool together;       //!< Whether the draw has its event draw from another stream of the class

@@ -160,6 +160,12 @@ SlottedSwitchSource::GetWait()
     return m_wait.AsWait(m_end, *m_uniform);
 }
 
+bool
+SlottedSwitchSource::TiltReaches(const RandomVariableStream& stream, bool /* movesWait */) const
+{
+    return &stream == PeekPointer(m_uniform) && m_wait.HasComeRound();
+}
+
 double
 SlottedSwitchSource::PresentRate() const
 {

@@ -38,6 +38,7 @@ class SlottedSwitchSource : public Application, public rare::RateSource
     void StopApplication() override;
     void DoDispose() override;
     Wait GetWait() override;
+    bool TiltReaches(const RandomVariableStream& stream, bool movesWait) const override;
     double PresentRate() const override;
     bool IsTiltable() const override;
     double Growth(const rare::WorkTheta& theta) const override;
