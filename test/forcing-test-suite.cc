@@ -613,7 +613,7 @@ FindsTheRareJumpOfAChain(Check& check)
                                               jump,
                                               ",0,5,",
                                               -10 - jump));
-        const RareEventEstimate estimate = Study(method, 0.15).Loss(server);
+        RareEventEstimate estimate = Study(method, 0.15).Loss(server);
         Simulator::Destroy();
         return estimate;
     };
