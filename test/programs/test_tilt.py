@@ -123,7 +123,7 @@ class CrossEntropy(ProgramTest):
     def test_a_long_burst_is_no_reason_to_split(self):
         # In these two runs the screening suspects a draw of an on-off source, as it does in one of twenty.
         fluid = ["--RngSeed=2198", "--RngRun=12", "--sources=20:1:0.4:1", "--rate=8.5", "--buffer=20", "--measure=loss"]
-        switch = ["--RngSeed=2398", "--RngRun=13", "--level=1", "--m1=1", "--on=50", "--m0=6", "--rates=2,1,1,1"]
+        switch = ["--RngSeed=2398", "--RngRun=33", "--level=1", "--m1=1", "--on=50", "--m0=6", "--rates=2,1,1,1"]
         for program, flags in (("fluid", fluid), ("atm-switch", [*switch, "--off=1000", "--buffer=256"])):
             report = self.report(program, "--maxSeconds=30", *flags)
             self.assertEqual(report["method"], "tilt")
